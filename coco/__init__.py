@@ -1,0 +1,40 @@
+"""CoCo: a solver for the travelling thief problem. Start with `coco.run(path)`.
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+from importlib.util import find_spec as _find_spec
+
+if _find_spec("coco._core") is None:
+    raise ImportError(
+        "coco's compiled kernels are not built in this source tree. Run `pip install -e .` here, "
+        "or `pip install .` and then start Python from another folder."
+    )
+
+from coco._version import __version__
+from coco.errors import InfeasibleError, InputError
+from coco.formats.instances import read
+from coco.formats.solutions import read_solution
+from coco.formats.ttp import write_instance
+from coco.generator import generate
+from coco.instance import Instance
+from coco.result import Interrupted, Result
+from coco.runner import run
+from coco.solution import Evaluation, Solution, evaluate
+
+__all__ = [
+    "Evaluation",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Result",
+    "Solution",
+    "__version__",
+    "evaluate",
+    "generate",
+    "read",
+    "read_solution",
+    "run",
+    "write_instance",
+]

@@ -1,0 +1,88 @@
+# The state that all kernels share.
+#
+# A *position* counts along the tour from 0. Edge k leaves position k. Kernels trust their
+# arguments: `Instance` and `check_tour` stand between them and the user.
+
+from libc.math cimport sqrt
+
+cimport cython
+
+
+@cython.final
+cdef class Problem:
+    # Read-only once built, so threads share it. It leaves out the items that can never help
+    # (no profit, or heavier than the knapsack) and sorts the rest by city, most profitable first.
+    cdef readonly object instance
+    cdef readonly object source_city        # the instance's index of each of our cities
+    cdef readonly object source_item        # and of each of our items
+    cdef readonly int cities, items
+    cdef readonly double capacity
+    cdef readonly double load_limit         # the capacity, plus rounding room for fractions
+    cdef readonly double renting_rate, min_speed, max_speed
+    cdef readonly double slowdown           # speed lost per unit of load
+    cdef bint rounds_up                     # CEIL_2D, or else EUC_2D
+    cdef readonly double[:, ::1] point
+    cdef readonly int[::1] first_item       # city c owns first_item[c] .. first_item[c + 1] - 1
+    cdef readonly int[::1] item_city
+    cdef readonly double[::1] weight, profit
+    cdef readonly double[::1] ratio         # profit / weight; infinite for a weightless item
+
+    cdef inline double distance(self, int a, int b) noexcept nogil:
+        cdef const double* points = &self.point[0, 0]
+        cdef double dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
+        cdef double exact = sqrt(dx * dx + dy * dy)
+        if not self.rounds_up:
+            return <double><long long>(exact + 0.5)
+        # Truncation is one instruction on every x86-64; ceil() is a call on the oldest.
+        cdef long long whole = <long long>exact
+        return <double>(whole + (<double>whole < exact))
+
+    cdef inline double pace(self, double load) noexcept nogil:
+        # Time per unit of distance. Estimates may overload the knapsack, hence the floor.
+        return 1.0 / max(self.max_speed - self.slowdown * load, self.min_speed)
+
+    cdef inline double rate(self, double load) noexcept nogil:
+        # Rent per unit of distance.
+        return self.renting_rate / max(self.max_speed - self.slowdown * load, self.min_speed)
+
+    cdef inline double rate_slope(self, double pace) noexcept nogil:
+        # The derivative of rate() by the load, at the load with this pace.
+        return self.renting_rate * self.slowdown * pace * pace
+
+
+@cython.final
+cdef class Route:
+    # A tour and a plan. Between kernel calls, every other field agrees with those two.
+    cdef readonly Problem problem
+    cdef readonly int[::1] tour             # cities + 1 entries: city 0 first and last
+    cdef readonly unsigned char[::1] picked  # by item
+    cdef readonly int[::1] position         # by city
+    cdef readonly double[::1] edge_length   # by position
+    cdef readonly double[::1] load          # by position, on leaving it
+    cdef readonly double[::1] city_weight   # picked, by city
+    cdef readonly double profit, rent, gain
+
+    cdef void measure_tour(self) noexcept nogil
+    cdef void measure_plan(self) noexcept nogil
+    cdef void measure_gain(self) noexcept nogil
+    cdef void set_item(self, int item, bint picked) noexcept nogil
+    cdef double rent_between(self, int first_edge, int end_edge, double shift) noexcept nogil
+
+    cdef inline double noise(self) noexcept nogil:
+        # A change of gain below this may be rounding, and following it could cycle.
+        return 1e-12 * (self.profit + self.rent)
+
+
+@cython.final
+cdef class Trends:
+    # The paper's profitability curves along a route, all by position.
+    cdef Route route
+    cdef int[::1] lowest_picked, highest_unpicked   # an item, or -1
+    cdef readonly double[::1] lowest_ratio          # P; infinite where nothing is picked
+    cdef readonly double[::1] highest_ratio         # Q; 0 where nothing is left
+    cdef readonly double[::1] prefix_min, postfix_max
+
+    cdef void measure(self) noexcept nogil
+    cdef void measure_position(self, int position) noexcept nogil
+    cdef void accumulate(self) noexcept nogil
+    cdef int list_boundary(self, int[::1] items) noexcept nogil

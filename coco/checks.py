@@ -1,0 +1,83 @@
+"""Checks on the values that users pass in. Each returns the value in the form kernels need."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coco.arrays import Bools, Floats, Ints
+from coco.errors import FieldError, InputError, excerpt
+
+# Beyond this, doubles stop holding every whole distance, and sums could overflow.
+LARGEST_VALUE = 1e15
+
+
+def real_number(value: Any, field: str) -> float:
+    label = field.replace("_", " ")
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise FieldError(f"the {label} must be a number, not {excerpt(value)}", field) from None
+    if not abs(number) <= LARGEST_VALUE:
+        raise FieldError(f"the {label} {_range_fault(number)}", field)
+    return number
+
+
+def real_array(values: ArrayLike, field: str, label: str) -> Floats:
+    """A private copy as doubles, all finite. `label` names one entry."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        array = np.array(values, np.float64, order="C", ndmin=1)
+    except (TypeError, ValueError, OverflowError):
+        raise FieldError(f"{field} must be a rectangular array of real numbers", field) from None
+    faulty = ~(np.abs(array) <= LARGEST_VALUE)
+    if faulty.any():
+        place = tuple(np.argwhere(faulty)[0])
+        raise FieldError(f"{label} {_range_fault(array[place])}", field, int(place[0]))
+    return array
+
+
+def whole_array(values: ArrayLike, field: str, label: str) -> Ints:
+    array = real_array(values, field, label)
+    if array.ndim != 1:
+        raise FieldError(f"{field} must be one-dimensional, not of shape {array.shape}", field)
+    if (row := first_true(array != np.floor(array))) is not None:
+        raise FieldError(f"{label} is {array[row]:g}, not a whole number", field, row)
+    return array.astype(np.int64)
+
+
+def whole_number(value: Any, name: str, lowest: int, highest: float = math.inf) -> int:
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not is_whole or not lowest <= value <= highest:
+        span = f"of at least {lowest}" if highest == math.inf else f"from {lowest} to {highest:,}"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+    return int(value)
+
+
+def seconds(value: Any) -> float:
+    """A time limit; infinite for None."""
+    if value is None:
+        return math.inf
+    if not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {value!r}")
+    return float(value)
+
+
+def first_true(mask: Bools) -> int | None:
+    return int(mask.argmax()) if mask.any() else None
+
+
+def first_repeat(values: Ints | Floats) -> int | None:
+    """The index of the first entry that equals an earlier one."""
+    order = np.argsort(values, kind="stable")
+    repeats = order[1:][values[order[1:]] == values[order[:-1]]]
+    return int(repeats.min()) if len(repeats) else None
+
+
+def _range_fault(number: float) -> str:
+    if math.isfinite(number):
+        return f"is {number:g}, beyond the limit of {LARGEST_VALUE:g}"
+    return f"is {'NaN' if math.isnan(number) else 'infinite'}, not a finite number"

@@ -1,0 +1,58 @@
+"""`coco solve`."""
+
+import argparse
+import sys
+
+from coco.cli.common import (
+    DONE,
+    INTERRUPTED,
+    Commands,
+    add_command,
+    add_instance,
+    add_json_flag,
+    show,
+    tell,
+)
+from coco.result import Interrupted
+from coco.runner import run
+from coco.solvers import SOLVERS
+
+JSON_FIELDS = ("gain", "optimal", "runtime", "algorithm", "seed", "workers", "iterations")
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "solve", "find a good solution", main)
+    add_instance(parser)
+    add = parser.add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds (default: 10)")
+    add("--max-iterations", type=int, metavar="N", help="a budget that gives repeatable runs")
+    add("--seed", type=int, metavar="N", help="default: a fresh one, which is reported")
+    add("--algorithm", default="auto", metavar="A", help=f"{', '.join(SOLVERS)} (default: auto)")
+    add("--workers", type=int, metavar="K", help="threads (default: the CPUs available)")
+    add("--initial", metavar="FILE", help="a solution or a tour to start from")
+    add("--output", metavar="SOL", help="keep the best solution in this file")
+    add_json_flag(parser)
+
+
+def main(options: argparse.Namespace) -> int:
+    status = DONE
+    try:
+        result = run(
+            options.instance,
+            time_limit=options.time_limit,
+            max_iterations=options.max_iterations,
+            seed=options.seed,
+            algorithm=options.algorithm,
+            workers=options.workers,
+            initial=options.initial,
+            output=options.output,
+            progress=sys.stderr.isatty(),
+        )
+    except Interrupted as interruption:
+        result, status = interruption.result, INTERRUPTED
+        tell("interrupted" + (f"; the best solution is in {options.output}" * bool(options.output)))
+    fields = {name: getattr(result, name) for name in JSON_FIELDS}
+    fields |= {"interrupted": status == INTERRUPTED, "history": result.history}
+    text = result.summary() + f"\n{'saved to':<10} {options.output}" * bool(options.output)
+    show(options, fields, text)
+    return status

@@ -1,0 +1,57 @@
+"""Writing files so that a crash or a full disk never destroys what was there."""
+
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PathLike = str | os.PathLike[str]
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Readers see the old content or the new, never a part."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    if is_stream(path):
+        Path(path).write_bytes(data)
+        return
+    with _draft_of(path) as (draft, target):
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+def check_writable(path: PathLike) -> None:
+    """Raise the `OSError` that `write_atomically` would, without touching the file."""
+    if not is_stream(path):
+        with _draft_of(path) as (draft, _):
+            draft.touch(exist_ok=False)
+
+
+def is_stream(path: PathLike) -> bool:
+    """A device or a pipe, which must be written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+@contextmanager
+def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
+    """A name beside the file (or beside what it links to), gone afterwards, and the file's."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".coco-{secrets.token_hex(6)}.tmp"
+    try:
+        if target.is_dir() or os.fspath(path).endswith(os.sep):
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+        yield draft, target
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()

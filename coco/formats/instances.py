@@ -1,0 +1,31 @@
+"""Reading an instance, in whichever form its content shows it to be."""
+
+import os
+import re
+from contextlib import closing
+from itertools import chain
+
+from coco.errors import InputError
+from coco.files import PathLike
+from coco.formats.text import HTML_START, read_blocks, whole_lines
+from coco.formats.ttp import TtpReader
+from coco.formats.ttplib_json import read_json
+from coco.instance import Instance
+
+JSON_START = re.compile(r'\s*\{\s*("|\}|$)')
+
+
+def read(path: PathLike) -> Instance:
+    """Read a .ttp or ttplib JSON file, plain or compressed. Bad content raises `InputError`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of an instance file, not {type(path).__name__}")
+    with closing(read_blocks(path)) as rest:
+        start = next(rest, "")
+        blocks = chain([start], rest)
+        if JSON_START.match(start):
+            return read_json(path, blocks)
+        return TtpReader(path).read(whole_lines(path, blocks, bool(HTML_START.match(start))))
+
+
+def as_instance(source: Instance | PathLike) -> Instance:
+    return source if isinstance(source, Instance) else read(source)

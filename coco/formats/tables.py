@@ -1,0 +1,55 @@
+"""From the rows of any file format to an `Instance`, with faults traced back to their rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from coco.arrays import Floats
+from coco.checks import first_repeat, first_true, whole_array
+from coco.errors import FieldError, InputError
+from coco.instance import Instance
+
+# Given "cities" or "items" and a row, or a keyword of Instance and None, and a cause.
+Blame = Callable[[str, int | None, str], InputError]
+
+
+def build_instance(
+    cities: Floats, items: Floats, settings: dict[str, Any], blame: Blame
+) -> Instance:
+    """`cities` has rows (number, x, y) and `items` (number, profit, weight, city), in any order."""
+    try:
+        _check_city_numbers(cities[:, 0], items[:, 3])
+    except FieldError as error:
+        raise blame(error.field, error.row, error.cause) from None
+    city_order = np.argsort(cities[:, 0], kind="stable")
+    item_order = np.argsort(items[:, 0], kind="stable")
+    try:
+        return Instance(
+            coordinates=cities[city_order, 1:],
+            item_numbers=items[item_order, 0],
+            profits=items[item_order, 1],
+            weights=items[item_order, 2],
+            item_cities=items[item_order, 3] - 1,
+            **settings,
+        )
+    except FieldError as error:
+        if error.row is None:
+            raise blame(error.field, None, error.cause) from None
+        if error.field == "coordinates":
+            raise blame("cities", int(city_order[error.row]), error.cause) from None
+        raise blame("items", int(item_order[error.row]), error.cause) from None
+
+
+def _check_city_numbers(of_cities: Floats, of_items: Floats) -> None:
+    count = len(of_cities)
+    for table, column, fault in (
+        ("cities", of_cities, "city number {} is out of range"),
+        ("items", of_items, "the item is in an unknown city {}"),
+    ):
+        numbers = whole_array(column, table, "the city number")
+        if (row := first_true((numbers < 1) | (numbers > count))) is not None:
+            cause = f"{fault.format(numbers[row])}; cities run from 1 to {count}"
+            raise FieldError(cause, table, row)
+    if (row := first_repeat(of_cities)) is not None:
+        raise FieldError(f"duplicate city number {of_cities[row]:.0f}", "cities", row)

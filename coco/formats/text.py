@@ -1,0 +1,126 @@
+"""Any file as plain lines: the one place that knows compression, encodings and HTML wrappers."""
+
+import codecs
+import gzip
+import html
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from coco.errors import InputError, located
+from coco.files import PathLike
+
+BLOCK_CHARACTERS = 1 << 16  # the most that is held at once: small blocks make a bad one cheap
+# UTF-32 first: its little-endian mark starts with UTF-16's.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+FOREIGN_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"(\xb5/\xfd": "zstd", b"Rar!": "rar"}
+HTML_START = re.compile(r"\s*<(!--|!doctype|\?xml|html|head|body|meta|pre)", re.IGNORECASE)
+HTML_TAG = re.compile(r"<!--.*?-->|</?[a-zA-Z!?][^<>]*>", re.DOTALL)
+HTML_BREAK = re.compile(r"<br\s*/?>\n?", re.IGNORECASE)
+HTML_PRE = re.compile(r"<pre\b[^<>]*>", re.IGNORECASE)
+HTML_END = re.compile(r"</(pre|body)>", re.IGNORECASE)
+
+
+def read_blocks(path: PathLike) -> Generator[str, None, None]:
+    """The file's text in pieces of any cut, with `\\n` line ends. Memory stays bounded."""
+    with open(path, "rb") as file:
+        try:
+            binary = _decompressed(path, file)
+            encoding = _encoding(binary.peek(4)[:4])
+            with io.TextIOWrapper(binary, encoding, errors="surrogateescape") as text:
+                while block := text.read(BLOCK_CHARACTERS):
+                    yield block.replace("\ufeff", "")
+        except EOFError:
+            raise InputError(located(path, None, "the compressed file is truncated")) from None
+        except (gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
+            cause = f"the compressed file is damaged ({error})"
+            raise InputError(located(path, None, cause)) from None
+        except UnicodeError:
+            cause = "the file starts as UTF-16 or UTF-32 text, but is truncated or damaged"
+            raise InputError(located(path, None, cause)) from None
+
+
+def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> str:
+    """All of `blocks`, unless they hold more than `limit` characters."""
+    parts, size = [], 0
+    for block in blocks:
+        size += len(block)
+        if size > limit:
+            cause = f"the file is over the limit of {limit:,} characters for {kind}"
+            raise InputError(located(path, None, cause))
+        parts.append(block)
+    return "".join(parts)
+
+
+def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterator[list[str]]:
+    """Batches of complete lines. Of a saved web page, only the text is left."""
+    rest, lines_done = "", 0
+    for block in blocks:
+        text = rest + block
+        if is_html:
+            text = HTML_BREAK.sub("\n", text)
+        text, newline, rest = text.rpartition("\n")
+        if newline:
+            page_end = HTML_END.search(text) if is_html else None
+            text = text[: page_end.start()] if page_end else text
+            lines = (_without_html(text) if is_html else text).split("\n")
+            yield lines
+            if page_end:
+                return
+            lines_done += len(lines)
+        if len(rest) > BLOCK_CHARACTERS:
+            cause = f"the line is over the limit of {BLOCK_CHARACTERS:,} characters"
+            raise InputError(located(path, lines_done + 1, cause))
+    if rest:
+        yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest).split("\n")
+
+
+def readable(text: str) -> str:
+    """`text` with bytes that were not UTF-8 read as Windows-1252, or else as Latin-1."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raw = text.encode(errors="surrogateescape")
+        try:
+            return raw.decode("cp1252")
+        except UnicodeDecodeError:
+            return raw.decode("latin-1")
+    return text
+
+
+def _decompressed(path: PathLike, file: io.BufferedReader) -> Any:
+    magic = file.peek(6)[:6]
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.open(file)
+    if magic == b"\xfd7zXZ\0":
+        return lzma.open(file)
+    if kind := FOREIGN_ARCHIVES.get(magic[:4]):
+        cause = f"this is a {kind} archive; unpack it first (gzip and xz are read directly)"
+        raise InputError(located(path, None, cause))
+    return file
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    zeros = [byte == 0 for byte in start]
+    if zeros == [False, True, False, True]:
+        return "utf-16-le"
+    return "utf-16-be" if zeros == [True, False, True, False] else "utf-8"
+
+
+def _without_html(text: str) -> str:
+    """Keeps the line breaks, so that messages count lines as an editor does."""
+    if pre := HTML_PRE.search(text):
+        text = "\n" * text.count("\n", 0, pre.end()) + text[pre.end() :]
+    return html.unescape(HTML_TAG.sub(lambda tag: "\n" * tag[0].count("\n"), text))

@@ -1,0 +1,98 @@
+"""The `KEY: value` lines at the top of a .ttp file."""
+
+import re
+from typing import Any
+
+from coco.errors import FieldError, InputError, excerpt, located
+from coco.files import PathLike
+from coco.formats.numbers import NumberReader
+from coco.formats.text import readable
+from coco.instance import check_distance_type, check_size
+
+# Our name for each field, and the suite's spelling of its key.
+KEYS = {
+    "name": "PROBLEM NAME",
+    "knapsack_type": "KNAPSACK DATA TYPE",
+    "cities": "DIMENSION",
+    "items": "NUMBER OF ITEMS",
+    "capacity": "CAPACITY OF KNAPSACK",
+    "min_speed": "MIN SPEED",
+    "max_speed": "MAX SPEED",
+    "renting_rate": "RENTING RATIO",
+    "distance_type": "EDGE_WEIGHT_TYPE",
+}
+FIELDS = {key.replace("_", " "): field for field, key in KEYS.items()} | {
+    "NAME": "name",
+    "CAPACITY": "capacity",
+    "RENTING RATE": "renting_rate",
+    "MAX TIME": "max_time",
+    "TYPE": "tsplib_type",
+}
+NUMERIC = ("cities", "items", "capacity", "min_speed", "max_speed", "renting_rate")
+
+
+class Header:
+    def __init__(self, path: PathLike, numbers: NumberReader) -> None:
+        self.path, self.numbers = path, numbers
+        self.text: dict[str, str] = {}
+        self.line: dict[str, int] = {}
+
+    def add(self, line_number: int, line: str) -> None:
+        """Note a line. One with no known key is a title or a comment."""
+        key, *value = re.split("[:=]", line, maxsplit=1)
+        key = " ".join(key.upper().replace("_", " ").split())
+        if not value or (field := FIELDS.get(key)) is None:
+            return
+        text = readable(value[0]).strip()
+        if field not in ("name", "tsplib_type") and self.text.get(field, text) != text:
+            cause = f"{key} is given again, and differs from line {self.line[field]}"
+            raise InputError(located(self.path, line_number, cause))
+        self.text[field], self.line[field] = text, line_number
+
+    def values(self, end_line: int) -> dict[str, Any]:
+        """The keywords for `Instance`, and the counts `cities` and `items`."""
+        self._refuse_other_problems(end_line)
+        values: dict[str, Any] = {field: self.text.get(field, "") for field in KEYS}
+        for field in NUMERIC:
+            self.numbers.learn_from(values[field])
+        for field in (*NUMERIC, "distance_type"):
+            if not values[field]:
+                cause = f"the header has no value for {KEYS[field]}"
+                raise InputError(located(self.path, self.line.get(field, end_line), cause))
+            try:
+                values[field] = self._convert(field, values[field])
+            except InputError as error:
+                raise self.blame(field, f"{KEYS[field]}: {error}") from None
+        try:
+            check_size(values["cities"], values["items"])
+        except FieldError as error:
+            raise self.blame(error.field, error.cause) from None
+        return values
+
+    def blame(self, field: str, cause: str) -> InputError:
+        return InputError(located(self.path, self.line.get(field), cause))
+
+    def _convert(self, field: str, text: str) -> str | float:
+        if field == "distance_type":
+            return check_distance_type(text)
+        number = self.numbers.read(text)
+        if field not in ("cities", "items"):
+            return number
+        lowest = 1 if field == "cities" else 0
+        if not number.is_integer() or number < lowest:
+            raise InputError(f"{excerpt(text)} is not a whole number of at least {lowest}")
+        return int(number)
+
+    def _refuse_other_problems(self, end_line: int) -> None:
+        found = self.text.keys()
+        if "max_time" in found and "renting_rate" not in found:
+            cause = "this is a thief orienteering (ThOP) instance: it has MAX TIME and no rent"
+            raise self.blame("max_time", cause)
+        if not found & {"items", "min_speed", "max_speed", "renting_rate"}:
+            if found & {"cities", "tsplib_type"} and "knapsack_type" not in found:
+                kind = f" of type {excerpt(self.text['tsplib_type'])}" * ("tsplib_type" in found)
+                cause = f"this is a plain TSPLIB file{kind}, with no items and no knapsack"
+                raise InputError(located(self.path, min(self.line.values()), cause))
+            if not found:
+                cause = "this is not a travelling thief instance: no header such as DIMENSION"
+                raise InputError(located(self.path, end_line, cause))

@@ -1,0 +1,85 @@
+"""The JSON form of an instance, as the `ttplib` package stores it."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from coco.arrays import Floats
+from coco.checks import real_number
+from coco.errors import FieldError, InputError, excerpt, located
+from coco.files import PathLike
+from coco.formats.tables import build_instance
+from coco.formats.text import read_text, readable
+from coco.instance import Instance, check_size
+
+# JSON is parsed whole, so these bound its memory. They admit the suite's largest instance.
+MAX_CHARACTERS = 128_000_000
+MAX_VALUES = 6_000_000
+KEYS = {
+    "capacity": "capacity_of_knapsack",
+    "min_speed": "min_speed",
+    "max_speed": "max_speed",
+    "renting_rate": "renting_ratio",
+    "distance_type": "edge_weight_type",
+}
+# For each table: the key of its list, the key of its count, and its columns.
+TABLES = {
+    "cities": ("nodes", "dimension", ("index", "x", "y")),
+    "items": ("items", "number_of_items", ("index", "profit", "weight", "assigned_node")),
+}
+
+
+def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
+    def blame(field: str, row: int | None, cause: str) -> InputError:
+        place = f"{TABLES[field][0]}[{row}]: " if row is not None else ""
+        return InputError(located(path, None, place + cause))
+
+    document = _parse(path, read_text(path, blocks, MAX_CHARACTERS, "JSON"))
+    if "nodes" not in document and any("matrix" in key.lower() for key in document):
+        cause = "this is a distance-matrix JSON file; cities need coordinates"
+        raise InputError(located(path, 1, cause))
+    for key in (*(key for table in TABLES.values() for key in table[:2]), *KEYS.values()):
+        if key not in document:
+            raise blame("", None, f"this JSON is not a ttplib instance: it has no {key!r}")
+    try:
+        check_size(*(real_number(document[key], key) for _, key, _ in TABLES.values()))
+        cities, items = (_table(document, name) for name in TABLES)
+    except FieldError as error:
+        raise blame(error.field, error.row, error.cause) from None
+    settings = {field: document[key] for field, key in KEYS.items()}
+    settings["name"] = document.get("problem_name") or ""
+    settings["knapsack_type"] = document.get("knapsack_data_type") or ""
+    return build_instance(cities, items, settings, blame)
+
+
+def _parse(path: PathLike, text: str) -> dict[str, Any]:
+    if sum(map(text.count, ",[{")) > MAX_VALUES:
+        cause = f"the file is over the limit of {MAX_VALUES:,} values for JSON"
+        raise InputError(located(path, None, cause))
+    try:
+        return dict(json.loads(readable(text)))
+    except json.JSONDecodeError as error:
+        cause = f"the JSON is truncated or damaged ({error.msg})"
+        raise InputError(located(path, error.lineno, cause)) from None
+    except (RecursionError, ValueError):
+        cause = "the JSON is nested too deeply, or holds a number that is too long"
+        raise InputError(located(path, None, cause)) from None
+
+
+def _table(document: dict[str, Any], name: str) -> Floats:
+    key, count_key, columns = TABLES[name]
+    entries = document[key]
+    if not isinstance(entries, list):
+        raise FieldError(f"{key!r} must be a list")
+    if len(entries) != float(document[count_key]):
+        raise FieldError(f"{count_key} is {document[count_key]}, but {key} lists {len(entries)}")
+    table = np.empty((len(entries), len(columns)))
+    for row, entry in enumerate(entries):
+        try:
+            table[row] = [float(entry[column]) for column in columns]
+        except (KeyError, TypeError, ValueError, OverflowError):
+            cause = f"expected numbers for {', '.join(columns)}, but found {excerpt(entry, 80)}"
+            raise FieldError(cause, name, row) from None
+    return table

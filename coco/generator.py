@@ -1,0 +1,95 @@
+"""Random instances in the manner of the benchmark suite (Polyakovskiy et al. 2014)."""
+
+import numpy as np
+
+from coco.arrays import Floats
+from coco.checks import whole_number
+from coco.errors import InputError
+from coco.instance import MAX_CITIES, MAX_ITEMS, Instance
+
+# Each kind's name in the suite's file names, and in its headers.
+KINDS = {
+    "uncorr": "uncorrelated",
+    "uncorr-similar-weights": "uncorrelated, similar weights",
+    "bounded-strongly-corr": "bounded strongly corr",
+}
+LAYOUTS = ("uniform", "clustered")
+CAPACITY_LEVELS = 10  # level k holds k / 11 of the total weight
+CITY_SPACING = 100  # keeps the rounding of distances small at every size
+CITIES_PER_CLUSTER = 100
+
+
+def generate(
+    cities: int = 100,
+    items_per_city: int = 5,
+    kind: str = "uncorr",
+    capacity_level: int = 5,
+    *,
+    layout: str = "uniform",
+    seed: int = 1,
+) -> Instance:
+    """A random instance; the same arguments give the same one. City 0 has no items.
+
+    As in the suite, the renting rate makes a short tour with the best plain knapsack break even,
+    so that neither travel nor packing can be ignored.
+    """
+    cities = whole_number(cities, "cities", 1, MAX_CITIES)
+    per_city = whole_number(items_per_city, "items_per_city", 0, MAX_ITEMS // max(cities - 1, 1))
+    level = whole_number(capacity_level, "capacity_level", 1, CAPACITY_LEVELS)
+    for name, value, choices in (("kind", kind, KINDS), ("layout", layout, LAYOUTS)):
+        if value not in choices:
+            raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+    random = np.random.default_rng(whole_number(seed, "seed", 0))
+    coordinates = _coordinates(cities, layout, random)
+    item_cities = np.tile(np.arange(1, cities), per_city)
+    profits, weights = _items(len(item_cities), kind, random)
+    capacity = float(weights.sum() * level // (CAPACITY_LEVELS + 1))
+    return Instance(
+        coordinates=coordinates,
+        profits=profits,
+        weights=weights,
+        item_cities=item_cities,
+        capacity=capacity,
+        renting_rate=_break_even_rate(coordinates, profits, weights, capacity),
+        name=f"{layout}{cities}_n{len(profits)}_{kind}_{level:02}",
+        knapsack_type=KINDS[kind],
+    )
+
+
+def _coordinates(cities: int, layout: str, random: np.random.Generator) -> Floats:
+    side = CITY_SPACING * np.sqrt(cities)
+    if layout == "uniform":
+        return np.round(side * random.random((cities, 2)))
+    centres = side * random.random((max(3, cities // CITIES_PER_CLUSTER), 2))
+    spread = 0.15 * side / np.sqrt(len(centres))
+    points = random.normal(random.choice(centres, cities), spread)
+    rounded: Floats = np.round(points - points.min(axis=0))
+    return rounded
+
+
+def _items(count: int, kind: str, random: np.random.Generator) -> tuple[Floats, Floats]:
+    def draw(lowest: int, highest: int) -> Floats:
+        return random.integers(lowest, highest + 1, count).astype(np.float64)
+
+    if kind == "bounded-strongly-corr":
+        # Bounded items come in bundles of 1, 2 or 4 copies.
+        weights, copies = draw(1, 1000), 2 ** draw(0, 2)
+        return (weights + 100) * copies, weights * copies
+    return draw(1, 1000), draw(1, 1000) if kind == "uncorr" else draw(1000, 1010)
+
+
+def _break_even_rate(
+    coordinates: Floats, profits: Floats, weights: Floats, capacity: float
+) -> float:
+    from scipy.spatial import KDTree
+
+    order = np.argsort(-profits / weights, kind="stable")
+    profit = profits[order][np.cumsum(weights[order]) <= capacity].sum()
+    if not profit:
+        return 1.0
+    # A short tour's edge is about as long as the way to the second nearest city. A formula, and
+    # not a search, keeps instances the same when the solvers improve.
+    second = min(3, len(coordinates))
+    length = max(1.0, 0.95 * np.sum(KDTree(coordinates).query(coordinates, [second])[0]))
+    mean_pace = np.log(10) / 0.9  # while the speed falls evenly from 1 to 0.1
+    return float(f"{profit / (length * mean_pace):.3g}")

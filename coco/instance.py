@@ -1,0 +1,144 @@
+"""An instance of the travelling thief problem, checked once so that kernels can trust it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coco.arrays import Floats, Ints
+from coco.checks import first_repeat, first_true, real_array, real_number, whole_array
+from coco.errors import FieldError, excerpt
+
+MAX_CITIES = 1_000_000
+MAX_ITEMS = 10_000_000
+DISTANCE_TYPES = ("CEIL_2D", "EUC_2D")
+SMALLEST_SPEED = 1e-15  # keeps travel times finite
+# Fractional weights that fill the knapsack exactly may add up to this share more than it holds.
+LOAD_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Instance:
+    """Cities, items and the knapsack. Immutable: its arrays are read-only copies.
+
+    `item_cities` is 0-based, and the tour starts at city 0. `item_numbers` are what solution
+    files call the items, by default 1, 2, 3 and so on. Bad values raise `InputError`.
+    """
+
+    coordinates: Floats
+    profits: Floats
+    weights: Floats
+    item_cities: Ints
+    capacity: float
+    renting_rate: float
+    min_speed: float
+    max_speed: float
+    distance_type: str
+    name: str
+    knapsack_type: str
+    item_numbers: Ints
+    _load_limit: float = field(init=False)
+
+    def __init__(
+        self,
+        *,
+        coordinates: ArrayLike,
+        profits: ArrayLike,
+        weights: ArrayLike,
+        item_cities: ArrayLike,
+        capacity: float,
+        renting_rate: float,
+        min_speed: float = 0.1,
+        max_speed: float = 1.0,
+        distance_type: str = "CEIL_2D",
+        name: str = "",
+        knapsack_type: str = "",
+        item_numbers: ArrayLike | None = None,
+    ) -> None:
+        profits = real_array(profits, "profits", "the profit")
+        if item_numbers is None:
+            item_numbers = np.arange(1, len(profits) + 1)
+        vars(self).update(
+            coordinates=real_array(coordinates, "coordinates", "a coordinate"),
+            profits=profits,
+            weights=real_array(weights, "weights", "the weight"),
+            item_cities=whole_array(item_cities, "item_cities", "the item's city"),
+            item_numbers=whole_array(item_numbers, "item_numbers", "the item number"),
+            capacity=real_number(capacity, "capacity"),
+            renting_rate=real_number(renting_rate, "renting_rate"),
+            min_speed=real_number(min_speed, "min_speed"),
+            max_speed=real_number(max_speed, "max_speed"),
+            distance_type=check_distance_type(distance_type),
+            name=str(name),
+            knapsack_type=str(knapsack_type),
+        )
+        self._check_shapes()
+        self._check_items()
+        self._check_knapsack()
+        is_whole = np.array_equal(self.weights, np.floor(self.weights))
+        vars(self)["_load_limit"] = self.capacity * (1 if is_whole else 1 + LOAD_ROUNDING)
+        self.__setstate__(vars(self))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Lock the arrays, also after pickling or copying."""
+        vars(self).update(state)
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self.coordinates)} cities, {len(self.profits)} items>"
+
+    def _check_shapes(self) -> None:
+        shape = self.coordinates.shape
+        if len(shape) != 2 or shape[1] != 2 or not shape[0]:
+            raise FieldError(f"coordinates must be one or more (x, y) pairs, not of shape {shape}")
+        for name in ("profits", "weights", "item_cities", "item_numbers"):
+            if (found := getattr(self, name).shape) != (len(self.profits),):
+                raise FieldError(
+                    f"{name} must have one entry for each of the {len(self.profits)} items, "
+                    f"but has shape {found}"
+                )
+        check_size(shape[0], len(self.profits))
+
+    def _check_items(self) -> None:
+        if (row := first_true(self.weights < 0)) is not None:
+            raise FieldError(f"the weight {self.weights[row]:g} is negative", "weights", row)
+        cities = len(self.coordinates)
+        if (row := first_true((self.item_cities < 0) | (self.item_cities >= cities))) is not None:
+            cause = f"the item is in an unknown city {self.item_cities[row]}"
+            raise FieldError(f"{cause}; cities run from 0 to {cities - 1}", "item_cities", row)
+        if (row := first_true(self.item_numbers < 0)) is not None:
+            raise FieldError("the item number is negative", "item_numbers", row)
+        if (row := first_repeat(self.item_numbers)) is not None:
+            raise FieldError(f"duplicate item number {self.item_numbers[row]}", "item_numbers", row)
+
+    def _check_knapsack(self) -> None:
+        if self.capacity < 0:
+            raise FieldError(f"the capacity {self.capacity:g} is negative", "capacity")
+        if 0 < self.capacity < SMALLEST_SPEED:
+            raise FieldError(f"the capacity must be 0 or at least {SMALLEST_SPEED:g}", "capacity")
+        if self.renting_rate < 0:
+            raise FieldError(f"the renting rate {self.renting_rate:g} is negative", "renting_rate")
+        speed = f"the minimum speed {self.min_speed:g}"
+        if self.min_speed <= 0:
+            raise FieldError(f"{speed} is not positive", "min_speed")
+        if self.min_speed < SMALLEST_SPEED:
+            raise FieldError(f"{speed} is below the limit of {SMALLEST_SPEED:g}", "min_speed")
+        if self.min_speed > self.max_speed:
+            raise FieldError(f"{speed} is above the maximum speed {self.max_speed:g}", "min_speed")
+
+
+def check_distance_type(distance_type: object) -> str:
+    if (name := str(distance_type).upper()) not in DISTANCE_TYPES:
+        raise FieldError(
+            f"unsupported distance type {excerpt(distance_type)}; use CEIL_2D or EUC_2D",
+            "distance_type",
+        )
+    return name
+
+
+def check_size(cities: float, items: float) -> None:
+    for name, count, limit in (("cities", cities, MAX_CITIES), ("items", items, MAX_ITEMS)):
+        if count > limit:
+            raise FieldError(f"{count:,.0f} {name} are more than the limit of {limit:,}", name)

@@ -1,0 +1,84 @@
+"""The inner loops of PackIterative and Insertion: fill the knapsack from a sorted item list."""
+
+from libc.math cimport log1p
+
+from coco._core cimport Problem, Route
+
+import numpy as np
+
+cdef enum:
+    CHECKPOINTS = 100   # PackIterative first evaluates after every items / 100 items
+    FEW_ITEMS = 200     # below this, after every item
+
+
+def pack_in_order(Route route, const Py_ssize_t[::1] order):
+    """PackIterative's Pack: add what fits, and go back with a shorter stride when gain falls."""
+    cdef Problem problem = route.problem
+    cdef int stride = 1 if problem.items < FEW_ITEMS else problem.items // CHECKPOINTS
+    cdef int rank, item, end, checkpoint = 0
+    cdef double best, load, checkpoint_load = 0
+    cdef bint added
+    with nogil:
+        route.picked[:] = 0
+        route.measure_plan()
+        best = route.gain
+        while checkpoint < problem.items and checkpoint_load < problem.capacity:
+            end = min(checkpoint + stride, problem.items)
+            load, added = checkpoint_load, False
+            for rank in range(checkpoint, end):
+                item = order[rank]
+                if load + problem.weight[item] <= problem.load_limit:
+                    load += problem.weight[item]
+                    toggle(route, item, 1)
+                    added = True
+            if added:
+                route.measure_gain()
+            if not added or route.gain >= best:
+                best, checkpoint, checkpoint_load = max(best, route.gain), end, load
+                continue
+            for rank in range(checkpoint, end):
+                if route.picked[order[rank]]:
+                    toggle(route, order[rank], -1)
+            route.gain = best
+            if problem.items < FEW_ITEMS:
+                checkpoint = end
+            elif stride <= 2:
+                break
+            stride = (stride + 1) // 2
+        route.measure_plan()
+
+
+cdef inline void toggle(Route route, int item, int sign) noexcept nogil:
+    route.picked[item] = sign > 0
+    route.city_weight[route.problem.item_city[item]] += sign * route.problem.weight[item]
+    route.profit += sign * route.problem.profit[item]
+
+
+def insert_in_order(Route route, const Py_ssize_t[::1] order, const double[::1] distance_left):
+    """Insertion: take an item if it pays in the worst case, or else in the expected one."""
+    cdef Problem problem = route.problem
+    cdef double weight, distance, added_time, load = 0, length = np.sum(route.edge_length)
+    cdef int rank, item
+    with nogil:
+        route.picked[:] = 0
+        for rank in range(problem.items):
+            item = order[rank]
+            weight, distance = problem.weight[item], distance_left[item]
+            if load + weight > problem.load_limit:
+                continue
+            added_time = distance * (problem.pace(load + weight) - problem.pace(load))
+            if problem.profit[item] <= problem.renting_rate * added_time and load > 0:
+                added_time = expected_time(problem, weight, distance, load, length)
+            if problem.profit[item] > problem.renting_rate * added_time:
+                route.picked[item] = True
+                load += weight
+        route.measure_plan()
+
+
+cdef inline double expected_time(Problem problem, double weight, double distance, double load,
+                                 double length) noexcept nogil:
+    # The time that `weight` adds over the last `distance`, if the load rises evenly to `load`.
+    cdef double speed_per_distance = problem.slowdown * load / length
+    cdef double speed_lost = speed_per_distance * distance
+    return (log1p(speed_lost * problem.pace(load + weight))
+            - log1p(speed_lost * problem.pace(load))) / speed_per_distance

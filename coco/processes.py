@@ -1,0 +1,41 @@
+"""Child processes that need no `__main__` guard and never outlive their parent."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import IO
+
+# On Linux, the kernel kills the child when the thread that started it ends, even by SIGKILL.
+# Elsewhere, an orphan ends when it next uses its pipes.
+BOOTSTRAP = """
+import os, sys
+parent, script, *sys.path[:] = sys.argv[1:]
+if sys.platform == "linux":
+    import ctypes
+    PR_SET_PDEATHSIG, SIGKILL = 1, 9
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, SIGKILL)
+if os.getppid() == int(parent):
+    with open(script, "rb") as source:
+        exec(compile(source.read(), script, "exec"))
+"""
+
+
+def start_script(script: str | Path, errors: IO[bytes]) -> subprocess.Popen[bytes]:
+    """Run a file with our import path, talking through pipes. Ctrl-C reaches only the parent."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", BOOTSTRAP, str(os.getpid()), str(script), *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=errors,
+        start_new_session=True,
+    )
+
+
+def last_words(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
+    """Why a child that has ended did so."""
+    errors.seek(0)
+    lines = errors.read().decode(errors="replace").strip().splitlines()
+    status = process.returncode
+    ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
+    return f"{lines[-1].strip()}; {ending}" if lines else ending

@@ -1,0 +1,45 @@
+"""What a run returns."""
+
+from dataclasses import dataclass, field
+
+from coco.solution import Solution
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best solution of a run. `gain` is its exact objective.
+
+    `history` has (seconds, gain) for each improvement. `optimal` is true only when proven.
+    `statistics` counts `start_tours`, `distinct_start_tours`, and for the solvers that reverse
+    segments, `reversals`, `reversed_cities` and the `ascents` (start tours) they were made on.
+    """
+
+    solution: Solution = field(repr=False)
+    gain: float
+    runtime: float
+    history: list[tuple[float, float]] = field(repr=False)
+    algorithm: str
+    seed: int
+    workers: int
+    iterations: int
+    optimal: bool
+    statistics: dict[str, int] = field(repr=False)
+
+    def summary(self) -> str:
+        plan, found = self.solution.plan, self.history[-1][0]
+        lines = {
+            "gain": f"{self.gain:.2f}" + " (proven optimal)" * self.optimal,
+            "solution": f"{len(self.solution.tour)} cities, {plan.sum()} of {len(plan)} items",
+            "time": f"{self.runtime:.2f} s, best found at {found:.2f} s",
+            "algorithm": f"{self.algorithm}, seed {self.seed}, workers {self.workers}, "
+            f"iterations {self.iterations}",
+        }
+        return "\n".join(f"{label:<10} {text}" for label, text in lines.items())
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `result` holds its best solution."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(f"stopped at a gain of {result.gain:.2f}; see this exception's .result")
+        self.result = result

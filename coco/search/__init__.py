@@ -1,0 +1,1 @@
+"""Local search: one kernel per family of moves."""

@@ -1,0 +1,22 @@
+"""One short file per algorithm. Each has `solve(search)`, and reports through `search.offer`."""
+
+from collections.abc import Callable
+from functools import partial
+
+from coco.errors import InputError
+from coco.solvers import coco
+from coco.solvers.context import Search
+
+SOLVERS: dict[str, Callable[[Search], None]] = {
+    "auto": coco.solve,
+    "coco": coco.solve,
+    "solver1": partial(coco.solve, pgch=False, boundary=False),
+    "solver2": partial(coco.solve, pgch=False, boundary=True),
+    "solver3": partial(coco.solve, pgch=True, boundary=False),
+}
+
+
+def find_solver(name: str) -> Callable[[Search], None]:
+    if not isinstance(name, str) or name not in SOLVERS:
+        raise InputError(f"unknown algorithm {name!r}; choose from {', '.join(SOLVERS)}")
+    return SOLVERS[name]

@@ -1,0 +1,43 @@
+"""Algorithm 1 of Namazi, Sanderson, Newton and Sattar (2019), and their Solvers 1 to 3."""
+
+from functools import partial
+
+from coco._core import Problem, Route
+from coco.packing.heuristics import better_of_both, insertion
+from coco.search._flips import Flips
+from coco.search._reversals import Reversals
+from coco.solvers.context import Search, Worker
+
+
+def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
+    """An iteration is one restart: one start tour, in both directions."""
+    problem = Problem(search.instance)
+    search.offer_first(problem, insertion)
+    search.independently(problem, partial(restart, pgch=pgch, boundary=boundary))
+
+
+def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
+    for _ in worker.iterations():
+        forwards = worker.next_start(distinct=True)
+        routes = [forwards, Route(worker.problem, forwards.copy_tour()[::-1])]
+        for route in routes:
+            if not route.profit and not worker.stop.due:  # the user's start keeps its plan
+                better_of_both(route, worker.stop)
+                worker.search.offer(route)
+        for route in sorted(routes, key=lambda route: -route.gain):
+            if not worker.stop.due:
+                coordinate(worker, route, pgch, boundary)
+
+
+def coordinate(worker: Worker, route: Route, pgch: bool, boundary: bool) -> None:
+    """The inner loop: TSPSolver and KPSolver in turn, until KPSolver gains nothing."""
+    reversals, flips = Reversals(route, worker.map.candidates(), pgch), Flips(route)
+    flipped = 1
+    while flipped and not worker.stop.due:
+        reversals.ascend(worker.stop)
+        worker.search.offer(route)
+        flipped = flips.climb(boundary, worker.random, worker.stop)
+        worker.search.offer(route)
+    worker.search.count(
+        ascents=1, reversals=reversals.accepted, reversed_cities=reversals.reversed_cities
+    )

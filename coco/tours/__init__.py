@@ -1,0 +1,1 @@
+"""Start tours and candidate neighbours."""
