@@ -13,6 +13,7 @@ if _find_spec("coco._core") is None:
 
 from coco._version import __version__
 from coco.errors import InfeasibleError, InputError
+from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
 from coco.formats.solutions import read_solution
 from coco.formats.ttp import write_instance
@@ -28,11 +29,13 @@ __all__ = [
     "InputError",
     "Instance",
     "Interrupted",
+    "Packing",
     "Result",
     "Solution",
     "__version__",
     "evaluate",
     "generate",
+    "pack",
     "read",
     "read_solution",
     "run",

@@ -1,6 +1,7 @@
 """What a run returns."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from coco.solution import Solution
 
@@ -38,8 +39,8 @@ class Result:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a run. `result` holds its best solution."""
+    """Ctrl-C ended `run` or `pack`. `result` is what it would have returned at that moment."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(f"stopped at a gain of {result.gain:.2f}; see this exception's .result")
         self.result = result

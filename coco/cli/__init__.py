@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from coco._version import __version__
-from coco.cli import check, generate, solve
+from coco.cli import check, generate, pack, solve
 from coco.cli.common import BAD_INPUT, INTERRUPTED, tell
 from coco.errors import InputError
 
-COMMANDS = (solve, check, generate)
+COMMANDS = (solve, check, pack, generate)
 
 
 class Parser(argparse.ArgumentParser):

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from coco.errors import InputError
-from coco.solvers import coco
+from coco.solvers import coco, exact
 from coco.solvers.context import Search
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
     "auto": coco.solve,
+    "exact": exact.solve,
     "coco": coco.solve,
     "solver1": partial(coco.solve, pgch=False, boundary=False),
     "solver2": partial(coco.solve, pgch=False, boundary=True),

@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,14 @@ from coco.tours.lkh import PAD_FROM, Effort, Lkh, LkhError
 from coco.tours.quick import greedy_tour, hilbert_tour
 
 FEWEST_FOR_LKH = 8  # on fewer cities, random orders cover all tours soon enough
+# Mostly quick tours, since many starts pay more than short ones on most maps.
+EFFORTS = (
+    Effort(ascent_period=0, move_depth=3, trials=1),
+    Effort(ascent_period=30, move_depth=5, trials=1, extra_candidates=0),
+    Effort(ascent_period=0, move_depth=3, trials=2),
+    Effort(ascent_period=30, move_depth=3, trials=1),
+    Effort(ascent_period=0, move_depth=3, trials=1),
+)
 CONSTRUCTIONS = ("GREEDY", "WALK", "NEAREST-NEIGHBOR", "QUICK-BORUVKA", "BORUVKA")
 # When LKH repeats a tour, the map is blurred: by this share of the cities' spacing at first, twice
 # as much at each repeat, and a little less after each new tour.
@@ -109,12 +118,8 @@ class StartTours:
         """Depends on the count of tours and never on the clock: a longer run extends a shorter."""
         if self._map.problem.cities >= PAD_FROM:  # the ascent takes too long on these
             return Effort(0, move_depth=3 if len(self._seen) % 2 == 0 else 4, trials=1)
-        return Effort(
-            ascent_period=int(self._random.choice([30, 50, 100])),
-            move_depth=int(self._random.choice([3, 4, 5, 5])),
-            trials=int(self._random.choice([1, 1, 2])),
-            construction=str(self._random.choice(CONSTRUCTIONS)),
-        )
+        effort = EFFORTS[len(self._seen) % len(EFFORTS)]
+        return replace(effort, construction=str(self._random.choice(CONSTRUCTIONS)))
 
 
 def _fingerprint(tour: Ints) -> bytes:

@@ -1,0 +1,54 @@
+"""`pack`: packing while travelling, the problem that is left when the tour is given."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+from coco._control import Stop
+from coco._core import Problem, Route
+from coco.checks import seconds
+from coco.files import PathLike
+from coco.formats.instances import as_instance
+from coco.formats.solutions import TourSource, as_tour
+from coco.instance import Instance
+from coco.packing.optimal import pack_optimally
+from coco.result import Interrupted
+from coco.solution import Solution, evaluate
+from coco.solvers.context import solution_of
+
+
+@dataclass(frozen=True)
+class Packing:
+    """No plan on this tour beats `upper_bound`. `optimal` is true only when proven."""
+
+    solution: Solution = field(repr=False)
+    gain: float
+    upper_bound: float
+    optimal: bool
+    runtime: float
+
+
+def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float = 10.0) -> Packing:
+    """The best plan for a tour. Returns as soon as it is proven, or else at the time limit.
+
+    `tour` is 0-based cities, a `Solution`, a solution file or a TSPLIB .tour file, in any rotation,
+    with or without the closing city. Ctrl-C raises `Interrupted`, with the best packing so far.
+    """
+    started, stop = time.monotonic(), Stop(seconds(time_limit))
+    instance = as_instance(instance)
+    route = Route(Problem(instance), as_tour(tour, instance))
+
+    def search() -> Packing:
+        bound = pack_optimally(route, stop)
+        solution, optimal = solution_of(route), bound <= route.gain
+        gain = evaluate(instance, solution).gain
+        bound = gain if optimal else max(bound, gain)
+        return Packing(solution, gain, bound, optimal, time.monotonic() - started)
+
+    with ThreadPoolExecutor(1) as pool:  # only a thread outside the kernel can hear Ctrl-C
+        future = pool.submit(search)
+        try:
+            return future.result()
+        except KeyboardInterrupt:
+            stop.request()
+            raise Interrupted(future.result()) from None

@@ -1,0 +1,225 @@
+"""Optimal packing for a fixed tour: a dynamic programme over the items, pruned by prices.
+
+Take any reference loads, and the prices that follow from them. Rent lies above its tangents, so
+no plan beats
+
+    bound = capacity_price * capacity + sum of max(0, profit - price * weight)
+            - sum over edges of length * (rate(load) - rate'(load) * load).
+
+A partial plan's *regret* is what it has already given away of that bound. One whose regret is over
+the gap between the bound and the best known gain cannot win, and an item whose reduced profit is
+over the gap has only one sensible choice. If more than `width` states are left, those with the
+most regret are cut, and the least regret that was cut still bounds what they could have reached.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+cimport cython
+
+from coco._control cimport Stop
+from coco._core cimport Route
+from coco.packing._states cimport Decision, State, mark, merge_states
+
+import numpy as np
+
+STATE = np.dtype([("load", "f8"), ("value", "f8"), ("trail", "i4")], align=True)
+DECISION = np.dtype([("choice", "i4"), ("previous", "i4")])
+
+cdef enum:
+    MAX_DECISIONS = 24_000_000  # 8 bytes each; past this, the programme stops branching
+    PRICE_BISECTIONS = 40
+
+
+@cython.final
+cdef class Programme:
+    cdef Route route
+    cdef double[::1] slope          # by position: the price there, less the capacity price
+    cdef double[::1] tangent_rent   # by edge: the tangent of its rent, at load 0
+    cdef double capacity_price
+    cdef readonly double bound
+    cdef readonly bint is_out_of_room
+    cdef State[:, ::1] states       # two lists, in turn the source and the target of a merge
+    cdef int side, count
+    cdef double[::1] regrets
+    cdef Decision[::1] decisions
+    cdef int decision_count
+    cdef double least_cut
+    cdef unsigned char[::1] plan
+
+    def __init__(self, Route route):
+        self.route = route
+        self.slope, self.tangent_rent = np.zeros((2, route.problem.cities))
+        self.plan = np.zeros(route.problem.items, np.uint8)
+        self.states = np.empty((2, 0), STATE)
+
+    def refer_to(self, const double[::1] loads, double capacity_price=-1):
+        """Price these loads, and return their bound. By default the best capacity price is found."""
+        cdef int k
+        cdef double pace, slope, total = 0
+        with nogil:
+            for k in range(self.route.problem.cities - 1, -1, -1):
+                pace = self.route.problem.pace(loads[k])
+                slope = self.route.edge_length[k] * self.route.problem.rate_slope(pace)
+                total += slope
+                self.slope[k] = total
+                self.tangent_rent[k] = (
+                    self.route.edge_length[k] * self.route.problem.rate(loads[k]) - slope * loads[k])
+            self.capacity_price = capacity_price if capacity_price >= 0 else self.best_price()
+            self.bound = self.capacity_price * self.route.problem.load_limit
+            for k in range(self.route.problem.cities):
+                self.bound -= self.tangent_rent[k]
+            for k in range(self.route.problem.items):
+                self.bound += max(0.0, self.reduced_profit(k))
+        return self.bound
+
+    def improve(self, int width, Stop stop):
+        """Give the route the best plan found, and return an upper bound for its tour.
+
+        The bound equals the route's gain exactly when that is proven to be optimal.
+        """
+        if self.states.shape[1] != 2 * width:
+            self.states = np.empty((2, 2 * width), STATE)
+            self.regrets = np.empty(2 * width)
+            room = min(MAX_DECISIONS, int(width) * (self.route.problem.items + 1))
+            self.decisions = np.empty(room, DECISION)
+        with nogil:
+            self.search(width, stop)
+        left = self.bound - self.least_cut
+        return left if left > self.route.gain + self.route.noise() else self.route.gain
+
+    cdef inline double reduced_profit(self, int item) noexcept nogil:
+        return self.route.problem.profit[item] - self.route.problem.weight[item] * (
+            self.capacity_price + self.item_slope(item))
+
+    cdef inline double item_slope(self, int item) noexcept nogil:
+        return self.slope[self.route.position[self.route.problem.item_city[item]]]
+
+    cdef double best_price(self) noexcept nogil:
+        # The bound is convex in the capacity price, and least where the demand just fits.
+        cdef int _step, item
+        cdef double middle, low = 0, high = 0
+        if self.demand(0) <= self.route.problem.load_limit:
+            return 0
+        for item in range(self.route.problem.items):
+            if self.route.problem.ratio[item] < INFINITY:
+                high = max(high, self.route.problem.ratio[item])
+        for _step in range(PRICE_BISECTIONS):
+            middle = 0.5 * (low + high)
+            if self.demand(middle) > self.route.problem.load_limit:
+                low = middle
+            else:
+                high = middle
+        return high
+
+    cdef double demand(self, double capacity_price) noexcept nogil:
+        cdef int item
+        cdef double weight = 0
+        for item in range(self.route.problem.items):
+            weight += self.route.problem.weight[item] * (
+                self.route.problem.ratio[item] > capacity_price + self.item_slope(item))
+        return weight
+
+    cdef void search(self, int width, Stop stop) noexcept nogil:
+        cdef int k, item, city, index
+        cdef double reduced, rounding = 1e-10 * (
+            self.route.profit + self.route.rent + fabs(self.bound))
+        cdef double gap = self.bound - self.route.gain + rounding
+        # States leave out the items that every one of them takes.
+        cdef double fixed_load = 0, fixed_profit = 0, room = self.route.problem.load_limit
+        cdef double ceiling = 0  # value - price * load of a state with no regret
+        for item in range(self.route.problem.items):
+            self.plan[item] = self.reduced_profit(item) > gap
+            room -= self.plan[item] * self.route.problem.weight[item]
+        self.side, self.count, self.decision_count = 0, room >= 0, 0
+        self.states[0, 0] = State(0, 0, -1)
+        self.least_cut, self.is_out_of_room = INFINITY, False
+
+        for k in range(self.route.problem.cities):
+            city = self.route.tour[k]
+            for item in range(self.route.problem.first_item[city],
+                              self.route.problem.first_item[city + 1]):
+                reduced = self.reduced_profit(item)
+                ceiling += max(0.0, reduced)
+                if self.plan[item]:
+                    fixed_load += self.route.problem.weight[item]
+                    fixed_profit += self.route.problem.profit[item]
+                elif reduced >= -gap:
+                    self.is_out_of_room = self.decision_count + width > self.decisions.shape[0]
+                    if self.is_out_of_room or (width > 100 or item % 64 == 0) and stop.reached():
+                        self.least_cut = 0
+                        return
+                    self.branch(item, room, width, gap, self.capacity_price + self.slope[k],
+                                ceiling - fixed_profit
+                                + (self.capacity_price + self.slope[k]) * fixed_load)
+            ceiling -= self.tangent_rent[k]
+            for index in range(self.count):
+                self.states[self.side, index].value -= self.route.edge_length[k] * (
+                    self.route.problem.rate(fixed_load + self.states[self.side, index].load))
+        self.adopt_best(fixed_profit)
+
+    cdef void branch(self, int item, double room, int width, double gap, double price,
+                     double ceiling) noexcept nogil:
+        cdef const State* source = &self.states[self.side, 0]
+        cdef State* merged = &self.states[1 - self.side, 0]
+        cdef int index, hopeful = 0, ties = width, kept = 0
+        cdef double regret, cutoff = gap
+        cdef int count = merge_states(
+            source, self.count, source, self.count, self.route.problem.weight[item],
+            self.route.problem.profit[item], room, merged)
+        for index in range(count):
+            self.regrets[hopeful] = ceiling - (merged[index].value - price * merged[index].load)
+            hopeful += self.regrets[hopeful] <= gap
+        if hopeful > width:
+            cutoff = select(&self.regrets[0], hopeful, width)
+            self.least_cut = min(self.least_cut, cutoff)
+            for index in range(width):
+                ties -= self.regrets[index] < cutoff
+        for index in range(count):
+            regret = ceiling - (merged[index].value - price * merged[index].load)
+            if regret > cutoff or (regret == cutoff and ties == 0):
+                continue
+            ties -= regret == cutoff
+            merged[kept] = merged[index]
+            if merged[kept].trail < -1:
+                self.decisions[self.decision_count] = Decision(item, mark(merged[kept].trail))
+                merged[kept].trail = self.decision_count
+                self.decision_count += 1
+            kept += 1
+        self.side, self.count = 1 - self.side, kept
+
+    cdef void adopt_best(self, double fixed_profit) noexcept nogil:
+        cdef int index, trail = -2
+        cdef double best = self.route.gain - fixed_profit
+        for index in range(self.count):
+            if self.states[self.side, index].value > best:
+                best = self.states[self.side, index].value
+                trail = self.states[self.side, index].trail
+        if trail == -2:
+            return
+        while trail >= 0:
+            self.plan[self.decisions[trail].choice] = True
+            trail = self.decisions[trail].previous
+        for index in range(self.route.problem.items):
+            self.route.picked[index] = self.plan[index]
+        self.route.measure_plan()
+
+
+cdef double select(double* values, int count, int rank) noexcept nogil:
+    # Hoare's quickselect: the value of this 0-based rank, with none larger before it.
+    cdef int i, j, low = 0, high = count - 1
+    cdef double pivot
+    while low < high:
+        pivot, i, j = values[rank], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        if j < rank:
+            low = i
+        if rank < i:
+            high = j
+    return values[rank]

@@ -1,0 +1,36 @@
+"""The best plan for a fixed tour, with a bound that says how good it is."""
+
+import numpy as np
+
+from coco._control import Stop
+from coco._core import Route
+from coco.packing._prices import Prices
+from coco.packing._programme import Programme
+
+FIRST_WIDTH = 8  # states: a narrow first pass shrinks the gap, which fixes most items
+WIDTH_GROWTH = 4
+MAX_WIDTH = 1 << 21
+BLENDS = (1.0, 0.5, 0.25)  # how far the reference loads may move towards the best plan's
+
+
+def pack_optimally(route: Route, stop: Stop, max_width: int = MAX_WIDTH) -> float:
+    """Improve the route's plan until it is proven optimal, or time or width runs out.
+
+    Returns an upper bound for the tour, equal to the route's gain exactly when it is optimal.
+    """
+    gain, plan = route.gain, route.copy_plan()
+    Prices(route).pack()
+    programme, reference = Programme(route), np.array(route.load)
+    bound = programme.refer_to(reference)
+    if gain > route.gain:
+        route.assign(plan=plan)
+    width = FIRST_WIDTH
+    while True:
+        bound = min(bound, programme.improve(width, stop))
+        if bound <= route.gain or stop.due or width >= max_width or programme.is_out_of_room:
+            return max(bound, route.gain)
+        width = min(max_width, width * WIDTH_GROWTH)
+        # Any loads give a valid bound, and the best lie between those of good plans.
+        blends = [reference + share * (route.load - reference) for share in BLENDS]
+        reference = min([reference, *blends], key=programme.refer_to)
+        bound = min(bound, programme.refer_to(reference))

@@ -1,0 +1,71 @@
+"""Proven optima for tiny instances."""
+
+from coco._core import Problem, Route
+from coco.errors import InputError
+from coco.packing.optimal import pack_optimally
+from coco.search._subsets import Subsets
+from coco.solvers.context import Search
+
+MAX_CITIES = 20
+MAX_ITEMS = 2_000
+MAX_STATES = 12_000_000  # with their decisions, about 730 MB
+# The table of bounds has at most this many entries (4 bytes each). More load levels make the
+# bounds tighter, and take longer to fill.
+TABLE_ENTRIES = 40_000_000
+LEVELS_PER_ITEM = 8
+# The target starts this share of the way from the bound down to the best known gain. A target
+# far under the optimum keeps far more states, so it is lowered in small steps.
+FIRST_SHORTFALL = 1e-3
+SHORTFALL_GROWTH = 1.4
+# What `auto` hands over: cells times items, and states. Either takes a fraction of a second.
+QUICK_WORK = 250_000
+QUICK_TABLE_ENTRIES = 2_000_000
+QUICK_STATES = 400_000
+
+
+def solve(search: Search) -> None:
+    """Runs on one worker, and has no iterations to limit."""
+    cities, items = len(search.instance.coordinates), len(search.instance.profits)
+    if cities > MAX_CITIES or items > MAX_ITEMS:
+        raise InputError(
+            f"the exact solver takes at most {MAX_CITIES} cities and {MAX_ITEMS:,} items, and this "
+            f"instance has {cities:,} and {items:,}; use algorithm auto"
+        )
+    if not prove(search, TABLE_ENTRIES, MAX_STATES) and not search.stop.due:
+        raise InputError(
+            f"the exact solver reached its memory limit of {MAX_STATES:,} states (about 1 GB); "
+            "use algorithm auto"
+        )
+
+
+def prove_if_quick(search: Search) -> bool:
+    cities, items = len(search.instance.coordinates), len(search.instance.profits)
+    is_small = cities <= MAX_CITIES and items <= MAX_ITEMS
+    if not is_small or _cells(cities) * max(items, cities) > QUICK_WORK:
+        return False
+    return prove(search, QUICK_TABLE_ENTRIES, QUICK_STATES)
+
+
+def prove(search: Search, table_entries: int, room: int) -> bool:
+    problem, stop = Problem(search.instance), search.stop
+    search.offer_first(problem, lambda route: pack_optimally(route, stop, max_width=32))
+    levels = max(1, min(LEVELS_PER_ITEM * problem.items, table_entries // _cells(problem.cities)))
+    subsets = Subsets(problem, levels, room)
+    if (bound := subsets.upper_bound(stop)) is None:
+        return False
+    floor = search.best[0] - 1e-9 * (abs(search.best[0]) + search.instance.profits.clip(0).sum() + 1)
+    shortfall = FIRST_SHORTFALL
+    while not stop.due and not subsets.is_out_of_room:
+        if found := subsets.reach(bound - shortfall * max(bound - floor, 1e-9), stop):
+            route = Route(problem)
+            route.assign(*found)
+            search.offer(route)
+            search.count(iterations=1)
+            search.optimal = not search.is_closed
+            return True
+        shortfall *= SHORTFALL_GROWTH
+    return False
+
+
+def _cells(cities: int) -> int:
+    return max(1, ((cities - 1) << (cities - 1)) // 2)
