@@ -26,6 +26,7 @@ cdef class Prices:
         cdef int city
         self.route = route
         self.price = np.zeros(route.problem.cities)
+        self.heaviest = np.max(route.problem.weight, initial=0)
         self.shelves = np.zeros(route.problem.cities, SHELF)
         for city in range(route.problem.cities):
             self._split(city, INFINITY)
@@ -64,6 +65,12 @@ cdef class Prices:
                               self.route.problem.first_item[city + 1]):
                 self.route.picked[item] = item < self.shelves[city].split
         self.route.measure_plan()
+
+    cdef double spare_worth(self) noexcept nogil:
+        # What filling the rest with divisible items would add. With it, the gain is a smooth
+        # measure of a tour, whichever item happens to be the last that fits.
+        cdef double load = self.route.load[self.route.problem.cities - 1]
+        return self.capacity_price * min(self.route.problem.capacity - load, self.heaviest)
 
     cdef bint _shoot(self, double price) noexcept nogil:
         cdef int k, city

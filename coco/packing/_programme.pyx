@@ -32,66 +32,58 @@ cdef enum:
 
 @cython.final
 cdef class Programme:
-    cdef Route route
-    cdef double[::1] slope          # by position: the price there, less the capacity price
-    cdef double[::1] tangent_rent   # by edge: the tangent of its rent, at load 0
-    cdef double capacity_price
-    cdef readonly double bound
-    cdef readonly bint is_out_of_room
-    cdef State[:, ::1] states       # two lists, in turn the source and the target of a merge
-    cdef int side, count
-    cdef double[::1] regrets
-    cdef Decision[::1] decisions
-    cdef int decision_count
-    cdef double least_cut
-    cdef unsigned char[::1] plan
-
     def __init__(self, Route route):
         self.route = route
         self.slope, self.tangent_rent = np.zeros((2, route.problem.cities))
         self.plan = np.zeros(route.problem.items, np.uint8)
-        self.states = np.empty((2, 0), STATE)
 
     def refer_to(self, const double[::1] loads, double capacity_price=-1):
         """Price these loads, and return their bound. By default the best capacity price is found."""
-        cdef int k
-        cdef double pace, slope, total = 0
         with nogil:
-            for k in range(self.route.problem.cities - 1, -1, -1):
-                pace = self.route.problem.pace(loads[k])
-                slope = self.route.edge_length[k] * self.route.problem.rate_slope(pace)
-                total += slope
-                self.slope[k] = total
-                self.tangent_rent[k] = (
-                    self.route.edge_length[k] * self.route.problem.rate(loads[k]) - slope * loads[k])
-            self.capacity_price = capacity_price if capacity_price >= 0 else self.best_price()
-            self.bound = self.capacity_price * self.route.problem.load_limit
-            for k in range(self.route.problem.cities):
-                self.bound -= self.tangent_rent[k]
-            for k in range(self.route.problem.items):
-                self.bound += max(0.0, self.reduced_profit(k))
+            self.price_loads(&loads[0], capacity_price)
         return self.bound
+
+    def reserve(self, int width):
+        if self.width != width:
+            self.width = width
+            self.states = np.empty((2, 2 * width), STATE)
+            self.regrets = np.empty(2 * width)
+            room = min(MAX_DECISIONS, int(width) * (self.route.problem.items + 1))
+            self.decisions = np.empty(room, DECISION)
 
     def improve(self, int width, Stop stop):
         """Give the route the best plan found, and return an upper bound for its tour.
 
         The bound equals the route's gain exactly when that is proven to be optimal.
         """
-        if self.states.shape[1] != 2 * width:
-            self.states = np.empty((2, 2 * width), STATE)
-            self.regrets = np.empty(2 * width)
-            room = min(MAX_DECISIONS, int(width) * (self.route.problem.items + 1))
-            self.decisions = np.empty(room, DECISION)
+        self.reserve(width)
         with nogil:
-            self.search(width, stop)
+            self.search(stop)
         left = self.bound - self.least_cut
         return left if left > self.route.gain + self.route.noise() else self.route.gain
 
-    cdef inline double reduced_profit(self, int item) noexcept nogil:
+    cdef void price_loads(self, const double* loads, double capacity_price) noexcept nogil:
+        cdef int k
+        cdef double pace, slope, total = 0
+        for k in range(self.route.problem.cities - 1, -1, -1):
+            pace = self.route.problem.pace(loads[k])
+            slope = self.route.edge_length[k] * self.route.problem.rate_slope(pace)
+            total += slope
+            self.slope[k] = total
+            self.tangent_rent[k] = (
+                self.route.edge_length[k] * self.route.problem.rate(loads[k]) - slope * loads[k])
+        self.capacity_price = capacity_price if capacity_price >= 0 else self.best_price()
+        self.bound = self.capacity_price * self.route.problem.load_limit
+        for k in range(self.route.problem.cities):
+            self.bound -= self.tangent_rent[k]
+        for k in range(self.route.problem.items):
+            self.bound += max(0.0, self.reduced_profit(k))
+
+    cdef double reduced_profit(self, int item) noexcept nogil:
         return self.route.problem.profit[item] - self.route.problem.weight[item] * (
             self.capacity_price + self.item_slope(item))
 
-    cdef inline double item_slope(self, int item) noexcept nogil:
+    cdef double item_slope(self, int item) noexcept nogil:
         return self.slope[self.route.position[self.route.problem.item_city[item]]]
 
     cdef double best_price(self) noexcept nogil:
@@ -119,8 +111,8 @@ cdef class Programme:
                 self.route.problem.ratio[item] > capacity_price + self.item_slope(item))
         return weight
 
-    cdef void search(self, int width, Stop stop) noexcept nogil:
-        cdef int k, item, city, index
+    cdef void search(self, Stop stop) noexcept nogil:
+        cdef int k, item, city, index, width = self.width
         cdef double reduced, rounding = 1e-10 * (
             self.route.profit + self.route.rent + fabs(self.bound))
         cdef double gap = self.bound - self.route.gain + rounding

@@ -18,9 +18,6 @@ from coco.search._reversal_bounds cimport ReversalBounds
 
 import numpy as np
 
-# The paper's alpha: the ascent ends with the first move that gains less than this share of |G|.
-cdef double ALPHA = 1e-4
-
 
 @cython.final
 cdef class Reversals:
@@ -51,17 +48,14 @@ cdef class Reversals:
         self.hopeful = np.zeros((pairs, 2), np.intc)
         self.hope = np.zeros(pairs)
 
-    def ascend(self, Stop stop):
+    def ascend(self, Stop stop, double alpha):
+        """Make best moves, up to the first that gains less than `alpha` times |gain|."""
         cdef double before
         with nogil:
             while not stop.reached():
                 before = self.route.gain
-                if not self.make_best_move(stop) or self.route.gain - before < ALPHA * fabs(before):
+                if not self.make_best_move(stop) or self.route.gain - before < alpha * fabs(before):
                     break
-
-    def step(self):
-        """Make the best move, if it gains."""
-        return self.make_best_move(Stop())
 
     def assess(self, int first, int last):
         """The bound on a reversal and its exact change of gain."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from coco.errors import InputError
-from coco.solvers import coco, exact
+from coco.solvers import coco, cs2sa, exact, fixed_tour, matls, mea2p, s5
 from coco.solvers.context import Search
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
@@ -14,6 +14,12 @@ SOLVERS: dict[str, Callable[[Search], None]] = {
     "solver1": partial(coco.solve, pgch=False, boundary=False),
     "solver2": partial(coco.solve, pgch=False, boundary=True),
     "solver3": partial(coco.solve, pgch=True, boundary=False),
+    "s5": s5.solve,
+    "cs2sa": cs2sa.solve,
+    "matls": matls.solve,
+    "mea2p": mea2p.solve,
+    "rls": partial(fixed_tour.solve, evolutionary=False),
+    "ea": partial(fixed_tour.solve, evolutionary=True),
 }
 
 

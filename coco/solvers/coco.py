@@ -8,6 +8,8 @@ from coco.search._flips import Flips
 from coco.search._reversals import Reversals
 from coco.solvers.context import Search, Worker
 
+ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this share of |G|
+
 
 def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
     """An iteration is one restart: one start tour, in both directions."""
@@ -34,10 +36,8 @@ def coordinate(worker: Worker, route: Route, pgch: bool, boundary: bool) -> None
     reversals, flips = Reversals(route, worker.map.candidates(), pgch), Flips(route)
     flipped = 1
     while flipped and not worker.stop.due:
-        reversals.ascend(worker.stop)
+        reversals.ascend(worker.stop, ALPHA)
         worker.search.offer(route)
         flipped = flips.climb(boundary, worker.random, worker.stop)
         worker.search.offer(route)
-    worker.search.count(
-        ascents=1, reversals=reversals.accepted, reversed_cities=reversals.reversed_cities
-    )
+    worker.count_ascent(reversals)

@@ -14,6 +14,7 @@ from coco._core import Problem, Route
 from coco.arrays import Bools, Ints
 from coco.instance import Instance
 from coco.result import Result
+from coco.search._reversals import Reversals
 from coco.solution import Solution, evaluate
 from coco.tours.quick import hilbert_tour
 from coco.tours.starts import Map, StartTours
@@ -178,6 +179,11 @@ class Worker:
                 return
             yield number
             self.search.count(iterations=1)
+
+    def count_ascent(self, reversals: Reversals) -> None:
+        self.search.count(
+            ascents=1, reversals=reversals.accepted, reversed_cities=reversals.reversed_cities
+        )
 
     def next_start(self, distinct: bool = False) -> Route:
         """A route on a fresh Lin-Kernighan tour, with no items, or once on the user's start."""

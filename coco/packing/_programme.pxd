@@ -1,0 +1,34 @@
+cimport cython
+
+from coco._control cimport Stop
+from coco._core cimport Route
+from coco.packing._states cimport Decision, State
+
+
+@cython.final
+cdef class Programme:
+    # reserve() a width, price_loads(), then search().
+    cdef Route route
+    cdef double[::1] slope          # by position: the price there, less the capacity price
+    cdef double[::1] tangent_rent   # by edge: the tangent of its rent, at load 0
+    cdef double capacity_price
+    cdef readonly double bound
+    cdef readonly bint is_out_of_room
+    cdef int width
+    cdef State[:, ::1] states       # two lists, in turn the source and the target of a merge
+    cdef int side, count
+    cdef double[::1] regrets
+    cdef Decision[::1] decisions
+    cdef int decision_count
+    cdef double least_cut           # the least regret of a state that the width cut off
+    cdef unsigned char[::1] plan
+
+    cdef void price_loads(self, const double* loads, double capacity_price) noexcept nogil
+    cdef void search(self, Stop stop) noexcept nogil
+    cdef double reduced_profit(self, int item) noexcept nogil
+    cdef double item_slope(self, int item) noexcept nogil
+    cdef double best_price(self) noexcept nogil
+    cdef double demand(self, double capacity_price) noexcept nogil
+    cdef void branch(self, int item, double room, int width, double gap, double price,
+                     double ceiling) noexcept nogil
+    cdef void adopt_best(self, double fixed_profit) noexcept nogil

@@ -1,0 +1,63 @@
+"""First-improvement 2-opt and city insertion on the true objective, with the plan fixed."""
+
+cimport cython
+
+from coco._control cimport Stop
+from coco._core cimport Route
+from coco.search._local_judge cimport LocalJudge
+from coco.search._moves cimport Move, Segment, shift_of
+from coco.search._track cimport Track
+
+import numpy as np
+
+# Share of a mean edge's time that a move must gain: the track is in single precision.
+cdef double LEAST_GAIN = 1e-4
+
+
+@cython.final
+cdef class Descent:
+    cdef Route route
+    cdef Track track
+    cdef LocalJudge judge
+    cdef const int[::1] first_neighbour, neighbours
+    cdef double[::1] no_prices
+
+    def __init__(self, Route route, candidates):
+        self.route, self.track = route, Track(route.problem)
+        self.judge = LocalJudge(self.track)
+        self.first_neighbour, self.neighbours = candidates.first, candidates.cities
+        self.no_prices = np.zeros(route.problem.cities)
+
+    def sweep(self, bint by_insertion, Stop stop):
+        """Try each city's moves once: insertions, or else reversals. Returns the moves made."""
+        cdef int city, slot, side, made = 0
+        cdef Move move
+        with nogil:
+            self.track.load(self.route, &self.no_prices[0])
+            for city in range(self.track.cities):
+                if city % 16 == 0 and stop.reached():
+                    break
+                for slot in range(self.first_neighbour[city], self.first_neighbour[city + 1]):
+                    for side in range(2):
+                        if self.propose(city, self.neighbours[slot], side, by_insertion, &move) and (
+                                self.judge.walk(&move, False)
+                                > LEAST_GAIN * self.track.mean_edge * self.track.mean_pace):
+                            self.judge.apply_walk(&move, False)
+                            made += 1
+            self.track.store(self.route)
+            self.route.measure_gain()
+        return made
+
+    cdef bint propose(self, int city, int neighbour, int side, bint by_insertion,
+                      Move* move) noexcept nogil:
+        cdef int position = self.track.position[city]
+        cdef int edge = self.track.end_of(city, side) >> 1
+        cdef int other = self.track.end_of(neighbour, side) >> 1
+        if by_insertion:
+            if position == 0 or position - 1 <= other <= position:
+                return False
+            shift_of(move, position, position, False, other)
+            return True
+        move.first, move.last, move.count = min(edge, other) + 1, max(edge, other), 1
+        move.segments[0] = Segment(move.first, move.last, True, False)
+        return move.first < move.last
