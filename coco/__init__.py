@@ -13,6 +13,9 @@ if _find_spec("coco._core") is None:
 
 from coco._version import __version__
 from coco.errors import InfeasibleError, InputError
+from coco.experiments.bench import bench
+from coco.experiments.report import report
+from coco.experiments.store import Run
 from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
 from coco.formats.solutions import read_solution
@@ -31,13 +34,16 @@ __all__ = [
     "Interrupted",
     "Packing",
     "Result",
+    "Run",
     "Solution",
     "__version__",
+    "bench",
     "evaluate",
     "generate",
     "pack",
     "read",
     "read_solution",
+    "report",
     "run",
     "write_instance",
 ]

@@ -25,7 +25,8 @@ class ProgressLine:
         else:
             self._write(f"{text}\n")
 
-    def clear(self) -> None:
+    def close(self) -> None:
+        """Wipe the line. It may be shown again."""
         if self._is_terminal:
             self._write("\r\x1b[K")
 

@@ -113,7 +113,7 @@ class Supervisor:
         finally:
             self.search.on_improvement = None
             self.search.halt()
-            self.line.clear()
+            self.line.close()
             try:
                 if thread.is_alive():
                     thread.join(GRACE_SECONDS)
@@ -175,5 +175,5 @@ class Supervisor:
 
     def _pass_on_warnings(self) -> None:
         while self.search.warnings:
-            self.line.clear()
+            self.line.close()
             warnings.warn(self.search.warnings.pop(0), stacklevel=2)

@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from coco._version import __version__
-from coco.cli import check, generate, pack, solve
+from coco.cli import bench, check, generate, pack, plot, report, solve
 from coco.cli.common import BAD_INPUT, INTERRUPTED, tell
 from coco.errors import InputError
 
-COMMANDS = (solve, check, pack, generate)
+COMMANDS = (solve, check, pack, generate, plot, bench, report)
 
 
 class Parser(argparse.ArgumentParser):

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+SOME_RUNS_FAILED = 1
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 

@@ -1,0 +1,1 @@
+"""Running many solves, keeping them in a folder, and comparing them."""

@@ -1,0 +1,134 @@
+"""The experiment folder. docs/experiments.md describes its format.
+
+A run's own file is written last and atomically, so a run is either wholly there or not at all.
+"""
+
+import fcntl
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from types import UnionType
+from typing import Any, get_origin
+
+from coco.errors import InputError, located
+from coco.experiments.tables import csv_text
+from coco.files import PathLike, write_atomically
+
+FORMAT = 1
+MANIFEST = "experiment.json"
+COLUMNS = ("instance", "algorithm", "seed", "gain", "runtime", "iterations", "optimal")
+COLUMNS_OF_ORIGIN = ("version", "machine", "error")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row of an experiment. A failed run has an `error` and no `gain`."""
+
+    instance: str
+    algorithm: str
+    seed: int
+    version: str
+    machine: str
+    gain: float | None = None
+    runtime: float | None = None
+    iterations: int = 0
+    optimal: bool = False
+    cities: int = 0
+    error: str = ""
+    statistics: dict[str, int] = field(default_factory=dict, repr=False)
+    history: list[list[float]] = field(default_factory=list, repr=False)
+
+
+class Folder:
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+
+    def manifest(self) -> dict[str, Any]:
+        if not (self.path / MANIFEST).is_file():
+            cause = f"this is not an experiment folder: it has no {MANIFEST}"
+            raise InputError(located(self.path, None, cause))
+        manifest = _load(self.path / MANIFEST)
+        if not all(isinstance(manifest.get(key), dict) for key in ("settings", "instances")):
+            raise InputError(located(self.path / MANIFEST, None, "settings or instances are missing"))
+        return manifest
+
+    def runs(self) -> list[Run]:
+        self.manifest()
+        runs = map(read_run, self.path.glob("runs/*/[!.]*.json"))
+        return sorted(runs, key=lambda run: (run.instance, run.algorithm, run.seed))
+
+    @contextmanager
+    def opened(self, settings: dict[str, Any], checksums: dict[str, str]) -> Iterator[None]:
+        """Create the folder or check that it holds the same experiment, and keep others out."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        is_new = not (self.path / MANIFEST).exists()
+        if is_new and any((self.path / name).exists() for name in ("runs", "runs.csv")):
+            cause = f"it has runs but no {MANIFEST}; choose another folder"
+            raise InputError(located(self.path, None, cause))
+        with (self.path / ".lock").open("a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(located(self.path, None, "another bench is running here")) from None
+            known = self._known_instances(settings, checksums)
+            _dump(self.path / MANIFEST, {"settings": settings, "instances": known | checksums})
+            yield
+
+    def save(self, run: Run, solution: str) -> None:
+        folder = self.path / "runs" / run.instance
+        folder.mkdir(parents=True, exist_ok=True)
+        if solution:
+            write_atomically(folder / f"{run.algorithm}-{run.seed}.sol", solution)
+        _dump(folder / f"{run.algorithm}-{run.seed}.json", asdict(run))
+
+    def write_table(self, runs: list[Run]) -> None:
+        columns = (*COLUMNS, *COLUMNS_OF_ORIGIN)
+        rows = [[*(getattr(run, column) for column in columns), FORMAT] for run in runs]
+        write_atomically(self.path / "runs.csv", csv_text([*columns, "format"], rows))
+
+    def _known_instances(self, settings: dict[str, Any], checksums: dict[str, str]) -> dict[str, str]:
+        if not (self.path / MANIFEST).exists():
+            return {}
+        manifest = self.manifest()
+        for name, value in settings.items():
+            if (stored := manifest["settings"].get(name)) != value:
+                cause = f"its runs have {name} {stored}, not {value}; choose another folder"
+                raise InputError(located(self.path, None, cause))
+        known: dict[str, str] = manifest["instances"]
+        for name, checksum in checksums.items():
+            # A file that never gave a result may be mended.
+            is_solved = any((self.path / "runs" / name).glob("*.sol"))
+            if is_solved and known.get(name, checksum) != checksum:
+                cause = f"its runs of {name} were made on a different file; choose another folder"
+                raise InputError(located(self.path, None, cause))
+        return known
+
+
+def read_run(path: Path) -> Run:
+    stored = _load(path)
+    values = {}
+    for column in fields(Run):
+        kind: Any = column.type if isinstance(column.type, UnionType) else get_origin(column.type)
+        if not isinstance(stored.get(column.name, ...), kind or column.type):
+            raise InputError(located(path, None, f"{column.name} is missing or damaged"))
+        values[column.name] = stored[column.name]
+    return Run(**values)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        stored = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(located(path, getattr(error, "lineno", None), "damaged JSON")) from None
+    if not isinstance(stored, dict) or not isinstance(stored.get("format"), int):
+        raise InputError(located(path, None, "it has no format version"))
+    if stored["format"] > FORMAT:
+        cause = f"format {stored['format']} is newer than this release reads ({FORMAT}); upgrade"
+        raise InputError(located(path, None, cause))
+    return stored
+
+
+def _dump(path: Path, values: dict[str, Any]) -> None:
+    write_atomically(path, json.dumps({"format": FORMAT, **values}) + "\n")
