@@ -35,7 +35,8 @@ def read_blocks(path: PathLike) -> Generator[str, None, None]:
         try:
             binary = _decompressed(path, file)
             encoding = _encoding(binary.peek(4)[:4])
-            with io.TextIOWrapper(binary, encoding, errors="surrogateescape") as text:
+            errors = "coco.western" if encoding == "utf-8" else "strict"
+            with io.TextIOWrapper(binary, encoding, errors) as text:
                 while block := text.read(BLOCK_CHARACTERS):
                     yield block.replace("\ufeff", "")
         except EOFError:
@@ -83,17 +84,14 @@ def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterato
         yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest).split("\n")
 
 
-def readable(text: str) -> str:
-    """`text` with bytes that were not UTF-8 read as Windows-1252, or else as Latin-1."""
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        raw = text.encode(errors="surrogateescape")
-        try:
-            return raw.decode("cp1252")
-        except UnicodeDecodeError:
-            return raw.decode("latin-1")
-    return text
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Reads a byte that is not UTF-8 as Windows-1252, or else as Latin-1."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("coco.western", _as_western)
 
 
 def _decompressed(path: PathLike, file: io.BufferedReader) -> Any:

@@ -6,7 +6,6 @@ from typing import Any
 from coco.errors import FieldError, InputError, excerpt, located
 from coco.files import PathLike
 from coco.formats.numbers import NumberReader
-from coco.formats.text import readable
 from coco.instance import check_distance_type, check_size
 
 # Our name for each field, and the suite's spelling of its key.
@@ -43,7 +42,7 @@ class Header:
         key = " ".join(key.upper().replace("_", " ").split())
         if not value or (field := FIELDS.get(key)) is None:
             return
-        text = readable(value[0]).strip()
+        text = value[0].strip()
         if field not in ("name", "tsplib_type") and self.text.get(field, text) != text:
             cause = f"{key} is given again, and differs from line {self.line[field]}"
             raise InputError(located(self.path, line_number, cause))

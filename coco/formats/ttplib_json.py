@@ -11,7 +11,7 @@ from coco.checks import real_number
 from coco.errors import FieldError, InputError, excerpt, located
 from coco.files import PathLike
 from coco.formats.tables import build_instance
-from coco.formats.text import read_text, readable
+from coco.formats.text import read_text
 from coco.instance import Instance, check_size
 
 # JSON is parsed whole, so these bound its memory. They admit the suite's largest instance.
@@ -59,7 +59,7 @@ def _parse(path: PathLike, text: str) -> dict[str, Any]:
         cause = f"the file is over the limit of {MAX_VALUES:,} values for JSON"
         raise InputError(located(path, None, cause))
     try:
-        return dict(json.loads(readable(text)))
+        return dict(json.loads(text))
     except json.JSONDecodeError as error:
         cause = f"the JSON is truncated or damaged ({error.msg})"
         raise InputError(located(path, error.lineno, cause)) from None

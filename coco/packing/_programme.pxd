@@ -24,7 +24,7 @@ cdef class Programme:
     cdef unsigned char[::1] plan
 
     cdef void price_loads(self, const double* loads, double capacity_price) noexcept nogil
-    cdef void search(self, Stop stop) noexcept nogil
+    cdef void search(self, double floor, Stop stop) noexcept nogil
     cdef double reduced_profit(self, int item) noexcept nogil
     cdef double item_slope(self, int item) noexcept nogil
     cdef double best_price(self) noexcept nogil

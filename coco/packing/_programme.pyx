@@ -58,7 +58,7 @@ cdef class Programme:
         """
         self.reserve(width)
         with nogil:
-            self.search(stop)
+            self.search(-INFINITY, stop)
         left = self.bound - self.least_cut
         return left if left > self.route.gain + self.route.noise() else self.route.gain
 
@@ -111,11 +111,12 @@ cdef class Programme:
                 self.route.problem.ratio[item] > capacity_price + self.item_slope(item))
         return weight
 
-    cdef void search(self, Stop stop) noexcept nogil:
+    cdef void search(self, double floor, Stop stop) noexcept nogil:
+        # Plans that gain less than `floor` are of no interest.
         cdef int k, item, city, index, width = self.width
         cdef double reduced, rounding = 1e-10 * (
             self.route.profit + self.route.rent + fabs(self.bound))
-        cdef double gap = self.bound - self.route.gain + rounding
+        cdef double gap = self.bound - max(floor, self.route.gain) + rounding
         # States leave out the items that every one of them takes.
         cdef double fixed_load = 0, fixed_profit = 0, room = self.route.problem.load_limit
         cdef double ceiling = 0  # value - price * load of a state with no regret

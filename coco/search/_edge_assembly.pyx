@@ -6,6 +6,7 @@ but may make subtours. These are joined, smallest first, by the cheapest exchang
 """
 
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 cimport cython
 
@@ -17,45 +18,80 @@ import numpy as np
 
 @cython.final
 cdef class EdgeAssembly:
-    cdef Problem problem
-    cdef Random random
-    cdef const int[::1] first_neighbour, neighbours
-    cdef int[:, ::1] child        # by city: its two neighbours
-    cdef int[:, :, ::1] unused    # by parent and city: the differing edges not yet in a cycle
-    cdef int[::1] path            # the alternating walk; its even steps are A's edges
-    cdef int[:, ::1] path_index   # by city and parity: where it stands in the path, or -1
-    cdef int[::1] subtour, subtour_size, members
-
     def __init__(self, Problem problem, candidates, Random random):
+        cities = problem.cities
         self.problem, self.random = problem, random
         self.first_neighbour, self.neighbours = candidates.first, candidates.cities
-        self.path = np.zeros(2 * problem.cities + 2, np.intc)
-        self.path_index = np.full((problem.cities, 2), -1, np.intc)
-        self.subtour, self.subtour_size, self.members = np.zeros((3, problem.cities), np.intc)
+        self.links, self.unused = np.zeros((2, 2, cities, 2), np.intc)
+        self.child = np.zeros((cities, 2), np.intc)
+        self.path, self.cycle_cities, self.cycle_start = np.zeros((3, 2 * cities + 2), np.intc)
+        self.path_index = np.full((cities, 2), -1, np.intc)
+        self.subtour, self.subtour_size, self.members = np.zeros((3, cities), np.intc)
 
     def cross(self, tour_a, tour_b, double share):
-        """A child that takes each AB-cycle with probability `share`, in A's main direction."""
+        """A child that takes each AB-cycle with probability `share`."""
+        cdef int[:, ::1] parents = np.array([tour_a, tour_b], np.intc)
+        cdef int cycle
         if self.problem.cities < 4:
             return np.array(tour_a)
-        links = np.stack([links_of(tour_a), links_of(tour_b)])
-        self.child = links[0].copy()
-        is_shared = (links[:, :, :, None] == links[::-1, :, None, :]).any(axis=3)
-        self.unused = np.where(is_shared, -1, links).astype(np.intc)
-        cdef int city
         with nogil:
-            for city in range(self.problem.cities):
-                while self.unused[0, city, 0] >= 0 or self.unused[0, city, 1] >= 0:
-                    self.walk_cycles(city, share)
-            self.join_subtours()
-            self.list_members(0)
-        tour = np.array(self.members)
-        agrees = np.count_nonzero(links[0, tour, 1] == np.roll(tour, -1))
-        opposes = np.count_nonzero(links[0, tour, 0] == np.roll(tour, -1))
-        return tour if agrees >= opposes else np.roll(tour[::-1], 1)
+            self.split(&parents[0, 0], &parents[1, 0])
+            self.copy_parent()
+            for cycle in range(self.cycles):
+                if self.random.uniform() < share:
+                    self.swap(cycle)
+            self.finish()
+        return np.array(self.members)
 
-    cdef void walk_cycles(self, int start, double share) noexcept nogil:
+    cdef void split(self, const int* tour_a, const int* tour_b) noexcept nogil:
+        cdef int k, parent, side, city, other, cities = self.problem.cities
+        cdef const int* tour
+        for parent in range(2):
+            tour = tour_b if parent else tour_a
+            other = tour[cities - 1]
+            for k in range(cities):
+                self.links[parent, tour[k], 0], self.links[parent, other, 1] = other, tour[k]
+                other = tour[k]
+        for parent in range(2):
+            for city in range(cities):
+                for side in range(2):
+                    other = self.links[parent, city, side]
+                    self.unused[parent, city, side] = -1 if (
+                        other == self.links[1 - parent, city, 0]
+                        or other == self.links[1 - parent, city, 1]) else other
+        self.cycles = 0
+        for city in range(cities):
+            while self.unused[0, city, 0] >= 0 or self.unused[0, city, 1] >= 0:
+                self._walk_cycles(city)
+
+    cdef void copy_parent(self) noexcept nogil:
+        memcpy(&self.child[0, 0], &self.links[0, 0, 0], 2 * self.problem.cities * sizeof(int))
+
+    cdef void swap(self, int cycle) noexcept nogil:
+        cdef const int* cities = &self.cycle_cities[self.cycle_start[cycle]]
+        cdef int k, size = self.cycle_start[cycle + 1] - self.cycle_start[cycle]
+        for k in range(size):
+            self._relink(cities[k], cities[k ^ 1], -1)
+        for k in range(1, size, 2):
+            self._relink(cities[k], -1, cities[(k + 1) % size])
+            self._relink(cities[(k + 1) % size], -1, cities[k])
+
+    cdef void finish(self) noexcept nogil:
+        # The child starts at city 0, and runs the way that most of its edges ran in parent A.
+        cdef int k, agreement = 0, cities = self.problem.cities
+        if self._list_members(0) < cities:
+            self._join_subtours()
+            self._list_members(0)
+        for k in range(cities - 1):
+            agreement += ((self.links[0, self.members[k], 1] == self.members[k + 1])
+                          - (self.links[0, self.members[k], 0] == self.members[k + 1]))
+        if agreement < 0:
+            for k in range(1, (cities + 1) // 2):
+                self.members[k], self.members[cities - k] = self.members[cities - k], self.members[k]
+
+    cdef void _walk_cycles(self, int start) noexcept nogil:
         # Walk at random, and cut off a cycle whenever a city comes up again at the same parity.
-        cdef int side, parent, following, closes_at, step, length = 0
+        cdef int side, parent, following, closes_at, step, end, length = 0
         self.path[0], self.path_index[start, 0] = start, 0
         while True:
             parent, side = length & 1, self.random.below(2)
@@ -70,13 +106,11 @@ cdef class EdgeAssembly:
             if closes_at < 0:
                 self.path_index[following, length & 1] = length
                 continue
-            if self.random.uniform() < share:
-                for step in range(closes_at + (closes_at & 1), length, 2):
-                    self.relink(self.path[step], self.path[step + 1], -1)
-                    self.relink(self.path[step + 1], self.path[step], -1)
-                for step in range(closes_at | 1, length, 2):
-                    self.relink(self.path[step], -1, self.path[step + 1])
-                    self.relink(self.path[step + 1], -1, self.path[step])
+            end = self.cycle_start[self.cycles]
+            for step in range(length - closes_at):
+                self.cycle_cities[end + step] = self.path[closes_at + (closes_at & 1) + step]
+            self.cycles += 1
+            self.cycle_start[self.cycles] = end + length - closes_at
             for step in range(closes_at + 1, length):
                 self.path_index[self.path[step], step & 1] = -1
             length = closes_at
@@ -84,10 +118,7 @@ cdef class EdgeAssembly:
                 self.path_index[start, 0] = -1
                 return
 
-    cdef inline void relink(self, int city, int old, int new) noexcept nogil:
-        self.child[city, <int>(self.child[city, 0] != old)] = new
-
-    cdef int list_members(self, int start) noexcept nogil:
+    cdef int _list_members(self, int start) noexcept nogil:
         # Puts the cycle through `start` into `members`, and returns its size.
         cdef int count = 0, city = start, previous = self.child[start, 0]
         while count == 0 or city != start:
@@ -96,7 +127,7 @@ cdef class EdgeAssembly:
             previous, city = city, self.child[city, <int>(self.child[city, 0] == previous)]
         return count
 
-    cdef void join_subtours(self) noexcept nogil:
+    cdef void _join_subtours(self) noexcept nogil:
         # A subtour is named for one of its cities.
         cdef int city, index, smallest, count = 0
         self.subtour[:] = -1
@@ -104,7 +135,7 @@ cdef class EdgeAssembly:
         for city in range(self.problem.cities):
             if self.subtour[city] < 0:
                 count += 1
-                self.subtour_size[city] = self.list_members(city)
+                self.subtour_size[city] = self._list_members(city)
                 for index in range(self.subtour_size[city]):
                     self.subtour[self.members[index]] = city
         for index in range(count - 1):
@@ -113,11 +144,11 @@ cdef class EdgeAssembly:
                 if self.subtour_size[city] and (
                         smallest < 0 or self.subtour_size[city] < self.subtour_size[smallest]):
                     smallest = city
-            self.join(smallest)
+            self._join(smallest)
 
-    cdef void join(self, int name) noexcept nogil:
+    cdef void _join(self, int name) noexcept nogil:
         # The candidate graph is connected, so some member has a neighbour outside.
-        cdef int index, slot, sides, a, b, c, d, size = self.list_members(name)
+        cdef int index, slot, sides, a, b, c, d, size = self._list_members(name)
         cdef int best_a = 0, best_b = 0, best_c = 0, best_d = 0
         cdef double cost, best = INFINITY
         for index in range(size):
@@ -132,18 +163,11 @@ cdef class EdgeAssembly:
                             - self.problem.distance(a, b) - self.problem.distance(c, d))
                     if cost < best:
                         best, best_a, best_b, best_c, best_d = cost, a, b, c, d
-        self.relink(best_a, best_b, best_c)
-        self.relink(best_b, best_a, best_d)
-        self.relink(best_c, best_d, best_a)
-        self.relink(best_d, best_c, best_b)
+        self._relink(best_a, best_b, best_c)
+        self._relink(best_b, best_a, best_d)
+        self._relink(best_c, best_d, best_a)
+        self._relink(best_d, best_c, best_b)
         for index in range(size):
             self.subtour[self.members[index]] = self.subtour[best_c]
         self.subtour_size[self.subtour[best_c]] += size
         self.subtour_size[name] = 0
-
-
-def links_of(tour):
-    """By city: the one before it and the one after."""
-    links = np.empty((len(tour), 2), np.intc)
-    links[tour, 0], links[tour, 1] = np.roll(tour, 1), np.roll(tour, -1)
-    return links

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from coco.errors import InputError
-from coco.solvers import coco, cs2sa, exact, fixed_tour, matls, mea2p, s5
+from coco.solvers import auto, coco, cs2sa, exact, fixed_tour, matls, mea2p, s5
 from coco.solvers.context import Search
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
-    "auto": coco.solve,
+    "auto": auto.solve,
     "exact": exact.solve,
     "coco": coco.solve,
     "solver1": partial(coco.solve, pgch=False, boundary=False),

@@ -1,0 +1,56 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := setup.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: demo test lint sanitize check-sdist clean
+
+demo: $(VENV)/built
+	mkdir -p build
+	$(BIN)/coco generate --cities 1000 --output build/demo.ttp
+	$(BIN)/coco solve build/demo.ttp --time-limit 3 --output build/demo.sol
+	$(BIN)/coco check build/demo.ttp build/demo.sol
+
+test: $(VENV)/built-dev
+	$(BIN)/pytest
+
+lint: $(VENV)/built-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint coco
+	$(BIN)/mypy
+
+# The tests, on a separate build with bounds checks and AddressSanitizer (GCC on Linux).
+# Python itself keeps memory to the end, so leaks are not reported.
+sanitize: $(VENV)/built-dev
+	$(BIN)/pip install --quiet setuptools Cython
+	COCO_SANITIZE=1 $(BIN)/python setup.py --quiet build --build-base build/sanitized \
+		--build-lib build/sanitized/lib
+	PYTHONPATH=$(CURDIR)/build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(BIN)/pytest --capture=sys
+
+# Builds the sdist, installs it into a new environment, and solves from another folder.
+check-sdist: $(VENV)/built-dev
+	rm -rf build/sdist
+	$(BIN)/python -m build --sdist --outdir build/sdist . > /dev/null
+	$(PYTHON) -m venv build/sdist/venv
+	cd build/sdist && venv/bin/pip install --quiet ./*.tar.gz \
+		&& venv/bin/coco generate --output a.ttp \
+		&& venv/bin/python -W error -m coco solve a.ttp --max-iterations 2 --output a.sol \
+		&& venv/bin/coco check a.ttp a.sol
+
+clean:
+	rm -rf build $(VENV) *.egg-info
+	find coco -name '*.so' -delete
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: $(KERNELS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/built-dev: $(KERNELS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $(VENV)/built $@

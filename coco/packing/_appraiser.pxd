@@ -1,0 +1,18 @@
+cimport cython
+
+from coco._control cimport Stop
+from coco._core cimport Route
+from coco.packing._prices cimport Prices
+from coco.packing._programme cimport Programme
+
+
+@cython.final
+cdef class Appraiser:
+    cdef readonly Route route
+    cdef Prices prices
+    cdef Programme programme
+    cdef Stop stop
+    cdef public bint is_exact
+    cdef readonly long long work    # a count of the effort spent, in about nanoseconds
+
+    cdef double value(self, double floor) noexcept nogil

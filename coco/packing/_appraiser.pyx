@@ -1,0 +1,48 @@
+"""What a tour is worth, quickly: the measure by which the default solver's searches compare tours.
+
+By prices alone, the value is the gain plus the worth of the room that is left. That is smooth,
+whichever item happens to be the last that fits, but it overrates tours when single items are
+heavy. With `is_exact`, it is the gain of a narrow dynamic programme.
+"""
+
+from libc.math cimport INFINITY
+
+cimport cython
+
+from coco._control cimport Stop
+from coco._core cimport Route
+from coco.packing._prices cimport Prices
+from coco.packing._programme cimport Programme
+
+cdef enum:
+    # The programme's width: wider finds better plans, and judges fewer tours.
+    LEAST_WIDTH = 16
+    STATES = 8000  # over all items, so that few, heavy items get a wide one
+cdef double PRECISION = 1e-5  # of the first price
+
+
+@cython.final
+cdef class Appraiser:
+    def __init__(self, Route route, Stop stop):
+        self.route, self.stop = route, stop
+        self.prices, self.programme = Prices(route), Programme(route)
+        self.programme.reserve(max(LEAST_WIDTH, STATES // max(route.problem.items, 50)))
+
+    def appraise(self, tour):
+        cdef double value
+        self.route.assign(tour)
+        with nogil:
+            value = self.value(-INFINITY)
+        return value
+
+    cdef double value(self, double floor) noexcept nogil:
+        # Repacks the route. A value under `floor` may be too low.
+        self.prices.repack(PRECISION)
+        self.work += 70 * self.route.problem.cities + 2 * self.route.problem.items
+        if not self.is_exact:
+            return self.route.gain + self.prices.spare_worth()
+        self.programme.price_loads(&self.route.load[0], -1)
+        if self.programme.bound > floor:
+            self.programme.search(floor, self.stop)
+            self.work += 6 * self.programme.width * self.route.problem.items
+        return self.route.gain

@@ -1,0 +1,34 @@
+"""A budget of seconds, of work, or of both. Work is counted by the kernels, so it repeats."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+WORK_PER_SECOND = 7e8  # of a typical core; only for planning a timed race
+
+
+@dataclass(frozen=True)
+class Budget:
+    """For one worker, from the moment it is made. Either part may be infinite."""
+
+    seconds: float
+    work: float
+    started: float = field(default_factory=time.monotonic)
+
+    def spent(self, work_done: float = 0) -> float:
+        """The share that is used up, of whichever part is further gone."""
+        elapsed = time.monotonic() - self.started
+        return max(elapsed / max(self.seconds, 1e-9), work_done / max(self.work, 1))
+
+    def portion(self, share: float, of_rest: float) -> "Budget":
+        """That share of the work, and that share of the seconds which are left."""
+        left = self.seconds - (time.monotonic() - self.started)
+        return Budget(max(0.0, left) * of_rest, self.work * share)
+
+    @property
+    def expected_work(self) -> float:
+        return min(self.work, self.seconds * WORK_PER_SECOND)
+
+    @property
+    def is_timed(self) -> bool:
+        return math.isfinite(self.seconds)

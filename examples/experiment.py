@@ -1,0 +1,14 @@
+"""Compare three solvers and print the tables. Run it again, and it finds its work done."""
+
+from pathlib import Path
+
+import coco
+
+folder = Path("example-instances")
+folder.mkdir(exist_ok=True)
+for kind in ("uncorr", "bounded-strongly-corr"):
+    instance = coco.generate(cities=200, items_per_city=3, kind=kind)
+    coco.write_instance(instance, folder / f"{instance.name}.ttp")
+
+coco.bench(folder, out="example-runs", algorithms=["auto", "coco", "s5"], seeds=3, time_limit=0.5)
+print(coco.report("example-runs"))

@@ -1,0 +1,70 @@
+"""Seeded random inputs, and helpers for tests that start processes."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+
+import coco
+from coco._core import Problem, Route
+
+COCO = [sys.executable, "-m", "coco"]
+
+
+def random_instance(seed, cities=None, items=None, **changes):
+    """Small and awkward: shared places, equal ratios, weightless and useless items, fractions."""
+    random = np.random.default_rng(seed)
+    cities = cities or int(random.integers(4, 12))
+    items = int(random.integers(0, 3 * cities)) if items is None else items
+    weights = random.integers(0, 25, items) * random.choice([1, 1, 0.37])
+    values = {
+        "coordinates": random.integers(0, random.choice([4, 60, 60]), (cities, 2)) * 1.3,
+        "profits": random.integers(-3, 100, items),
+        "weights": weights,
+        "item_cities": random.integers(0, cities, items),
+        "capacity": np.floor(weights.sum() * random.uniform(0.05, 1.1)),
+        "renting_rate": random.choice([0, 0.05, 0.3, 0.3, 1.5]),
+        "min_speed": random.choice([0.1, 0.1, 0.5, 1.0]),
+        "distance_type": random.choice(["CEIL_2D", "EUC_2D"]),
+    }
+    return coco.Instance(**values | changes)
+
+
+def random_route(instance, seed):
+    """A random tour with a feasible plan that leans towards the better items."""
+    random = np.random.default_rng([seed, 1])
+    problem = Problem(instance)
+    route = Route(problem, random.permutation(problem.cities))
+    order = np.argsort(-np.asarray(problem.ratio) * random.uniform(0.4, 1, problem.items))
+    plan = np.zeros(problem.items, bool)
+    plan[order] = np.cumsum(np.asarray(problem.weight)[order]) <= problem.capacity * random.random()
+    route.assign(plan=plan)
+    return route
+
+
+def tour_and_plan(route):
+    return route.copy_tour().tolist(), route.copy_plan().tolist()
+
+
+def wait_until(condition, seconds=60):
+    """The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the awaited state never came"
+        time.sleep(0.01)
+    return value
+
+
+def start(*arguments, **options):
+    command = [str(argument) for argument in arguments]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, **pipes | options)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

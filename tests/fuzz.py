@@ -1,0 +1,118 @@
+"""A seeded mutation fuzz of the readers. For a long one: python tests/fuzz.py 100000"""
+
+import gzip
+import json
+import lzma
+import random
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import coco
+from coco._core import Problem, Route
+from coco.packing._prices import Prices
+from coco.solvers.context import solution_of
+
+CLEAN = """PROBLEM NAME: \tcafé
+KNAPSACK DATA TYPE: uncorrelated, similar weights
+DIMENSION:\t4
+NUMBER OF ITEMS:\t3
+CAPACITY OF KNAPSACK: 30
+MIN SPEED: 0.1
+MAX SPEED: 1
+RENTING RATIO: 0.7
+EDGE_WEIGHT_TYPE:\tCEIL_2D
+NODE_COORD_SECTION\t(INDEX, X, Y):
+1\t0\t0
+2\t30\t0
+3\t30\t40.5
+4\t0\t40
+ITEMS SECTION\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):
+1\t100\t10\t2
+2\t80.25\t20\t3
+3\t60\t5.5\t1
+"""
+SOLUTIONS = ["[1,3,2,4]\n[1, 3]\n", "TOUR_SECTION\n2\n1\n3\n4\n-1\nEOF\n"]
+WORDS = (
+    b'-1 0 1e308 1e-320 nan inf 99999999999999999999 1,5 1,234 : [ ] { } " null true [] <pre> EOF '
+    b"&#0; &#xd800; \\ud800 \0 \xff \xef\xbb\xbf \xd9\xa3 \xc2\xb2 ITEMS_SECTION # . , e"
+).split(b" ")
+
+
+def as_json():
+    rows = [[float(word) for word in line.split()] for line in CLEAN.splitlines() if line[0].isdigit()]
+    item_keys = ("index", "profit", "weight", "assigned_node")
+    return {
+        "problem_name": "café",
+        "knapsack_data_type": "uncorrelated",
+        "dimension": 4,
+        "number_of_items": 3,
+        "capacity_of_knapsack": 30,
+        "min_speed": 0.1,
+        "max_speed": 1,
+        "renting_ratio": 0.7,
+        "edge_weight_type": "CEIL_2D",
+        "nodes": [dict(zip(("index", "x", "y"), row, strict=True)) for row in rows[:4]],
+        "items": [dict(zip(item_keys, row, strict=True)) for row in rows[4:]],
+    }
+
+
+def mutated(data, chance):
+    for _ in range(chance.choice([1, 1, 2, 5])):
+        separator = chance.choice([b"\n", b"\t", b" ", b","])
+        parts = data.split(separator)
+        at, here = chance.randrange(len(data) + 1), chance.randrange(len(parts))
+        data = chance.choice(
+            [
+                data[:at],
+                data[:at] + data[at + chance.randint(1, 9) :],
+                data[:at] + chance.randbytes(1) + data[at + 1 :],
+                data[:at] + chance.choice(WORDS) + data[at:],
+                separator.join([*parts[:here], chance.choice(WORDS), *parts[here + 1 :]]),
+                separator.join([*parts[:here], chance.choice(parts), *parts[here:]]),
+            ]
+        )
+    return data
+
+
+def fuzz(count, chance, folder):
+    """Returns how many inputs were accepted and refused. Any other outcome raises."""
+    path, accepted = Path(folder, "input"), 0
+    path.write_bytes(CLEAN.encode())
+    clean = coco.read(path)
+    texts = [CLEAN, CLEAN, json.dumps(as_json(), indent=1), f"<html><pre>{CLEAN}</pre>", *SOLUTIONS]
+    for _ in range(count):
+        text = chance.choice(texts)
+        data = text.encode(chance.choice(["utf-8"] * 5 + ["utf-16", "latin-1"]))
+        pack = chance.choice([bytes] * 8 + [gzip.compress, lambda d: lzma.compress(d, preset=0)])
+        data = mutated(pack(data), chance) if chance.random() < 0.5 else pack(mutated(data, chance))
+        path.write_bytes(data)
+        try:
+            with warnings.catch_warnings(action="error"):
+                use(path, clean if text in SOLUTIONS else None)
+            accepted += 1
+        except coco.InputError as error:
+            assert str(error).startswith(str(path)) and "\n" not in str(error), (error, data)
+        except Exception as error:
+            raise AssertionError(data) from error
+    return accepted, count - accepted
+
+
+def use(path, solved_instance):
+    if solved_instance:
+        coco.pack(solved_instance, path)
+        if b"TOUR" not in path.read_bytes():
+            coco.read_solution(path, solved_instance)
+        return
+    instance = coco.read(path)
+    route = Route(Problem(instance))
+    Prices(route).pack()
+    assert np.isfinite(coco.evaluate(instance, solution_of(route)).gain)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print("{} accepted, {} refused".format(*fuzz(int(sys.argv[1]), random.Random(2), scratch)))

@@ -1,0 +1,63 @@
+import csv
+
+import numpy as np
+import pytest
+from cases import random_instance, random_route, tour_and_plan
+from twins import Twin
+
+import coco
+from coco._control import Random, Stop
+from coco._core import Problem, Route, Trends
+from coco.solvers.context import solution_of
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_gain_trends_and_boundary_items_equal_the_definitions(seed):
+    instance = random_instance(seed)
+    route = random_route(instance, seed)
+    twin, state, trends = Twin(route.problem), tour_and_plan(route), Trends(route)
+    assert list(route.edge_length) == twin.edges(state[0])
+    assert list(route.load) == pytest.approx(twin.loads(*state))
+    assert route.gain == pytest.approx(twin.gain(*state))
+    assert coco.evaluate(instance, solution_of(route)).gain == pytest.approx(route.gain)
+    assert (list(trends.prefix_min), list(trends.postfix_max)) == twin.trends(*state)
+    assert set(trends.boundary_items()) == twin.boundary_items(*state)
+
+
+def test_renumbered_cities_map_back():
+    instance = coco.generate(30, 3)
+    problem = Problem(instance, np.append(0, np.random.default_rng(1).permutation(29) + 1))
+    route = Route(problem)
+    route.assign(plan=np.arange(problem.items) % 5 == 0)
+    assert coco.evaluate(instance, solution_of(route)).gain == pytest.approx(route.gain)
+
+
+def test_random_is_splitmix64():
+    def splitmix(state):
+        while True:
+            state = mixed = (state + 0x9E3779B97F4A7C15) % 2**64
+            mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+            mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
+            yield mixed ^ mixed >> 31
+
+    random, bits = Random(7), splitmix(7)
+    for limit in range(1, 50):
+        assert random.draw_below(limit) == (next(bits) >> 32) * limit >> 32
+        assert random.draw_uniform() == ((next(bits) >> 12) + 0.5) / 2**52
+
+
+def test_stop_comes_due_by_time_or_on_request():
+    stop = Stop()
+    assert Stop(0).due and not stop.due
+    stop.request()
+    assert stop.due and stop.seconds_left == 0
+
+
+def test_published_solutions_evaluate_to_their_published_gains(shared):
+    rows = list(csv.DictReader((shared / "reference/solution-gains.csv").read_text().splitlines()))
+    assert len(rows) == 9
+    for row in rows:
+        instance = coco.read(shared / f"instances/benchmark/{row['instance']}.ttp")
+        solution = coco.read_solution(shared / f"solutions/{row['instance']}.sol", instance)
+        expected = pytest.approx(float(row["published_gain"]), abs=0.01)
+        assert coco.evaluate(instance, solution).gain == expected

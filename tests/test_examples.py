@@ -1,0 +1,17 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EXPECTED = {
+    "solve_a_file.py": "300 cities",
+    "from_arrays.py": "optimal: True",
+    "experiment.py": "Relative deviation index",
+}
+
+
+@pytest.mark.parametrize("script", sorted(Path(__file__).parents[1].glob("examples/*.py")), ids=lambda p: p.name)
+def test_example_runs(script, tmp_path):
+    printed = subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True)
+    assert EXPECTED[script.name] in printed and "Failed" not in printed

@@ -1,0 +1,180 @@
+import csv
+import itertools
+import json
+
+import numpy as np
+import pytest
+from cases import random_instance, random_route, tour_and_plan
+from twins import Twin
+
+import coco
+from coco._control import Random, Stop
+from coco._core import Problem, Route
+from coco.packing._greedy import pack_in_order
+from coco.packing._prices import Prices
+from coco.packing._programme import Programme
+from coco.packing.heuristics import insertion, pack_iterative
+from coco.search._flips import Flips
+
+
+def brute_force(instance, tour):
+    """All plans at once, straight from the objective."""
+    plans = np.array(list(itertools.product([0, 1], repeat=len(instance.profits))))
+    plans = plans[plans @ instance.weights <= instance.capacity + 1e-9]
+    on_board = np.argsort(tour)[instance.item_cities][:, None] <= np.arange(len(tour))
+    fullness = (plans * instance.weights) @ on_board / (instance.capacity or 1)
+    speeds = instance.max_speed - fullness * (instance.max_speed - instance.min_speed)
+    times = (Twin(Problem(instance)).edges(list(tour)) / speeds).sum(axis=1)
+    return (plans @ instance.profits - instance.renting_rate * times).max()
+
+
+@pytest.mark.parametrize("thousand", range(3))
+def test_pack_equals_brute_force(thousand):
+    for seed in range(1000 * thousand, 1000 * (thousand + 1)):
+        instance = random_instance(seed, items=seed % 11)
+        tour = random_route(instance, seed).copy_tour()
+        packing = coco.pack(instance, tour)
+        assert packing.gain == pytest.approx(brute_force(instance, tour), abs=1e-7), seed
+        assert packing.optimal and packing.upper_bound == packing.gain
+        assert list(packing.solution.tour) == list(tour)
+
+
+@pytest.mark.parametrize("width", [1, 2, 5])
+def test_a_cut_or_stopped_programme_still_bounds_the_optimum(width):
+    unproven = 0
+    for seed in range(300):
+        instance = random_instance(seed, items=10)
+        route = random_route(instance, seed)
+        optimum, programme = brute_force(instance, route.copy_tour()), Programme(route)
+        assert programme.refer_to(np.array(route.load)) >= optimum - 1e-7
+        assert programme.improve(width, Stop(0)) >= optimum - 1e-7
+        bound = programme.improve(width, Stop())
+        assert route.gain - 1e-7 <= optimum <= bound + 1e-7
+        unproven += bound > route.gain
+    assert unproven
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_prices_shoot_from_the_lowest_feasible_first_price(seed):
+    route = random_route(random_instance(seed), seed)
+    twin, prices = Twin(route.problem), Prices(route)
+    prices.pack(1e-7)
+    tour, plan = tour_and_plan(route)
+    assert twin.shoot(tour, prices.start_price * (1 + 1e-12)) == plan
+    assert prices.start_price < 1e-11 or twin.shoot(tour, prices.start_price * (1 - 1e-6)) is None
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_pack_in_order_equals_its_definition(seed):
+    route = random_route(random_instance(seed, items=450 if seed < 4 else 20), seed)
+    order = np.argsort(-np.asarray(route.problem.ratio), kind="stable")
+    pack_in_order(route, order)
+    tour, plan = tour_and_plan(route)
+    assert plan == Twin(route.problem).pack_in_order(tour, order.tolist())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_insertion_equals_its_definition_with_a_numerical_integral(seed):
+    route = Route(Problem(coco.generate(12, 3, capacity_level=1 + seed % 10, seed=seed)))
+    insertion(route)
+    tour, plan = tour_and_plan(route)
+    assert any(plan) and plan == Twin(route.problem).insertion(tour)
+
+
+@pytest.mark.parametrize(
+    ("changes", "gain"),
+    [
+        ({"renting_rate": 0}, 18),
+        ({"min_speed": 1}, 18 - 10),
+        ({"weights": [11, 12, 13]}, -10),
+        ({"profits": [], "weights": [], "item_cities": []}, -10),
+    ],
+)
+def test_degenerate_knapsacks(changes, gain):
+    values = {"profits": [10, 9, 9], "weights": [6, 5, 5], "item_cities": [1, 1, 1]}
+    values |= {"coordinates": [[0, 0], [3, 4]], "capacity": 10, "renting_rate": 1}
+    instance = coco.Instance(**values | changes)
+    for result in (coco.pack(instance, [0, 1]), coco.run(instance, algorithm="exact")):
+        assert result.optimal and result.gain == pytest.approx(gain)
+
+
+def test_an_unproven_packing_says_so():
+    instance = coco.generate(3000, 3, "bounded-strongly-corr")
+    rushed = coco.pack(instance, range(3000), time_limit=1e-9)
+    assert not rushed.optimal
+    assert rushed.gain <= coco.pack(instance, range(3000)).gain <= rushed.upper_bound
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1,2,3,4,5]\n[]\n",
+        "[3, 4, 5, 1, 2, 3]\n[999]\n",
+        "NAME : t\nTYPE : TOUR\nDIMENSION : 5\nTOUR_SECTION\n4\n5\n1\n2\n3\n-1\nEOF\n",
+        "TOUR_SECTION\r\n1 2 3\r\n4 5 1 -1\r\n",
+        "2\n3\n4\n5\n1\n",
+    ],
+)
+def test_the_command_takes_any_form_of_tour(cli, tmp_path, text):
+    instance, paths = coco.generate(5, 3), [tmp_path / name for name in ("i", "t", "out")]
+    coco.write_instance(instance, paths[0])
+    paths[1].write_text(text)
+    status, out, _ = cli("pack", *paths[:2], "--output", paths[2], "--json")
+    printed, expected = json.loads(out), coco.pack(instance, [0, 1, 2, 3, 4])
+    assert (status, printed["optimal"]) == (0, True)
+    assert printed["gain"] == printed["upper_bound"] == expected.gain
+    assert coco.read_solution(paths[2], instance) == expected.solution
+
+
+def test_pack_beats_the_heuristics_on_published_tours(shared):
+    paths = sorted(shared.glob("solutions/*.sol"))
+    assert len(paths) == 9
+    for path in paths:
+        instance = coco.read(shared / f"instances/benchmark/{path.stem}.ttp")
+        packing = coco.pack(instance, path, time_limit=120)
+        assert packing.optimal
+        route = Route(Problem(instance), packing.solution.tour)
+        insertion(route)
+        assert packing.gain >= route.gain - 1e-6
+        pack_iterative(route, Stop())
+        Flips(route).climb(False, Random(1), Stop(2))  # only ever gains on PackIterative
+        assert packing.gain >= route.gain - 1e-6
+
+
+def test_a_plain_knapsack_is_solved(shared):
+    path = shared / "instances/benchmark/dsj1000_n999_bounded-strongly-corr_01.ttp"
+    assert coco.pack(path, range(1000)).gain == coco.run(path).gain == 144426
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_exact_equals_brute_force_over_all_tours(seed):
+    cities = 1 + seed % 6
+    instance = random_instance(seed, cities=cities, items=seed % 9)
+    tours = ([0, *rest] for rest in itertools.permutations(range(1, cities)))
+    optimum = max(brute_force(instance, tour) for tour in tours)
+    for algorithm in ("exact", "auto"):
+        result = coco.run(instance, algorithm=algorithm, time_limit=600)
+        assert result.optimal and result.gain == pytest.approx(optimum, abs=1e-7)
+
+
+def test_exact_refuses_past_its_limits(monkeypatch):
+    with pytest.raises(coco.InputError, match="at most 20 cities"):
+        coco.run(coco.generate(21, 1), algorithm="exact")
+    monkeypatch.setattr("coco.solvers.exact.MAX_STATES", 64)
+    with pytest.raises(coco.InputError, match="memory limit"):
+        coco.run(coco.generate(10, 5), algorithm="exact", time_limit=600)
+
+
+def test_a_stopped_exact_run_claims_nothing():
+    assert not coco.run(coco.generate(19, 2), algorithm="exact", time_limit=0.01).optimal
+
+
+def test_exact_reproduces_the_published_optima(shared):
+    rows = csv.DictReader((shared / "reference/tiny-optima.csv").read_text().splitlines())
+    rows = [row for row in rows if int(row["cities"]) <= 12]
+    assert len(rows) == 214
+    for row in rows:
+        path = shared / "instances/tiny" / row["instance"]
+        result = coco.run(path, algorithm="exact", time_limit=600)
+        assert result.optimal
+        assert result.gain == pytest.approx(float(row["optimal_objective"]), abs=1e-6), path.name

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import coco
+from coco import plotting
+from coco.solution import loads
+
+
+@pytest.fixture(scope="module")
+def solved():
+    instance = coco.Instance(
+        **{k: v for k, v in vars(coco.generate(30, 3)).items() if k[0] != "_"} | {"name": r"$\bad$"}
+    )
+    return instance, coco.run(instance, max_iterations=2, seed=1)
+
+
+@pytest.fixture
+def ax():
+    ax = Figure().add_subplot()
+    yield ax
+    ax.figure.draw_without_rendering()  # fails if the name was taken for mathematics
+
+
+def test_the_tour_is_coloured_by_load(solved, ax):
+    instance, result = solved
+    assert plotting.plot_tour(instance, result.solution, ax=ax) is ax
+    edges = ax.collections[0]
+    assert np.allclose(edges.get_array(), 100 * loads(instance, result.solution) / instance.capacity)
+    starts = [segment[0] for segment in edges.get_segments()]
+    assert np.array_equal(starts, instance.coordinates[result.solution.tour])
+
+
+def test_the_profitability_curves_fall(solved, ax):
+    plotting.plot_profitability(solved[0], solved[1].solution, ax=ax)
+    curves = {line.get_label(): line.get_ydata() for line in ax.get_lines()}
+    for label in ("prefix minimum", "postfix maximum", "price of weight"):
+        values = np.ma.compressed(curves[label])
+        assert (np.diff(values) <= 0).all() and values[0] > values[-1]
+
+
+def test_convergence_curves_with_one_label_share_a_colour(solved, ax):
+    for label in ("a", "b", "a"):
+        plotting.plot_convergence(solved[1], ax=ax, label=label)
+    first, second, third = ax.get_lines()
+    assert first.get_color() == third.get_color() != second.get_color()
+    assert first.get_ydata()[-1] == solved[1].gain
+
+
+def test_the_command_draws_each_kind(cli, instance_file, tmp_path):
+    solution, run, out, picture = (tmp_path / name for name in ("s", "run.json", "out", "p.png"))
+    run.write_text(cli("solve", instance_file, "--max-iterations", 1, "--output", solution, "--json")[1])
+    coco.bench(instance_file, out=out, seeds=1, max_iterations=1)
+    for sources in ([instance_file, solution], [instance_file, solution, "--kind", "profitability"], [run], [out]):
+        assert cli("plot", *sources, "--output", picture)[0] == 0
+        assert picture.read_bytes().startswith(b"\x89PNG")
+        picture.unlink()
+    assert "also give a solution" in cli("plot", instance_file, "--output", picture)[2]
+    assert "unknown picture type" in cli("plot", run, "--output", tmp_path / "p.xyz")[2]
