@@ -15,7 +15,9 @@ compile_flags = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 link_flags = ["-fsanitize=address"] if SANITIZE else []
 compile_flags += ["-O1", "-g", *link_flags] if SANITIZE else ["-O3", "-g0"]
 
-sources = {".".join(path.with_suffix("").parts): [str(path)] for path in Path("coco").rglob("*.pyx")}
+sources = {
+    ".".join(path.with_suffix("").parts): [str(path)] for path in Path("coco").rglob("*.pyx")
+}
 sources[SHARED_MODULE] = ["coco/_cyutility.c"]
 extensions = [
     Extension(name, files, extra_compile_args=compile_flags, extra_link_args=link_flags)

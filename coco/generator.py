@@ -59,7 +59,7 @@ def generate(
 def _coordinates(cities: int, layout: str, random: np.random.Generator) -> Floats:
     side = CITY_SPACING * np.sqrt(cities)
     if layout == "uniform":
-        return np.round(side * random.random((cities, 2)))
+        return np.round(random.uniform(0, side, (cities, 2)))
     centres = side * random.random((max(3, cities // CITIES_PER_CLUSTER), 2))
     spread = 0.15 * side / np.sqrt(len(centres))
     points = random.normal(random.choice(centres, cities), spread)

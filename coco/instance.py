@@ -87,7 +87,9 @@ class Instance:
                 value.flags.writeable = False
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name!r}: {len(self.coordinates)} cities, {len(self.profits)} items>"
+        return (
+            f"<Instance {self.name!r}: {len(self.coordinates)} cities, {len(self.profits)} items>"
+        )
 
     def _check_shapes(self) -> None:
         shape = self.coordinates.shape

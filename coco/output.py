@@ -44,7 +44,9 @@ class OutputFile:
         try:
             solution.write(self._path)
         except OSError as error:
-            raise OSError(error.errno, f"{error.strerror}{_rescue(solution)}", error.filename) from None
+            raise OSError(
+                error.errno, f"{error.strerror}{_rescue(solution)}", error.filename
+            ) from None
 
 
 def _rescue(solution: Solution) -> str:

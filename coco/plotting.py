@@ -55,7 +55,16 @@ def plot_tour(instance: Instance, solution: Solution, ax: "Axes | None" = None) 
             tail = points[k] + 0.55 * (points[k + 1] - points[k])
             arrow = {"arrowstyle": "-|>", "color": "black", "mutation_scale": 16, "lw": 0}
             ax.annotate("", tuple(tail + 0.01 * heading), tuple(tail), arrowprops=arrow)
-    ax.scatter(*points[0], s=240, marker="*", c="limegreen", ec="black", zorder=4, label="start")
+    ax.scatter(
+        points[0, 0],
+        points[0, 1],
+        s=240,
+        marker="*",
+        c="limegreen",
+        ec="black",
+        zorder=4,
+        label="start",
+    )
     ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
     ax.figure.colorbar(edges, ax=ax, label="load (% of capacity)", shrink=0.8)

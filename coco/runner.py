@@ -1,4 +1,4 @@
-"""`run`: a solver works in threads while the calling thread keeps the clock and the user company."""
+"""`run`: a solver works in threads while the calling thread keeps time and reports."""
 
 import math
 import os
@@ -67,7 +67,9 @@ def run(
         time_limit = DEFAULT_SECONDS
     stop = Stop(seconds(time_limit))
     seed = secrets.randbits(31) if seed is None else whole_number(seed, "seed", 0)
-    workers = whole_number(available_cpus() if workers is None else workers, "workers", 1, MAX_WORKERS)
+    workers = whole_number(
+        available_cpus() if workers is None else workers, "workers", 1, MAX_WORKERS
+    )
     solve = find_solver(algorithm)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")

@@ -97,7 +97,9 @@ def loads(instance: Instance, solution: Solution) -> Floats:
 def edge_lengths(instance: Instance, tour: Ints) -> Floats:
     dx, dy = (instance.coordinates[tour] - instance.coordinates[np.roll(tour, -1)]).T
     exact = np.sqrt(dx * dx + dy * dy)
-    rounded: Floats = np.ceil(exact) if instance.distance_type == "CEIL_2D" else np.floor(exact + 0.5)
+    rounded: Floats = (
+        np.ceil(exact) if instance.distance_type == "CEIL_2D" else np.floor(exact + 0.5)
+    )
     return rounded
 
 

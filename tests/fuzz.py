@@ -43,7 +43,9 @@ WORDS = (
 
 
 def as_json():
-    rows = [[float(word) for word in line.split()] for line in CLEAN.splitlines() if line[0].isdigit()]
+    rows = [
+        [float(word) for word in line.split()] for line in CLEAN.splitlines() if line[0].isdigit()
+    ]
     item_keys = ("index", "profit", "weight", "assigned_node")
     return {
         "problem_name": "café",

@@ -29,7 +29,12 @@ def check(cli, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize(
     "text",
-    ["[1,2,3,4]\n[1,2]\n", "\r\n[ 1, 2, 3, 4, 1 ]\r\n\r\n[2, 1]", "1 2 3 4\n1 2", "[1,2,\n3,4][1,2]"],
+    [
+        "[1,2,3,4]\n[1,2]\n",
+        "\r\n[ 1, 2, 3, 4, 1 ]\r\n\r\n[2, 1]",
+        "1 2 3 4\n1 2",
+        "[1,2,\n3,4][1,2]",
+    ],
 )
 def test_check_reads_solutions_as_people_write_them(check, text, encoding):
     status, out, _ = check(text, "--json", encoding=encoding)
@@ -69,7 +74,10 @@ def test_an_infeasible_solution_is_still_one_json_object(check):
 
 def test_fractions_may_fill_the_knapsack_exactly():
     items = {"profits": [1, 1], "weights": [0.1, 0.2], "item_cities": [0, 0]}
-    assert coco.run(coco.Instance(coordinates=[[0, 0]], capacity=0.3, renting_rate=1, **items)).gain == 2
+    assert (
+        coco.run(coco.Instance(coordinates=[[0, 0]], capacity=0.3, renting_rate=1, **items)).gain
+        == 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -105,9 +113,13 @@ def test_generate_solve_and_check_agree(cli, tmp_path):
     instance, solution = tmp_path / "a.ttp", tmp_path / "a.sol"
     assert cli("generate", "--cities", 30, "--output", instance)[0] == 0
     assert cli("generate", "--cities", 30)[1] == instance.read_text()
-    status, out, errors = cli("solve", instance, "--max-iterations", 3, "--output", solution, "--json")
+    status, out, errors = cli(
+        "solve", instance, "--max-iterations", 3, "--output", solution, "--json"
+    )
     assert (status, errors) == (0, "")
-    assert json.loads(out)["gain"] == json.loads(cli("check", instance, solution, "--json")[1])["gain"]
+    assert (
+        json.loads(out)["gain"] == json.loads(cli("check", instance, solution, "--json")[1])["gain"]
+    )
     summary = cli("solve", instance, "--max-iterations", 1, "--initial", solution)[1]
     assert float(summary.split()[1]) >= json.loads(out)["gain"] - 0.01
 

@@ -11,7 +11,9 @@ EXPECTED = {
 }
 
 
-@pytest.mark.parametrize("script", sorted(Path(__file__).parents[1].glob("examples/*.py")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "script", sorted(Path(__file__).parents[1].glob("examples/*.py")), ids=lambda p: p.name
+)
 def test_example_runs(script, tmp_path):
     printed = subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True)
     assert EXPECTED[script.name] in printed and "Failed" not in printed

@@ -32,7 +32,12 @@ def finished(folder):
 def test_each_run_has_a_row_a_solution_and_a_history(instance_file, tmp_path):
     out, instance = tmp_path / "out", coco.read(instance_file)
     runs = coco.bench(tmp_path, out=out, **QUICK)
-    assert [(run.algorithm, run.seed) for run in runs] == [("coco", 1), ("coco", 2), ("s5", 1), ("s5", 2)]
+    assert [(run.algorithm, run.seed) for run in runs] == [
+        ("coco", 1),
+        ("coco", 2),
+        ("s5", 1),
+        ("s5", 2),
+    ]
     for run, row in zip(runs, table_of(out), strict=True):
         saved = coco.read_solution(out / f"runs/small/{run.algorithm}-{run.seed}.sol", instance)
         alone = coco.run(instance, algorithm=run.algorithm, seed=run.seed, max_iterations=1)
@@ -76,7 +81,18 @@ def test_a_failed_run_stops_no_other_and_is_tried_again(cli, instance_file, tmp_
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instance_file, tmp_path):
     out = tmp_path / "out"
-    arguments = ["bench", instance_file, "--seeds", 8, "--time-limit", 0.3, "--jobs", 2, "--out", out]
+    arguments = [
+        "bench",
+        instance_file,
+        "--seeds",
+        8,
+        "--time-limit",
+        0.3,
+        "--jobs",
+        2,
+        "--out",
+        out,
+    ]
     with start(*COCO, *arguments) as process:
         wait_until(lambda: len(finished(out)) >= 2)
         process.send_signal(signal.SIGSTOP)
@@ -89,7 +105,9 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
     before = finished(out)
     assert len(before) < 8 and cli(*arguments)[0] == 0
     assert finished(out).items() > before.items()
-    assert [(row["seed"], row["error"]) for row in table_of(out)] == [(str(k), "") for k in range(1, 9)]
+    assert [(row["seed"], row["error"]) for row in table_of(out)] == [
+        (str(k), "") for k in range(1, 9)
+    ]
 
 
 def test_a_cluster_finishes_the_runs_of_a_killed_worker(instance_file, tmp_path):
@@ -105,7 +123,9 @@ def test_a_cluster_finishes_the_runs_of_a_killed_worker(instance_file, tmp_path)
         launch(*dask, "scheduler", *loopback, "--port", 0, "--scheduler-file", card)
         wait_until(lambda: card.exists() and card.read_text().endswith("}"))
         address = json.loads(card.read_text())["address"]
-        workers = [launch(*dask, "worker", address, *loopback, "--nthreads", 1, "--no-nanny") for _ in "ab"]
+        workers = [
+            launch(*dask, "worker", address, *loopback, "--nthreads", 1, "--no-nanny") for _ in "ab"
+        ]
         arguments = ["--seeds", 6, "--time-limit", 0.7, "--scheduler", address, "--out", out]
         bench = launch(*COCO, "bench", instance_file, *arguments)
         wait_until(lambda: finished(out))
@@ -113,7 +133,9 @@ def test_a_cluster_finishes_the_runs_of_a_killed_worker(instance_file, tmp_path)
         workers[0].kill()
         assert bench.wait(timeout=120) == 0
         assert not any(map(is_alive, job))
-    assert [(row["seed"], row["error"]) for row in table_of(out)] == [(str(k), "") for k in range(1, 7)]
+    assert [(row["seed"], row["error"]) for row in table_of(out)] == [
+        (str(k), "") for k in range(1, 7)
+    ]
 
 
 def test_a_folder_of_format_1_opens_whole():
@@ -130,12 +152,15 @@ def experiment(folder, gains, **details):
     with store.opened({"time_limit": 1}, {}):
         for (instance, algorithm), sample in gains.items():
             for seed, gain in enumerate(sample, 1):
-                store.save(Run(instance, algorithm, seed, "1", "m", float(gain), 1.0, **details), "")
+                store.save(
+                    Run(instance, algorithm, seed, "1", "m", float(gain), 1.0, **details), ""
+                )
     return list(csv.DictReader(io.StringIO(coco.report(folder, format="csv"))))
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"), [({"format": 2}, "newer than this release"), ({"gain": "x"}, "gain is missing")]
+    ("change", "cause"),
+    [({"format": 2}, "newer than this release"), ({"gain": "x"}, "gain is missing")],
 )
 def test_an_unreadable_run_is_named(tmp_path, change, cause):
     experiment(tmp_path, {("i", "a"): [1]})
@@ -167,7 +192,11 @@ def test_the_figures_of_a_report(tmp_path):
     assert {key: float(best[key]) for key in expected} == pytest.approx(expected)
     assert (best["significant"], second["significant"]) == ("True", "False")
     assert best["record_source"] == "Namazi 2019"
-    for form, marked in (("text", "*97.5"), ("markdown", r"\* **97.5**"), ("latex", r"$^\star$\textbf{97.5}")):
+    for form, marked in (
+        ("text", "*97.5"),
+        ("markdown", r"\* **97.5**"),
+        ("latex", r"$^\star$\textbf{97.5}"),
+    ):
         assert marked in coco.report(tmp_path, format=form)
 
 

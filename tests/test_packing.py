@@ -15,6 +15,7 @@ from coco.packing._prices import Prices
 from coco.packing._programme import Programme
 from coco.packing.heuristics import insertion, pack_iterative
 from coco.search._flips import Flips
+from coco.tours.quick import hilbert_tour
 
 
 def brute_force(instance, tour):
@@ -100,9 +101,10 @@ def test_degenerate_knapsacks(changes, gain):
 
 def test_an_unproven_packing_says_so():
     instance = coco.generate(3000, 3, "bounded-strongly-corr")
-    rushed = coco.pack(instance, range(3000), time_limit=1e-9)
+    tour = hilbert_tour(instance.coordinates)
+    rushed = coco.pack(instance, tour, time_limit=1e-9)
     assert not rushed.optimal
-    assert rushed.gain <= coco.pack(instance, range(3000)).gain <= rushed.upper_bound
+    assert rushed.gain <= coco.pack(instance, tour).gain <= rushed.upper_bound
 
 
 @pytest.mark.parametrize(

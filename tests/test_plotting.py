@@ -26,7 +26,9 @@ def test_the_tour_is_coloured_by_load(solved, ax):
     instance, result = solved
     assert plotting.plot_tour(instance, result.solution, ax=ax) is ax
     edges = ax.collections[0]
-    assert np.allclose(edges.get_array(), 100 * loads(instance, result.solution) / instance.capacity)
+    assert np.allclose(
+        edges.get_array(), 100 * loads(instance, result.solution) / instance.capacity
+    )
     starts = [segment[0] for segment in edges.get_segments()]
     assert np.array_equal(starts, instance.coordinates[result.solution.tour])
 
@@ -49,9 +51,16 @@ def test_convergence_curves_with_one_label_share_a_colour(solved, ax):
 
 def test_the_command_draws_each_kind(cli, instance_file, tmp_path):
     solution, run, out, picture = (tmp_path / name for name in ("s", "run.json", "out", "p.png"))
-    run.write_text(cli("solve", instance_file, "--max-iterations", 1, "--output", solution, "--json")[1])
+    run.write_text(
+        cli("solve", instance_file, "--max-iterations", 1, "--output", solution, "--json")[1]
+    )
     coco.bench(instance_file, out=out, seeds=1, max_iterations=1)
-    for sources in ([instance_file, solution], [instance_file, solution, "--kind", "profitability"], [run], [out]):
+    for sources in (
+        [instance_file, solution],
+        [instance_file, solution, "--kind", "profitability"],
+        [run],
+        [out],
+    ):
         assert cli("plot", *sources, "--output", picture)[0] == 0
         assert picture.read_bytes().startswith(b"\x89PNG")
         picture.unlink()

@@ -64,7 +64,8 @@ SAME_AS_CLEAN = {
     "no final newline": CLEAN.rstrip(),
     "gzip": gzip.compress(CLEAN.encode()),
     "xz utf-16": lzma.compress(CLEAN.encode("utf-16")),
-    "html": '\n<!-- saved from url=(1)x -->\n<html><head><title>Name: x</title></head>\n<body><pre a="b">'
+    "html": "\n<!-- saved from url=(1)x -->\n"
+    + '<html><head><title>Name: x</title></head>\n<body><pre a="b">'
     + CLEAN.replace("é", "&eacute;")
     + "</pre><p>footer</p></body></html>",
     "html breaks": "<html><body>" + CLEAN.replace("\n", "<br>").replace("\t", "&nbsp;") + "</body>",

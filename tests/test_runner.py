@@ -103,12 +103,17 @@ def good():
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
 def test_the_result_is_never_worse_than_the_start(algorithm, good):
-    assert coco.run(SMALL, algorithm=algorithm, initial=good.solution, time_limit=0.05).gain >= good.gain
+    assert (
+        coco.run(SMALL, algorithm=algorithm, initial=good.solution, time_limit=0.05).gain
+        >= good.gain
+    )
 
 
 def test_the_start_may_be_a_tour_or_a_file(good, tmp_path):
     good.solution.write(tmp_path / "a.sol")
-    (tmp_path / "a.tour").write_text(f"TOUR_SECTION\n{' '.join(map(str, good.solution.tour + 1))} -1")
+    (tmp_path / "a.tour").write_text(
+        f"TOUR_SECTION\n{' '.join(map(str, good.solution.tour + 1))} -1"
+    )
     for initial in (np.roll(good.solution.tour, 3), tmp_path / "a.sol", str(tmp_path / "a.tour")):
         assert coco.run(SMALL, initial=initial, max_iterations=1).gain >= good.gain - 1e-6
         fixed = coco.run(SMALL, initial=initial, max_iterations=4, algorithm="rls")
@@ -198,7 +203,9 @@ def fake_elkai(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "coco"])
-@pytest.mark.parametrize("source", ["raise ImportError('absent')", "import os; os.kill(os.getpid(), 9)"])
+@pytest.mark.parametrize(
+    "source", ["raise ImportError('absent')", "import os; os.kill(os.getpid(), 9)"]
+)
 def test_our_own_tours_stand_in_for_a_broken_elkai(source, algorithm, fake_elkai, good):
     fake_elkai(source)
     with pytest.warns(UserWarning, match=r"elkai gave no tour .*(absent|signal 9)") as caught:
@@ -218,7 +225,10 @@ def test_a_full_disk_keeps_the_previous_file_and_the_run(tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", fsync)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    with pytest.warns(UserWarning, match="cannot save"), pytest.raises(OSError, match="No space") as raised:
+    with (
+        pytest.warns(UserWarning, match="cannot save"),
+        pytest.raises(OSError, match="No space") as raised,
+    ):
         coco.run(SMALL, max_iterations=2, output=output)
     assert [path.read_text() for path in output.parent.iterdir()] == ["previous"]
     rescued = raised.value.strerror.rpartition(" is in ")[2]
@@ -244,5 +254,7 @@ def test_run_needs_no_main_guard(way, tmp_path):
     (tmp_path / "script.py").write_text(source)
     (tmp_path / "work").mkdir()
     command = [sys.executable, "-" if way == "stdin" else tmp_path / "script.py"]
-    done = subprocess.run(command, input=source, text=True, capture_output=True, cwd=tmp_path / "work")
+    done = subprocess.run(
+        command, input=source, text=True, capture_output=True, cwd=tmp_path / "work"
+    )
     assert (done.stdout, done.stderr) == ("True\n", "")

@@ -3,6 +3,8 @@ import itertools
 import numpy as np
 import pytest
 from cases import random_instance
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 from twins import Twin, edge_set
 
@@ -30,6 +32,15 @@ def test_candidates_are_scipys_delaunay_neighbours_nearest_first():
     for city, row in enumerate(np.split(candidates.cities, candidates.first[1:-1])):
         expected = cities[first[city] : first[city + 1]]
         assert list(row) == sorted(expected, key=lambda c: np.hypot(*(points[c] - points[city])))
+
+
+@pytest.mark.parametrize("spread", [0, 1e-3, 1])
+def test_candidates_connect_cities_that_nearly_coincide(spread):
+    random = np.random.default_rng(1)
+    points = random.choice(1e9 * random.random((5, 2)), 2000) + spread * random.random((2000, 2))
+    candidates = find_candidates(points)
+    graph = csr_array((np.ones(len(candidates.cities)), candidates.cities, candidates.first))
+    assert connected_components(graph, connection="strong")[0] == 1
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -12,7 +12,9 @@ class Twin:
         self.points = [tuple(point) for point in problem.instance.coordinates[problem.source_city]]
         self.profit, self.weight = list(problem.profit), list(problem.weight)
         self.city = list(problem.item_city)
-        self.ratio = [p / w if w else math.inf for p, w in zip(self.profit, self.weight, strict=True)]
+        self.ratio = [
+            p / w if w else math.inf for p, w in zip(self.profit, self.weight, strict=True)
+        ]
         self.instance, self.items = problem.instance, range(problem.items)
         self.items_in = [[] for _ in self.points]
         for item in self.items:
@@ -69,7 +71,9 @@ class Twin:
     def boundary_items(self, tour, plan):
         return {
             item
-            for items, curve in zip(self.extreme_items(tour, plan), self.trends(tour, plan), strict=True)
+            for items, curve in zip(
+                self.extreme_items(tour, plan), self.trends(tour, plan), strict=True
+            )
             for item, level in zip(items, curve, strict=True)
             if item is not None and self.ratio[item] == level
         }
@@ -107,7 +111,10 @@ class Twin:
         is_few = len(order) < 200
         stride = 1 if is_few else len(order) // 100
         plan, done = [False] * len(order), 0
-        while done < len(order) and sum(itertools.compress(self.weight, plan)) < self.instance.capacity:
+        while (
+            done < len(order)
+            and sum(itertools.compress(self.weight, plan)) < self.instance.capacity
+        ):
             trial = list(plan)
             for item in order[done : done + stride]:
                 trial[item] = self.fits(flipped(trial, item))

@@ -34,7 +34,9 @@ def main(options: argparse.Namespace) -> int:
         packing, status = interruption.result, INTERRUPTED
     if output:
         output.finish(packing.solution)
-    fields = {name: getattr(packing, name) for name in ("gain", "upper_bound", "optimal", "runtime")}
+    fields = {
+        name: getattr(packing, name) for name in ("gain", "upper_bound", "optimal", "runtime")
+    }
     proof = "proven optimal for this tour" if packing.optimal else "not proven optimal"
     text = f"gain         {packing.gain:.2f} ({proof})\nupper bound  {packing.upper_bound:.2f}"
     show(options, fields, text)

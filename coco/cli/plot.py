@@ -48,7 +48,9 @@ def main(options: argparse.Namespace) -> int:
     canvas, picture = ax.figure.canvas, io.BytesIO()
     file_type = Path(options.output).suffix[1:].lower() or "png"
     if file_type not in canvas.get_supported_filetypes():
-        raise InputError(located(options.output, None, "unknown picture type; use .png, .pdf or .svg"))
+        raise InputError(
+            located(options.output, None, "unknown picture type; use .png, .pdf or .svg")
+        )
     canvas.print_figure(picture, format=file_type, dpi=DOTS_PER_INCH)
     write_atomically(options.output, picture.getvalue())
     return DONE
@@ -75,7 +77,9 @@ def _convergence(source: Path, name: str | None) -> "Axes":
             ax = plot_convergence([*run.history, last], ax, label=run.algorithm)
     if ax is None:
         choice = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
-        cause = f"choose an instance with --instance: {choice}" if names else "it has no results yet"
+        cause = (
+            f"choose an instance with --instance: {choice}" if names else "it has no results yet"
+        )
         raise InputError(located(source, None, cause))
     ax.set_title(str(name), parse_math=False)
     return ax

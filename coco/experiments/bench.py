@@ -99,7 +99,11 @@ def find_instances(paths: Iterable[PathLike]) -> dict[str, Path]:
 
 
 def _work_off(
-    waiting: deque[Job], pool: LocalPool | ClusterPool, folder: Folder, line: ProgressLine, total: int
+    waiting: deque[Job],
+    pool: LocalPool | ClusterPool,
+    folder: Folder,
+    line: ProgressLine,
+    total: int,
 ) -> None:
     running: dict[Future[Outcome], tuple[Job, float]] = {}
     durations, finished, failed = 0.0, 0, 0

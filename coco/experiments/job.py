@@ -12,7 +12,6 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from coco._version import __version__
@@ -73,7 +72,10 @@ def main() -> None:
     else:
         names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
         results = {name: getattr(result, name) for name in names}
-        outcome = job.row(cities=len(result.solution.tour), **results), solution_text(result.solution)
+        outcome = (
+            job.row(cities=len(result.solution.tour), **results),
+            solution_text(result.solution),
+        )
     json.dump([asdict(outcome[0]), outcome[1]], sys.stdout)
 
 

@@ -60,7 +60,9 @@ class ClusterPool:
     def slots(self) -> int:
         """Asked anew each time, since workers come and go."""
         if self._client.status != "running":
-            raise ConnectionError(f"lost the Dask scheduler at {self._address}; run again to resume")
+            raise ConnectionError(
+                f"lost the Dask scheduler at {self._address}; run again to resume"
+            )
         return self._jobs or max(1, sum(self._client.nthreads().values()))
 
     def submit(self, job: Job) -> Future[Outcome]:

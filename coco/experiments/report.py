@@ -107,7 +107,9 @@ def _rdi_table(scores: list[Score]) -> Table:
         "A star marks a best mean for which ANOVA, and then a t-test against the next best, give "
         "p < 0.05. Averages cover the instances that all algorithms ran, with a paired t-test."
     )
-    return Table("Relative deviation index", note, ["Instance", *algorithms, "ANOVA p", "t p"], rows)
+    return Table(
+        "Relative deviation index", note, ["Instance", *algorithms, "ANOVA p", "t p"], rows
+    )
 
 
 def _average(label: str, rows: list[list[float | None]]) -> list[Cell]:
@@ -127,7 +129,9 @@ def _ranked(values: list[float | None], is_clear: bool) -> list[Cell]:
 
 
 def _cell(value: float | str | None, pattern: str) -> Cell:
-    return value or "" if value is None or isinstance(value, str) else Figure(format(value, pattern))
+    return (
+        value or "" if value is None or isinstance(value, str) else Figure(format(value, pattern))
+    )
 
 
 def _method(folder: Folder, runs: list[Run]) -> str:

@@ -72,7 +72,9 @@ def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
                 t_test_p=t_test_p,
                 significant=is_significant(anova_p, t_test_p),
                 reversals=_ratio(counts["reversals"], counts["ascents"]),
-                reversal_length=_ratio(100 * counts["reversed_cities"], counts["reversals"] * cities),
+                reversal_length=_ratio(
+                    100 * counts["reversed_cities"], counts["reversals"] * cities
+                ),
                 distinct_start_tours=_ratio(
                     100 * counts["distinct_start_tours"], counts["start_tours"]
                 ),

@@ -51,7 +51,9 @@ class Folder:
             raise InputError(located(self.path, None, cause))
         manifest = _load(self.path / MANIFEST)
         if not all(isinstance(manifest.get(key), dict) for key in ("settings", "instances")):
-            raise InputError(located(self.path / MANIFEST, None, "settings or instances are missing"))
+            raise InputError(
+                located(self.path / MANIFEST, None, "settings or instances are missing")
+            )
         return manifest
 
     def runs(self) -> list[Run]:
@@ -71,7 +73,9 @@ class Folder:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise InputError(located(self.path, None, "another bench is running here")) from None
+                raise InputError(
+                    located(self.path, None, "another bench is running here")
+                ) from None
             known = self._known_instances(settings, checksums)
             _dump(self.path / MANIFEST, {"settings": settings, "instances": known | checksums})
             yield
@@ -88,7 +92,9 @@ class Folder:
         rows = [[*(getattr(run, column) for column in columns), FORMAT] for run in runs]
         write_atomically(self.path / "runs.csv", csv_text([*columns, "format"], rows))
 
-    def _known_instances(self, settings: dict[str, Any], checksums: dict[str, str]) -> dict[str, str]:
+    def _known_instances(
+        self, settings: dict[str, Any], checksums: dict[str, str]
+    ) -> dict[str, str]:
         if not (self.path / MANIFEST).exists():
             return {}
         manifest = self.manifest()
@@ -110,8 +116,10 @@ def read_run(path: Path) -> Run:
     stored = _load(path)
     values = {}
     for column in fields(Run):
-        kind: Any = column.type if isinstance(column.type, UnionType) else get_origin(column.type)
-        if not isinstance(stored.get(column.name, ...), kind or column.type):
+        kind: Any = column.type
+        if not isinstance(kind, UnionType):
+            kind = get_origin(kind) or kind
+        if not isinstance(stored.get(column.name, ...), kind):
             raise InputError(located(path, None, f"{column.name} is missing or damaged"))
         values[column.name] = stored[column.name]
     return Run(**values)

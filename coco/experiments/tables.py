@@ -49,7 +49,7 @@ class Table:
             plain = bold % cell.text if cell.bold else cell.text
             return star % plain if cell.star else plain
 
-        return [[text(cell) for cell in row] for row in (self.header, *self.rows)]
+        return [list(map(text, self.header)), *(list(map(text, row)) for row in self.rows)]
 
 
 def as_text(table: Table) -> str:

@@ -38,7 +38,7 @@ cdef class Programme:
         self.plan = np.zeros(route.problem.items, np.uint8)
 
     def refer_to(self, const double[::1] loads, double capacity_price=-1):
-        """Price these loads, and return their bound. By default the best capacity price is found."""
+        """Price these loads, and return their bound. By default, at the best capacity price."""
         with nogil:
             self.price_loads(&loads[0], capacity_price)
         return self.bound

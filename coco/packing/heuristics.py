@@ -65,4 +65,5 @@ def better_of_both(route: Route, stop: Stop) -> None:
 def distance_left(route: Route) -> Floats:
     """By item: the distance from its city to the end of the tour."""
     by_position = np.cumsum(np.asarray(route.edge_length)[::-1])[::-1]
-    return by_position[np.asarray(route.position)[route.problem.item_city]]
+    by_item: Floats = by_position[np.asarray(route.position)[np.asarray(route.problem.item_city)]]
+    return by_item

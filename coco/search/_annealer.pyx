@@ -1,6 +1,11 @@
-"""Simulated annealing in rounds: repack, a batch of long moves, repack, a batch of short ones."""
+"""Simulated annealing in rounds: a batch of long moves, a batch of short ones, and repacking.
 
-from libc.math cimport INFINITY, log, pow
+A move is accepted if it gains more than temperature * log(u), for a uniform u. The temperature is
+in units of the rent of a mean edge *at that place in the tour*: rent rises up to tenfold on the
+way, and this way all parts of the tour freeze together.
+"""
+
+from libc.math cimport INFINITY, log
 
 cimport cython
 
@@ -15,7 +20,15 @@ from coco.search._track cimport Track
 import numpy as np
 
 cdef enum:
-    DRAWS = 1024
+    SWEEPS = 8              # short proposals per city between repackings: fresh prices or speed
+    LONG_ACCEPTANCES = 32   # and long moves between them
+    RELOCATION_EVERY = 3    # proposals; the others are chains
+    BATCH = 256             # proposals of one kind in a row, which the processor predicts better
+    DRAWS = 1024            # tabulated values of log(u)
+    SHORT_WORK = 90         # per proposal
+    LONG_WORK = 150
+cdef double LOCAL_HEAT = 0.8    # the share of the temperature that follows the local rent
+
 cdef float LOG_UNIFORM[DRAWS]
 for _index in range(DRAWS):
     LOG_UNIFORM[_index] = log((_index + 0.5) / DRAWS)
@@ -23,106 +36,124 @@ for _index in range(DRAWS):
 
 @cython.final
 cdef class Annealer:
-    cdef readonly Route route
+    """Needs a positive renting rate. Call set_style(), start(), and then anneal() repeatedly."""
+
+    cdef Route route
     cdef readonly Appraiser appraiser
     cdef readonly Track track
-    cdef readonly LocalJudge local_judge
-    cdef readonly GlobalJudge global_judge
+    cdef LocalJudge local_judge
+    cdef GlobalJudge global_judge
     cdef Proposals proposals
     cdef Random random
     cdef Stop stop
-    cdef public float[::1] heat
-    cdef public Reach short_reach, long_reach
-    cdef public double long_share, long_heat, pace_heat, relocations, sweeps
-    cdef readonly double value, best_value
-    cdef readonly long long proposed
+    cdef Reach short_reach, long_reach
+    cdef double long_share, long_heat
+    cdef long long long_credit      # the work that long moves are owed
     cdef int[::1] best
-    cdef long long long_credit
+    cdef readonly double best_value
+    cdef readonly long long proposed
 
     def __init__(self, Problem problem, candidates, Random random, Stop stop):
         self.route, self.track = Route(problem), Track(problem)
         self.appraiser = Appraiser(self.route, stop)
-        self.local_judge, self.global_judge = LocalJudge(self.track), GlobalJudge(self.track)
+        self.local_judge = LocalJudge(self.track)
+        self.global_judge = GlobalJudge(self.track, int(0.6 * self.local_judge.carry_limit))
         self.proposals = Proposals(self.track, candidates, random)
         self.random, self.stop = random, stop
         self.best = np.zeros(problem.cities, np.intc)
+        # Deep, greedy chains with a strict gain criterion did best at every size measured.
+        self.short_reach = Reach(depth=8, draws=4, slack=-0.25, hope=4, least_span=0,
+                                 most_subtour=self.local_judge.carry_limit, patch_tries=30)
 
-    def start(self, tour):
+    def set_style(self, double long_slack, double long_heat, double long_share, bint is_exact):
+        """Long moves get this slack in edges, factor on the temperature, and share of the work.
+
+        With `is_exact`, plans come from the dynamic programme, and short moves keep them.
+        """
+        self.long_reach = Reach(depth=5, draws=2, slack=long_slack, hope=1 + 2 * long_slack,
+                                least_span=self.global_judge.least_displaced,
+                                most_subtour=self.track.cities, patch_tries=16)
+        self.long_heat, self.long_share = long_heat, long_share
+        self.appraiser.is_exact, self.local_judge.may_repick = is_exact, not is_exact
+
+    def start(self, tour=None):
+        """Begin from this tour, or from the present one, and forget the best."""
         self.route.assign(tour)
         self.best_value, self.long_credit = -INFINITY, 0
         with nogil:
-            self.track.load(self.route, &self.appraiser.prices.price[0])
-            self.repack()
+            self.appraise()
 
-    def restart(self):
-        self.best_value = -INFINITY
+    def anneal(self, double work, double temperature):
+        """Make whole rounds until that much work is done."""
+        cdef long long before, start = self.work_done()
         with nogil:
-            self.repack()
+            while self.work_done() - start < work and not self.stop.reached():
+                if self.long_credit > 0:
+                    before = self.work_done()
+                    self.long_moves(temperature * self.long_heat * self.track.mean_edge)
+                    self.long_credit -= self.work_done() - before
+                before = self.work_done()
+                self.short_moves(temperature * self.track.mean_edge)
+                self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
     def best_tour(self):
         return np.array(self.best)
 
-    def anneal(self, long long work, double first_temperature, double last_temperature):
-        cdef long long before, start = self.track.work
-        cdef double temperature
-        with nogil:
-            while self.track.work - start < work and not self.stop.reached():
-                temperature = first_temperature * pow(
-                    last_temperature / first_temperature, <double>(self.track.work - start) / work)
-                if self.long_credit > 0:
-                    before = self.track.work
-                    self.long_moves(temperature * self.long_heat)
-                    self.long_credit -= self.track.work - before
-                before = self.track.work
-                self.short_moves(temperature)
-                self.long_credit += <long long>(self.long_share * (self.track.work - before))
+    @property
+    def work(self):
+        return self.work_done()
 
-    cdef void repack(self) noexcept nogil:
-        cdef int k, cities = self.track.cities
-        self.track.store(self.route)
-        cdef long long before = self.appraiser.work
-        self.value = self.appraiser.value(-INFINITY)
-        self.track.work += self.appraiser.work - before
+    cdef inline long long work_done(self) noexcept nogil:
+        return self.track.work + self.appraiser.work
+
+    cdef void appraise(self) noexcept nogil:
+        cdef int k
+        cdef double value = self.appraiser.value(-INFINITY)
         self.track.load(self.route, &self.appraiser.prices.price[0])
-        if self.value > self.best_value:
-            self.best_value = self.value
-            for k in range(cities):
+        if value > self.best_value:
+            self.best_value = value
+            for k in range(self.track.cities):
                 self.best[k] = self.route.tour[k]
 
-    cdef inline double threshold(self, int position, double temperature, int draw) noexcept nogil:
-        return temperature * LOG_UNIFORM[draw] * self.heat[self.track.visits[position].city] * (
-            self.pace_heat * self.track.visits[position].pace
-            + (1 - self.pace_heat) * self.track.mean_pace)
+    cdef inline double threshold(self, int position, double temperature) noexcept nogil:
+        return temperature * LOG_UNIFORM[self.random.bits() % DRAWS] * (
+            LOCAL_HEAT * self.track.visits[position].pace + (1 - LOCAL_HEAT) * self.track.mean_pace)
 
     cdef void short_moves(self, double temperature) noexcept nogil:
-        cdef int position, count = <int>(self.sweeps * self.track.cities)
-        cdef int _proposal, share = <int>(self.relocations * 1024)
-        cdef unsigned long long bits
-        cdef double threshold
-        temperature *= self.track.mean_edge
-        position = self.random.below(self.track.cities)
-        for _proposal in range(count):
-            position = position + 1 if position + 1 < self.track.cities else 0
-            bits = self.random.bits()
-            threshold = self.threshold(position, temperature, bits % DRAWS)
-            if (_proposal * 5) & 1023 < share:
-                self.proposals.relocate(position, threshold, self.local_judge)
-            else:
-                self.proposals.chain(position, threshold, &self.short_reach, self.local_judge)
-        self.proposed += count
-        self.track.work += 90 * <long long>count
-        self.repack()
+        # Proposals sweep along the tour, so that what they read is in the cache.
+        cdef int batch, _step, cities = self.track.cities, position = self.random.below(cities)
+        cdef int size = min(BATCH, cities)
+        cdef bint relocates
+        for batch in range(SWEEPS * cities // size):
+            relocates = self.random.below(RELOCATION_EVERY) == 0
+            for _step in range(size):
+                position = position + 1 if position + 1 < cities else 0
+                if relocates:
+                    self.proposals.relocate(
+                        position, self.threshold(position, temperature), self.local_judge)
+                else:
+                    self.proposals.chain(position, self.threshold(position, temperature),
+                                         &self.short_reach, self.local_judge)
+            self.proposed += size
+            self.track.work += SHORT_WORK * size
+            if batch % 8 == 7 and self.stop.reached():
+                break
+        self.track.store(self.route)
+        self.appraise()
 
     cdef void long_moves(self, double temperature) noexcept nogil:
+        # The batch overdraws its credit, to be worth the tables that it starts with.
         cdef long long end = self.track.work + self.long_credit + 100 * self.track.cities
-        cdef int position, accepted = 0
-        temperature *= self.track.mean_edge
+        cdef int position, made = 0, accepted = 0
         self.global_judge.prepare()
-        while self.track.work < end and accepted < 32:
+        while self.track.work < end and accepted < LONG_ACCEPTANCES:
             position = self.random.below(self.track.cities)
-            self.track.work += 120
-            accepted += self.proposals.chain(
-                position, self.threshold(position, temperature, self.random.below(DRAWS)),
-                &self.long_reach, self.global_judge)
+            self.track.work += LONG_WORK
+            accepted += self.proposals.chain(position, self.threshold(position, temperature),
+                                             &self.long_reach, self.global_judge)
+            made += 1
+            if made % BATCH == 0 and self.stop.reached():
+                break
         if accepted:
-            self.repack()
+            self.track.store(self.route)
+            self.appraise()

@@ -39,8 +39,8 @@ cdef class Descent:
                     break
                 for slot in range(self.first_neighbour[city], self.first_neighbour[city + 1]):
                     for side in range(2):
-                        if self.propose(city, self.neighbours[slot], side, by_insertion, &move) and (
-                                self.judge.walk(&move, False)
+                        if (self.propose(city, self.neighbours[slot], side, by_insertion, &move)
+                                and self.judge.walk(&move, False)
                                 > LEAST_GAIN * self.track.mean_edge * self.track.mean_pace):
                             self.judge.apply_walk(&move, False)
                             made += 1

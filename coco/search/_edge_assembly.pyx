@@ -78,6 +78,7 @@ cdef class EdgeAssembly:
 
     cdef void finish(self) noexcept nogil:
         # The child starts at city 0, and runs the way that most of its edges ran in parent A.
+        # If fewer than three in four agree, chance has a say.
         cdef int k, agreement = 0, cities = self.problem.cities
         if self._list_members(0) < cities:
             self._join_subtours()
@@ -85,9 +86,10 @@ cdef class EdgeAssembly:
         for k in range(cities - 1):
             agreement += ((self.links[0, self.members[k], 1] == self.members[k + 1])
                           - (self.links[0, self.members[k], 0] == self.members[k + 1]))
-        if agreement < 0:
+        if 2 * agreement < self.random.below(2 * cities) - cities:
             for k in range(1, (cities + 1) // 2):
-                self.members[k], self.members[cities - k] = self.members[cities - k], self.members[k]
+                self.members[k], self.members[cities - k] = (
+                    self.members[cities - k], self.members[k])
 
     cdef void _walk_cycles(self, int start) noexcept nogil:
         # Walk at random, and cut off a cycle whenever a city comes up again at the same parity.
@@ -129,7 +131,7 @@ cdef class EdgeAssembly:
 
     cdef void _join_subtours(self) noexcept nogil:
         # A subtour is named for one of its cities.
-        cdef int city, index, smallest, count = 0
+        cdef int _joined, city, index, smallest, count = 0
         self.subtour[:] = -1
         self.subtour_size[:] = 0
         for city in range(self.problem.cities):
@@ -138,7 +140,7 @@ cdef class EdgeAssembly:
                 self.subtour_size[city] = self._list_members(city)
                 for index in range(self.subtour_size[city]):
                     self.subtour[self.members[index]] = city
-        for index in range(count - 1):
+        for _joined in range(count - 1):
             smallest = -1
             for city in range(self.problem.cities):
                 if self.subtour_size[city] and (

@@ -7,7 +7,7 @@ from coco.search._track cimport Judge, Track
 
 cdef enum:
     LEVELS = 32         # prices at which picks are tabulated
-    MAX_CHUNKS = 96
+    CHUNKS = 16         # of the grid: more are finer and slower
 
 cdef struct Picks:      # at each level, in fixed point, so that sums are exact
     uint32_t weight[LEVELS]
@@ -31,17 +31,15 @@ cdef struct Shot:
 @cython.final
 cdef class GlobalJudge(Judge):
     cdef Track track
-    cdef public int chunks
-    cdef public int least_displaced     # smaller moves are left to the local judge
-    cdef readonly long long judged, accepted
+    cdef int least_displaced            # smaller moves are left to the local judge
     cdef double lowest_price, price_step
     cdef double weight_unit, profit_unit
     cdef Picks[::1] city_picks          # by city
     cdef Picks[::1] picks_to            # by position
     cdef float[::1] chunk_weight        # by city
     cdef Sums[::1] sums_to              # by position
-    cdef int grid[MAX_CHUNKS + 1]       # the first position of each chunk, then the end
-    cdef Leg legs[MAX_CHUNKS + MAX_CUTS + 2]
+    cdef int grid[CHUNKS + 1]       # the first position of each chunk, then the end
+    cdef Leg legs[CHUNKS + MAX_CUTS + 2]
     cdef int leg_count
     # Of the present tour: its value, its first price, and how a shot answers to that price.
     cdef double value, start_price, load_by_price, price_by_load

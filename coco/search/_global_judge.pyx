@@ -32,8 +32,8 @@ cdef double FIXED_POINT = 1 << 30
 
 @cython.final
 cdef class GlobalJudge(Judge):
-    def __init__(self, Track track):
-        self.track, self.chunks = track, 24
+    def __init__(self, Track track, int least_displaced=0):
+        self.track, self.least_displaced = track, least_displaced
         self.city_picks = np.zeros(track.cities, PICKS)
         self.picks_to = np.zeros(track.cities + 1, PICKS)
         self.chunk_weight = np.zeros(track.cities, np.float32)
@@ -60,7 +60,6 @@ cdef class GlobalJudge(Judge):
         self._sum_up(move.first, move.last)
         self.start_price = self.solved_price
         self._rebase()
-        self.accepted += 1
         return True
 
     cdef void prepare(self) noexcept nogil:
@@ -78,15 +77,16 @@ cdef class GlobalJudge(Judge):
         # Chunks are shorter where the price falls fast.
         chunk = 0
         for k in range(cities):
-            while chunk < self.chunks and chunk <= 0.5 * self.chunks * (
+            while chunk < CHUNKS and chunk <= 0.5 * CHUNKS * (
                     <double>k / cities + (highest - visits[k].price) / fall):
                 self.grid[chunk] = k
                 chunk += 1
-        for k in range(chunk, self.chunks + 1):
+        for k in range(chunk, CHUNKS + 1):
             self.grid[k] = cities
         self.grid[0] = 0
-        for chunk in range(self.chunks):
-            level = <int>level_of(self, visits[(self.grid[chunk] + self.grid[chunk + 1]) // 2].price)
+        for chunk in range(CHUNKS):
+            k = (self.grid[chunk] + self.grid[chunk + 1]) // 2
+            level = <int>level_of(self, visits[k].price)
             for k in range(self.grid[chunk], self.grid[chunk + 1]):
                 self.chunk_weight[visits[k].city] = self.city_picks[visits[k].city].weight[level]
         self._sum_up(0, cities - 1)
@@ -145,7 +145,6 @@ cdef class GlobalJudge(Judge):
     cdef double _change(self, const Move* move, double threshold) noexcept nogil:
         cdef const Segment* segment
         cdef int index
-        self.judged += 1
         self.leg_count = 0
         self._add_legs(0, move.first - 1, False, entry(&move.segments[0]))
         for index in range(move.count):
@@ -164,7 +163,7 @@ cdef class GlobalJudge(Judge):
         cdef Leg* leg
         while self.grid[chunk + 1] <= k:
             chunk += 1
-        while 0 <= chunk < self.chunks:
+        while 0 <= chunk < CHUNKS:
             start, end = max(first, self.grid[chunk]), min(last + 1, self.grid[chunk + 1])
             chunk += 1 - 2 * is_reversed
             if start >= end:
@@ -179,7 +178,8 @@ cdef class GlobalJudge(Judge):
             weight = sums[end].weight - sums[start].weight
             mean_distance = 0.5 * inside
             if weight > 0:
-                mean_distance = (sums[end].moment - sums[start].moment) / weight - sums[start].distance
+                mean_distance = (sums[end].moment - sums[start].moment) / weight
+                mean_distance -= sums[start].distance
             leg = &self.legs[self.leg_count]
             self.leg_count += 1
             leg.start, leg.end = &self.picks_to[start], &self.picks_to[end]
@@ -201,9 +201,10 @@ cdef class GlobalJudge(Judge):
             part = level_of(self, price - (1 - leg.carried) * fall)
             level = <int>part
             part -= level
-            low = <int32_t>(leg.end.weight[level] - leg.start.weight[level]) * self.weight_unit
-            high = <int32_t>(leg.end.weight[level + 1] - leg.start.weight[level + 1]) * self.weight_unit
-            weight, elasticity = low + part * (high - low), low - high
+            low = <int32_t>(leg.end.weight[level] - leg.start.weight[level])
+            high = <int32_t>(leg.end.weight[level + 1] - leg.start.weight[level + 1])
+            weight = (low + part * (high - low)) * self.weight_unit
+            elasticity = (low - high) * self.weight_unit
             low = <int32_t>(leg.end.profit[level] - leg.start.profit[level])
             high = <int32_t>(leg.end.profit[level + 1] - leg.start.profit[level + 1])
             value += (low + part * (high - low)) * self.profit_unit

@@ -19,12 +19,19 @@ from coco.search._track cimport Judge, Track, Visit
 
 cdef enum:
     CARRY_RATIO = 8  # a move whose span is this many times its displaced cities is carried
+    MOST_CARRIED = 250  # cities; past this, the global judge is quicker
+# Mean edges that a city is hoped to gain by crossing the whole tour. More judges more moves.
+cdef double HOPE = 2
 
 
 @cython.final
 cdef class LocalJudge(Judge):
     def __init__(self, Track track):
         self.track = track
+        # Around this span, what a fixed plan loses by a new order reaches the rent of an edge.
+        scale = track.cities ** (2.0 / 3.0)
+        self.walk_limit, self.repick_span = int(0.8 * scale), int(0.2 * scale)
+        self.carry_limit = max(3, min(MOST_CARRIED, track.cities // 10))
 
     def assess(self, segments, bint by_carrying, bint apply=False):
         """The estimated change of gain."""
@@ -47,17 +54,15 @@ cdef class LocalJudge(Judge):
             if span > self.walk_limit or span > CARRY_RATIO * displaced:
                 # Cities differ at random in what they gain by a move, hence the square root.
                 if (displaced > self.carry_limit
-                        or edge_gain + self.far_hope * edge_time * share * sqrt(displaced) < threshold
+                        or edge_gain + HOPE * edge_time * share * sqrt(displaced) < threshold
                         or self.carry(move) <= threshold):
                     return False
                 self.apply_carry(move)
-                self.carried += 1
                 return True
-        if (edge_gain + self.near_hope * edge_time * share * sqrt(span) < threshold
+        if (edge_gain + HOPE * edge_time * share * sqrt(span) < threshold
                 or self.walk(move, repick) <= threshold):
             return False
         self.apply_walk(move, repick)
-        self.walked += 1
         return True
 
     cdef double walk(self, const Move* move, bint repick) noexcept nogil:
@@ -155,9 +160,8 @@ cdef class LocalJudge(Judge):
                 continue
             for k in range(left + 1, right):
                 share = <float>(k - left) / (right - left)
-                visits[k].pace = visits[left].pace + share * (visits[right].pace - visits[left].pace)
-                visits[k].price = visits[left].price + share * (
-                    visits[right].price - visits[left].price)
+                visits[k].pace = (1 - share) * visits[left].pace + share * visits[right].pace
+                visits[k].price = (1 - share) * visits[left].price + share * visits[right].price
                 self.track.repick(visits[k].city, visits[k].price)
             if index < move.count:
                 right += size(&move.segments[index])

@@ -5,7 +5,7 @@
 # along new edges and old segments gives the Move, which is a tour if it meets every segment.
 
 cdef enum:
-    MAX_CUTS = 18
+    MAX_CUTS = 10
 
 cdef struct Exchange:
     int cuts

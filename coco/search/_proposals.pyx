@@ -10,13 +10,18 @@ from libc.stdlib cimport abs
 cimport cython
 
 from coco._control cimport Random
-from coco.search._moves cimport (MAX_CUTS, Exchange, Move, end_position, is_cut, shift_of, size,
+from coco.search._moves cimport (Exchange, Move, end_position, is_cut, shift_of, size,
                                  trace)
 from coco.search._track cimport Judge, Track, Visit
 
 import numpy as np
 
 NEIGHBOURS = np.dtype([("distance", "f4", WIDTH), ("city", "i4", WIDTH)])
+
+cdef enum:
+    PATCH_DEPTH = 4  # deeper chains cost too much already to be worth a patch
+    FULL_HOPE_PARTS = 8  # a move that spans one such part of the tour gets the whole hope
+    DOUBT = 16  # edges / cities: how wrong the first-order gain of a relocation may be
 
 
 @cython.final
@@ -87,7 +92,7 @@ cdef class Proposals:
             closed = gain - self.track.gap(end_position(loose), end_position(home)) * 0.5 * (
                 pace + visits[edge].pace)
             if closed + self.track.mean_edge * pace * reach.hope * min(
-                    1.0, 8.0 * (highest - lowest) / cities) < threshold:
+                    1.0, FULL_HOPE_PARTS * <double>(highest - lowest) / cities) < threshold:
                 continue
             exchange.cuts = cuts
             exchange.ends[2 * cuts - 2], exchange.ends[2 * cuts - 1] = loose, home
@@ -95,8 +100,9 @@ cdef class Proposals:
             if trace(&exchange, &move):
                 if judge.consider(&move, closed, threshold):
                     return True
-            elif cuts <= reach.patch_depth and self._patch(exchange, &move, closed, threshold, reach, judge):
-                return True
+            elif cuts <= PATCH_DEPTH:
+                if self._patch(exchange, &move, closed, threshold, reach, judge):
+                    return True
         return False
 
     cdef bint _patch(self, Exchange exchange, const Move* cycle, double gain, double threshold,
@@ -107,23 +113,22 @@ cdef class Proposals:
         cdef const Neighbours* row
         cdef Move move
         cdef uint64_t bits
-        cdef int index, position, end, other, best_end = -1, best_other = 0
+        cdef int _try, index, position, end, other, best_end = -1, best_other = 0
         cdef int span = cycle.last - cycle.first + 1, subtour = span
-        cdef double change, pace, best = -1e300, best_change = 0
+        cdef double change, pace, promise, best = -INFINITY, best_change = 0
         for index in range(cycle.count):
             subtour -= size(&cycle.segments[index])
         if subtour > reach.most_subtour or subtour < 3:
             return False
-        cdef double hope = (reach.patch_hope * self.track.mean_edge * self.track.mean_pace
-                            * sqrt(subtour))
+        cdef double hope = self.track.mean_edge * self.track.mean_pace * sqrt(subtour)
         if gain + hope < threshold:
             return False
-        for index in range(min(reach.patch_tries, 2 * subtour)):
+        for _try in range(min(reach.patch_tries, 2 * subtour)):
             bits = self.random.bits()
             position = position_in_subtour(cycle, ((bits >> 32) * subtour) >> 32)
             row = &self.neighbours[visits[position].city]
             end = 2 * position - (bits & 1)
-            other = self.track.end_of(row.city[((bits >> 2 & 0xFF) * reach.patch_width) >> 8], bits >> 1 & 1)
+            other = self.track.end_of(row.city[bits >> 2 & 7], bits >> 1 & 1)
             self.track.work += 15
             if is_in_subtour(cycle, end_position(other)):
                 continue
@@ -132,10 +137,10 @@ cdef class Proposals:
                       + visits[other >> 1].edge * visits[other >> 1].pace
                       - pace * (self.track.gap(position, end_position(other))
                                 + self.track.gap(end_position(end ^ 1), end_position(other ^ 1))))
-            pace = change + hope * abs(other - end) / self.track.cities
-            if pace > best and not (is_cut(exchange.ends, 2 * exchange.cuts, end >> 1)
-                                    or is_cut(exchange.ends, 2 * exchange.cuts, other >> 1)):
-                best, best_change, best_end, best_other = pace, change, end, other
+            promise = change + hope * abs(other - end) / self.track.cities
+            if promise > best and not (is_cut(exchange.ends, 2 * exchange.cuts, end >> 1)
+                                       or is_cut(exchange.ends, 2 * exchange.cuts, other >> 1)):
+                best, best_change, best_end, best_other = promise, change, end, other
         if best_end < 0 or gain + best + hope * span / self.track.cities < threshold:
             return False
         index = 2 * exchange.cuts
@@ -171,7 +176,7 @@ cdef class Proposals:
                + self.track.gap(first if is_reversed else last, edge + 1)
                + inside - visits[first - 1].edge - visits[edge].edge) * visits[edge].pace
             + worth / self.track.problem.renting_rate)
-        if gain + self.track.mean_edge * visits[edge].pace * 16 / self.track.cities < threshold:
+        if gain + self.track.mean_edge * visits[edge].pace * DOUBT / self.track.cities < threshold:
             return False
         cdef Move move
         shift_of(&move, first, last, is_reversed, edge)

@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memmove
 cimport cython
 
 from coco._core cimport Problem, Route
-from coco.search._moves cimport MAX_CUTS, Move, Segment, departure, entry, move_of, size
+from coco.search._moves cimport MAX_CUTS, Move, Segment, departure, entry, size
 
 import numpy as np
 
@@ -31,10 +31,6 @@ cdef class Track:
 
     def take(self, Route route, const double[::1] prices):
         self.load(route, &prices[0])
-
-    def apply(self, segments):
-        cdef Move move = move_of(segments)
-        self.rearrange(&move)
 
     def snapshot(self):
         """Copies of the visits, the positions and the picks."""
@@ -94,11 +90,13 @@ cdef class Track:
         for index in range(move.count):
             segment = &move.segments[index]
             if segment.stays and target[index] < segment.first:
-                memmove(&visits[target[index]], &visits[segment.first], size(segment) * sizeof(Visit))
+                memmove(&visits[target[index]], &visits[segment.first],
+                        size(segment) * sizeof(Visit))
         for index in range(move.count - 1, -1, -1):
             segment = &move.segments[index]
             if segment.stays and target[index] > segment.first:
-                memmove(&visits[target[index]], &visits[segment.first], size(segment) * sizeof(Visit))
+                memmove(&visits[target[index]], &visits[segment.first],
+                        size(segment) * sizeof(Visit))
         for index in range(move.count):
             segment = &move.segments[index]
             if not segment.stays:

@@ -20,6 +20,9 @@ class Budget:
         elapsed = time.monotonic() - self.started
         return max(elapsed / max(self.seconds, 1e-9), work_done / max(self.work, 1))
 
+    def has_room_for_another(self, done: int, work_each: float) -> bool:
+        return self.spent(done * work_each) * (done + 1) / done <= 1
+
     def portion(self, share: float, of_rest: float) -> "Budget":
         """That share of the work, and that share of the seconds which are left."""
         left = self.seconds - (time.monotonic() - self.started)

@@ -162,7 +162,9 @@ class Search:
 class Worker:
     """What belongs to one thread."""
 
-    def __init__(self, search: Search, shared: Map, index: int, seed: np.random.SeedSequence) -> None:
+    def __init__(
+        self, search: Search, shared: Map, index: int, seed: np.random.SeedSequence
+    ) -> None:
         self.search, self.map, self.index = search, shared, index
         self.problem, self.stop = shared.problem, search.stop
         self.generator = np.random.default_rng(seed)

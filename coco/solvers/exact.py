@@ -53,7 +53,9 @@ def prove(search: Search, table_entries: int, room: int) -> bool:
     subsets = Subsets(problem, levels, room)
     if (bound := subsets.upper_bound(stop)) is None:
         return False
-    floor = search.best[0] - 1e-9 * (abs(search.best[0]) + search.instance.profits.clip(0).sum() + 1)
+    floor = search.best[0] - 1e-9 * (
+        abs(search.best[0]) + search.instance.profits.clip(0).sum() + 1
+    )
     shortfall = FIRST_SHORTFALL
     while not stop.due and not subsets.is_out_of_room:
         if found := subsets.reach(bound - shortfall * max(bound - floor, 1e-9), stop):

@@ -1,104 +1,142 @@
-"""The race: a population of tours is annealed, bred and thinned, in rounds that grow longer."""
+"""The race: how the default solver spends its budget.
+
+On some maps the best tours come from one long anneal, and on others from breeding many short
+ones. So the race tries both, and gives the second half of its time to whichever won.
+"""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import TypeVar
 
-import numpy as np
-
-from coco._core import Problem
+from coco._core import Problem, Route
+from coco.packing.optimal import pack_optimally
 from coco.solvers.budget import Budget
 from coco.solvers.context import Search
-from coco.solvers.racer import C, Entrant, Racer
+from coco.solvers.racer import Entrant, Racer, Style, ranked
+from coco.solvers.team import ITERATION_WORK, Team
 
-T = TypeVar("T")
+# Shares of the whole budget. What they leave goes to the winning method.
+FIRST_HEAT = 0.33
+TRIAL = 0.08
+POLISH = 0.03
+STARTS = 0.12  # where there is time for only one anneal
 
-WORK_PER_CITY = 20_000  # in one iteration
+# Shares of one heat.
+FOUNDING = 0.5
+BREEDING = 0.35
+FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
+
+# A founder gets at least FOUNDER_WORK per city, and as much again for each FOUNDER_CITIES: a larger
+# map needs a longer anneal before breeding helps.
+FOUNDER_WORK = 3e4
+FOUNDER_CITIES = 1500
+FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
+MOST_FOUNDERS = 300  # past this, their anneals get longer
+HEAT_WORK = 1e5  # times cities squared: past this, several heats beat one longer one
+
+# First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
+FOUNDER_TEMPERATURES = (0.3, 1.1)
+FINALIST_TEMPERATURES = (0.12, 0.6)
+LONG_ANNEAL = Style(temperature=0.55)
+COLD_ANNEAL = Style(temperature=0.1, is_exact=True)
+
+PACKING_SECONDS = 5e-7  # per item, kept back for the last packing
+LAST_WIDTH = 2048
 
 
 class Race:
     def __init__(self, search: Search, problem: Problem) -> None:
-        self.search, self.problem = search, problem
-        self.racers = [Racer(worker) for worker in search.hire(problem)]
-        self.random = np.random.default_rng([search.seed, 1])
+        self.search, self.problem, self.team = search, problem, Team(search, problem)
+        work = (search.max_iterations or math.inf) * ITERATION_WORK * problem.cities
+        seconds = search.stop.seconds_left
+        seconds -= min(0.1 * seconds, 0.01 + PACKING_SECONDS * problem.items)
+        self.budget = Budget(seconds, work / self.team.size)
+        self.share_left = 1.0
+        self.best: list[Entrant] = []
 
     def run(self) -> None:
-        cities, workers = self.problem.cities, len(self.racers)
-        work = (self.search.max_iterations or math.inf) * WORK_PER_CITY * cities / workers
-        reserve = 4e-7 * self.problem.items + 0.005
-        budget = Budget(max(0, self.search.stop.seconds_left - reserve), work)
-        races = max(1, int(budget.expected_work * workers / (C["cap"] * max(cities, 100) ** 2)))
-        winners: list[Entrant] = []
-        for left in range(races, 0, -1):
+        if self.search.initial:
+            self.keep(
+                [self.team.racers[0].enter(self.search.first_route(self.problem).copy_tour())]
+            )
+        if self.founders(FIRST_HEAT * self.budget.expected_work) < FEWEST_FOUNDERS:
+            self.find_starts(self.take(STARTS))
+            self.anneal_best(LONG_ANNEAL, self.take(self.share_left - POLISH))
+        else:
+            self.heats(self.take(FIRST_HEAT))
+            trial_won = self.anneal_best(LONG_ANNEAL, self.take(TRIAL))
+            rest = self.take(self.share_left - 2 * POLISH)
+            if trial_won:
+                self.anneal_best(LONG_ANNEAL, rest)
+            else:
+                self.heats(rest)
+            self.keep(self.team.breed(self.best, self.take(POLISH)))
+        self.anneal_best(COLD_ANNEAL, self.take(self.share_left / 2))
+        self.keep(self.team.breed(self.best[:4], self.take(self.share_left)))
+        if self.best and not self.search.stop.due:
+            route = Route(self.problem, self.best[0].tour)
+            pack_optimally(route, self.search.stop, LAST_WIDTH)
+            self.search.offer(route)
+            if not self.budget.is_timed:
+                self.search.iterations = self.search.max_iterations or 0
+
+    def take(self, share: float) -> Budget:
+        """Time that an earlier step left over is spread over the later ones."""
+        part = self.budget.portion(share, share / self.share_left)
+        self.share_left -= share
+        return part
+
+    def keep(self, field: list[Entrant]) -> None:
+        self.best = ranked(self.best + field)[:30]
+
+    def founders(self, work: float) -> int:
+        cities = self.problem.cities
+        each = FOUNDER_WORK * max(cities, 30) * (1 + cities / FOUNDER_CITIES)
+        return int(min(MOST_FOUNDERS, FOUNDING * work * self.team.size / each))
+
+    def find_starts(self, budget: Budget) -> None:
+        def best_start(racer: Racer, _: int, part: Budget) -> Entrant:
+            starts = [racer.new_start()]
+            while not self.search.stop.due and part.has_room_for_another(
+                len(starts), racer.start_work
+            ):
+                starts.append(racer.new_start())
+            return ranked(starts)[0]
+
+        self.keep(self.team.spread(best_start, range(self.team.size), budget))
+
+    def anneal_best(self, style: Style, budget: Budget) -> bool:
+        """Each worker anneals the best tour. Returns whether that alone improved it."""
+        if not self.best:
+            return False
+        before = self.best[0]
+        jobs = [before] * self.team.size
+        self.keep(
+            self.team.spread(lambda racer, job, part: racer.anneal(job, style, part), jobs, budget)
+        )
+        return self.best[0].value > before.value + 1e-4 * abs(before.value)
+
+    def heats(self, budget: Budget) -> None:
+        longest = HEAT_WORK * max(self.problem.cities, 100) ** 2
+        count = max(1, int(budget.expected_work * self.team.size / longest))
+        for left in range(count, 0, -1):
             if self.search.stop.due:
                 return
-            winners += self.race(budget.portion(1 / races, 1 / left), winners[-30:] if left == 1 else [])
-            winners.sort(key=lambda e: e.value)
+            self.keep(self.heat(budget.portion(1 / count, 1 / left))[:5])
 
-    def race(self, budget: Budget, veterans: list[Entrant]) -> list[Entrant]:
-        cities, workers = self.problem.cities, len(self.racers)
-        effort = budget.expected_work * workers / cities
-        size = int(min(C["maxp"], max(1, effort * C["found"] / (C["first"] * (1 + cities / C["n0"])))))
-        sizes = [size]
-        while sizes[-1] > C["last"]:
-            sizes.append(math.ceil(sizes[-1] / C["keep"]))
-        sizes = [workers * math.ceil(size / workers) for size in sizes]
-        rest = (1 - C["found"]) / max(1, len(sizes) - 1)
-        shares = [C["found"] if len(sizes) > 1 else 1.0] + [rest] * (len(sizes) - 1)
-        field: list[Entrant] = []
-        for index, (size, share) in enumerate(zip(sizes, shares, strict=True)):
-            turn = budget.portion(share, share / sum(shares[index:]))
-            breeding = C["breed"] if size > 1 else 0
-            heats = turn.portion(1 - breeding, 1 - breeding)
-            if index == 0:
-                field = self.spread(partial(Racer.found, alone=len(sizes) == 1), [None] * size, heats)
-            else:
-                field = self.spread(partial(Racer.reheat), [field[k % len(field)] for k in range(size)], heats)
-            if index == len(sizes) - 2:
-                field += veterans
-            field = ranked(field)
-            self.log("heats", field)
-            if not field:
-                break
-            field = ranked(self.breed(field, turn.portion(breeding, 1)))
-            self.log("bred", field)
-        return field[:1]
+    def heat(self, budget: Budget) -> list[Entrant]:
+        """Many short anneals from varied starts, bred; then the best of them once more."""
 
-    def log(self, what, field):
-        if C["v"]:
-            print(f"  {self.search.stop.seconds_left:.1f} {what} N{len(field)}", *(f"{e.value:.0f}({e.temperature:.2f})" for e in field[:5]), f"med {field[len(field)//2].value:.0f}")
+        def found(racer: Racer, _: int, part: Budget) -> Entrant:
+            style = racer.random_style(*FOUNDER_TEMPERATURES)
+            start = racer.start(part)
+            return racer.anneal(start, style, Budget(0.7 * part.seconds, 0.7 * part.work))
 
-    def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
-        start, idle = self.work(), 0
-        while len(field) > 1 and idle < 3 and budget.spent(self.work() - start) < 1:
-            order = self.random.permutation(len(field))
-            pairs = [(field[a], field[b]) for a, b in zip(order, np.roll(order, 1), strict=True)]
-            children = self.spread(Racer.cross, pairs, budget)
-            if len(children) < len(pairs):
-                break
-            idle = idle + 1 if all(c is p for c, (p, _) in zip(children, pairs, strict=True)) else 0
-            field = children
-        self.racers[0].hand_in(max(field, key=lambda e: e.value))
-        return field
+        def reheat(racer: Racer, entrant: Entrant, part: Budget) -> Entrant:
+            return racer.anneal(entrant, racer.random_style(*FINALIST_TEMPERATURES), part)
 
-    def work(self) -> int:
-        return max(racer.work for racer in self.racers)
-
-    def spread(self, task: Callable[[Racer, T, Budget], Entrant], jobs: Sequence[T], budget: Budget) -> list[Entrant]:
-        results: dict[int, Entrant] = {}
-
-        def work(racer: Racer) -> None:
-            mine = range(racer.worker.index, len(jobs), len(self.racers))
-            with racer.worker.tours:
-                for done, job in enumerate(mine):
-                    if not self.search.stop.due:
-                        results[job] = task(racer, jobs[job], budget.portion(1 / len(mine), 1 / (len(mine) - done)))
-
-        self.search.in_parallel(work, self.racers)
-        return [results[job] for job in sorted(results)]
-
-
-def ranked(field: list[Entrant]) -> list[Entrant]:
-    distinct = {float(f"{entrant.value:.10g}"): entrant for entrant in field}
-    return sorted(distinct.values(), key=lambda entrant: -entrant.value)
+        team, rest = self.team, 1 - FOUNDING - BREEDING
+        size = team.size * math.ceil(max(1, self.founders(budget.expected_work)) / team.size)
+        field = team.spread(found, range(size), budget.portion(FOUNDING, FOUNDING))
+        field = team.breed(field, budget.portion(BREEDING, BREEDING / (1 - FOUNDING)))
+        field = field[: team.size * math.ceil(FINALISTS * size / team.size)]
+        field += team.spread(reheat, field, budget.portion(0.6 * rest, 0.6))
+        return team.breed(field, budget.portion(0.4 * rest, 1))

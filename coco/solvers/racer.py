@@ -1,147 +1,158 @@
-"""One worker's part in the race: finding start tours, and annealing one tour."""
+"""One worker's part in the race: it finds start tours, anneals them, and crosses them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
 
 from coco._core import Route
 from coco.arrays import Ints
 from coco.packing.optimal import pack_optimally
 from coco.search._annealer import Annealer
+from coco.search._breeder import Breeder
 from coco.solvers.budget import Budget
 from coco.solvers.context import Worker
-from coco.tours.lkh import Effort
-import os, math
-from coco.tours.quick import greedy_tour
-C = dict(near=0, beta=.5, exact=1500, ex0=.7, shape=1.4, ls=.12, lss=.3, desc=2000, depth=8, draws=4,slack=-.25,kids=20,v=0,cap=1.2e5,maxp=100,found=.4,first=6e4,n0=1000,last=1,keep=3,breed=.4,tlo=.2,thi=1,t1=.5,rlo=.12,rhi=.6,lkh=1,reuse=1,dirs=2)
-C.update({k: float(v) for k, v in (x.split("=") for x in os.environ.get("RC", "").split())})
+from coco.tours.lkh import expected_seconds
 
+# Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
+FEW_ITEMS = 1500
+NEAR_BEST = 2e-3  # with few items, tours this near the best value also get a full packing
 
-@dataclass(frozen=True)
-class Style:
-    temperature: float
-    long_slack: float
-    long_heat: float
-    is_exact: bool
+# The schedule: temperature = first * (share of the budget left) ** COOLING, so most time goes to
+# the range where the tour's shape is decided. Over the last QUENCH it falls to nothing.
+COOLING = 0.7
+QUENCH = 0.05
+SETTLING = 0.3  # the last share of an anneal, in which it watches for its best tour
+STEPS = 40  # the fewest temperatures in an anneal
+STEP_WORK = 2e6  # and the most work at one
+HAND_IN_WORK = 1e9  # between offers of a long anneal's best, so that the output file keeps up
+
+START_SHARE = 0.3  # of the founders' work goes to new start tours; the rest reuses the better ones
+START_WORK = 80_000  # per city: what a start tour is reckoned to cost, and
+START_OVERHEAD = 2e6  # the work of asking for one
+START_PATIENCE = 0.3  # LKH may take this share of the time left; then a greedy tour stands in
+DESCENT_WORK = 4_000  # per city, to judge a direction of a start tour
+CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
+LARGE_MAP = 3000  # cities; above it, short moves carry most of what long ones would
 
 
 @dataclass(frozen=True)
 class Entrant:
     tour: Ints
-    value: float
+    value: float  # the appraiser's, which only ranks tours
+
+
+@dataclass(frozen=True)
+class Style:
+    """The settings of one anneal; see `Annealer.set_style`."""
+
     temperature: float
+    long_slack: float = 2.0
+    long_heat: float = 1.3
+    long_share: float | None = None
+    is_exact: bool = False
+
+
+DESCENT = Style(temperature=0.01, long_slack=15, long_heat=1, long_share=4)
 
 
 class Racer:
     def __init__(self, worker: Worker) -> None:
         self.worker, self.problem = worker, worker.problem
-        self.is_small = self.problem.items <= C["exact"]
-        self.best_value = -1e300
-        self.starts = []
-        self.credit = 0.0
+        self._has_few_items = self.problem.items <= FEW_ITEMS
+        self._best_value = -math.inf
+        self._starts: list[Entrant] = []
+        self._start_credit = 0.0
+        self.start_work = START_WORK * self.problem.cities + START_OVERHEAD
 
     @cached_property
     def annealer(self) -> Annealer:
-        P = self.problem; n = P.cities; u = n ** (2 / 3)
-        cand = self.worker.map.candidates(int(C["near"]))
-        A = Annealer(P, cand, self.worker.random, self.worker.stop)
-        pts = np.asarray(P.point); sp = np.hypot(*(pts - pts[cand.cities[cand.first[:-1] + 1]]).T) + 1
-        sp = np.add.reduceat(sp[cand.cities], cand.first[:-1]) / np.diff(cand.first)
-        A.heat = ((sp / sp.mean()) ** C["beta"]).astype("f4")
-        self.cl = cl = max(3, int(min(250, n / 10)))
-        A.short_reach = dict(draws=int(C["draws"]), patch_width=8, patch_depth=4, depth=int(C["depth"]), least_span=0, most_subtour=cl, patch_tries=30, slack=C["slack"], hope=4, patch_hope=1)
-        A.long_share, A.pace_heat, A.relocations, A.sweeps = C["ls"] if n > 3000 else C["lss"], 0.8, 0.33, 8
-        J = A.local_judge; J.walk_limit = int(0.8 * u); J.carry_limit = cl; J.repick_span = int(0.2 * u); J.far_hope = 2; J.near_hope = 2
-        G = A.global_judge; G.chunks = 16; G.least_displaced = int(0.6 * cl)
-        return A
+        worker = self.worker
+        return Annealer(self.problem, worker.map.candidates(), worker.random, worker.stop)
 
-    def set_style(self, style: Style, exact: bool) -> None:
-        A = self.annealer
-        A.long_reach = dict(draws=2, patch_width=8, patch_depth=4, depth=5, least_span=int(0.6 * self.cl), most_subtour=self.problem.cities, patch_tries=16, slack=style.long_slack, hope=1 + 2 * style.long_slack, patch_hope=1)
-        A.long_heat, A.appraiser.is_exact, A.local_judge.may_repick = style.long_heat, exact, not exact
+    @cached_property
+    def breeder(self) -> Breeder:
+        worker = self.worker
+        return Breeder(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
 
-    @property
-    def work(self):
-        return self.annealer.track.work + self.annealer.appraiser.work
+    def random_style(self, coldest: float, hottest: float) -> Style:
+        """No one style wins on all maps, so each anneal draws its own."""
+        draw = self.worker.generator.random
+        return Style(
+            temperature=coldest * (hottest / coldest) ** draw(),
+            long_slack=30 ** draw(),
+            long_heat=10 ** (draw() ** 2),
+            is_exact=draw() < 0.3,
+        )
 
-    def style(self, low, high):
-        u = self.worker.generator.random(4)
-        return Style(low * (high / low) ** u[0], 30 ** u[1], 4 ** (u[2] ** 2), u[3] < 0.3)
+    def start(self, budget: Budget) -> Entrant:
+        """A new start tour if its share of the budget has paid for one, or else an earlier one."""
+        self._start_credit += START_SHARE * budget.expected_work
+        if self._start_credit <= 0 and self._starts:
+            return self._starts[int(len(self._starts) * self.worker.generator.random() ** 2)]
+        self._start_credit -= self.start_work
+        return self.new_start()
 
-    def found(self, _, budget: Budget, alone: bool) -> Entrant:
-        worker, annealer, cities = self.worker, self.annealer, self.problem.cities
-        start = self.work
-        self.credit += 0.3 * budget.expected_work
-        if self.credit > 0 or not self.starts:
-            self.credit -= 8e4 * cities + 2e6
-            if C["lkh"]:
-                tour = worker.next_start(distinct=True).copy_tour()
-            else:
-                tour = greedy_tour(self.problem, worker.map.candidates(), worker.generator, worker.stop)
-            both = []
-            for direction in (tour, tour[::-1]):
-                self.set_style(Style(0.01, 15, 1, False), False)
-                share, annealer.long_share = annealer.long_share, 4
-                annealer.start(direction)
-                annealer.anneal(C["desc"] * cities, 0.01, 0.01)
-                annealer.anneal(C["desc"] * cities, 0.01, 0.01)
-                annealer.long_share = share
-                both.append(self.entrant(annealer.best_tour(), 0))
-            self.starts += both
-            self.starts.sort(key=lambda e: -e.value)
-            entrant = max(both, key=lambda e: e.value)
-        else:
-            entrant = self.starts[int(len(self.starts) * worker.generator.random() ** 2)]
-        style = Style(C["t1"], 2, 1.3, False) if alone else self.style(C["tlo"], C["thi"])
-        return self.anneal(entrant, style, budget.portion(1, 1))
-
-    def reheat(self, entrant: Entrant, budget: Budget) -> Entrant:
-        start = self.work
-        product = self.anneal(entrant, self.style(C["rlo"], C["rhi"]), budget.portion(.93, .93))
-        better, other = sorted([entrant, product], key=lambda e: -e.value)
-        idle = 0
-        while idle < 4 and budget.spent(self.work - start) < 1:
-            child = self.cross((better, other), budget)
-            better, idle = child, idle + 1 if child is better else 0
-        self.hand_in(better)
-        return better
+    def new_start(self) -> Entrant:
+        """A tour from LKH, in whichever direction is better after a brief descent."""
+        patience = START_PATIENCE * self.worker.stop.seconds_left
+        if patience < expected_seconds(self.problem.cities):
+            patience = 0
+        tour = self.worker.tours.next(distinct=True, patience=patience)
+        work = DESCENT_WORK * self.problem.cities
+        directions = []
+        for direction in (tour, tour[::-1]):
+            self._set_style(DESCENT)
+            self.annealer.start(direction)
+            self.annealer.anneal(work, DESCENT.temperature)
+            directions.append(self.enter(self.annealer.best_tour()))
+        self._starts = ranked(self._starts + directions)[:100]
+        return ranked(directions)[0]
 
     def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> Entrant:
         annealer = self.annealer
-        exact = self.is_small and style.is_exact
-        self.set_style(style, exact)
+        self._set_style(style)
         annealer.start(entrant.tour)
-        start = annealer.track.work
-        fresh = True
-        while (spent := budget.spent(annealer.track.work - start)) < 1 and not self.worker.stop.due:
-            if spent > C["ex0"] and fresh:
-                fresh = False
-                self.set_style(style, self.is_small)
-                annealer.restart()
-            T = max(0.003, style.temperature * (1 - spent) ** (1 / C["shape"]) * min(1, (1 - spent) / .05))
-            annealer.anneal(min(2e6, budget.expected_work / 40) + 1, T, T)
-        return self.entrant(annealer.best_tour(), style.temperature)
+        started = handed_in = annealer.work
+        step, is_settling = min(STEP_WORK, 1 + budget.expected_work / STEPS), False
+        while (left := 1 - budget.spent(annealer.work - started)) > 0 and not self.worker.stop.due:
+            if left < SETTLING and not is_settling:
+                is_settling = True
+                self._set_style(replace(style, is_exact=True))
+                annealer.start()
+            annealer.anneal(step, style.temperature * left**COOLING * min(1, left / QUENCH))
+            if annealer.work - handed_in > HAND_IN_WORK:
+                handed_in = annealer.work
+                self.hand_in(Entrant(annealer.best_tour(), annealer.best_value))
+        return self.enter(annealer.best_tour())
 
-    @cached_property
-    def breeder(self):
-        from coco.search._breeder import Breeder
-        return Breeder(self.annealer.appraiser, self.worker.map.candidates(int(C["near"])), self.worker.random, self.worker.stop)
+    def cross(self, entrant: Entrant, donor: Entrant) -> Entrant:
+        """The entrant with one feature of the donor, or the same entrant if none gains."""
+        self.annealer.appraiser.is_exact = self._has_few_items
+        child = self.breeder.best_child(entrant.tour, entrant.value, donor.tour, CHILDREN)
+        return Entrant(*child) if child else entrant
 
-    def cross(self, pair, budget):
-        entrant, donor = pair
-        child = self.breeder.best_child(entrant.tour, entrant.value, donor.tour, int(C["kids"]))
-        return Entrant(*child, entrant.temperature) if child else entrant
-
-    def entrant(self, tour, temperature):
-        self.annealer.appraiser.is_exact = self.is_small
-        entrant = Entrant(tour, self.annealer.appraiser.appraise(tour), temperature)
+    def enter(self, tour: Ints) -> Entrant:
+        self.annealer.appraiser.is_exact = self._has_few_items
+        entrant = Entrant(tour, self.annealer.appraiser.appraise(tour))
         self.hand_in(entrant)
         return entrant
 
-    def hand_in(self, entrant) -> None:
-        if entrant.value > self.best_value - self.is_small * 2e-3 * abs(self.best_value) and entrant.value != self.best_value:
-            self.best_value = max(self.best_value, entrant.value)
+    def hand_in(self, entrant: Entrant) -> None:
+        """Pack the tour properly and offer it, if it may be the best."""
+        margin = NEAR_BEST * abs(self._best_value) if self._has_few_items else 0
+        if entrant.value > self._best_value - margin and entrant.value != self._best_value:
+            self._best_value = max(self._best_value, entrant.value)
             route = Route(self.problem, entrant.tour)
-            pack_optimally(route, self.worker.stop, max_width=512 if self.is_small else 32 if self.problem.items < 20000 else 8)
+            pack_optimally(route, self.worker.stop, max_width=512 if self._has_few_items else 8)
             self.worker.search.offer(route)
+
+    def _set_style(self, style: Style) -> None:
+        share = style.long_share or (0.12 if self.problem.cities > LARGE_MAP else 0.35)
+        is_exact = style.is_exact and self._has_few_items
+        self.annealer.set_style(style.long_slack, style.long_heat, share, is_exact)
+
+
+def ranked(field: list[Entrant]) -> list[Entrant]:
+    """Best first, without those whose value shows them to be duplicates."""
+    distinct = {f"{entrant.value:.9e}": entrant for entrant in field}
+    return sorted(distinct.values(), key=lambda entrant: -entrant.value)

@@ -24,28 +24,40 @@ def unit_square(coordinates: ArrayLike) -> Floats:
     points = np.array(coordinates, float)
     points -= points.min(axis=0)
     points /= points.max() or 1.0
-    return points + NUDGE * np.random.default_rng(0).random(points.shape)
+    points += NUDGE * np.random.default_rng(0).random(points.shape)
+    return points
 
 
 def find_candidates(coordinates: ArrayLike, nearest: int = 0) -> Candidates:
     """The Delaunay neighbours of each city, and its `nearest` closest ones."""
-    from scipy.spatial import Delaunay
-
     points = unit_square(coordinates)
     count = len(points)
-    if count <= 3:
-        tails, heads = np.nonzero(~np.eye(count, dtype=bool))
-    else:
-        # QJ makes every city a vertex, even on a line or a grid.
-        first, heads = Delaunay(points, qhull_options="QJ Qbb").vertex_neighbor_vertices
-        tails = np.repeat(np.arange(count), np.diff(first))
-    if nearest:
-        near_tails, near_heads = nearest_pairs(points, nearest)
-        pairs = np.sort(np.concatenate([tails * count + heads, near_tails * count + near_heads]))
-        tails, heads = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
+    links = [_delaunay_pairs(points), *([nearest_pairs(points, nearest)] if nearest else [])]
+    pairs = np.sort(
+        np.concatenate([tails.astype(np.int64) * count + heads for tails, heads in links])
+    )
+    tails, heads = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
     order = np.lexsort((np.hypot(*(points[tails] - points[heads]).T), tails))
     first = np.searchsorted(tails[order], np.arange(count + 1))
     return Candidates(first.astype(np.intc), heads[order].astype(np.intc))
+
+
+def _delaunay_pairs(points: Floats) -> tuple[Ints, Ints]:
+    """Symmetric and connected, which the kernels rely on."""
+    from scipy.spatial import Delaunay
+
+    if len(points) <= 3:
+        rows, columns = np.nonzero(~np.eye(len(points), dtype=bool))
+        return rows, columns
+    # QJ copes with lines and grids.
+    first, heads = Delaunay(points, qhull_options="QJ Qbb").vertex_neighbor_vertices
+    tails = np.repeat(np.arange(len(points)), np.diff(first))
+    # Qhull leaves out points that it cannot tell apart. Link each to those beside it in x.
+    order = np.argsort(points[:, 0])
+    is_left_out = np.diff(first)[order] == 0
+    is_gap = is_left_out[:-1] | is_left_out[1:]
+    left, right = order[:-1][is_gap], order[1:][is_gap]
+    return np.concatenate([tails, left, right]), np.concatenate([heads, right, left])
 
 
 def nearest_pairs(points: Floats, nearest: int) -> tuple[Ints, Ints]:

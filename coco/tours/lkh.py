@@ -4,6 +4,7 @@ elkai holds the GIL, ignores Ctrl-C and aborts on some inputs, so it runs in a c
 """
 
 import json
+import selectors
 import subprocess
 import tempfile
 import threading
@@ -24,11 +25,17 @@ MAP_SIZE = 1_000_000
 # on get dummy cities, which take them past that size. It is faster, too.
 PAD_FROM = 6_000
 MATRIX_LIMIT = 20_000
+LONGEST_WAIT = 1e6  # seconds that the system can time
 CITIES_PER_CHILD = 300_000  # LKH leaks a little with each tour, so children are replaced
 
 
 class LkhError(Exception):
     """LKH gave no tour."""
+
+
+def expected_seconds(cities: int) -> float:
+    """For the quickest tour, on a typical core."""
+    return 0.03 + 5e-5 * (max(cities, MATRIX_LIMIT) if cities >= PAD_FROM else cities)
 
 
 @dataclass(frozen=True)
@@ -70,12 +77,19 @@ class Lkh:
         self._is_closed = False
         self._cities_served = 0
 
-    def tour(self, effort: Effort, random: np.random.Generator, blur: float = 0.0) -> Ints:
-        """A tour in any rotation. `blur` first moves each city by that share of their spacing."""
+    def tour(
+        self, effort: Effort, random: np.random.Generator, blur: float, patience: float
+    ) -> Ints:
+        """A tour in any rotation, or `TimeoutError` after `patience` seconds.
+
+        `blur` first moves each city by that share of their spacing.
+        """
         cities = len(self._coordinates)
         seed = int(random.integers(1, 2**31 - 1))
         problem = self._problem_text(random, blur)
-        answer = self._ask(json.dumps([effort.parameters(seed), problem]).encode() + b"\n")
+        answer = self._ask(
+            json.dumps([effort.parameters(seed), problem]).encode() + b"\n", patience
+        )
         tour = np.array(json.loads(answer), np.intp) - 1
         tour = tour[tour < cities]
         if not np.array_equal(np.sort(tour), np.arange(cities)):
@@ -114,14 +128,16 @@ class Lkh:
         header = f"TYPE : TSP\nDIMENSION : {len(points)}\nEDGE_WEIGHT_TYPE : EUC_2D\n"
         return f"{header}NODE_COORD_SECTION\n{rows}"
 
-    def _ask(self, request: bytes) -> bytes:
+    def _ask(self, request: bytes, patience: float) -> bytes:
         with self._lock:
             if self._is_closed:
                 raise LkhError("it was stopped")
             if self._child is None:
                 try:
                     self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (lives with the child)
-                    self._child = start_script(Path(__file__).with_name("lkh_child.py"), self._errors)
+                    self._child = start_script(
+                        Path(__file__).with_name("lkh_child.py"), self._errors
+                    )
                 except OSError as error:
                     raise LkhError(f"it could not be started: {error}") from None
             child = self._child
@@ -129,6 +145,12 @@ class Lkh:
         with suppress(BrokenPipeError):
             child.stdin.write(request)
             child.stdin.flush()
+        with selectors.DefaultSelector() as selector:
+            selector.register(child.stdout, selectors.EVENT_READ)
+            is_late = not selector.select(patience if patience < LONGEST_WAIT else None)
+        if is_late:
+            self.rest()
+            raise TimeoutError
         if (answer := child.stdout.readline()).endswith(b"\n"):
             return answer
         child.wait()

@@ -1,6 +1,7 @@
 """Start tours for one worker: from LKH, or our own where LKH cannot or does not give one."""
 
 import hashlib
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -85,10 +86,13 @@ class StartTours:
     def __exit__(self, *_: object) -> None:
         self._lkh.rest()
 
-    def next(self, distinct: bool = False, effort: Effort | None = None) -> Ints:
-        """A tour from city 0. With `distinct`, one that this worker has not had, if possible."""
+    def next(self, distinct: bool = False, patience: float = math.inf) -> Ints:
+        """A tour from city 0. With `distinct`, one that this worker has not had, if possible.
+
+        If LKH takes longer than `patience` seconds, a greedy tour stands in.
+        """
         for _ in range(TRIES_FOR_A_NEW_TOUR):
-            tour = self._make(effort or self._varied_effort())
+            tour = self._make(patience)
             tour = np.roll(tour, -int(tour.argmin()))
             is_new = (fingerprint := _fingerprint(tour)) not in self._seen
             self._seen.add(fingerprint)
@@ -101,13 +105,15 @@ class StartTours:
             self._blur = min(1.0, max(FIRST_BLUR, 2 * self._blur))
         return tour
 
-    def _make(self, effort: Effort) -> Ints:
+    def _make(self, patience: float) -> Ints:
         problem, stop = self._map.problem, self._map.stop
         if problem.cities < FEWEST_FOR_LKH:
             return self._random.permutation(problem.cities)
-        if not self._map.lkh_has_failed and not stop.due:
+        if patience and not self._map.lkh_has_failed and not stop.due:
             try:
-                return self._lkh.tour(effort, self._random, self._blur)
+                return self._lkh.tour(self._varied_effort(), self._random, self._blur, patience)
+            except TimeoutError:
+                pass
             except LkhError as error:
                 self._map.note_failure(error)
         if stop.due:
@@ -125,4 +131,6 @@ class StartTours:
 def _fingerprint(tour: Ints) -> bytes:
     """The same for both directions."""
     forwards = tour[1:].astype(np.int32)
-    return hashlib.blake2b(min(forwards.tobytes(), forwards[::-1].tobytes()), digest_size=12).digest()
+    return hashlib.blake2b(
+        min(forwards.tobytes(), forwards[::-1].tobytes()), digest_size=12
+    ).digest()

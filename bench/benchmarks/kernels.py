@@ -1,0 +1,143 @@
+"""Each kernel and the reader, at three sizes. In bench/: asv run --quick --python=same"""
+
+import math
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import coco
+from coco._control import Random, Stop
+from coco._core import Problem, Route, Trends
+from coco.packing._prices import Prices
+from coco.packing.heuristics import insertion, pack_iterative
+from coco.packing.optimal import pack_optimally
+from coco.search._annealer import Annealer
+from coco.search._breeder import Breeder
+from coco.search._descent import Descent
+from coco.search._flips import Flips
+from coco.search._plan_searches import exchange, flip_at_random, mutate
+from coco.search._reversals import Reversals
+from coco.tours.candidates import find_candidates
+from coco.tours.quick import greedy_tour, hilbert_tour
+
+CITIES = (300, 3_000, 30_000)
+
+
+class OnARoute:
+    """A generated instance, with a greedy tour and the plan of Insertion."""
+
+    params = CITIES
+    param_names = ("cities",)
+    number = 1  # kernels change the route, so each call needs its own setup
+    warmup_time = 0
+
+    def setup(self, cities: int) -> None:
+        instance = coco.generate(cities, 5)
+        self.problem = Problem(instance, hilbert_tour(instance.coordinates))
+        self.candidates, self.stop, self.random = (
+            find_candidates(self.problem.point),
+            Stop(),
+            Random(1),
+        )
+        self.route = Route(self.problem, self.new_tour(1))
+        insertion(self.route)
+
+    def new_tour(self, seed: int) -> np.ndarray:
+        return greedy_tour(self.problem, self.candidates, np.random.default_rng(seed), self.stop)
+
+
+class Core(OnARoute):
+    def time_gain(self, _: int) -> None:
+        self.route.assign()
+
+    def time_trends_and_boundary_items(self, _: int) -> None:
+        Trends(self.route).boundary_items()
+
+
+class Tours(OnARoute):
+    def time_delaunay(self, _: int) -> None:
+        find_candidates(self.problem.point)
+
+    def time_greedy_and_two_opt(self, _: int) -> None:
+        self.new_tour(2)
+
+
+class Packing(OnARoute):
+    def time_insertion(self, _: int) -> None:
+        insertion(self.route)
+
+    def time_pack_iterative(self, _: int) -> None:
+        pack_iterative(self.route, self.stop)
+
+    def time_prices(self, _: int) -> None:
+        Prices(self.route).pack()
+
+    def time_optimal(self, _: int) -> None:
+        pack_optimally(self.route, self.stop)
+
+
+class Moves(OnARoute):
+    def time_best_pgch_move(self, _: int) -> None:
+        Reversals(self.route, self.candidates, True).ascend(self.stop, math.inf)
+
+    def time_best_two_opt_move(self, _: int) -> None:
+        Reversals(self.route, self.candidates, False).ascend(self.stop, math.inf)
+
+    def time_boundary_flips(self, _: int) -> None:
+        Flips(self.route).climb(True, self.random, self.stop)
+
+    def time_all_flips(self, _: int) -> None:
+        Flips(self.route).climb(False, self.random, self.stop)
+
+    def time_random_flips(self, _: int) -> None:
+        flip_at_random(Flips(self.route), 10_000, 0, self.random, self.stop)
+
+    def time_mutation(self, _: int) -> None:
+        mutate(Flips(self.route), 10_000, self.random, self.stop)
+
+    def time_exchange(self, _: int) -> None:
+        exchange(Flips(self.route), self.stop)
+
+    def time_insertion_sweep(self, _: int) -> None:
+        Descent(self.route, self.candidates).sweep(True, self.stop)
+
+
+class Annealing(OnARoute):
+    def setup(self, cities: int) -> None:
+        super().setup(cities)
+        self.annealer = Annealer(self.problem, self.candidates, self.random, self.stop)
+        self.annealer.set_style(long_slack=2, long_heat=1, long_share=0.12, is_exact=False)
+        self.annealer.start(self.route.copy_tour())
+
+    def time_annealing(self, cities: int) -> None:
+        self.annealer.anneal(5_000 * cities, 0.1)
+
+    def time_twenty_children(self, _: int) -> None:
+        breeder = Breeder(self.annealer.appraiser, self.candidates, self.random, self.stop)
+        donor = np.arange(self.problem.cities, dtype=np.intc)
+        breeder.best_child(self.route.copy_tour(), 0, donor, 20)
+
+
+class Exact:
+    params = (8, 11, 14)  # cities: each step is about ten times the work
+    param_names = ("cities",)
+
+    def time_proof(self, cities: int) -> None:
+        coco.run(coco.generate(cities, 3), algorithm="exact", time_limit=60)
+
+
+class Reader:
+    params = CITIES
+    param_names = ("cities",)
+
+    def setup(self, cities: int) -> None:
+        self.folder = tempfile.TemporaryDirectory()
+        self.path = Path(self.folder.name, "instance.ttp")
+        coco.write_instance(coco.generate(cities, 10), self.path)
+
+    def teardown(self, _: int) -> None:
+        self.folder.cleanup()
+
+    def time_read(self, _: int) -> None:
+        coco.read(self.path)

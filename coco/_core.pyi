@@ -1,0 +1,50 @@
+from numpy.typing import ArrayLike
+
+from coco.arrays import Bools, Ints
+from coco.instance import Instance
+
+# Fields typed ArrayLike are memoryviews: np.asarray gives an array without a copy.
+
+class Problem:
+    instance: Instance
+    source_city: Ints
+    source_item: Ints
+    cities: int
+    items: int
+    capacity: float
+    load_limit: float
+    renting_rate: float
+    min_speed: float
+    max_speed: float
+    slowdown: float
+    point: ArrayLike
+    first_item: ArrayLike
+    item_city: ArrayLike
+    weight: ArrayLike
+    profit: ArrayLike
+    ratio: ArrayLike
+    def __init__(self, instance: Instance, city_order: Ints | None = None) -> None: ...
+
+class Route:
+    problem: Problem
+    tour: ArrayLike
+    picked: ArrayLike
+    position: ArrayLike
+    edge_length: ArrayLike
+    load: ArrayLike
+    city_weight: ArrayLike
+    profit: float
+    rent: float
+    gain: float
+    def __init__(self, problem: Problem, tour: ArrayLike | None = None) -> None: ...
+    def assign(self, tour: ArrayLike | None = None, plan: Bools | None = None) -> None: ...
+    def copy_tour(self) -> Ints: ...
+    def copy_plan(self) -> Bools: ...
+
+class Trends:
+    lowest_ratio: ArrayLike
+    highest_ratio: ArrayLike
+    prefix_min: ArrayLike
+    postfix_max: ArrayLike
+    def __init__(self, route: Route) -> None: ...
+    def boundary_items(self) -> Ints: ...

@@ -1,0 +1,10 @@
+from coco._control import Stop
+from coco._core import Route
+from coco.arrays import Ints
+
+class Appraiser:
+    route: Route
+    is_exact: bool
+    work: int
+    def __init__(self, route: Route, stop: Stop) -> None: ...
+    def appraise(self, tour: Ints) -> float: ...

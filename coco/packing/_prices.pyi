@@ -1,0 +1,11 @@
+from numpy.typing import ArrayLike
+
+from coco._core import Route
+
+class Prices:
+    route: Route
+    price: ArrayLike
+    start_price: float
+    capacity_price: float
+    def __init__(self, route: Route) -> None: ...
+    def pack(self, precision: float = ...) -> None: ...

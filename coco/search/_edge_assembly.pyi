@@ -1,0 +1,8 @@
+from coco._control import Random
+from coco._core import Problem
+from coco.arrays import Ints
+from coco.tours.candidates import Candidates
+
+class EdgeAssembly:
+    def __init__(self, problem: Problem, candidates: Candidates, random: Random) -> None: ...
+    def cross(self, tour_a: Ints, tour_b: Ints, share: float) -> Ints: ...

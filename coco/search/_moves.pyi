@@ -1,0 +1,3 @@
+from collections.abc import Sequence
+
+def segments_of(ends: Sequence[int]) -> list[tuple[int, int, bool]] | None: ...
