@@ -124,6 +124,9 @@ def plot_convergence(
     finals = [float(np.asarray(line.get_ydata())[-1]) for line in ax.get_lines()]
     margin = max(0.08 * abs(max(finals)), max(finals) - min(finals)) or 1.0
     ax.set_ylim(min(finals) - margin, max(finals) + 0.1 * margin)
+    curves = [np.asarray(line.get_xydata()) for line in ax.get_lines()]
+    shown = np.concatenate([curve[curve[:, 1] >= min(finals) - margin, 0] for curve in curves])
+    ax.set_xlim(max(shown.min(), 1e-4) / 1.3, max(shown.max(), 1e-4) * 1.1)
     lines = {str(line.get_gid()): line for line in ax.get_lines() if line.get_gid()}
     for text in ax.legend(list(lines.values()), list(lines), loc="lower right").get_texts():
         text.set_parse_math(False)

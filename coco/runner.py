@@ -10,6 +10,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
+import numpy as np
+
 from coco._control import Stop
 from coco.checks import seconds, whole_number
 from coco.errors import InputError
@@ -162,7 +164,8 @@ class Supervisor:
             pass
 
     def _call_back(self) -> None:
-        if self.callback and self.callback(self.search.result()):
+        answer = self.callback(self.search.result()) if self.callback else None
+        if answer is True or answer is np.True_:  # not the count that a file's write() returns
             self.search.close()
 
     def _report(self) -> None:

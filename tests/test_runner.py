@@ -149,6 +149,24 @@ def test_the_callback_can_stop_the_run():
     assert len(result.history) == 3
 
 
+def test_only_true_stops_the_run():
+    assert coco.run(SMALL, max_iterations=3, callback=lambda best: 17).iterations == 3
+
+
+def test_an_endless_run_keeps_racing(monkeypatch):
+    budgets = []
+
+    def note(race):
+        budgets.append(race.budget.seconds)
+        if len(budgets) == 3:
+            race.stop.request()
+        return []
+
+    monkeypatch.setattr("coco.solvers.race.Race.run", note)
+    assert_sound(SMALL, coco.run(SMALL, time_limit=float("inf")))
+    assert budgets == [10, 20, 40]
+
+
 def test_an_exception_in_the_callback_stops_the_workers_and_reaches_the_caller(tmp_path):
     def fail(best):
         if len(best.history) == 3:

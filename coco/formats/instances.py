@@ -12,7 +12,7 @@ from coco.formats.ttp import TtpReader
 from coco.formats.ttplib_json import read_json
 from coco.instance import Instance
 
-JSON_START = re.compile(r'\s*\{\s*("|\}|$)')
+JSON_START = re.compile(r'(\s*(#|//|```).*\n){0,20}\s*\{\s*("|\}|$)')
 
 
 def read(path: PathLike) -> Instance:

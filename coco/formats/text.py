@@ -22,6 +22,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 FOREIGN_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"(\xb5/\xfd": "zstd", b"Rar!": "rar"}
+COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # left by saving a terminal's output
 HTML_START = re.compile(r"\s*<(!--|!doctype|\?xml|html|head|body|meta|pre)", re.IGNORECASE)
 HTML_TAG = re.compile(r"<!--.*?-->|</?[a-zA-Z!?][^<>]*>", re.DOTALL)
 HTML_BREAK = re.compile(r"<br\s*/?>\n?", re.IGNORECASE)
@@ -38,7 +39,7 @@ def read_blocks(path: PathLike) -> Generator[str, None, None]:
             errors = "coco.western" if encoding == "utf-8" else "strict"
             with io.TextIOWrapper(binary, encoding, errors) as text:
                 while block := text.read(BLOCK_CHARACTERS):
-                    yield block.replace("\ufeff", "")
+                    yield block.replace("\ufeff", "").replace("\xa0", " ")
         except EOFError:
             raise InputError(located(path, None, "the compressed file is truncated")) from None
         except (gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
@@ -65,7 +66,7 @@ def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterato
     """Batches of complete lines. Of a saved web page, only the text is left."""
     rest, lines_done = "", 0
     for block in blocks:
-        text = rest + block
+        text = COLOUR_CODE.sub("", rest + block)
         if is_html:
             text = HTML_BREAK.sub("\n", text)
         text, newline, rest = text.rpartition("\n")
@@ -121,4 +122,5 @@ def _without_html(text: str) -> str:
     """Keeps the line breaks, so that messages count lines as an editor does."""
     if pre := HTML_PRE.search(text):
         text = "\n" * text.count("\n", 0, pre.end()) + text[pre.end() :]
-    return html.unescape(HTML_TAG.sub(lambda tag: "\n" * tag[0].count("\n"), text))
+    text = HTML_TAG.sub(lambda tag: "\n" * tag[0].count("\n"), text)
+    return html.unescape(text).replace("\xa0", " ")

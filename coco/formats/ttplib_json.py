@@ -1,6 +1,7 @@
 """The JSON form of an instance, as the `ttplib` package stores it."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,6 +18,7 @@ from coco.instance import Instance, check_size
 # JSON is parsed whole, so these bound its memory. They admit the suite's largest instance.
 MAX_CHARACTERS = 128_000_000
 MAX_VALUES = 6_000_000
+COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", re.MULTILINE)
 KEYS = {
     "capacity": "capacity_of_knapsack",
     "min_speed": "min_speed",
@@ -58,14 +60,17 @@ def _parse(path: PathLike, text: str) -> dict[str, Any]:
     if sum(map(text.count, ",[{")) > MAX_VALUES:
         cause = f"the file is over the limit of {MAX_VALUES:,} values for JSON"
         raise InputError(located(path, None, cause))
+    if not text.lstrip().startswith("{"):
+        text = COMMENT_LINE.sub("", text)
     try:
-        return dict(json.loads(text))
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         cause = f"the JSON is truncated or damaged ({error.msg})"
         raise InputError(located(path, error.lineno, cause)) from None
     except (RecursionError, ValueError):
         cause = "the JSON is nested too deeply, or holds a number that is too long"
         raise InputError(located(path, None, cause)) from None
+    return dict(document)
 
 
 def _table(document: dict[str, Any], name: str) -> Floats:

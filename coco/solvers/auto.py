@@ -7,7 +7,7 @@ from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.solvers import exact
 from coco.solvers.context import Search
-from coco.solvers.race import Race
+from coco.solvers.race import race
 
 FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 
@@ -34,4 +34,4 @@ def solve(search: Search) -> None:
             pack_optimally(route, search.stop)
             search.offer(route)
     elif not search.stop.due:
-        Race(search, problem).run()
+        race(search, problem)

@@ -1,6 +1,5 @@
 """A budget of seconds, of work, or of both. Work is counted by the kernels, so it repeats."""
 
-import math
 import time
 from dataclasses import dataclass, field
 
@@ -28,10 +27,10 @@ class Budget:
         left = self.seconds - (time.monotonic() - self.started)
         return Budget(max(0.0, left) * of_rest, self.work * share)
 
+    def anew(self, share: float) -> "Budget":
+        """That share of the whole, however much is spent already."""
+        return Budget(self.seconds * share, self.work * share)
+
     @property
     def expected_work(self) -> float:
         return min(self.work, self.seconds * WORK_PER_SECOND)
-
-    @property
-    def is_timed(self) -> bool:
-        return math.isfinite(self.seconds)

@@ -10,7 +10,7 @@ from coco._core import Problem, Route
 from coco.packing.optimal import pack_optimally
 from coco.solvers.budget import Budget
 from coco.solvers.context import Search
-from coco.solvers.racer import Entrant, Racer, Style, ranked
+from coco.solvers.racer import START_SHARE, Entrant, Racer, Style, ranked
 from coco.solvers.team import ITERATION_WORK, Team
 
 # Shares of the whole budget. What they leave goes to the winning method.
@@ -18,6 +18,8 @@ FIRST_HEAT = 0.33
 TRIAL = 0.08
 POLISH = 0.03
 STARTS = 0.12  # where there is time for only one anneal
+PREVIEW = 0.03  # a quick anneal before that one, so that a run stopped early has a good tour
+PREVIEW_WORK = 2e4  # per city: with less, it is skipped
 
 # Shares of one heat.
 FOUNDING = 0.5
@@ -31,52 +33,71 @@ FOUNDER_CITIES = 1500
 FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
 MOST_FOUNDERS = 300  # past this, their anneals get longer
 HEAT_WORK = 1e5  # times cities squared: past this, several heats beat one longer one
+ANNEAL_WORK = 5e3  # likewise for one anneal
+KEPT = 30  # tours, for the last breeding
+CLEAR_GAIN = 1e-4  # share of the value by which a trial must win
 
 # First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
 FOUNDER_TEMPERATURES = (0.3, 1.1)
 FINALIST_TEMPERATURES = (0.12, 0.6)
 LONG_ANNEAL = Style(temperature=0.55)
+QUICK_ANNEAL = Style(temperature=0.3)
 COLD_ANNEAL = Style(temperature=0.1, is_exact=True)
 
 PACKING_SECONDS = 5e-7  # per item, kept back for the last packing
 LAST_WIDTH = 2048
+FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each twice as long
+
+
+def race(search: Search, problem: Problem) -> None:
+    team, best = Team(search, problem), []
+    team.racers[0].worker.map.candidates()  # before the time that is left is shared out
+    if search.stop.due:
+        return
+    if search.initial:
+        best = [team.racers[0].enter(search.first_route(problem).copy_tour())]
+    work = (search.max_iterations or math.inf) * ITERATION_WORK * problem.cities / team.size
+    seconds = search.stop.seconds_left
+    if seconds < math.inf or work < math.inf:
+        seconds -= min(0.1 * seconds, 0.01 + PACKING_SECONDS * problem.items)
+        best = Race(team, Budget(seconds, work), best).run()
+    else:
+        seconds = FIRST_OPEN_SECONDS
+        while not search.stop.due:
+            best = Race(team, Budget(seconds, work), best).run()
+            seconds *= 2
+    if best and not search.stop.due:
+        route = Route(problem, best[0].tour)
+        pack_optimally(route, search.stop, LAST_WIDTH)
+        search.offer(route)
+        if search.stop.seconds_left == math.inf:  # the plan was for this many
+            search.iterations = search.max_iterations or 0
 
 
 class Race:
-    def __init__(self, search: Search, problem: Problem) -> None:
-        self.search, self.problem, self.team = search, problem, Team(search, problem)
-        work = (search.max_iterations or math.inf) * ITERATION_WORK * problem.cities
-        seconds = search.stop.seconds_left
-        seconds -= min(0.1 * seconds, 0.01 + PACKING_SECONDS * problem.items)
-        self.budget = Budget(seconds, work / self.team.size)
+    def __init__(self, team: Team, budget: Budget, best: list[Entrant]) -> None:
+        self.team, self.budget, self.best = team, budget, best
+        self.stop, self.cities = team.search.stop, team.problem.cities
         self.share_left = 1.0
-        self.best: list[Entrant] = []
 
-    def run(self) -> None:
-        if self.search.initial:
-            self.keep(
-                [self.team.racers[0].enter(self.search.first_route(self.problem).copy_tour())]
-            )
-        if self.founders(FIRST_HEAT * self.budget.expected_work) < FEWEST_FOUNDERS:
+    def run(self) -> list[Entrant]:
+        work = max(1, self.budget.expected_work)
+        if self.founders(FIRST_HEAT * work) < FEWEST_FOUNDERS:
             self.find_starts(self.take(STARTS))
+            if PREVIEW * work > PREVIEW_WORK * self.cities:
+                self.anneal_best(QUICK_ANNEAL, self.take(PREVIEW))
             self.anneal_best(LONG_ANNEAL, self.take(self.share_left - POLISH))
         else:
+            longest = ANNEAL_WORK * self.cities**2 / work
             self.heats(self.take(FIRST_HEAT))
-            trial_won = self.anneal_best(LONG_ANNEAL, self.take(TRIAL))
-            rest = self.take(self.share_left - 2 * POLISH)
-            if trial_won:
-                self.anneal_best(LONG_ANNEAL, rest)
-            else:
-                self.heats(rest)
+            if self.anneal_best(LONG_ANNEAL, self.take(min(TRIAL, longest))):
+                self.anneal_best(LONG_ANNEAL, self.take(min(self.share_left - 2 * POLISH, longest)))
+            if self.share_left > 2 * POLISH + TRIAL:
+                self.heats(self.take(self.share_left - 2 * POLISH))
             self.keep(self.team.breed(self.best, self.take(POLISH)))
         self.anneal_best(COLD_ANNEAL, self.take(self.share_left / 2))
         self.keep(self.team.breed(self.best[:4], self.take(self.share_left)))
-        if self.best and not self.search.stop.due:
-            route = Route(self.problem, self.best[0].tour)
-            pack_optimally(route, self.search.stop, LAST_WIDTH)
-            self.search.offer(route)
-            if not self.budget.is_timed:
-                self.search.iterations = self.search.max_iterations or 0
+        return self.best
 
     def take(self, share: float) -> Budget:
         """Time that an earlier step left over is spread over the later ones."""
@@ -85,19 +106,16 @@ class Race:
         return part
 
     def keep(self, field: list[Entrant]) -> None:
-        self.best = ranked(self.best + field)[:30]
+        self.best = ranked(self.best + field)[:KEPT]
 
     def founders(self, work: float) -> int:
-        cities = self.problem.cities
-        each = FOUNDER_WORK * max(cities, 30) * (1 + cities / FOUNDER_CITIES)
+        each = FOUNDER_WORK * max(self.cities, 30) * (1 + self.cities / FOUNDER_CITIES)
         return int(min(MOST_FOUNDERS, FOUNDING * work * self.team.size / each))
 
     def find_starts(self, budget: Budget) -> None:
         def best_start(racer: Racer, _: int, part: Budget) -> Entrant:
             starts = [racer.new_start()]
-            while not self.search.stop.due and part.has_room_for_another(
-                len(starts), racer.start_work
-            ):
+            while not self.stop.due and part.has_room_for_another(len(starts), racer.start_work):
                 starts.append(racer.new_start())
             return ranked(starts)[0]
 
@@ -112,13 +130,13 @@ class Race:
         self.keep(
             self.team.spread(lambda racer, job, part: racer.anneal(job, style, part), jobs, budget)
         )
-        return self.best[0].value > before.value + 1e-4 * abs(before.value)
+        return self.best[0].value > before.value + CLEAR_GAIN * abs(before.value)
 
     def heats(self, budget: Budget) -> None:
-        longest = HEAT_WORK * max(self.problem.cities, 100) ** 2
+        longest = HEAT_WORK * max(self.cities, 100) ** 2
         count = max(1, int(budget.expected_work * self.team.size / longest))
         for left in range(count, 0, -1):
-            if self.search.stop.due:
+            if self.stop.due:
                 return
             self.keep(self.heat(budget.portion(1 / count, 1 / left))[:5])
 
@@ -128,7 +146,7 @@ class Race:
         def found(racer: Racer, _: int, part: Budget) -> Entrant:
             style = racer.random_style(*FOUNDER_TEMPERATURES)
             start = racer.start(part)
-            return racer.anneal(start, style, Budget(0.7 * part.seconds, 0.7 * part.work))
+            return racer.anneal(start, style, part.anew(1 - START_SHARE))
 
         def reheat(racer: Racer, entrant: Entrant, part: Budget) -> Entrant:
             return racer.anneal(entrant, racer.random_style(*FINALIST_TEMPERATURES), part)
