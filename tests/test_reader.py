@@ -146,6 +146,7 @@ REFUSED = [
     (CLEAN + "EOF\n" + CLEAN, 20, "follows the EOF"),
     (CLEAN.replace("RENTING RATIO", "MAX TIME"), 8, "thief orienteering"),
     ("NAME: a\nTYPE: TSP\nDIMENSION: 1\nNODE_COORD_SECTION\n1 0 0\nEOF", 1, "plain TSPLIB"),
+    ("DIMENSION: 1\nNODE_COORD_SECTION\n1 0 0", 1, "plain TSPLIB file, with no items"),
     ('{"type": "ttp", "matrix": [[0]]}', 1, "distance-matrix JSON"),
     ('{\n"nodes": [', 2, "truncated"),
     ("Dear colleague,\nhere it is.", 2, "not a travelling thief instance"),

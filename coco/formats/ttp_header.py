@@ -89,7 +89,8 @@ class Header:
             raise self.blame("max_time", cause)
         if not found & {"items", "min_speed", "max_speed", "renting_rate"}:
             if found & {"cities", "tsplib_type"} and "knapsack_type" not in found:
-                kind = f" of type {excerpt(self.text['tsplib_type'])}" * ("tsplib_type" in found)
+                kind = self.text.get("tsplib_type", "")
+                kind = f" of type {excerpt(kind)}" if kind else ""
                 cause = f"this is a plain TSPLIB file{kind}, with no items and no knapsack"
                 raise InputError(located(self.path, min(self.line.values()), cause))
             if not found:

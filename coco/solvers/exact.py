@@ -18,9 +18,9 @@ LEVELS_PER_ITEM = 8
 FIRST_SHORTFALL = 1e-3
 SHORTFALL_GROWTH = 1.4
 # What `auto` hands over: cells times items, and states. Either takes a fraction of a second.
-QUICK_WORK = 250_000
-QUICK_TABLE_ENTRIES = 2_000_000
-QUICK_STATES = 400_000
+QUICK_WORK = 1_500_000
+QUICK_TABLE_ENTRIES = 6_000_000
+QUICK_STATES = 600_000
 
 
 def solve(search: Search) -> None:
