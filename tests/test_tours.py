@@ -19,11 +19,11 @@ from coco.tours.quick import greedy_tour, hilbert_tour
 from coco.tours.starts import Map, StartTours
 
 
-def start_tours(instance, count, distinct):
+def start_tours(instance, count):
     shared = Map(Problem(instance), Stop(), pytest.fail)
     tours = StartTours(shared, np.random.default_rng(1))
     with tours:
-        return [tours.next(distinct) for _ in range(count)]
+        return [tours.next() for _ in range(count)]
 
 
 def test_candidates_are_scipys_delaunay_neighbours_nearest_first():
@@ -77,16 +77,31 @@ def test_lkh_beats_greedy_which_beats_the_curve(cities):
     instance = coco.generate(cities, 0)
     problem, points = Problem(instance), instance.coordinates
     greedy = greedy_tour(problem, find_candidates(points), np.random.default_rng(1), Stop())
-    tours = [*start_tours(instance, 1, False), greedy, hilbert_tour(points)]
+    tours = [*start_tours(instance, 1), greedy, hilbert_tour(points)]
     assert all(sorted(tour) == list(range(cities)) for tour in tours)
     lengths = [edge_lengths(instance, tour).sum() for tour in tours]
     assert lengths[0] < lengths[1] < min(lengths[2], 1.12 * lengths[0])
 
 
 def test_start_tours_differ_even_where_lkh_finds_the_optimum_every_time():
-    def distinct_among(tours):
-        return len({frozenset(edge_set(tour)) for tour in tours})
-
     instance = coco.generate(30, 0)
-    assert distinct_among(start_tours(instance, 15, False)) < 8
-    assert distinct_among(start_tours(instance, 15, True)) == 15
+    assert len({frozenset(edge_set(tour)) for tour in start_tours(instance, 15)}) == 15
+    counts = coco.run(instance, algorithm="s5", max_iterations=15, workers=1, seed=1).statistics
+    assert counts["start_tours"] > counts["distinct_start_tours"] == 15
+
+
+def test_a_greedy_tour_stands_in_when_lkh_is_late():
+    tours = StartTours(
+        Map(Problem(coco.generate(2000, 0)), Stop(), pytest.fail), np.random.default_rng(1)
+    )
+    with tours:
+        assert sorted(tours.next(patience=1e-9)) == list(range(2000))
+
+
+def test_baselines_get_their_tours_in_either_direction():
+    instance = coco.generate(10, 3)
+    tours = {
+        tuple(coco.run(instance, algorithm="rls", max_iterations=1, seed=seed).solution.tour)
+        for seed in range(8)
+    }
+    assert any((0, *tour[:0:-1]) in tours for tour in tours)

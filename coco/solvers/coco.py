@@ -20,7 +20,7 @@ def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
 
 def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
     for _ in worker.iterations():
-        forwards = worker.next_start(distinct=True)
+        forwards = worker.next_start()
         routes = [forwards, Route(worker.problem, forwards.copy_tour()[::-1])]
         for route in routes:
             if not route.profit and not worker.stop.due:  # the user's start keeps its plan

@@ -187,12 +187,13 @@ class Worker:
             ascents=1, reversals=reversals.accepted, reversed_cities=reversals.reversed_cities
         )
 
-    def next_start(self, distinct: bool = False) -> Route:
-        """A route on a fresh Lin-Kernighan tour, with no items, or once on the user's start."""
+    def next_start(self) -> Route:
+        """A route on a new Lin-Kernighan tour, with no items, or once on the user's start."""
         if self._has_initial:
             self._has_initial = False
             return self.search.first_route(self.problem)
-        return Route(self.problem, self.tours.next(distinct))
+        # LKH always gives a tour the same way round, and that may be the bad way for the thief.
+        return Route(self.problem, self.tours.next()[:: 1 - 2 * self.random.draw_below(2)])
 
 
 def solution_of(route: Route) -> Solution:

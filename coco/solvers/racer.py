@@ -97,7 +97,7 @@ class Racer:
         patience = START_PATIENCE * self.worker.stop.seconds_left
         if patience < expected_seconds(self.problem.cities):
             patience = 0
-        tour = self.worker.tours.next(distinct=True, patience=patience)
+        tour = self.worker.tours.next(patience)
         work = DESCENT_WORK * self.problem.cities
         directions = []
         for direction in (tour, tour[::-1]):

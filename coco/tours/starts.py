@@ -86,8 +86,8 @@ class StartTours:
     def __exit__(self, *_: object) -> None:
         self._lkh.rest()
 
-    def next(self, distinct: bool = False, patience: float = math.inf) -> Ints:
-        """A tour from city 0. With `distinct`, one that this worker has not had, if possible.
+    def next(self, patience: float = math.inf) -> Ints:
+        """A tour from city 0 that this worker has not had, if possible.
 
         If LKH takes longer than `patience` seconds, a greedy tour stands in.
         """
@@ -99,7 +99,7 @@ class StartTours:
             if self._map.stop.due:
                 break
             self._map.note_tour(fingerprint)
-            if is_new or not distinct:
+            if is_new:
                 self._blur *= BLUR_DECAY
                 break
             self._blur = min(1.0, max(FIRST_BLUR, 2 * self._blur))
