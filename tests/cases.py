@@ -10,7 +10,7 @@ import psutil
 import coco
 from coco._core import Problem, Route
 
-COCO = [sys.executable, "-m", "coco"]
+COCO = [sys.executable, "-P", "-m", "coco"]
 
 
 def random_instance(seed, cities=None, items=None, **changes):
