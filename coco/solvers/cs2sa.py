@@ -26,8 +26,12 @@ def solve(search: Search) -> None:
 
 def alternate(worker: Worker) -> None:
     route = worker.next_start()
-    if not route.profit:
-        insertion(route)
+    if not route.profit:  # the user's start keeps its plan
+        # With a single tour, its direction would decide more than the search does.
+        directions = [route, Route(worker.problem, route.copy_tour()[::-1])]
+        for direction in directions:
+            insertion(direction)
+        route = max(directions, key=lambda direction: direction.gain)
     worker.search.offer(route)
     reversals = Reversals(route, worker.map.candidates(), False)
     for _ in worker.iterations():
