@@ -17,13 +17,13 @@ test: $(VENV)/built-dev
 lint: $(VENV)/built-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint coco
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint coco
 	$(BIN)/mypy
 
 # The tests, on a separate build with bounds checks and AddressSanitizer (GCC on Linux).
 # Python itself keeps memory to the end, so leaks are not reported.
 sanitize: $(VENV)/built-dev
-	$(BIN)/pip install --quiet setuptools Cython
+	$(BIN)/pip install --quiet --upgrade setuptools Cython
 	COCO_SANITIZE=1 $(BIN)/python setup.py --quiet build --build-base build/sanitized \
 		--build-lib build/sanitized/lib
 	PYTHONPATH=$(CURDIR)/build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
