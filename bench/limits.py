@@ -33,7 +33,9 @@ def peak_megabytes(path: Path, seconds: float, algorithm: str) -> float:
     with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                family = [process, *process.children(recursive=True)]
+                # Until it starts its own program, a child only mirrors its parent's memory.
+                children = process.children(recursive=True)
+                family = [process, *(child for child in children if child.cmdline() != command)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             time.sleep(0.05)
     if process.returncode:

@@ -30,7 +30,7 @@ MAX_WORKERS = 1024
 POLL_SECONDS = 0.02
 # After the stop, workers get this long to hand in what they hold. One that is inside a library
 # call is left to end by itself.
-GRACE_SECONDS = 0.12
+GRACE_SECONDS = 0.1
 
 Callback = Callable[[Result], object]
 
@@ -105,6 +105,7 @@ class Supervisor:
         self.news: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
         self.failure: BaseException | None = None
         self.is_done = False
+        self.give_up = math.inf
 
     def see_through(self, solve: Callable[[Search], None]) -> None:
         thread = threading.Thread(target=self._solve, args=(solve,), name="coco", daemon=True)
@@ -116,11 +117,11 @@ class Supervisor:
             self._watch()
         finally:
             self.search.on_improvement = None
-            self.search.halt()
+            self._halt()
             self.line.close()
             try:
                 if thread.is_alive():
-                    thread.join(GRACE_SECONDS)
+                    thread.join(max(0.0, self.give_up - time.monotonic()))
             finally:
                 self.search.close()
                 if self.output:
@@ -140,13 +141,9 @@ class Supervisor:
             self.news.put(None)
 
     def _watch(self) -> None:
-        give_up = math.inf
-        while not self.is_done and not self.search.is_closed:
-            if self.search.stop.due and give_up == math.inf:
-                self.search.halt()
-                give_up = time.monotonic() + GRACE_SECONDS
-            if time.monotonic() >= give_up:
-                self.search.close()
+        while not self.is_done and not self.search.is_closed and time.monotonic() < self.give_up:
+            if self.search.stop.due:
+                self._halt()
             handled = None
             with suppress(queue.Empty):
                 handled = self.news.get(timeout=POLL_SECONDS)
@@ -156,6 +153,10 @@ class Supervisor:
                 finally:
                     handled.set()
             self._report()
+
+    def _halt(self) -> None:
+        self.give_up = min(self.give_up, time.monotonic() + GRACE_SECONDS)
+        self.search.halt()
 
     def _announce(self) -> None:
         handled = threading.Event()
