@@ -7,9 +7,10 @@ The table has the columns instance (a file name), cities and optimal_objective.
 
 import argparse
 import csv
-from collections import Counter, defaultdict
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 import coco
@@ -37,13 +38,15 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     rows = list(csv.DictReader(options.optima.read_text().splitlines()))
-    by_size: dict[int, Counter[str]] = defaultdict(Counter)
+    rows.sort(key=lambda row: int(row["cities"]))
+    total: Counter[str] = Counter()
     with ProcessPoolExecutor(options.jobs) as pool:
-        for row, words in zip(rows, pool.map(partial(outcome, options), rows), strict=True):
-            by_size[int(row["cities"])].update(words)
-    for cities in sorted(by_size):
-        print(f"{cities} cities: {dict(by_size[cities])}")
-    print(f"all: {dict(sum(by_size.values(), Counter()))}")
+        outcomes = zip(rows, pool.map(partial(outcome, options), rows), strict=True)
+        for cities, group in groupby(outcomes, key=lambda pair: pair[0]["cities"]):
+            counts = Counter(word for _, words in group for word in words)
+            print(f"{cities} cities: {dict(counts)}", flush=True)
+            total += counts
+    print(f"all: {dict(total)}")
 
 
 if __name__ == "__main__":
