@@ -63,10 +63,7 @@ def run(
     Ctrl-C raises `Interrupted`, whose `result` holds the best solution.
     """
     started = time.monotonic()
-    if max_iterations is not None:
-        max_iterations = whole_number(max_iterations, "max_iterations", 1)
-    elif time_limit is None:
-        time_limit = DEFAULT_SECONDS
+    time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     stop = Stop(seconds(time_limit))
     seed = secrets.randbits(31) if seed is None else whole_number(seed, "seed", 0)
     workers = whole_number(
@@ -85,6 +82,17 @@ def run(
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
     return search.result()
+
+
+def resolve_limits(
+    time_limit: float | None, max_iterations: int | None
+) -> tuple[float | None, int | None]:
+    """The default time limit applies only when there is no other limit."""
+    if max_iterations is not None:
+        max_iterations = whole_number(max_iterations, "max_iterations", 1)
+    elif time_limit is None:
+        time_limit = DEFAULT_SECONDS
+    return time_limit, max_iterations
 
 
 def available_cpus() -> int:

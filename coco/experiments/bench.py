@@ -18,7 +18,7 @@ from coco.experiments.pools import ClusterPool, LocalPool
 from coco.experiments.store import Folder, Run
 from coco.files import PathLike
 from coco.progress import ProgressLine, duration
-from coco.runner import DEFAULT_SECONDS, MAX_WORKERS
+from coco.runner import MAX_WORKERS, resolve_limits
 from coco.solvers import find_solver
 
 INSTANCE_FILE = re.compile(r"[^.].*\.ttp(\.gz|\.xz)?", re.IGNORECASE)
@@ -51,10 +51,7 @@ def bench(
         find_solver(algorithm)
     seeds = whole_number(seeds, "seeds", 1)
     jobs = None if jobs is None else whole_number(jobs, "jobs", 1, 1000 * MAX_WORKERS)
-    if max_iterations is not None:
-        max_iterations = whole_number(max_iterations, "max_iterations", 1)
-    elif time_limit is None:
-        time_limit = DEFAULT_SECONDS
+    time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     if time_limit is not None and math.isinf(time_limit := seconds(time_limit)):
         raise InputError("the time limit of an experiment must be finite")
     settings = {"time_limit": time_limit, "max_iterations": max_iterations, "workers": 1}

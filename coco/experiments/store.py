@@ -18,8 +18,18 @@ from coco.files import PathLike, write_atomically
 
 FORMAT = 1
 MANIFEST = "experiment.json"
-COLUMNS = ("instance", "algorithm", "seed", "gain", "runtime", "iterations", "optimal")
-COLUMNS_OF_ORIGIN = ("version", "machine", "error")
+COLUMNS = (
+    "instance",
+    "algorithm",
+    "seed",
+    "gain",
+    "runtime",
+    "iterations",
+    "optimal",
+    "version",
+    "machine",
+    "error",
+)
 
 
 @dataclass(frozen=True)
@@ -88,9 +98,8 @@ class Folder:
         _dump(folder / f"{run.algorithm}-{run.seed}.json", asdict(run))
 
     def write_table(self, runs: list[Run]) -> None:
-        columns = (*COLUMNS, *COLUMNS_OF_ORIGIN)
-        rows = [[*(getattr(run, column) for column in columns), FORMAT] for run in runs]
-        write_atomically(self.path / "runs.csv", csv_text([*columns, "format"], rows))
+        rows = [[*(getattr(run, column) for column in COLUMNS), FORMAT] for run in runs]
+        write_atomically(self.path / "runs.csv", csv_text([*COLUMNS, "format"], rows))
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
