@@ -170,3 +170,21 @@ def rearranged(tour, segments):
 
 def edge_set(tour):
     return {frozenset(pair) for pair in zip(tour, [*tour[1:], tour[0]], strict=True)}
+
+
+def knots(tour, donor):
+    """The cities of each connected part of the edges that only one of the tours has."""
+    parts = []
+    for edge in edge_set(tour) ^ edge_set(donor):
+        touched = [part for part in parts if part & edge]
+        parts = [part for part in parts if part not in touched] + [edge.union(*touched)]
+    return set(parts)
+
+
+def merged(tour, donor, windows, value):
+    """The tour with the donor's order in each window where that gains."""
+    for window in windows:
+        trial = list(tour)
+        trial[window] = donor[window]
+        tour = max(tour, trial, key=value)
+    return tour

@@ -15,4 +15,5 @@ cdef class Appraiser:
     cdef public bint is_exact
     cdef readonly long long work    # a count of the effort spent, in about nanoseconds
 
+    cdef double value_of(self, const int* tour, double floor) noexcept nogil
     cdef double value(self, double floor) noexcept nogil

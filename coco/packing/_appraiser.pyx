@@ -35,6 +35,15 @@ cdef class Appraiser:
             value = self.value(-INFINITY)
         return value
 
+    cdef double value_of(self, const int* tour, double floor) noexcept nogil:
+        # Puts the tour, which starts at city 0, on the route.
+        cdef int k
+        for k in range(self.route.problem.cities):
+            self.route.tour[k] = tour[k]
+        self.route.measure_tour()
+        self.work += 20 * self.route.problem.cities
+        return self.value(floor)
+
     cdef double value(self, double floor) noexcept nogil:
         # Repacks the route. A value under `floor` may be too low.
         self.prices.repack(PRECISION)

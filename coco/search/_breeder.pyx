@@ -40,11 +40,7 @@ cdef class Breeder:
                 self.assembly.copy_parent()
                 self.assembly.swap(cycle)
                 self.assembly.finish()
-                for k in range(cities):
-                    route.tour[k] = self.assembly.members[k]
-                route.measure_tour()
-                self.appraiser.work += 20 * cities
-                found = self.appraiser.value(best_value)
+                found = self.appraiser.value_of(&self.assembly.members[0], best_value)
                 if found > best_value + route.noise():
                     best_value = found
                     for k in range(cities):

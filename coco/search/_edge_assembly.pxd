@@ -7,6 +7,7 @@ from coco._core cimport Problem
 @cython.final
 cdef class EdgeAssembly:
     # split() two parents; then for each child: copy_parent(), swap() cycles, and finish().
+    # After adopt_child(), the child stands in for parent A, and only cycles that fit() may be used.
     cdef Problem problem
     cdef Random random
     cdef const int[::1] first_neighbour, neighbours
@@ -23,8 +24,11 @@ cdef class EdgeAssembly:
 
     cdef void split(self, const int* tour_a, const int* tour_b) noexcept nogil
     cdef void copy_parent(self) noexcept nogil
+    cdef bint fits(self, int cycle) noexcept nogil
     cdef void swap(self, int cycle) noexcept nogil
     cdef void finish(self) noexcept nogil
+    cdef void adopt_child(self) noexcept nogil
+    cdef void _set_parent(self, int parent, const int* tour) noexcept nogil
     cdef void _walk_cycles(self, int start) noexcept nogil
     cdef int _list_members(self, int start) noexcept nogil
     cdef void _join_subtours(self) noexcept nogil

@@ -44,14 +44,9 @@ cdef class EdgeAssembly:
         return np.array(self.members)
 
     cdef void split(self, const int* tour_a, const int* tour_b) noexcept nogil:
-        cdef int k, parent, side, city, other, cities = self.problem.cities
-        cdef const int* tour
-        for parent in range(2):
-            tour = tour_b if parent else tour_a
-            other = tour[cities - 1]
-            for k in range(cities):
-                self.links[parent, tour[k], 0], self.links[parent, other, 1] = other, tour[k]
-                other = tour[k]
+        cdef int parent, side, city, other, cities = self.problem.cities
+        self._set_parent(0, tour_a)
+        self._set_parent(1, tour_b)
         for parent in range(2):
             for city in range(cities):
                 for side in range(2):
@@ -66,6 +61,16 @@ cdef class EdgeAssembly:
 
     cdef void copy_parent(self) noexcept nogil:
         memcpy(&self.child[0, 0], &self.links[0, 0, 0], 2 * self.problem.cities * sizeof(int))
+
+    cdef bint fits(self, int cycle) noexcept nogil:
+        # Whether the child has all of the cycle's A edges and none of its B edges.
+        cdef const int* cities = &self.cycle_cities[self.cycle_start[cycle]]
+        cdef int k, city, other, size = self.cycle_start[cycle + 1] - self.cycle_start[cycle]
+        for k in range(size):
+            city, other = cities[k], cities[(k + 1) % size]
+            if (self.child[city, 0] == other or self.child[city, 1] == other) == k & 1:
+                return False
+        return True
 
     cdef void swap(self, int cycle) noexcept nogil:
         cdef const int* cities = &self.cycle_cities[self.cycle_start[cycle]]
@@ -90,6 +95,15 @@ cdef class EdgeAssembly:
             for k in range(1, (cities + 1) // 2):
                 self.members[k], self.members[cities - k] = (
                     self.members[cities - k], self.members[k])
+
+    cdef void adopt_child(self) noexcept nogil:
+        self._set_parent(0, &self.members[0])
+
+    cdef void _set_parent(self, int parent, const int* tour) noexcept nogil:
+        cdef int k, previous = tour[self.problem.cities - 1]
+        for k in range(self.problem.cities):
+            self.links[parent, tour[k], 0], self.links[parent, previous, 1] = previous, tour[k]
+            previous = tour[k]
 
     cdef void _walk_cycles(self, int start) noexcept nogil:
         # Walk at random, and cut off a cycle whenever a city comes up again at the same parity.
