@@ -31,6 +31,9 @@ class Budget:
         """That share of the whole, however much is spent already."""
         return Budget(self.seconds * share, self.work * share)
 
+    def capped(self, work: float) -> "Budget":
+        return Budget(self.seconds, min(self.work, work), self.started)
+
     @property
     def expected_work(self) -> float:
         return min(self.work, self.seconds * WORK_PER_SECOND)

@@ -1,7 +1,7 @@
 """The race: how the default solver spends its budget.
 
-On some maps the best tours come from one long anneal, and on others from breeding many short
-ones. So the race tries both, and gives the second half of its time to whichever won.
+On some maps the best shape comes from one long anneal, and on others from breeding many short
+ones. So the race does both, and then cycles the best tour to mend its details.
 """
 
 import math
@@ -13,10 +13,13 @@ from coco.solvers.context import Search
 from coco.solvers.racer import START_SHARE, Entrant, Racer, Style, ranked
 from coco.solvers.team import ITERATION_WORK, Team
 
-# Shares of the whole budget. What they leave goes to the winning method.
+# Shares of the whole budget.
 FIRST_HEAT = 0.33
-TRIAL = 0.08
-POLISH = 0.03
+LONG = 0.38  # for the long anneal; what a small map cannot use goes to more heats
+MENDING = 0.08  # for cycling its result, which until then is no match for a bred tour
+CYCLING = 0.3  # at the end, and half as much after a heat
+FEWEST_CYCLES = 4  # with time for fewer, the long anneal makes better use of it
+LAST_BREEDING = 0.03
 STARTS = 0.12  # where there is time for only one anneal
 PREVIEW = 0.03  # a quick anneal before that one, so that a run stopped early has a good tour
 PREVIEW_WORK = 2e4  # per city: with less, it is skipped
@@ -33,16 +36,14 @@ FOUNDER_CITIES = 1500
 FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
 MOST_FOUNDERS = 300  # past this, their anneals get longer
 HEAT_WORK = 1e5  # times cities squared: past this, several heats beat one longer one
-ANNEAL_WORK = 5e3  # likewise for one anneal
+ANNEAL_WORK = 2  # times cities cubed: past this, heats beat a longer anneal
 KEPT = 30  # tours, for the last breeding
-CLEAR_GAIN = 1e-4  # share of the value by which a trial must win
 
 # First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
 FOUNDER_TEMPERATURES = (0.3, 1.1)
 FINALIST_TEMPERATURES = (0.12, 0.6)
 LONG_ANNEAL = Style(temperature=0.55)
 QUICK_ANNEAL = Style(temperature=0.3)
-COLD_ANNEAL = Style(temperature=0.1, is_exact=True)
 
 PACKING_SECONDS = 5e-7  # per item, kept back for the last packing
 LAST_WIDTH = 2048
@@ -83,21 +84,29 @@ class Race:
     def run(self) -> list[Entrant]:
         work = max(1, self.budget.expected_work)
         if self.founders(FIRST_HEAT * work) < FEWEST_FOUNDERS:
-            self.find_starts(self.take(STARTS))
-            if PREVIEW * work > PREVIEW_WORK * self.cities:
-                self.anneal_best(QUICK_ANNEAL, self.take(PREVIEW))
-            self.anneal_best(LONG_ANNEAL, self.take(self.share_left - POLISH))
+            self.anneal_once(work)
         else:
-            longest = ANNEAL_WORK * self.cities**2 / work
-            self.heats(self.take(FIRST_HEAT))
-            if self.anneal_best(LONG_ANNEAL, self.take(min(TRIAL, longest))):
-                self.anneal_best(LONG_ANNEAL, self.take(min(self.share_left - 2 * POLISH, longest)))
-            if self.share_left > 2 * POLISH + TRIAL:
-                self.heats(self.take(self.share_left - 2 * POLISH))
-            self.keep(self.team.breed(self.best, self.take(POLISH)))
-        self.anneal_best(COLD_ANNEAL, self.take(self.share_left / 2))
-        self.keep(self.team.breed(self.best[:4], self.take(self.share_left)))
+            self.breed_and_anneal(work)
+        if self.share_left > 0:
+            self.cycle(self.best, self.take(self.share_left))
         return self.best
+
+    def anneal_once(self, work: float) -> None:
+        self.find_starts(self.take(STARTS))
+        if PREVIEW * work > PREVIEW_WORK * self.cities:
+            self.anneal_best(QUICK_ANNEAL, self.take(PREVIEW))
+        can_cycle = CYCLING * work > FEWEST_CYCLES * self.team.racers[0].cycle_work
+        self.anneal_best(LONG_ANNEAL, self.take(self.share_left - CYCLING * can_cycle))
+
+    def breed_and_anneal(self, work: float) -> None:
+        self.heats(self.take(FIRST_HEAT))
+        share = min(LONG, ANNEAL_WORK * self.cities**3 / work)
+        annealed = self.anneal_best(LONG_ANNEAL, self.take(share))
+        self.cycle(annealed, self.take(MENDING))
+        spare = self.share_left - LAST_BREEDING - CYCLING / 2
+        if spare > FIRST_HEAT / 2:
+            self.heats(self.take(spare))
+        self.keep(self.team.breed(self.best, self.take(LAST_BREEDING)))
 
     def take(self, share: float) -> Budget:
         """Time that an earlier step left over is spread over the later ones."""
@@ -121,16 +130,18 @@ class Race:
 
         self.keep(self.team.spread(best_start, range(self.team.size), budget))
 
-    def anneal_best(self, style: Style, budget: Budget) -> bool:
-        """Each worker anneals the best tour. Returns whether that alone improved it."""
-        if not self.best:
-            return False
-        before = self.best[0]
-        jobs = [before] * self.team.size
-        self.keep(
-            self.team.spread(lambda racer, job, part: racer.anneal(job, style, part), jobs, budget)
+    def anneal_best(self, style: Style, budget: Budget) -> list[Entrant]:
+        """Each worker anneals the best tour. Returns their results, best first."""
+        jobs = self.best[:1] * self.team.size
+        field = self.team.spread(
+            lambda racer, job, part: racer.anneal(job, style, part), jobs, budget
         )
-        return self.best[0].value > before.value + CLEAR_GAIN * abs(before.value)
+        self.keep(field)
+        return ranked(field)
+
+    def cycle(self, field: list[Entrant], budget: Budget) -> None:
+        """Cycle the first of the field."""
+        self.keep([self.team.cycle(entrant, budget) for entrant in field[:1]])
 
     def heats(self, budget: Budget) -> None:
         longest = HEAT_WORK * max(self.cities, 100) ** 2

@@ -1,14 +1,17 @@
-"""One worker's part in the race: it finds start tours, anneals them, and crosses them."""
+"""One worker's part in the race: it finds start tours, and anneals, merges and crosses them."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from coco._core import Route
 from coco.arrays import Ints
 from coco.packing.optimal import pack_optimally
 from coco.search._annealer import Annealer
 from coco.search._breeder import Breeder
+from coco.search._merger import Merger
 from coco.solvers.budget import Budget
 from coco.solvers.context import Worker
 from coco.tours.lkh import expected_seconds
@@ -25,6 +28,18 @@ SETTLING = 0.3  # the last share of an anneal, in which it watches for its best 
 STEPS = 40  # the fewest temperatures in an anneal
 STEP_WORK = 2e6  # and the most work at one
 HAND_IN_WORK = 1e9  # between offers of a long anneal's best, so that the output file keeps up
+
+# A cycle reheats a finished tour. It gets CYCLE_WORK per city, and as much again for each
+# CYCLE_CITIES, because merging costs more on a large map.
+CYCLE_WORK = 2e4
+CYCLE_CITIES = 10_000
+CYCLE_TEMPERATURES = (0.18, 0.4)  # hotter changes more places, but they run into each other
+CYCLE_LONG_SHARE = 0.03
+# After this many cycles without a gain, only a new shape can help. Those that follow are bold.
+IDLE_CYCLES = 6
+CLEAR_GAIN = 1e-5  # share of the value; less is no gain
+BOLD_TEMPERATURES = (0.15, 1.0)
+BOLD_STRETCH = 6  # the most by which their work is multiplied
 
 START_SHARE = 0.3  # of the founders' work goes to new start tours; the rest reuses the better ones
 START_WORK = 80_000  # per city: what a start tour is reckoned to cost, and
@@ -62,7 +77,9 @@ class Racer:
         self._best_value = -math.inf
         self._starts: list[Entrant] = []
         self._start_credit = 0.0
-        self.start_work = START_WORK * self.problem.cities + START_OVERHEAD
+        cities = self.problem.cities
+        self.start_work = START_WORK * cities + START_OVERHEAD
+        self.cycle_work = CYCLE_WORK * cities * (1 + cities / CYCLE_CITIES)
 
     @cached_property
     def annealer(self) -> Annealer:
@@ -73,6 +90,16 @@ class Racer:
     def breeder(self) -> Breeder:
         worker = self.worker
         return Breeder(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
+
+    @cached_property
+    def merger(self) -> Merger:
+        worker = self.worker
+        return Merger(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
+
+    @property
+    def work(self) -> int:
+        """Asking must not build the annealer: a worker that had no job needs none."""
+        return self.annealer.work if "annealer" in vars(self) else 0
 
     def random_style(self, coldest: float, hottest: float) -> Style:
         """No one style wins on all maps, so each anneal draws its own."""
@@ -124,6 +151,32 @@ class Racer:
                 handed_in = annealer.work
                 self.hand_in(Entrant(annealer.best_tour(), annealer.best_value))
         return self.enter(annealer.best_tour())
+
+    def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
+        """Reheat the tour briefly, again and again, and keep the places that came out better."""
+        started, idle = self.work, 0
+        while (left := 1 - budget.spent(self.work - started)) > 0 and not self.worker.stop.due:
+            if idle < IDLE_CYCLES:
+                style = replace(self.random_style(*CYCLE_TEMPERATURES), long_share=CYCLE_LONG_SHARE)
+                work = self.cycle_work
+            else:
+                style = self.random_style(*BOLD_TEMPERATURES)
+                work = self.cycle_work * BOLD_STRETCH ** self.worker.generator.random()
+            half = budget.anew(left / 2)
+            merged = self.merge(entrant, self.anneal(entrant, style, half.capped(work)), half)
+            idle = 0 if merged.value - entrant.value > CLEAR_GAIN * abs(entrant.value) else idle + 1
+            entrant = merged
+        return entrant
+
+    def merge(self, one: Entrant, other: Entrant, budget: Budget) -> Entrant:
+        """The better of two like tours, with each change from the other that gains."""
+        better, worse = (other, one) if other.value > one.value else (one, other)
+        self.annealer.appraiser.is_exact = self._has_few_items
+        merged = Entrant(*self.merger.merge(better.tour, worse.tour, budget.expected_work))
+        if np.array_equal(merged.tour, better.tour):
+            return better
+        self.hand_in(merged)
+        return merged
 
     def cross(self, entrant: Entrant, donor: Entrant) -> Entrant:
         """The entrant with one feature of the donor, or the same entrant if none gains."""

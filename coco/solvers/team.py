@@ -13,6 +13,8 @@ from coco.solvers.racer import Entrant, Racer, ranked
 T = TypeVar("T")
 
 ITERATION_WORK = 20_000  # per city: about 150 proposals each
+CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
+MERGING = 0.2  # the most that sharing may add to a round
 IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
 
 
@@ -60,5 +62,16 @@ class Team:
         self.racers[0].hand_in(field[0])
         return field
 
+    def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
+        """Each worker cycles the tour. They merge what they found after each of a few rounds."""
+        rounds = 1 if self.size == 1 else CYCLING_ROUNDS
+        for left in range(rounds, 0, -1):
+            part = budget.portion(1 / rounds, 1 / left)
+            field = self.spread(Racer.cycle, [entrant] * self.size, part)
+            entrant, *others = ranked(field) or [entrant]
+            for other in others:
+                entrant = self.racers[0].merge(entrant, other, part.anew(MERGING / len(others)))
+        return entrant
+
     def _work(self) -> int:
-        return sum(racer.annealer.work for racer in self.racers if "annealer" in vars(racer))
+        return sum(racer.work for racer in self.racers)
