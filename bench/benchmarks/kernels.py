@@ -16,6 +16,7 @@ from coco.search._annealer import Annealer
 from coco.search._breeder import Breeder
 from coco.search._descent import Descent
 from coco.search._flips import Flips
+from coco.search._merger import Merger
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.search._reversals import Reversals
 from coco.tours.candidates import find_candidates
@@ -117,6 +118,24 @@ class Annealing(OnARoute):
         breeder = Breeder(self.annealer.appraiser, self.candidates, self.random, self.stop)
         donor = np.arange(self.problem.cities, dtype=np.intc)
         breeder.best_child(self.route.copy_tour(), 0, donor, 20)
+
+
+class Merging(OnARoute):
+    """Two anneals in a row, which differ as a cycle's tours do."""
+
+    def setup(self, cities: int) -> None:
+        super().setup(cities)
+        annealer = Annealer(self.problem, self.candidates, self.random, self.stop)
+        annealer.set_style(long_slack=2, long_heat=1, long_share=0.03, is_exact=False)
+        self.tours = [self.route.copy_tour()]
+        for _ in range(2):
+            annealer.start(self.tours[-1])
+            annealer.anneal(5_000 * cities, 0.1)
+            self.tours.append(annealer.best_tour())
+        self.merger = Merger(annealer.appraiser, self.candidates, self.random, self.stop)
+
+    def time_merge(self, _: int) -> None:
+        self.merger.merge(*self.tours[1:])
 
 
 class Exact:

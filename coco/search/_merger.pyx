@@ -1,9 +1,9 @@
 """Merges two tours of the same shape: one takes each change from the other that gains.
 
 An anneal from a good tour ends a little worse, but differs from it in many separate places, and
-some of those are gains (thermal cycling with partial transcription; Möbius et al. 1999). A *change*
-is one AB-cycle, or a *knot* of those that share cities. Each trial costs a pass over the tour, so
-changes are tried in the order of their promise, and hopeless ones not at all.
+some of those are gains. A *change* is one AB-cycle, or a *knot* of those that share cities. Each
+trial costs a pass over the tour, so changes are tried in the order of their promise, and hopeless
+ones not at all.
 """
 
 from libc.math cimport INFINITY, sqrt
