@@ -6,7 +6,6 @@ import shutil
 import signal
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 
 import psutil
 import pytest
@@ -136,14 +135,6 @@ def test_a_cluster_finishes_the_runs_of_a_killed_worker(instance_file, tmp_path)
     assert [(row["seed"], row["error"]) for row in table_of(out)] == [
         (str(k), "") for k in range(1, 7)
     ]
-
-
-def test_a_folder_of_format_1_opens_whole():
-    folder = Path(__file__).parent / "stored/format-1"
-    (run,) = Folder(folder).runs()
-    assert (run.instance, run.algorithm, run.seed, run.gain) == ("square", "coco", 1, 12.5)
-    assert run.history == [[0.01, -40.0], [0.02, 12.5]] and run.statistics["reversals"] == 3
-    assert "12.50" in coco.report(folder)
 
 
 def experiment(folder, gains, **details):

@@ -1,0 +1,76 @@
+"""What earlier releases wrote opens whole. Each folder in stored/ was written by one of them."""
+
+import csv
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import coco
+from coco.experiments.store import Folder
+
+STORED = Path(__file__).parent / "stored"
+FIRST = STORED / "38e0ff7"
+CONTENTS = json.loads((FIRST / "contents.json").read_text())
+
+
+def unpickled(name):
+    return pickle.loads((FIRST / f"{name}.pickle").read_bytes())
+
+
+def assert_holds(value, fields):
+    for name, expected in fields.items():
+        found = getattr(value, name)
+        if isinstance(found, coco.Solution):
+            assert_holds(found, expected)
+        else:
+            assert json.loads(json.dumps(found, default=np.ndarray.tolist)) == expected, name
+
+
+@pytest.mark.parametrize("name", CONTENTS)
+def test_a_pickle_opens_whole_and_pickles_again(name):
+    value = unpickled(name)
+    assert type(value) is getattr(coco, name.title()) and repr(value)
+    assert_holds(value, CONTENTS[name])
+    assert_holds(pickle.loads(pickle.dumps(value)), CONTENTS[name])
+
+
+def test_unpickled_objects_still_work(tmp_path):
+    instance, result = unpickled("instance"), unpickled("result")
+    assert coco.evaluate(instance, result.solution) == unpickled("evaluation")
+    assert f"{result.gain:.2f}" in result.summary()
+    assert coco.run(instance, initial=result.solution, max_iterations=1).gain >= result.gain
+    assert coco.pack(instance, range(12)).gain == unpickled("packing").gain
+    coco.write_instance(instance, tmp_path / "a.ttp")
+    assert (tmp_path / "a.ttp").read_bytes() == (FIRST / "twelve.ttp").read_bytes()
+
+
+def test_a_solution_file_reads_and_is_written_the_same(tmp_path):
+    solution = coco.read_solution(FIRST / "twelve.sol", coco.read(FIRST / "twelve.ttp"))
+    assert solution == unpickled("solution")
+    solution.write(tmp_path / "a.sol")
+    assert (tmp_path / "a.sol").read_bytes() == (FIRST / "twelve.sol").read_bytes()
+
+
+def test_an_experiment_resumes_and_keeps_its_runs_and_columns(tmp_path):
+    def table():
+        with (out / "runs.csv").open(newline="") as file:
+            return list(csv.reader(file))
+
+    out = shutil.copytree(FIRST / "experiment", tmp_path / "out")
+    files, before = {path: path.read_bytes() for path in out.glob("runs/*/*")}, table()
+    settings = {"algorithms": ["coco", "s5"], "seeds": 3, "max_iterations": 2}
+    runs = coco.bench(FIRST / "twelve.ttp", out=out, **settings)
+    assert len(runs) == 6 and runs[0] == unpickled("run")
+    assert all(path.read_bytes() == content for path, content in files.items())
+    assert table()[0][: len(before[0])] == before[0]
+
+
+def test_the_oldest_folder_of_format_1_opens_whole():
+    (run,) = Folder(STORED / "format-1").runs()
+    assert (run.instance, run.algorithm, run.seed, run.gain) == ("square", "coco", 1, 12.5)
+    assert run.history == [[0.01, -40.0], [0.02, 12.5]] and run.statistics["reversals"] == 3
+    assert "12.50" in coco.report(STORED / "format-1")
