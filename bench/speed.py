@@ -14,9 +14,9 @@ import numpy as np
 import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route
+from coco.annealing._annealer import Annealer
 from coco.packing._prices import Prices
 from coco.packing.heuristics import pack_iterative
-from coco.search._annealer import Annealer
 from coco.tours.quick import hilbert_tour
 from coco.tours.starts import Map, StartTours
 

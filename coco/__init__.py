@@ -14,7 +14,6 @@ if _find_spec("coco._core") is None:
 from coco._version import __version__
 from coco.errors import InfeasibleError, InputError
 from coco.experiments.bench import bench
-from coco.experiments.report import report
 from coco.experiments.store import Run
 from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
@@ -22,6 +21,7 @@ from coco.formats.solutions import read_solution
 from coco.formats.ttp import write_instance
 from coco.generator import generate
 from coco.instance import Instance
+from coco.reports.report import report
 from coco.result import Interrupted, Result
 from coco.runner import run
 from coco.solution import Evaluation, Solution, evaluate

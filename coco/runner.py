@@ -19,11 +19,11 @@ from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
 from coco.instance import Instance
-from coco.output import OutputFile
-from coco.progress import ProgressLine, duration
 from coco.result import Interrupted, Result
+from coco.running.context import Search
+from coco.running.output import OutputFile
+from coco.running.progress import ProgressLine, duration
 from coco.solvers import find_solver
-from coco.solvers.context import Search
 
 DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 1024

@@ -9,8 +9,8 @@ from twins import Twin
 import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
-from coco.experiments.published import published_values
-from coco.solvers.context import solution_of
+from coco.reports.published import published_values
+from coco.running.context import solution_of
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -9,14 +9,14 @@ import numpy as np
 import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
+from coco.annealing._annealer import Annealer
+from coco.crossover._breeder import Breeder
+from coco.crossover._merger import Merger
 from coco.packing._prices import Prices
 from coco.packing.heuristics import insertion, pack_iterative
 from coco.packing.optimal import pack_optimally
-from coco.search._annealer import Annealer
-from coco.search._breeder import Breeder
 from coco.search._descent import Descent
 from coco.search._flips import Flips
-from coco.search._merger import Merger
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.search._reversals import Reversals
 from coco.tours.candidates import find_candidates

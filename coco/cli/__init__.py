@@ -11,11 +11,27 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from coco._version import __version__
-from coco.cli import bench, check, generate, pack, plot, report, solve
+from coco.cli import (
+    bench_command,
+    check_command,
+    generate_command,
+    pack_command,
+    plot_command,
+    report_command,
+    solve_command,
+)
 from coco.cli.common import BAD_INPUT, INTERRUPTED, tell
 from coco.errors import InputError
 
-COMMANDS = (solve, check, pack, generate, plot, bench, report)
+COMMANDS = (
+    solve_command,
+    check_command,
+    pack_command,
+    generate_command,
+    plot_command,
+    bench_command,
+    report_command,
+)
 
 
 class Parser(argparse.ArgumentParser):

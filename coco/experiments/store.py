@@ -13,8 +13,8 @@ from types import UnionType
 from typing import Any, get_origin
 
 from coco.errors import InputError, located
-from coco.experiments.tables import csv_text
 from coco.files import PathLike, write_atomically
+from coco.reports.tables import csv_text
 
 FORMAT = 1
 MANIFEST = "experiment.json"

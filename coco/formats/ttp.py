@@ -12,7 +12,7 @@ from coco.checks import first_repeat
 from coco.errors import InputError, excerpt, located
 from coco.files import PathLike, write_atomically
 from coco.formats.numbers import NumberReader
-from coco.formats.tables import build_instance
+from coco.formats.rows import build_instance
 from coco.formats.ttp_header import KEYS, Header
 from coco.instance import Instance
 

@@ -11,7 +11,7 @@ from coco.arrays import Floats
 from coco.checks import real_number
 from coco.errors import FieldError, InputError, excerpt, located
 from coco.files import PathLike
-from coco.formats.tables import build_instance
+from coco.formats.rows import build_instance
 from coco.formats.text import read_text
 from coco.instance import Instance, check_size
 

@@ -1,1 +1,1 @@
-"""Local search: one kernel per family of moves."""
+"""Local searches: the paper's reversals and flips, and those of the baselines."""

@@ -4,9 +4,9 @@ cimport cython
 
 from coco._control cimport Stop
 from coco._core cimport Route
-from coco.search._local_judge cimport LocalJudge
-from coco.search._moves cimport Move, Segment, shift_of
-from coco.search._track cimport Track
+from coco.annealing._local_judge cimport LocalJudge
+from coco.annealing._moves cimport Move, Segment, shift_of
+from coco.annealing._track cimport Track
 
 import numpy as np
 

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from coco.errors import InputError
-from coco.solvers import auto, coco, cs2sa, exact, fixed_tour, matls, mea2p, s5
-from coco.solvers.context import Search
+from coco.running.context import Search
+from coco.solvers import coco, exact
+from coco.solvers.auto import dispatch
+from coco.solvers.baselines import cs2sa, matls, mea2p, rls_and_ea, s5
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
-    "auto": auto.solve,
+    "auto": dispatch.solve,
     "exact": exact.solve,
     "coco": coco.solve,
     "solver1": partial(coco.solve, pgch=False, boundary=False),
@@ -18,8 +20,8 @@ SOLVERS: dict[str, Callable[[Search], None]] = {
     "cs2sa": cs2sa.solve,
     "matls": matls.solve,
     "mea2p": mea2p.solve,
-    "rls": partial(fixed_tour.solve, evolutionary=False),
-    "ea": partial(fixed_tour.solve, evolutionary=True),
+    "rls": partial(rls_and_ea.solve, evolutionary=False),
+    "ea": partial(rls_and_ea.solve, evolutionary=True),
 }
 
 

@@ -4,9 +4,9 @@ from functools import partial
 
 from coco._core import Problem, Route
 from coco.packing.heuristics import better_of_both, insertion
+from coco.running.context import Search, Worker
 from coco.search._flips import Flips
 from coco.search._reversals import Reversals
-from coco.solvers.context import Search, Worker
 
 ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this share of |G|
 

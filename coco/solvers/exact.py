@@ -2,9 +2,9 @@
 
 from coco._core import Problem, Route
 from coco.errors import InputError
+from coco.exact._subsets import Subsets
 from coco.packing.optimal import pack_optimally
-from coco.search._subsets import Subsets
-from coco.solvers.context import Search
+from coco.running.context import Search
 
 MAX_CITIES = 20
 MAX_ITEMS = 2_000

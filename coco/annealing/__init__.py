@@ -1,0 +1,1 @@
+"""Simulated annealing of tours, with the plan left implicit in prices."""

@@ -1,0 +1,262 @@
+"""The evaluator for long moves, which can only be judged together with a new plan.
+
+Prefix sums hold what would be picked along the tour at each of a few price levels. A candidate
+tour is cut into legs, on a grid of the *old* positions so that errors cancel against the present
+tour's, and packed by shooting over the legs instead of the cities. The cost does not grow with n.
+
+A shot from any first price is optimal for the load that it ends with, and the best value is
+concave in that load, with the last price as its slope. So one shot bounds the value, and most
+candidates need no second.
+"""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t, uint32_t
+
+cimport cython
+
+from coco.annealing._moves cimport Move, Segment, count_displaced, entry, move_of
+from coco.annealing._track cimport Judge, Track, Visit
+
+import numpy as np
+
+PICKS = np.dtype([("weight", "u4", LEVELS), ("profit", "u4", LEVELS)])
+SUMS = np.dtype([("distance", "f8"), ("weight", "f8"), ("moment", "f8")])
+
+cdef enum:
+    MAX_SHOTS = 8
+cdef double MARGIN = 0.2      # levels reach this share of the price range beyond both its ends
+cdef double DRIFT = 0.1       # and are made anew when the range has moved by this share
+cdef double SETTLED = 2e-3    # a shot that misses the load by this share of the capacity will do
+cdef double FIXED_POINT = 1 << 30
+
+
+@cython.final
+cdef class GlobalJudge(Judge):
+    def __init__(self, Track track, int least_displaced=0):
+        self.track, self.least_displaced = track, least_displaced
+        self.city_picks = np.zeros(track.cities, PICKS)
+        self.picks_to = np.zeros(track.cities + 1, PICKS)
+        self.chunk_weight = np.zeros(track.cities, np.float32)
+        self.sums_to = np.zeros(track.cities + 1, SUMS)
+        self.weight_unit = (np.sum(track.problem.weight) or 1.0) / FIXED_POINT
+        self.profit_unit = (np.sum(track.problem.profit) or 1.0) / FIXED_POINT
+
+    def assess(self, segments):
+        """The estimated change of gain, with the plan made anew."""
+        cdef Move move = move_of(segments)
+        self.prepare()
+        return self._change(&move, -INFINITY)
+
+    cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
+        if count_displaced(move) < self.least_displaced:
+            return False
+        threshold *= self.track.problem.renting_rate
+        if not self._change(move, threshold) > threshold:
+            return False
+        cdef int index
+        for index in range(move.count):
+            move.segments[index].stays = False
+        self.track.rearrange(move)
+        self._sum_up(move.first, move.last)
+        self.start_price = self.solved_price
+        self._rebase()
+        return True
+
+    cdef void prepare(self) noexcept nogil:
+        # Call after anything else has changed the track.
+        cdef const Visit* visits = &self.track.visits[0]
+        cdef int k, chunk, level, cities = self.track.cities
+        cdef double highest = visits[0].price, lowest = visits[cities].price
+        cdef double fall = max(highest - lowest, 1e-3 * highest + 1e-30)
+        cdef double low = max(0.0, lowest - MARGIN * fall), high = highest + MARGIN * fall
+        if (fabs(low - self.lowest_price)
+                + fabs(high - self.lowest_price - (LEVELS - 1) * self.price_step) > DRIFT * fall):
+            self.lowest_price, self.price_step = low, (high - low) / (LEVELS - 1)
+            self._tabulate()
+
+        # Chunks are shorter where the price falls fast.
+        chunk = 0
+        for k in range(cities):
+            while chunk < CHUNKS and chunk <= 0.5 * CHUNKS * (
+                    <double>k / cities + (highest - visits[k].price) / fall):
+                self.grid[chunk] = k
+                chunk += 1
+        for k in range(chunk, CHUNKS + 1):
+            self.grid[k] = cities
+        self.grid[0] = 0
+        for chunk in range(CHUNKS):
+            k = (self.grid[chunk] + self.grid[chunk + 1]) // 2
+            level = <int>level_of(self, visits[k].price)
+            for k in range(self.grid[chunk], self.grid[chunk + 1]):
+                self.chunk_weight[visits[k].city] = self.city_picks[visits[k].city].weight[level]
+        self._sum_up(0, cities - 1)
+        self.start_price, self.load_by_price = highest, 0
+        self._rebase()
+
+    cdef void _tabulate(self) noexcept nogil:
+        cdef int city, level, item
+        cdef double weight, profit
+        for city in range(self.track.cities):
+            item, weight, profit = self.track.problem.first_item[city], 0, 0
+            for level in range(LEVELS - 1, -1, -1):
+                while (item < self.track.problem.first_item[city + 1]
+                       and self.track.problem.ratio[item]
+                       > self.lowest_price + level * self.price_step):
+                    weight += self.track.problem.weight[item] / self.weight_unit
+                    profit += self.track.problem.profit[item] / self.profit_unit
+                    item += 1
+                self.city_picks[city].weight[level] = <uint32_t>(weight + 0.5)
+                self.city_picks[city].profit[level] = <uint32_t>(profit + 0.5)
+        self.track.work += 60 * self.track.cities
+
+    cdef void _sum_up(self, int first, int last) noexcept nogil:
+        # After a change within first..last. Later picks are as they were.
+        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Picks* picks
+        cdef Picks total = self.picks_to[first]
+        cdef int k, level
+        for k in range(first, last + 1):
+            picks = &self.city_picks[visits[k].city]
+            for level in range(LEVELS):
+                total.weight[level] += picks.weight[level]
+                total.profit[level] += picks.profit[level]
+            self.picks_to[k + 1] = total
+        first = max(0, first - 1)
+        cdef Sums sums = self.sums_to[first]
+        for k in range(first, self.track.cities):
+            sums.weight += self.chunk_weight[visits[k].city]
+            sums.moment += self.chunk_weight[visits[k].city] * sums.distance
+            sums.distance += visits[k].edge
+            self.sums_to[k + 1] = sums
+        self.track.work += 20 * (last - first) + 2 * (self.track.cities - first)
+
+    cdef void _rebase(self) noexcept nogil:
+        self.leg_count = 0
+        self._add_legs(0, self.track.cities - 1, False, self.track.cities)
+        cdef double step = 0.1 * self.price_step
+        cdef Shot low = self._shoot(self.start_price - step)
+        cdef Shot high = self._shoot(self.start_price + step)
+        cdef double fall = max(low.load - high.load, 1e-4 * self.track.problem.capacity)
+        self.load_by_price = fall / (2 * step)
+        self.price_by_load = max(high.price - low.price, 2 * step) / fall
+        self.value = self._solve(-INFINITY)
+        self.start_price = self.solved_price
+
+    cdef double _change(self, const Move* move, double threshold) noexcept nogil:
+        cdef const Segment* segment
+        cdef int index
+        self.leg_count = 0
+        self._add_legs(0, move.first - 1, False, entry(&move.segments[0]))
+        for index in range(move.count):
+            segment = &move.segments[index]
+            self._add_legs(segment.first, segment.last, segment.is_reversed,
+                           entry(segment + 1) if index + 1 < move.count else move.last + 1)
+        if move.last + 1 < self.track.cities:
+            self._add_legs(move.last + 1, self.track.cities - 1, False, self.track.cities)
+        return self._solve(self.value + threshold) - self.value
+
+    cdef void _add_legs(self, int first, int last, bint is_reversed, int onward) noexcept nogil:
+        # Each leg ends with the edge that leaves it; the last one's goes to position `onward`.
+        cdef const Sums* sums = &self.sums_to[0]
+        cdef int start, end, chunk = 0, k = last if is_reversed else first
+        cdef double weight, inside, leaving, mean_distance
+        cdef Leg* leg
+        while self.grid[chunk + 1] <= k:
+            chunk += 1
+        while 0 <= chunk < CHUNKS:
+            start, end = max(first, self.grid[chunk]), min(last + 1, self.grid[chunk + 1])
+            chunk += 1 - 2 * is_reversed
+            if start >= end:
+                continue
+            if is_reversed:
+                leaving = (self.track.visits[start - 1].edge if start > first
+                           else self.track.gap(first, onward))
+            else:
+                leaving = (self.track.visits[end - 1].edge if end <= last
+                           else self.track.gap(last, onward))
+            inside = sums[end - 1].distance - sums[start].distance
+            weight = sums[end].weight - sums[start].weight
+            mean_distance = 0.5 * inside
+            if weight > 0:
+                mean_distance = (sums[end].moment - sums[start].moment) / weight
+                mean_distance -= sums[start].distance
+            leg = &self.legs[self.leg_count]
+            self.leg_count += 1
+            leg.start, leg.end = &self.picks_to[start], &self.picks_to[end]
+            leg.length = inside + leaving
+            leg.carried = (leaving + (mean_distance if is_reversed else inside - mean_distance)) / (
+                leg.length + 1e-9)
+            if start == first if is_reversed else end == last + 1:
+                return
+
+    cdef Shot _shoot(self, double price) noexcept nogil:
+        cdef const Leg* leg
+        cdef int index, level
+        cdef double value = 0, load = 0, capacity = self.track.problem.capacity
+        cdef double slowdown = self.track.problem.slowdown, rate = self.track.problem.renting_rate
+        cdef double pace, fall, part, low, high, weight, elasticity, mean_load, spread
+        for index in range(self.leg_count):
+            leg = &self.legs[index]
+            fall = leg.length * self.track.problem.rate_slope(self.track.problem.pace(load))
+            part = level_of(self, price - (1 - leg.carried) * fall)
+            level = <int>part
+            part -= level
+            low = <int32_t>(leg.end.weight[level] - leg.start.weight[level])
+            high = <int32_t>(leg.end.weight[level + 1] - leg.start.weight[level + 1])
+            weight = (low + part * (high - low)) * self.weight_unit
+            elasticity = (low - high) * self.weight_unit
+            low = <int32_t>(leg.end.profit[level] - leg.start.profit[level])
+            high = <int32_t>(leg.end.profit[level + 1] - leg.start.profit[level + 1])
+            value += (low + part * (high - low)) * self.profit_unit
+
+            mean_load = load + leg.carried * weight
+            pace = self.track.problem.pace(mean_load)
+            spread = weight * slowdown * pace
+            spread *= spread * (1.0 / 12)
+            fall = leg.length * self.track.problem.rate_slope(pace)
+            # Past the capacity, the rent goes on along its tangent, and so stays convex.
+            value -= leg.length * rate * pace * (1 + spread) + fall * max(0.0, mean_load - capacity)
+            # Picking by ratio gains a little over a blend of two levels, and over one flat price.
+            part, low = part * (1 - part), min(fall / self.price_step, 4.0)
+            value += elasticity * self.price_step * (0.5 * part + low * low * (1.0 / 24))
+            price -= fall * (1 + 3 * spread)
+            load += weight
+        self.track.work += 30 * self.leg_count
+        return Shot(value, load, price)
+
+    cdef double _solve(self, double floor) noexcept nogil:
+        # The value of the legs at their best first price, or anything under `floor` if it is less.
+        cdef double price = self.start_price, slope = self.load_by_price
+        cdef double capacity = self.track.problem.capacity, lowest = 0, highest = INFINITY
+        cdef double missing = 0, value = 0, last_price = 0, last_missing = 0
+        cdef Shot shot
+        cdef int count
+        for count in range(MAX_SHOTS):
+            shot = self._shoot(price)
+            # The load still to add: up to the capacity, or until the last price is used up.
+            missing = min(capacity - shot.load, shot.price / self.price_by_load)
+            value = shot.value + missing * shot.price
+            if value < floor:
+                return value
+            value -= 0.5 * self.price_by_load * missing * missing
+            self.solved_price = price
+            if fabs(missing) < SETTLED * capacity:
+                break
+            if missing > 0:
+                highest = price
+            else:
+                lowest = price
+            if count and (missing - last_missing) * (price - last_price) > 0:
+                slope = (missing - last_missing) / (price - last_price)
+            last_price, last_missing = price, missing
+            price -= max(-4 * self.price_step, min(4 * self.price_step, missing / slope))
+            if not lowest < price < highest:
+                price = 0.5 * (lowest + highest)
+        return value
+
+
+cdef inline double level_of(GlobalJudge judge, double price) noexcept nogil:
+    # Written so that even NaN gives a level within the table.
+    cdef double level = (price - judge.lowest_price) * (1 / judge.price_step)
+    level = level if level > 0 else 0
+    return level if level < LEVELS - 1.001 else LEVELS - 1.001

@@ -1,0 +1,43 @@
+"""`coco pack`."""
+
+import argparse
+
+from coco.cli.common import (
+    DONE,
+    INTERRUPTED,
+    Commands,
+    add_command,
+    add_instance,
+    add_json_flag,
+    show,
+)
+from coco.fixed_tour import pack
+from coco.result import Interrupted
+from coco.running.output import OutputFile
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "pack", "find the best items for a given tour", main)
+    add_instance(parser)
+    add = parser.add_argument
+    add("tour", help="a solution file or a TSPLIB .tour file")
+    add("--time-limit", type=float, default=10.0, metavar="S", help="seconds (default: 10)")
+    add("--output", metavar="SOL", help="save the solution here")
+    add_json_flag(parser)
+
+
+def main(options: argparse.Namespace) -> int:
+    output = None if options.output is None else OutputFile(options.output, options.instance)
+    try:
+        packing, status = pack(options.instance, options.tour, time_limit=options.time_limit), DONE
+    except Interrupted as interruption:
+        packing, status = interruption.result, INTERRUPTED
+    if output:
+        output.finish(packing.solution)
+    fields = {
+        name: getattr(packing, name) for name in ("gain", "upper_bound", "optimal", "runtime")
+    }
+    proof = "proven optimal for this tour" if packing.optimal else "not proven optimal"
+    text = f"gain         {packing.gain:.2f} ({proof})\nupper bound  {packing.upper_bound:.2f}"
+    show(options, fields, text)
+    return status

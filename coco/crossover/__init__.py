@@ -1,0 +1,1 @@
+"""Tours that take edges from other tours."""

@@ -1,0 +1,154 @@
+"""Merges two tours of the same shape: one takes each change from the other that gains.
+
+An anneal from a good tour ends a little worse, but differs from it in many separate places, and
+some of those are gains. A *change* is one AB-cycle, or a *knot* of those that share cities. Each
+trial costs a pass over the tour, so changes are tried in the order of their promise, and hopeless
+ones not at all.
+"""
+
+from libc.math cimport INFINITY, sqrt
+
+cimport cython
+
+from coco._control cimport Random, Stop
+from coco._core cimport Route
+from coco.packing._appraiser cimport Appraiser
+from coco.crossover._edge_assembly cimport EdgeAssembly
+
+import numpy as np
+
+# Mean edges that a change is hoped to gain by its new order, times the root of its cuts, if it
+# spans the whole tour. More tries more changes.
+cdef double HOPE = 1.5
+
+
+@cython.final
+cdef class Merger:
+    # With c cycles, change k < c is the cycle k, and change c + k is the knot that k leads.
+    cdef Appraiser appraiser
+    cdef Route route
+    cdef EdgeAssembly assembly
+    cdef Stop stop
+    cdef int[::1] next_in_knot  # by cycle: a ring
+    cdef int[::1] superior      # by cycle: one nearer to its knot's leader, or itself
+    cdef int[::1] cycle_of      # by city: a cycle through it, or -1
+    cdef double[::1] promise    # by change: a hopeful figure for the time that it saves
+
+    def __init__(self, Appraiser appraiser, candidates, Random random, Stop stop):
+        self.appraiser, self.route, self.stop = appraiser, appraiser.route, stop
+        cities = self.route.problem.cities
+        self.assembly = EdgeAssembly(self.route.problem, candidates, random)
+        self.next_in_knot, self.superior, self.cycle_of = np.zeros((3, cities), np.intc)
+        self.promise = np.zeros(cities)  # a cycle cuts two edges or more
+
+    def merge(self, const int[::1] tour, const int[::1] donor, double most_work=INFINITY):
+        """The merged tour and its value, which is at least that of `tour`."""
+        cdef int[::1] merged = np.array(tour)
+        cdef int k, change
+        cdef double found, value = self.appraiser.appraise(tour)
+        cdef double last_work = self.appraiser.work + most_work
+        with nogil:
+            self.assembly.split(&tour[0], &donor[0])
+            self.find_knots()
+            self.weigh_changes()
+        promise = np.asarray(self.promise)[:2 * self.assembly.cycles]
+        cdef int[::1] order = np.argsort(-promise, kind="stable").astype(np.intc)
+        with nogil:
+            for change in range(order.shape[0]):
+                if (self.promise[order[change]] <= 0 or self.appraiser.work > last_work
+                        or self.stop.reached()):
+                    break
+                if not self.apply(order[change]):
+                    continue
+                self.assembly.finish()
+                found = self.appraiser.value_of(&self.assembly.members[0], value)
+                if found > value + self.route.noise():
+                    value = found
+                    self.assembly.adopt_child()
+                    for k in range(merged.shape[0]):
+                        merged[k] = self.route.tour[k]
+        return np.asarray(merged), value
+
+    def knots(self):
+        """The cities of each knot of the last merge. A lone cycle counts as one."""
+        found = {}
+        for city, cycle in enumerate(self.cycle_of):
+            if cycle >= 0:
+                found.setdefault(self.leader_of(cycle), set()).add(city)
+        return list(found.values())
+
+    cdef void find_knots(self) noexcept nogil:
+        cdef int k, cycle, city, other
+        self.cycle_of[:] = -1
+        for cycle in range(self.assembly.cycles):
+            self.superior[cycle] = self.next_in_knot[cycle] = cycle
+            for k in range(self.assembly.cycle_start[cycle], self.assembly.cycle_start[cycle + 1]):
+                city = self.assembly.cycle_cities[k]
+                other, self.cycle_of[city] = self.cycle_of[city], cycle
+                if other < 0 or self.leader_of(other) == self.leader_of(cycle):
+                    continue
+                self.superior[self.leader_of(cycle)] = self.leader_of(other)
+                self.next_in_knot[cycle], self.next_in_knot[other] = (
+                    self.next_in_knot[other], self.next_in_knot[cycle])
+        self.appraiser.work += 5000 + 30 * self.route.problem.cities
+
+    cdef inline int leader_of(self, int cycle) noexcept nogil:
+        while self.superior[cycle] != cycle:
+            self.superior[cycle] = self.superior[self.superior[cycle]]
+            cycle = self.superior[cycle]
+        return cycle
+
+    cdef inline int following(self, int change, int cycle) noexcept nogil:
+        # The change's next cycle, or -1.
+        cdef int cycles = self.assembly.cycles
+        if change < cycles or self.next_in_knot[cycle] == change - cycles:
+            return -1
+        return self.next_in_knot[cycle]
+
+    cdef void weigh_changes(self) noexcept nogil:
+        cdef int k, change, cycles = self.assembly.cycles, cities = self.route.problem.cities
+        cdef double mean_edge = 0
+        for k in range(cities):
+            mean_edge += self.route.edge_length[k] / cities
+        for change in range(2 * cycles):
+            k = change % cycles
+            if change >= cycles and (self.superior[k] != k or self.next_in_knot[k] == k):
+                self.promise[change] = 0
+            else:
+                self.promise[change] = self.promise_of(change, mean_edge)
+
+    cdef double promise_of(self, int change, double mean_edge) noexcept nogil:
+        # The time saved on the changed edges at the present paces, plus the hope.
+        cdef const int* cities
+        cdef int k, size, position, cuts = 0, lowest = self.route.problem.cities, highest = 0
+        cdef int cycle = change % self.assembly.cycles
+        cdef double pace, saved = 0, slowest = 0
+        while cycle >= 0:
+            cities = &self.assembly.cycle_cities[self.assembly.cycle_start[cycle]]
+            size = self.assembly.cycle_start[cycle + 1] - self.assembly.cycle_start[cycle]
+            for k in range(size):
+                # Each city has one old edge and one new one in the cycle.
+                position = self.route.position[cities[k]]
+                pace = self.route.problem.pace(self.route.load[position])
+                saved += 0.5 * pace * (
+                    self.route.problem.distance(cities[k], cities[k ^ 1])
+                    - self.route.problem.distance(
+                        cities[k], cities[(k + size - 1 + 2 * (k & 1)) % size]))
+                lowest, highest = min(lowest, position), max(highest, position)
+                slowest = max(slowest, pace)
+            cuts += size // 2
+            cycle = self.following(change, cycle)
+        return saved + (HOPE * mean_edge * slowest * sqrt(cuts)
+                        * (highest - lowest) / self.route.problem.cities)
+
+    cdef bint apply(self, int change) noexcept nogil:
+        # Builds the child. An earlier change may have taken some cycles, or spoilt them.
+        cdef int cycle = change % self.assembly.cycles
+        cdef bint has_changed = False
+        self.assembly.copy_parent()
+        while cycle >= 0:
+            if self.assembly.fits(cycle):
+                self.assembly.swap(cycle)
+                has_changed = True
+            cycle = self.following(change, cycle)
+        return has_changed

@@ -1,0 +1,1 @@
+"""The exact solver's dynamic programme and its bounds."""

@@ -1,0 +1,96 @@
+"""The figures of a report: one `Score` for each algorithm on each instance."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from coco.experiments.store import Run
+from coco.reports.published import published_values
+from coco.reports.statistics import anova, is_significant, rdi, t_test
+
+
+@dataclass(frozen=True)
+class Score:
+    """None stands for a figure that does not exist. Gaps and shares are in per cent."""
+
+    instance: str
+    algorithm: str
+    runs: int
+    failed: int
+    mean: float | None = None
+    best: float | None = None
+    deviation: float | None = None
+    rdi: float | None = None
+    anova_p: float | None = None
+    t_test_p: float | None = None  # for the best mean only, against the next best
+    significant: bool = False
+    reversals: float | None = None
+    reversal_length: float | None = None
+    distinct_start_tours: float | None = None
+    gap_to_own_published_mean: float | None = None
+    gap_to_best_published_mean: float | None = None
+    gap_to_record: float | None = None
+    record: float | None = None
+    record_source: str = ""
+
+
+def score_all(runs: list[Run]) -> list[Score]:
+    grouped: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        grouped[run.instance][run.algorithm].append(run)
+    return [score for rivals in grouped.values() for score in _score_instance(rivals)]
+
+
+def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
+    gains = {name: [r.gain for r in runs if r.gain is not None] for name, runs in rivals.items()}
+    ranked = sorted(filter(None, gains.values()), key=fmean, reverse=True)
+    everything = [gain for sample in ranked for gain in sample]
+    anova_p = anova(ranked)
+    scores = []
+    for name, runs in rivals.items():
+        sample, instance = gains[name], runs[0].instance
+        if not sample:
+            scores.append(Score(instance, name, 0, len(runs)))
+            continue
+        mean, cities = fmean(sample), max(run.cities for run in runs)
+        t_test_p = t_test(*ranked[:2]) if sample is ranked[0] and len(ranked) > 1 else None
+        counts = sum((Counter(run.statistics) for run in runs), Counter[str]())
+        published = published_values().get(instance, {})
+        if published.get("cities") != str(cities):
+            published = {}
+        scores.append(
+            Score(
+                instance,
+                name,
+                runs=len(sample),
+                failed=len(runs) - len(sample),
+                mean=mean,
+                best=max(sample),
+                deviation=stdev(sample) if len(sample) > 1 else None,
+                rdi=rdi(mean, min(everything), max(everything)),
+                anova_p=anova_p,
+                t_test_p=t_test_p,
+                significant=is_significant(anova_p, t_test_p),
+                reversals=_ratio(counts["reversals"], counts["ascents"]),
+                reversal_length=_ratio(
+                    100 * counts["reversed_cities"], counts["reversals"] * cities
+                ),
+                distinct_start_tours=_ratio(
+                    100 * counts["distinct_start_tours"], counts["start_tours"]
+                ),
+                gap_to_own_published_mean=_gap(mean, published.get(name)),
+                gap_to_best_published_mean=_gap(mean, published.get("best_mean")),
+                gap_to_record=_gap(mean, published.get("record")),
+                record=float(published["record"]) if published else None,
+                record_source=published.get("record_source", ""),
+            )
+        )
+    return scores
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
+
+
+def _gap(gain: float, published: str | None) -> float | None:
+    return 100 * (gain / float(published) - 1) if published else None

@@ -1,7 +1,0 @@
-from collections.abc import Sequence
-
-from coco.search._track import Judge, Track
-
-class GlobalJudge(Judge):
-    def __init__(self, track: Track, least_displaced: int = 0) -> None: ...
-    def assess(self, segments: Sequence[tuple[int, int, bool]]) -> float: ...

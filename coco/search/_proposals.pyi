@@ -1,6 +1,0 @@
-from coco._control import Random
-from coco.search._track import Track
-from coco.tours.candidates import Candidates
-
-class Proposals:
-    def __init__(self, track: Track, candidates: Candidates, random: Random) -> None: ...

@@ -1,0 +1,1 @@
+"""The default solver: a race of anneals. docs/method.md explains it."""

@@ -1,0 +1,171 @@
+"""The race: how the default solver spends its budget.
+
+On some maps the best shape comes from one long anneal, and on others from breeding many short
+ones. So the race does both, and then cycles the best tour to mend its details.
+"""
+
+import math
+
+from coco._core import Problem, Route
+from coco.packing.optimal import pack_optimally
+from coco.running.context import Search
+from coco.solvers.auto.budget import Budget
+from coco.solvers.auto.racer import START_SHARE, Entrant, Racer, Style, ranked
+from coco.solvers.auto.team import ITERATION_WORK, Team
+
+# Shares of the whole budget.
+FIRST_HEAT = 0.33
+LONG = 0.38  # for the long anneal; what a small map cannot use goes to more heats
+MENDING = 0.08  # for cycling its result, which until then is no match for a bred tour
+CYCLING = 0.3  # at the end, and half as much after a heat
+FEWEST_CYCLES = 4  # with time for fewer, the long anneal makes better use of it
+LAST_BREEDING = 0.03
+STARTS = 0.12  # where there is time for only one anneal
+PREVIEW = 0.03  # a quick anneal before that one, so that a run stopped early has a good tour
+PREVIEW_WORK = 2e4  # per city: with less, it is skipped
+
+# Shares of one heat.
+FOUNDING = 0.5
+BREEDING = 0.35
+FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
+
+# A founder gets at least FOUNDER_WORK per city, and as much again for each FOUNDER_CITIES: a larger
+# map needs a longer anneal before breeding helps.
+FOUNDER_WORK = 3e4
+FOUNDER_CITIES = 1500
+FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
+MOST_FOUNDERS = 300  # past this, their anneals get longer
+HEAT_WORK = 1e5  # times cities squared: past this, several heats beat one longer one
+ANNEAL_WORK = 2  # times cities cubed: past this, heats beat a longer anneal
+KEPT = 30  # tours, for the last breeding
+
+# First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
+FOUNDER_TEMPERATURES = (0.3, 1.1)
+FINALIST_TEMPERATURES = (0.12, 0.6)
+LONG_ANNEAL = Style(temperature=0.55)
+QUICK_ANNEAL = Style(temperature=0.3)
+
+PACKING_SECONDS = 5e-7  # per item, kept back for the last packing
+LAST_WIDTH = 2048
+FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each twice as long
+
+
+def race(search: Search, problem: Problem) -> None:
+    team, best = Team(search, problem), []
+    team.racers[0].worker.map.candidates()  # before the time that is left is shared out
+    if search.stop.due:
+        return
+    if search.initial:
+        best = [team.racers[0].enter(search.first_route(problem).copy_tour())]
+    work = (search.max_iterations or math.inf) * ITERATION_WORK * problem.cities / team.size
+    seconds = search.stop.seconds_left
+    if seconds < math.inf or work < math.inf:
+        seconds -= min(0.1 * seconds, 0.01 + PACKING_SECONDS * problem.items)
+        best = Race(team, Budget(seconds, work), best).run()
+    else:
+        seconds = FIRST_OPEN_SECONDS
+        while not search.stop.due:
+            best = Race(team, Budget(seconds, work), best).run()
+            seconds *= 2
+    if best and not search.stop.due:
+        route = Route(problem, best[0].tour)
+        pack_optimally(route, search.stop, LAST_WIDTH)
+        search.offer(route)
+        if search.stop.seconds_left == math.inf:  # the plan was for this many
+            search.iterations = search.max_iterations or 0
+
+
+class Race:
+    def __init__(self, team: Team, budget: Budget, best: list[Entrant]) -> None:
+        self.team, self.budget, self.best = team, budget, best
+        self.stop, self.cities = team.search.stop, team.problem.cities
+        self.share_left = 1.0
+
+    def run(self) -> list[Entrant]:
+        work = max(1, self.budget.expected_work)
+        if self.founders(FIRST_HEAT * work) < FEWEST_FOUNDERS:
+            self.anneal_once(work)
+        else:
+            self.breed_and_anneal(work)
+        if self.share_left > 0:
+            self.cycle(self.best, self.take(self.share_left))
+        return self.best
+
+    def anneal_once(self, work: float) -> None:
+        self.find_starts(self.take(STARTS))
+        if PREVIEW * work > PREVIEW_WORK * self.cities:
+            self.anneal_best(QUICK_ANNEAL, self.take(PREVIEW))
+        can_cycle = CYCLING * work > FEWEST_CYCLES * self.team.racers[0].cycle_work
+        self.anneal_best(LONG_ANNEAL, self.take(self.share_left - CYCLING * can_cycle))
+
+    def breed_and_anneal(self, work: float) -> None:
+        self.heats(self.take(FIRST_HEAT))
+        share = min(LONG, ANNEAL_WORK * self.cities**3 / work)
+        annealed = self.anneal_best(LONG_ANNEAL, self.take(share))
+        self.cycle(annealed, self.take(MENDING))
+        spare = self.share_left - LAST_BREEDING - CYCLING / 2
+        if spare > FIRST_HEAT / 2:
+            self.heats(self.take(spare))
+        self.keep(self.team.breed(self.best, self.take(LAST_BREEDING)))
+
+    def take(self, share: float) -> Budget:
+        """Time that an earlier step left over is spread over the later ones."""
+        part = self.budget.portion(share, share / self.share_left)
+        self.share_left -= share
+        return part
+
+    def keep(self, field: list[Entrant]) -> None:
+        self.best = ranked(self.best + field)[:KEPT]
+
+    def founders(self, work: float) -> int:
+        each = FOUNDER_WORK * max(self.cities, 30) * (1 + self.cities / FOUNDER_CITIES)
+        return int(min(MOST_FOUNDERS, FOUNDING * work * self.team.size / each))
+
+    def find_starts(self, budget: Budget) -> None:
+        def best_start(racer: Racer, _: int, part: Budget) -> Entrant:
+            starts = [racer.new_start()]
+            while not self.stop.due and part.has_room_for_another(len(starts), racer.start_work):
+                starts.append(racer.new_start())
+            return ranked(starts)[0]
+
+        self.keep(self.team.spread(best_start, range(self.team.size), budget))
+
+    def anneal_best(self, style: Style, budget: Budget) -> list[Entrant]:
+        """Each worker anneals the best tour. Returns their results, best first."""
+        jobs = self.best[:1] * self.team.size
+        field = self.team.spread(
+            lambda racer, job, part: racer.anneal(job, style, part), jobs, budget
+        )
+        self.keep(field)
+        return ranked(field)
+
+    def cycle(self, field: list[Entrant], budget: Budget) -> None:
+        """Cycle the first of the field."""
+        self.keep([self.team.cycle(entrant, budget) for entrant in field[:1]])
+
+    def heats(self, budget: Budget) -> None:
+        longest = HEAT_WORK * max(self.cities, 100) ** 2
+        count = max(1, int(budget.expected_work * self.team.size / longest))
+        for left in range(count, 0, -1):
+            if self.stop.due:
+                return
+            self.keep(self.heat(budget.portion(1 / count, 1 / left))[:5])
+
+    def heat(self, budget: Budget) -> list[Entrant]:
+        """Many short anneals from varied starts, bred; then the best of them once more."""
+
+        def found(racer: Racer, _: int, part: Budget) -> Entrant:
+            style = racer.random_style(*FOUNDER_TEMPERATURES)
+            start = racer.start(part)
+            return racer.anneal(start, style, part.anew(1 - START_SHARE))
+
+        def reheat(racer: Racer, entrant: Entrant, part: Budget) -> Entrant:
+            return racer.anneal(entrant, racer.random_style(*FINALIST_TEMPERATURES), part)
+
+        team, rest = self.team, 1 - FOUNDING - BREEDING
+        size = team.size * math.ceil(max(1, self.founders(budget.expected_work)) / team.size)
+        field = team.spread(found, range(size), budget.portion(FOUNDING, FOUNDING))
+        field = team.breed(field, budget.portion(BREEDING, BREEDING / (1 - FOUNDING)))
+        field = field[: team.size * math.ceil(FINALISTS * size / team.size)]
+        field += team.spread(reheat, field, budget.portion(0.6 * rest, 0.6))
+        return team.breed(field, budget.portion(0.4 * rest, 1))

@@ -1,0 +1,211 @@
+"""One worker's part in the race: it finds start tours, and anneals, merges and crosses them."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from coco._core import Route
+from coco.annealing._annealer import Annealer
+from coco.arrays import Ints
+from coco.crossover._breeder import Breeder
+from coco.crossover._merger import Merger
+from coco.packing.optimal import pack_optimally
+from coco.running.context import Worker
+from coco.solvers.auto.budget import Budget
+from coco.tours.lkh import expected_seconds
+
+# Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
+FEW_ITEMS = 1500
+NEAR_BEST = 2e-3  # with few items, tours this near the best value also get a full packing
+
+# The schedule: temperature = first * (share of the budget left) ** COOLING, so most time goes to
+# the range where the tour's shape is decided. Over the last QUENCH it falls to nothing.
+COOLING = 0.7
+QUENCH = 0.05
+SETTLING = 0.3  # the last share of an anneal, in which it watches for its best tour
+STEPS = 40  # the fewest temperatures in an anneal
+STEP_WORK = 2e6  # and the most work at one
+HAND_IN_WORK = 1e9  # between offers of a long anneal's best, so that the output file keeps up
+
+# A cycle reheats a finished tour. It gets CYCLE_WORK per city, and as much again for each
+# CYCLE_CITIES, because merging costs more on a large map.
+CYCLE_WORK = 2e4
+CYCLE_CITIES = 10_000
+CYCLE_TEMPERATURES = (0.18, 0.4)  # hotter changes more places, but they run into each other
+CYCLE_LONG_SHARE = 0.03
+# After this many cycles without a gain, only a new shape can help. Those that follow are bold.
+IDLE_CYCLES = 6
+CLEAR_GAIN = 1e-5  # share of the value; less is no gain
+BOLD_TEMPERATURES = (0.15, 1.0)
+BOLD_STRETCH = 6  # the most by which their work is multiplied
+
+START_SHARE = 0.3  # of the founders' work goes to new start tours; the rest reuses the better ones
+START_WORK = 80_000  # per city: what a start tour is reckoned to cost, and
+START_OVERHEAD = 2e6  # the work of asking for one
+START_PATIENCE = 0.3  # LKH may take this share of the time left; then a greedy tour stands in
+DESCENT_WORK = 4_000  # per city, to judge a direction of a start tour
+CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
+LARGE_MAP = 3000  # cities; above it, short moves carry most of what long ones would
+
+
+@dataclass(frozen=True)
+class Entrant:
+    tour: Ints
+    value: float  # the appraiser's, which only ranks tours
+
+
+@dataclass(frozen=True)
+class Style:
+    """The settings of one anneal; see `Annealer.set_style`."""
+
+    temperature: float
+    long_slack: float = 2.0
+    long_heat: float = 1.3
+    long_share: float | None = None
+    is_exact: bool = False
+
+
+DESCENT = Style(temperature=0.01, long_slack=15, long_heat=1, long_share=4)
+
+
+class Racer:
+    def __init__(self, worker: Worker) -> None:
+        self.worker, self.problem = worker, worker.problem
+        self._has_few_items = self.problem.items <= FEW_ITEMS
+        self._best_value = -math.inf
+        self._starts: list[Entrant] = []
+        self._start_credit = 0.0
+        cities = self.problem.cities
+        self.start_work = START_WORK * cities + START_OVERHEAD
+        self.cycle_work = CYCLE_WORK * cities * (1 + cities / CYCLE_CITIES)
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        worker = self.worker
+        return Annealer(self.problem, worker.map.candidates(), worker.random, worker.stop)
+
+    @cached_property
+    def breeder(self) -> Breeder:
+        worker = self.worker
+        return Breeder(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
+
+    @cached_property
+    def merger(self) -> Merger:
+        worker = self.worker
+        return Merger(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
+
+    @property
+    def work(self) -> int:
+        """Asking must not build the annealer: a worker that had no job needs none."""
+        return self.annealer.work if "annealer" in vars(self) else 0
+
+    def random_style(self, coldest: float, hottest: float) -> Style:
+        """No one style wins on all maps, so each anneal draws its own."""
+        draw = self.worker.generator.random
+        return Style(
+            temperature=coldest * (hottest / coldest) ** draw(),
+            long_slack=30 ** draw(),
+            long_heat=10 ** (draw() ** 2),
+            is_exact=draw() < 0.3,
+        )
+
+    def start(self, budget: Budget) -> Entrant:
+        """A new start tour if its share of the budget has paid for one, or else an earlier one."""
+        self._start_credit += START_SHARE * budget.expected_work
+        if self._start_credit <= 0 and self._starts:
+            return self._starts[int(len(self._starts) * self.worker.generator.random() ** 2)]
+        self._start_credit -= self.start_work
+        return self.new_start()
+
+    def new_start(self) -> Entrant:
+        """A tour from LKH, in whichever direction is better after a brief descent."""
+        patience = START_PATIENCE * self.worker.stop.seconds_left
+        if patience < expected_seconds(self.problem.cities):
+            patience = 0
+        tour = self.worker.tours.next(patience)
+        work = DESCENT_WORK * self.problem.cities
+        directions = []
+        for direction in (tour, tour[::-1]):
+            self._set_style(DESCENT)
+            self.annealer.start(direction)
+            self.annealer.anneal(work, DESCENT.temperature)
+            directions.append(self.enter(self.annealer.best_tour()))
+        self._starts = ranked(self._starts + directions)[:100]
+        return ranked(directions)[0]
+
+    def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> Entrant:
+        annealer = self.annealer
+        self._set_style(style)
+        annealer.start(entrant.tour)
+        started = handed_in = annealer.work
+        step, is_settling = min(STEP_WORK, 1 + budget.expected_work / STEPS), False
+        while (left := 1 - budget.spent(annealer.work - started)) > 0 and not self.worker.stop.due:
+            if left < SETTLING and not is_settling:
+                is_settling = True
+                self._set_style(replace(style, is_exact=True))
+                annealer.start()
+            annealer.anneal(step, style.temperature * left**COOLING * min(1, left / QUENCH))
+            if annealer.work - handed_in > HAND_IN_WORK:
+                handed_in = annealer.work
+                self.hand_in(Entrant(annealer.best_tour(), annealer.best_value))
+        return self.enter(annealer.best_tour())
+
+    def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
+        """Reheat the tour briefly, again and again, and keep the places that came out better."""
+        started, idle = self.work, 0
+        while (left := 1 - budget.spent(self.work - started)) > 0 and not self.worker.stop.due:
+            if idle < IDLE_CYCLES:
+                style = replace(self.random_style(*CYCLE_TEMPERATURES), long_share=CYCLE_LONG_SHARE)
+                work = self.cycle_work
+            else:
+                style = self.random_style(*BOLD_TEMPERATURES)
+                work = self.cycle_work * BOLD_STRETCH ** self.worker.generator.random()
+            half = budget.anew(left / 2)
+            merged = self.merge(entrant, self.anneal(entrant, style, half.capped(work)), half)
+            idle = 0 if merged.value - entrant.value > CLEAR_GAIN * abs(entrant.value) else idle + 1
+            entrant = merged
+        return entrant
+
+    def merge(self, one: Entrant, other: Entrant, budget: Budget) -> Entrant:
+        """The better of two like tours, with each change from the other that gains."""
+        better, worse = (other, one) if other.value > one.value else (one, other)
+        self.annealer.appraiser.is_exact = self._has_few_items
+        merged = Entrant(*self.merger.merge(better.tour, worse.tour, budget.expected_work))
+        if np.array_equal(merged.tour, better.tour):
+            return better
+        self.hand_in(merged)
+        return merged
+
+    def cross(self, entrant: Entrant, donor: Entrant) -> Entrant:
+        """The entrant with one feature of the donor, or the same entrant if none gains."""
+        self.annealer.appraiser.is_exact = self._has_few_items
+        child = self.breeder.best_child(entrant.tour, entrant.value, donor.tour, CHILDREN)
+        return Entrant(*child) if child else entrant
+
+    def enter(self, tour: Ints) -> Entrant:
+        self.annealer.appraiser.is_exact = self._has_few_items
+        entrant = Entrant(tour, self.annealer.appraiser.appraise(tour))
+        self.hand_in(entrant)
+        return entrant
+
+    def hand_in(self, entrant: Entrant) -> None:
+        """Pack the tour properly and offer it, if it may be the best."""
+        margin = NEAR_BEST * abs(self._best_value) if self._has_few_items else 0
+        if entrant.value > self._best_value - margin and entrant.value != self._best_value:
+            self._best_value = max(self._best_value, entrant.value)
+            route = Route(self.problem, entrant.tour)
+            pack_optimally(route, self.worker.stop, max_width=512 if self._has_few_items else 8)
+            self.worker.search.offer(route)
+
+    def _set_style(self, style: Style) -> None:
+        share = style.long_share or (0.12 if self.problem.cities > LARGE_MAP else 0.35)
+        is_exact = style.is_exact and self._has_few_items
+        self.annealer.set_style(style.long_slack, style.long_heat, share, is_exact)
+
+
+def ranked(field: list[Entrant]) -> list[Entrant]:
+    """Best first, without those whose value shows them to be duplicates."""
+    distinct = {f"{entrant.value:.9e}": entrant for entrant in field}
+    return sorted(distinct.values(), key=lambda entrant: -entrant.value)

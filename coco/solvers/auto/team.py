@@ -1,0 +1,77 @@
+"""Sharing the race's jobs among the workers, in an order that timing cannot change."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from coco._core import Problem
+from coco.running.context import Search
+from coco.solvers.auto.budget import Budget
+from coco.solvers.auto.racer import Entrant, Racer, ranked
+
+T = TypeVar("T")
+
+ITERATION_WORK = 20_000  # per city: about 150 proposals each
+CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
+MERGING = 0.2  # the most that sharing may add to a round
+IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
+
+
+class Team:
+    def __init__(self, search: Search, problem: Problem) -> None:
+        self.search, self.problem = search, problem
+        self.racers = [Racer(worker) for worker in search.hire(problem)]
+        self.size = len(self.racers)
+        self._random = np.random.default_rng([search.seed, 1])
+
+    def spread(
+        self, task: Callable[[Racer, T, Budget], Entrant], jobs: Sequence[T], budget: Budget
+    ) -> list[Entrant]:
+        """Do each job with an equal part of its worker's budget. A stop leaves some out."""
+        results: dict[int, Entrant] = {}
+
+        def work(racer: Racer) -> None:
+            mine = range(racer.worker.index, len(jobs), self.size)
+            with racer.worker.tours:
+                for done, job in enumerate(mine):
+                    if not self.search.stop.due:
+                        part = budget.portion(1 / len(mine), 1 / (len(mine) - done))
+                        results[job] = task(racer, jobs[job], part)
+
+        self.search.in_parallel(work, self.racers[: max(1, len(jobs))])
+        if not self.search.stop.due:
+            iterations = self._work() // (ITERATION_WORK * self.problem.cities)
+            self.search.iterations = min(iterations, self.search.max_iterations or iterations)
+        return [results[job] for job in sorted(results)]
+
+    def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
+        """In each generation, every tour may take one feature from the next in a random ring."""
+        field, idle = ranked(field), 0
+        if len(field) < 2 or self.search.stop.due:
+            return field
+        started = self._work()
+        while idle < IDLE_GENERATIONS and budget.spent((self._work() - started) / self.size) < 1:
+            order = self._random.permutation(len(field))
+            pairs = [(field[a], field[b]) for a, b in zip(order, np.roll(order, 1), strict=True)]
+            children = self.spread(lambda racer, pair, _: racer.cross(*pair), pairs, budget)
+            field = children + [parent for parent, _ in pairs[len(children) :]]
+            gained = any(child is not pair[0] for child, pair in zip(field, pairs, strict=True))
+            idle = 0 if gained else idle + 1
+        field = ranked(field)
+        self.racers[0].hand_in(field[0])
+        return field
+
+    def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
+        """Each worker cycles the tour. They merge what they found after each of a few rounds."""
+        rounds = 1 if self.size == 1 else CYCLING_ROUNDS
+        for left in range(rounds, 0, -1):
+            part = budget.portion(1 / rounds, 1 / left)
+            field = self.spread(Racer.cycle, [entrant] * self.size, part)
+            entrant, *others = ranked(field) or [entrant]
+            for other in others:
+                entrant = self.racers[0].merge(entrant, other, part.anew(MERGING / len(others)))
+        return entrant
+
+    def _work(self) -> int:
+        return sum(racer.work for racer in self.racers)

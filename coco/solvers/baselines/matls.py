@@ -1,0 +1,43 @@
+"""A memetic algorithm after MATLS (Mei, Li and Yao 2014): first a short tour, then its plan."""
+
+import numpy as np
+
+from coco._core import Problem, Route
+from coco.arrays import Ints
+from coco.packing.heuristics import insertion
+from coco.running.context import Search, Worker
+from coco.search._flips import Flips
+from coco.solvers.baselines.population import Population
+from coco.tours._two_opt import shorten
+
+POPULATION = 30
+
+
+def solve(search: Search) -> None:
+    """An iteration is one founder or one child."""
+    problem = Problem(search.instance)
+    search.offer_first(problem, insertion)
+    search.independently(problem, evolve)
+
+
+def evolve(worker: Worker) -> None:
+    population = Population(POPULATION)
+    for born, _ in enumerate(worker.iterations()):
+        if born < POPULATION:
+            route = worker.next_start()
+        else:
+            mother, father = population.parents(worker.generator)
+            tour = order_crossover(mother.tour, father.tour, worker.generator)
+            tour = shorten(worker.problem, tour, worker.map.candidates(), worker.stop)
+            route = Route(worker.problem, tour)
+        insertion(route)
+        Flips(route).climb(False, worker.random, worker.stop)
+        worker.search.offer(route)
+        population.admit(route)
+
+
+def order_crossover(mother: Ints, father: Ints, random: np.random.Generator) -> Ints:
+    """A stretch of the mother, then the other cities in the father's order from where it ends."""
+    start, end = np.sort(random.integers(0, len(mother) + 1, 2))
+    rest = np.roll(father, -end)
+    return np.concatenate([mother[start:end], rest[~np.isin(rest, mother[start:end])]])

@@ -1,0 +1,66 @@
+"""MEA2P (Wuijts and Thierens 2019): edge assembly on tours, two-point crossover on plans."""
+
+import numpy as np
+
+from coco._core import Problem, Route
+from coco.arrays import Bools
+from coco.crossover._edge_assembly import EdgeAssembly
+from coco.running.context import Search, Worker
+from coco.search._descent import Descent
+from coco.search._flips import Flips
+from coco.search._plan_searches import exchange
+from coco.solvers.baselines.population import Population
+
+POPULATION = 50
+CHILDREN = 2500  # then a new population is founded, if time is left
+NEAREST = 10  # neighbours, besides Delaunay's, to which tour moves are limited
+CYCLE_SHARE = 0.5  # of the AB-cycles in a child
+
+
+def solve(search: Search) -> None:
+    """An iteration is one founder or one child."""
+    search.independently(Problem(search.instance), evolve)
+
+
+def evolve(worker: Worker) -> None:
+    problem, random, candidates = worker.problem, worker.generator, worker.map.candidates(NEAREST)
+    route = worker.search.first_route(problem)
+    descent, assembly = Descent(route, candidates), EdgeAssembly(problem, candidates, worker.random)
+    population = Population(POPULATION)
+    for born, number in enumerate(worker.iterations()):
+        age = born % (POPULATION + CHILDREN)
+        if age == 0:
+            population = Population(POPULATION)
+        if age >= POPULATION:
+            mother, father = population.parents(random)
+            tour = assembly.cross(mother.tour, father.tour, CYCLE_SHARE)
+            route.assign(tour, two_point_crossover(problem, mother.plan, father.plan, random))
+        elif number or not worker.search.initial:
+            route.assign(random.permutation(problem.cities), np.zeros(problem.items, bool))
+        improve(worker, route, descent)
+        worker.search.offer(route)
+        population.admit(route)
+
+
+def improve(worker: Worker, route: Route, descent: Descent) -> None:
+    """2-opt, city insertion, bit-flip and item exchange in turn, until none gains."""
+    flips, stop, before = Flips(route), worker.stop, -np.inf
+    while route.gain > before and not stop.due:
+        before = route.gain
+        for by_insertion in (False, True):
+            while descent.sweep(by_insertion, stop):
+                pass
+        flips.climb(False, worker.random, stop)
+        exchange(flips, stop)
+
+
+def two_point_crossover(
+    problem: Problem, mother: Bools, father: Bools, random: np.random.Generator
+) -> Bools:
+    """If the child is too heavy, its least profitable items are dropped."""
+    start, end = np.sort(random.integers(0, problem.items + 1, 2))
+    plan = np.concatenate([mother[:start], father[start:end], mother[end:]])
+    picked = np.flatnonzero(plan)
+    picked = picked[np.argsort(-np.asarray(problem.ratio)[picked], kind="stable")]
+    plan[picked[np.cumsum(np.asarray(problem.weight)[picked]) > problem.load_limit]] = False
+    return plan

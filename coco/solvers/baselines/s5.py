@@ -1,0 +1,22 @@
+"""S5 (Faulkner et al. 2015): a fresh Lin-Kernighan tour and PackIterative, again and again."""
+
+from functools import partial
+
+from coco._core import Problem
+from coco.packing.heuristics import pack_iterative
+from coco.running.context import Search, Worker
+
+
+def solve(search: Search) -> None:
+    """An iteration is one tour."""
+    problem = Problem(search.instance)
+    search.offer_first(problem, partial(pack_iterative, stop=search.stop))
+    search.independently(problem, restart)
+
+
+def restart(worker: Worker) -> None:
+    for _ in worker.iterations():
+        route = worker.next_start()
+        if not worker.stop.due:
+            pack_iterative(route, worker.stop)
+            worker.search.offer(route)

@@ -1,0 +1,212 @@
+"""The move algebra, the track, both evaluators, and the searches built on them."""
+
+import math
+
+import numpy as np
+import pytest
+from cases import random_instance, random_route, tour_and_plan
+from twins import Twin, edge_set, rearranged
+
+import coco
+from coco._control import Random, Stop
+from coco._core import Problem, Route
+from coco.annealing._annealer import Annealer
+from coco.annealing._global_judge import GlobalJudge
+from coco.annealing._local_judge import LocalJudge
+from coco.annealing._moves import segments_of
+from coco.annealing._track import Track
+from coco.crossover._breeder import Breeder
+from coco.packing._appraiser import Appraiser
+from coco.packing._prices import Prices
+from coco.tours.candidates import find_candidates
+from coco.tours.quick import greedy_tour
+
+
+def random_segments(random, first, last, count):
+    cuts = [
+        first,
+        *sorted(random.choice(range(first + 1, last + 1), count - 1, replace=False)),
+        last + 1,
+    ]
+    return [
+        (int(cuts[k]), int(cuts[k + 1]) - 1, random.random() < 0.5)
+        for k in random.permutation(count)
+    ]
+
+
+def track_of(route, prices=None):
+    track = Track(route.problem)
+    track.take(route, np.zeros(route.problem.cities) if prices is None else prices.price)
+    return track
+
+
+def assert_consistent(track, twin):
+    """The incremental state equals one rebuilt from scratch. Returns the tour."""
+    visits, position, _ = track.snapshot()
+    *tour, closing = visits["city"].tolist()
+    assert tour[0] == closing == 0 and sorted(tour) == list(range(len(tour)))
+    assert visits["edge"][:-1].tolist() == twin.edges(tour)
+    assert position.tolist() == np.argsort(tour).tolist()
+    return tour
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_exchange_gives_segments_exactly_when_its_edges_form_a_tour(seed):
+    random, cities, tours = np.random.default_rng(seed), 14, 0
+    for _ in range(100):
+        cut = random.choice(cities, random.integers(2, 11), replace=False)
+        ends = random.permutation([*(2 * cut), *(2 * cut + 1)]).tolist()
+        edges = [(k, (k + 1) % cities) for k in range(cities) if k not in cut]
+        edges += [
+            tuple((end + 1) // 2 % cities for end in pair)
+            for pair in zip(ends[::2], ends[1::2], strict=True)
+        ]
+        reached = {0}
+        for _ in range(cities):
+            reached |= {city for edge in edges if reached & set(edge) for city in edge}
+        segments = segments_of(ends)
+        assert (segments is not None) == (len(reached) == cities)
+        if segments:
+            tours += 1
+            assert edge_set(rearranged(list(range(cities)), segments)) == set(map(frozenset, edges))
+    assert tours
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_walking_is_exact_and_keeps_the_track_as_if_rebuilt(seed):
+    random = np.random.default_rng(seed)
+    route = random_route(random_instance(seed, cities=25, renting_rate=0.5), seed)
+    twin, (tour, plan), track = Twin(route.problem), tour_and_plan(route), track_of(route)
+    for _ in range(20):
+        segments = random_segments(
+            random, random.integers(1, 9), random.integers(16, 25), random.integers(1, 7)
+        )
+        before, tour = twin.gain(tour, plan), rearranged(tour, segments)
+        change = LocalJudge(track).assess(segments, by_carrying=False, apply=True)
+        assert change == pytest.approx(twin.gain(tour, plan) - before, abs=1e-5 * route.rent)
+        assert assert_consistent(track, twin) == tour
+        paces = [1 / twin.speed(load) for load in twin.loads(tour, plan)]
+        assert track.snapshot()[0]["pace"][:-1] == pytest.approx(paces, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_carrying_keeps_the_track_as_if_rebuilt(seed):
+    random = np.random.default_rng(seed)
+    route = random_route(random_instance(seed, cities=40, renting_rate=0.1), seed)
+    (prices := Prices(route)).pack()
+    twin, tour, track = Twin(route.problem), tour_and_plan(route)[0], track_of(route, prices)
+    for _ in range(20):
+        segments = random_segments(
+            random, random.integers(1, 9), random.integers(30, 40), random.integers(1, 9)
+        )
+        tour = rearranged(tour, segments)
+        LocalJudge(track).assess(segments, by_carrying=True, apply=True)
+        assert assert_consistent(track, twin) == tour
+        visits, _, picks = track.snapshot()
+        for city, price in zip(tour, visits["price"], strict=False):
+            worth = sum(
+                max(0, twin.profit[j] - price * twin.weight[j]) for j in twin.items_in[city]
+            )
+            assert picks["profit"][city] - price * picks["weight"][city] == pytest.approx(
+                worth, abs=1e-3
+            )
+
+
+@pytest.fixture(scope="module", params=coco.generator.KINDS)
+def packed(request):
+    """A fair tour of 3,000 cities, its track, and a function for the true change of gain."""
+    instance = coco.generate(3000, 3, request.param)
+    problem = Problem(instance)
+    candidates = find_candidates(problem.point)
+    route = Route(problem, greedy_tour(problem, candidates, np.random.default_rng(1), Stop()))
+    (prices := Prices(route)).pack()
+    tour = route.copy_tour().tolist()
+    gain = coco.pack(instance, tour).gain
+
+    def true_change(segments):
+        return coco.pack(instance, rearranged(tour, segments)).gain - gain
+
+    return track_of(route, prices), true_change, route.rent / problem.cities
+
+
+def test_carrying_errs_by_less_than_its_stated_bound(packed):
+    """The bound of docs/method.md: a quarter of an edge's mean rent, plus 8% of the change."""
+    track, true_change, edge_rent = packed
+    random = np.random.default_rng(2)
+    for _ in range(25):
+        first, last, size = (
+            random.integers(1, 1400),
+            random.integers(1600, 3000),
+            random.integers(1, 20),
+        )
+        segments = [(first + size, last, False), (first, first + size - 1, random.random() < 0.5)]
+        if random.random() < 0.5:
+            segments = [(last - size + 1, last, random.random() < 0.5), (first, last - size, False)]
+        expected = true_change(segments)
+        error = LocalJudge(track).assess(segments, by_carrying=True) - expected
+        assert abs(error) < 0.25 * edge_rent + 0.08 * abs(expected)
+
+
+def test_the_global_judge_errs_by_less_than_its_stated_bound(packed):
+    """The bound of docs/method.md: 0.3% of the tour's rent."""
+    track, true_change, edge_rent = packed
+    random = np.random.default_rng(3)
+    for _ in range(25):
+        segments = random_segments(
+            random, random.integers(1, 1400), random.integers(1600, 3000), random.integers(1, 5)
+        )
+        assert (
+            abs(GlobalJudge(track).assess(segments) - true_change(segments))
+            < 0.003 * 3000 * edge_rent
+        )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_appraiser_is_near_the_optimum_by_prices_and_on_it_when_exact(seed):
+    route = random_route(random_instance(seed, items=8), seed)
+    twin, tour, appraiser = Twin(route.problem), route.copy_tour(), Appraiser(route, Stop())
+    value = appraiser.appraise(tour)
+    assert twin.gain(*tour_and_plan(route)) - 1e-9 <= value
+    appraiser.is_exact = True
+    assert appraiser.appraise(tour) == pytest.approx(twin.best_gain_on(tour.tolist()))
+
+
+@pytest.mark.parametrize("is_exact", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_annealing_keeps_valid_tours_and_remembers_the_best(seed, is_exact):
+    problem = Problem(random_instance(seed, cities=4 + seed**2, renting_rate=0.02))
+    twin = Twin(problem)
+    annealer = Annealer(problem, find_candidates(problem.point), Random(seed), Stop())
+    annealer.set_style(long_slack=8, long_heat=2, long_share=0.5, is_exact=is_exact)
+    annealer.start(np.arange(problem.cities, dtype=np.intc))
+    first_value = annealer.best_value
+    for temperature in (2, 0.3, 0.01):
+        annealer.anneal(20_000 * problem.cities, temperature)
+        assert_consistent(annealer.track, twin)
+    assert annealer.best_value > first_value or problem.cities < 8
+    assert annealer.appraiser.appraise(annealer.best_tour()) == pytest.approx(
+        annealer.best_value, rel=1e-2
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_breeder_takes_the_better_of_two_independent_differences(seed):
+    problem = Problem(coco.generate(12, 2, seed=seed))
+    appraiser = Appraiser(Route(problem), Stop())
+    appraiser.is_exact = True
+    breeder = Breeder(appraiser, find_candidates(problem.point), Random(seed), Stop())
+    a, b = np.arange(12, dtype=np.intc), np.array([0, 1, 4, 3, 2, 5, 6, 10, 9, 8, 7, 11], np.intc)
+    best = max(appraiser.appraise(np.append(x[:6], y[6:])) for x, y in ((a, b), (b, a)))
+    assert breeder.best_child(a, -math.inf, b, 5)[1] == pytest.approx(best)
+    assert breeder.best_child(a, best + 1e-6, b, 5) is None
+
+
+@pytest.mark.parametrize("layout", coco.generator.LAYOUTS)
+@pytest.mark.parametrize("kind", coco.generator.KINDS)
+def test_more_iterations_give_more_and_beat_the_papers_solver(kind, layout):
+    instance = coco.generate(400, 3, kind, layout=layout)
+    short, long, paper = (
+        coco.run(instance, algorithm=algorithm, max_iterations=count, seed=1, workers=1).gain
+        for algorithm, count in (("auto", 1), ("auto", 100), ("coco", 10))
+    )
+    assert long > max(short, paper)

@@ -1,0 +1,278 @@
+"""What every algorithm promises. Waits are for events, never for a speed."""
+
+import errno
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import psutil
+import pytest
+from cases import COCO, is_alive, random_instance, start, wait_until
+
+import coco
+from coco.solvers import SOLVERS
+
+HEURISTICS = [name for name in SOLVERS if name != "exact"]
+FOREVER = 3600
+SMALL = coco.generate(60, 2)
+
+
+def assert_sound(instance, result):
+    assert coco.evaluate(instance, result.solution).gain == result.gain == result.history[-1][1]
+    times, gains = np.array(result.history).T
+    assert (np.diff(gains) > 0).all() and (np.diff([0, *times, result.runtime]) >= 0).all()
+
+
+def odd(coordinates, **changes):
+    cities = len(coordinates)
+    values = {"coordinates": coordinates, "renting_rate": 0.3}
+    return random_instance(5, cities=cities, **{"items": 2 * cities} | values | changes)
+
+
+POINTS = np.random.default_rng(1).random((30, 2))
+ODD_INSTANCES = {
+    **{f"{count} cities": odd(POINTS[:count] * 50) for count in (1, 2, 3, 4)},
+    "one point": odd(np.ones((30, 2))),
+    "one line": odd(np.outer(np.arange(30) * 7 % 30, [3, 4])),
+    "near 1e9": odd(1e9 + POINTS * 100),
+    "across 1e9": odd(1e9 * POINTS),
+    "below 1": odd(POINTS),
+    "below 1, rounded": odd(POINTS / 4, distance_type="EUC_2D"),
+    "no items": odd(POINTS * 50, items=0),
+    "capacity 0": odd(POINTS * 50, capacity=0),
+    "negative gain": odd(POINTS * 50, renting_rate=1e4),
+    "no rent": odd(POINTS * 50, renting_rate=0),
+    "equal speeds": odd(POINTS * 50, min_speed=1),
+    "nearly no speed": odd(POINTS * 50, min_speed=1e-15),
+}
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+@pytest.mark.parametrize("name", ODD_INSTANCES)
+def test_odd_instances_are_solved(name, algorithm, recwarn, monkeypatch):
+    monkeypatch.setattr("coco.solvers.baselines.cs2sa.COOLING", 0.1)
+    instance = ODD_INSTANCES[name]
+    result = coco.run(instance, algorithm=algorithm, max_iterations=2, seed=1, workers=1)
+    assert_sound(instance, result)
+    assert not recwarn.list
+    if algorithm == "auto":
+        best = coco.pack(instance, result.solution).gain
+        assert result.gain == pytest.approx(best)
+
+
+def test_cities_on_a_line_are_visited_there_and_back():
+    instance = odd(np.outer(np.arange(30) * 7 % 30, [3, 4]), items=0)
+    assert coco.run(instance, max_iterations=2).gain == pytest.approx(-0.3 * 2 * 29 * 5)
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_counted_runs_repeat_however_busy_the_machine(algorithm, workers, monkeypatch):
+    monkeypatch.setattr("coco.solvers.baselines.cs2sa.COOLING", 0.1)
+
+    def solve(_):
+        return coco.run(SMALL, algorithm=algorithm, max_iterations=7, seed=5, workers=workers)
+
+    alone = solve(0)
+    with ThreadPoolExecutor(2) as pool:
+        assert all(result.solution == alone.solution for result in pool.map(solve, range(2)))
+    assert alone.iterations == 7 or algorithm == "cs2sa"
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_a_time_limit_ends_the_run_and_its_children(algorithm, capfd):
+    instance = coco.generate(7000, 2)
+    assert_sound(instance, coco.run(instance, algorithm=algorithm, time_limit=0.2))
+    assert not list(filter(is_alive, psutil.Process().children()))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_even_no_time_at_all_gives_a_solution():
+    assert_sound(SMALL, coco.run(SMALL, time_limit=1e-9))
+
+
+@pytest.fixture(scope="module")
+def good():
+    return coco.run(SMALL, max_iterations=30, seed=1)
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_the_result_is_never_worse_than_the_start(algorithm, good):
+    assert (
+        coco.run(SMALL, algorithm=algorithm, initial=good.solution, time_limit=0.05).gain
+        >= good.gain
+    )
+
+
+def test_the_start_may_be_a_tour_or_a_file(good, tmp_path):
+    good.solution.write(tmp_path / "a.sol")
+    (tmp_path / "a.tour").write_text(
+        f"TOUR_SECTION\n{' '.join(map(str, good.solution.tour + 1))} -1"
+    )
+    for initial in (np.roll(good.solution.tour, 3), tmp_path / "a.sol", str(tmp_path / "a.tour")):
+        assert coco.run(SMALL, initial=initial, max_iterations=1).gain >= good.gain - 1e-6
+        fixed = coco.run(SMALL, initial=initial, max_iterations=4, algorithm="rls")
+        assert list(fixed.solution.tour) == list(good.solution.tour)
+
+
+@pytest.mark.parametrize(
+    ("initial", "cause"),
+    [
+        (range(1, 61), "unknown city 60"),
+        (coco.Solution(range(60), np.ones(118)), "over the capacity"),
+        (coco.Solution(range(60), [1]), "1 entries for 118"),
+    ],
+)
+def test_a_bad_start_is_refused(initial, cause):
+    with pytest.raises(coco.InputError, match=cause):
+        coco.run(SMALL, initial=initial)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "coco"])
+def test_the_callback_gets_each_new_best_in_the_calling_thread(algorithm):
+    seen = []
+
+    def note(best):
+        seen.append((coco.evaluate(SMALL, best.solution).gain, threading.current_thread()))
+
+    result = coco.run(SMALL, algorithm=algorithm, max_iterations=6, workers=2, callback=note)
+    assert seen == [(gain, threading.current_thread()) for _, gain in result.history]
+
+
+def test_the_callback_can_stop_the_run():
+    result = coco.run(SMALL, time_limit=FOREVER, callback=lambda best: len(best.history) == 3)
+    assert len(result.history) == 3
+
+
+def test_only_true_stops_the_run():
+    assert coco.run(SMALL, max_iterations=3, callback=lambda best: 17).iterations == 3
+
+
+def test_an_endless_run_keeps_racing(monkeypatch):
+    budgets = []
+
+    def note(race):
+        budgets.append(race.budget.seconds)
+        if len(budgets) == 3:
+            race.stop.request()
+        return []
+
+    monkeypatch.setattr("coco.solvers.auto.race.Race.run", note)
+    assert_sound(SMALL, coco.run(SMALL, time_limit=float("inf")))
+    assert budgets == [10, 20, 40]
+
+
+def test_an_exception_in_the_callback_stops_the_workers_and_reaches_the_caller(tmp_path):
+    def fail(best):
+        if len(best.history) == 3:
+            raise ZeroDivisionError(best.gain)
+
+    before = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError) as raised:
+        coco.run(SMALL, time_limit=FOREVER, workers=2, callback=fail, output=tmp_path / "a")
+    wait_until(lambda: set(threading.enumerate()) <= before)
+    saved = coco.read_solution(tmp_path / "a", SMALL)
+    assert coco.evaluate(SMALL, saved).gain >= raised.value.args[0]
+
+
+def test_ctrl_c_in_python_raises_with_the_best_solution():
+    def interrupt(best):
+        if len(best.history) == 2:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt) as raised:
+        coco.run(SMALL, time_limit=FOREVER, callback=interrupt)
+    assert_sound(SMALL, raised.value.result)
+    assert len(raised.value.result.history) >= 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux kills orphans at once")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_leaves_a_valid_file_and_no_child(number, tmp_path, instance_file, fake_elkai):
+    fake_elkai("import time; time.sleep(3600)")
+    output = tmp_path / "best.sol"
+    arguments = ["solve", instance_file, "--time-limit", FOREVER, "--output", output, "--json"]
+    with start(*COCO, *arguments) as process:
+        wait_until(output.exists)
+        children = wait_until(psutil.Process(process.pid).children)
+        process.send_signal(number)
+        out, _ = process.communicate(timeout=60)
+    wait_until(lambda: not any(map(is_alive, children)))
+    instance = coco.read(instance_file)
+    gain = coco.evaluate(instance, coco.read_solution(output, instance)).gain
+    if number != signal.SIGKILL:
+        assert (process.returncode, json.loads(out)["gain"]) == (130, gain)
+
+
+@pytest.fixture
+def fake_elkai(tmp_path, monkeypatch):
+    def install(source):
+        (tmp_path / "fake").mkdir()
+        (tmp_path / "fake/elkai.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path / "fake")
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "fake"), prepend=os.pathsep)
+
+    return install
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "coco"])
+@pytest.mark.parametrize(
+    "source", ["raise ImportError('absent')", "import os; os.kill(os.getpid(), 9)"]
+)
+def test_our_own_tours_stand_in_for_a_broken_elkai(source, algorithm, fake_elkai, good):
+    fake_elkai(source)
+    with pytest.warns(UserWarning, match=r"elkai gave no tour .*(absent|signal 9)") as caught:
+        result = coco.run(SMALL, algorithm=algorithm, max_iterations=8, seed=1, workers=2)
+    assert len(caught) == 1 and result.gain > 0.7 * good.gain
+
+
+def test_a_full_disk_keeps_the_previous_file_and_the_run(tmp_path, monkeypatch):
+    output, real_fsync = tmp_path / "out/best.sol", os.fsync
+    output.parent.mkdir()
+    output.write_text("previous")
+
+    def fsync(descriptor):
+        if len(list(output.parent.iterdir())) > 1:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        real_fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with (
+        pytest.warns(UserWarning, match="cannot save"),
+        pytest.raises(OSError, match="No space") as raised,
+    ):
+        coco.run(SMALL, max_iterations=2, output=output)
+    assert [path.read_text() for path in output.parent.iterdir()] == ["previous"]
+    rescued = raised.value.strerror.rpartition(" is in ")[2]
+    assert coco.evaluate(SMALL, coco.read_solution(rescued, SMALL)).gain > 0
+
+
+def test_writing_keeps_links_and_permissions(tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link"
+    target.touch(mode=0o640)
+    link.symlink_to(target)
+    coco.Solution([0, 2, 1], [False, True]).write(link)
+    assert link.is_symlink() and target.read_text() == "[1,3,2]\n[2]\n"
+    assert target.stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize("way", ["script", "stdin", "event loop"])
+def test_run_needs_no_main_guard(way, tmp_path):
+    call = "coco.run(coco.generate(40, 1), max_iterations=4, workers=2)"
+    source = f"import coco\nprint({call}.statistics['start_tours'] > 0)"
+    if way == "event loop":  # as in a notebook
+        source = f"import asyncio, coco\nasync def cell(): return {call}.gain > 0\n"
+        source += "print(asyncio.run(cell()))"
+    (tmp_path / "script.py").write_text(source)
+    (tmp_path / "work").mkdir()
+    command = [sys.executable, "-" if way == "stdin" else tmp_path / "script.py"]
+    done = subprocess.run(
+        command, input=source, text=True, capture_output=True, cwd=tmp_path / "work"
+    )
+    assert (done.stdout, done.stderr) == ("True\n", "")
