@@ -19,6 +19,7 @@ lint: $(VENV)/built-dev
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint coco
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # The tests, on a separate build with bounds checks and AddressSanitizer (GCC on Linux).
 # Python itself keeps memory to the end, so leaks are not reported.

@@ -17,6 +17,7 @@ from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
 from coco.packing._prices import Prices
 from coco.packing.heuristics import pack_iterative
+from coco.tally import Tally
 from coco.tours.quick import hilbert_tour
 from coco.tours.starts import Map, StartTours
 
@@ -26,7 +27,7 @@ TEMPERATURE = 0.06
 def measure(path: str) -> None:
     instance = coco.read(path)
     problem, stop = Problem(instance, hilbert_tour(instance.coordinates)), Stop()
-    shared = Map(problem, stop, print)
+    shared = Map(problem, stop, Tally())
     tours = StartTours(shared, np.random.default_rng(1))
     with tours:
         route = Route(problem, tours.next())

@@ -13,7 +13,7 @@ from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
 from coco.packing.optimal import pack_optimally
 from coco.result import Interrupted
-from coco.running.context import solution_of
+from coco.routes import solution_of
 from coco.solution import Solution, evaluate
 
 

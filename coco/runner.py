@@ -1,36 +1,27 @@
 """`run`: a solver works in threads while the calling thread keeps time and reports."""
 
-import math
-import os
-import queue
-import secrets
-import threading
 import time
-import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from coco._control import Stop
-from coco.checks import seconds, whole_number
+from coco.checks import seconds
 from coco.errors import InputError
 from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
 from coco.instance import Instance
 from coco.result import Interrupted, Result
-from coco.running.context import Search
+from coco.running.best import BestSolution
+from coco.running.context import Context, Search
+from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.output import OutputFile
-from coco.running.progress import ProgressLine, duration
+from coco.running.supervisor import Supervisor
+from coco.solution import Solution
 from coco.solvers import find_solver
-
-DEFAULT_SECONDS = 10.0
-MAX_WORKERS = 1024
-POLL_SECONDS = 0.02
-# After the stop, workers get this long to hand in what they hold. One that is inside a library
-# call is left to end by itself.
-GRACE_SECONDS = 0.1
+from coco.tours.quick import hilbert_tour
 
 Callback = Callable[[Result], object]
 
@@ -65,10 +56,7 @@ def run(
     started = time.monotonic()
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     stop = Stop(seconds(time_limit))
-    seed = secrets.randbits(31) if seed is None else whole_number(seed, "seed", 0)
-    workers = whole_number(
-        available_cpus() if workers is None else workers, "workers", 1, MAX_WORKERS
-    )
+    seed, workers = resolve_seed(seed), resolve_workers(workers)
     solve = find_solver(algorithm)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
@@ -76,118 +64,32 @@ def run(
 
     instance = as_instance(instance)
     start = None if initial is None else as_start(initial, instance)
-    search = Search(instance, algorithm, seed, workers, max_iterations, start, stop, started)
+    curve = hilbert_tour(instance.coordinates)
+    tour, plan = start or (curve, None)
+    plan = np.zeros(len(instance.profits), bool) if plan is None else plan
+    best = BestSolution(instance, Solution(tour, plan, instance.item_numbers), started)
+    search = Context(instance, seed, workers, max_iterations, stop, best, curve, start)
+    result = partial(_result, search, algorithm)
+    announce = None if callback is None else lambda: callback(result())
     try:
-        Supervisor(search, callback, output_file, progress).see_through(solve)
+        Supervisor(search, announce, output_file, progress).see_through(partial(solve, search))
     except KeyboardInterrupt:
-        raise Interrupted(search.result()) from None
-    return search.result()
+        raise Interrupted(result()) from None
+    return result()
 
 
-def resolve_limits(
-    time_limit: float | None, max_iterations: int | None
-) -> tuple[float | None, int | None]:
-    """The default time limit applies only when there is no other limit."""
-    if max_iterations is not None:
-        max_iterations = whole_number(max_iterations, "max_iterations", 1)
-    elif time_limit is None:
-        time_limit = DEFAULT_SECONDS
-    return time_limit, max_iterations
-
-
-def available_cpus() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return min(len(os.sched_getaffinity(0)), MAX_WORKERS)
-    return os.cpu_count() or 1
-
-
-class Supervisor:
-    """All that happens in the calling thread: signals, callbacks, warnings and output."""
-
-    def __init__(
-        self, search: Search, callback: Callback | None, output: OutputFile | None, progress: bool
-    ) -> None:
-        self.search, self.callback, self.output = search, callback, output
-        self.line = ProgressLine(progress)
-        # A worker with a new best waits for its event, so a slow callback builds no backlog.
-        self.news: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
-        self.failure: BaseException | None = None
-        self.is_done = False
-        self.give_up = math.inf
-
-    def see_through(self, solve: Callable[[Search], None]) -> None:
-        thread = threading.Thread(target=self._solve, args=(solve,), name="coco", daemon=True)
-        try:
-            if self.callback:
-                self.search.on_improvement = self._announce
-                self._call_back()
-            thread.start()
-            self._watch()
-        finally:
-            self.search.on_improvement = None
-            self._halt()
-            self.line.close()
-            try:
-                if thread.is_alive():
-                    thread.join(max(0.0, self.give_up - time.monotonic()))
-            finally:
-                self.search.close()
-                if self.output:
-                    self.output.finish(self.search.result().solution)
-        self._pass_on_warnings()
-        if self.failure:
-            raise self.failure
-
-    def _solve(self, solve: Callable[[Search], None]) -> None:
-        try:
-            if not self.search.is_closed:
-                solve(self.search)
-        except BaseException as error:
-            self.failure = error
-        finally:
-            self.is_done = True
-            self.news.put(None)
-
-    def _watch(self) -> None:
-        while not self.is_done and not self.search.is_closed and time.monotonic() < self.give_up:
-            if self.search.stop.due:
-                self._halt()
-            handled = None
-            with suppress(queue.Empty):
-                handled = self.news.get(timeout=POLL_SECONDS)
-            if handled:
-                try:
-                    self._call_back()
-                finally:
-                    handled.set()
-            self._report()
-
-    def _halt(self) -> None:
-        self.give_up = min(self.give_up, time.monotonic() + GRACE_SECONDS)
-        self.search.halt()
-
-    def _announce(self) -> None:
-        handled = threading.Event()
-        self.news.put(handled)
-        while not handled.wait(POLL_SECONDS) and self.search.on_improvement:
-            pass
-
-    def _call_back(self) -> None:
-        answer = self.callback(self.search.result()) if self.callback else None
-        if answer is True or answer is np.True_:  # not the count that a file's write() returns
-            self.search.close()
-
-    def _report(self) -> None:
-        self._pass_on_warnings()
-        gain, solution = self.search.best
-        if self.output and not self.search.stop.due:
-            self.output.update(solution)
-        left = self.search.stop.seconds_left
-        clock = duration(time.monotonic() - self.search.started)
-        clock += f", {duration(left)} left" if left < math.inf else ""
-        self.line.show(f"gain {gain:.2f} | {clock} | iterations {self.search.iterations}")
-
-    def _pass_on_warnings(self) -> None:
-        while self.search.warnings:
-            self.line.close()
-            warnings.warn(self.search.warnings.pop(0), stacklevel=2)
+def _result(search: Search, algorithm: str) -> Result:
+    best, tally = search.best, search.tally
+    with best.lock:
+        return Result(
+            solution=best.solution,
+            gain=best.gain,
+            runtime=time.monotonic() - best.started,
+            history=list(best.history),
+            algorithm=algorithm,
+            seed=search.seed,
+            workers=search.workers,
+            iterations=tally.iterations,
+            optimal=best.is_optimal,
+            statistics=tally.statistics(),
+        )

@@ -1,5 +1,6 @@
 """Seeded random inputs, and helpers for tests that start processes."""
 
+import math
 import subprocess
 import sys
 import time
@@ -8,7 +9,11 @@ import numpy as np
 import psutil
 
 import coco
+from coco._control import Stop
 from coco._core import Problem, Route
+from coco.running.best import BestSolution
+from coco.running.context import Context
+from coco.tours.quick import hilbert_tour
 
 COCO = [sys.executable, "-P", "-m", "coco"]
 
@@ -42,6 +47,13 @@ def random_route(instance, seed):
     plan[order] = np.cumsum(np.asarray(problem.weight)[order]) <= problem.capacity * random.random()
     route.assign(plan=plan)
     return route
+
+
+def search_of(instance, workers=1, seconds=math.inf):
+    """What `run` hands to a solver."""
+    curve = hilbert_tour(instance.coordinates)
+    best = BestSolution(instance, coco.Solution(curve, np.zeros(len(instance.profits))), 0)
+    return Context(instance, 1, workers, None, Stop(seconds), best, curve)
 
 
 def tour_and_plan(route):

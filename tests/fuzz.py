@@ -14,7 +14,7 @@ import numpy as np
 import coco
 from coco._core import Problem, Route
 from coco.packing._prices import Prices
-from coco.running.context import solution_of
+from coco.routes import solution_of
 
 CLEAN = """PROBLEM NAME: \tcafé
 KNAPSACK DATA TYPE: uncorrelated, similar weights

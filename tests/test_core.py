@@ -10,7 +10,7 @@ import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
 from coco.reports.published import published_values
-from coco.running.context import solution_of
+from coco.routes import solution_of
 
 
 @pytest.mark.parametrize("seed", range(60))

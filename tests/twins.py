@@ -6,6 +6,10 @@ A tour is a list from city 0, and a plan a list of truth values, both in a Probl
 import itertools
 import math
 
+import numpy as np
+
+from coco._core import Problem
+
 
 class Twin:
     def __init__(self, problem):
@@ -188,3 +192,14 @@ def merged(tour, donor, windows, value):
         trial[window] = donor[window]
         tour = max(tour, trial, key=value)
     return tour
+
+
+def brute_force(instance, tour):
+    """All plans at once, straight from the objective."""
+    plans = np.array(list(itertools.product([0, 1], repeat=len(instance.profits))))
+    plans = plans[plans @ instance.weights <= instance.capacity + 1e-9]
+    on_board = np.argsort(tour)[instance.item_cities][:, None] <= np.arange(len(tour))
+    fullness = (plans * instance.weights) @ on_board / (instance.capacity or 1)
+    speeds = instance.max_speed - fullness * (instance.max_speed - instance.min_speed)
+    times = (Twin(Problem(instance)).edges(list(tour)) / speeds).sum(axis=1)
+    return (plans @ instance.profits - instance.renting_rate * times).max()

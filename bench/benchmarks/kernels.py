@@ -11,6 +11,7 @@ from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
 from coco.annealing._annealer import Annealer
 from coco.crossover._breeder import Breeder
+from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing._prices import Prices
 from coco.packing.heuristics import insertion, pack_iterative
@@ -115,7 +116,11 @@ class Annealing(OnARoute):
         self.annealer.anneal(5_000 * cities, 0.1)
 
     def time_twenty_children(self, _: int) -> None:
-        breeder = Breeder(self.annealer.appraiser, self.candidates, self.random, self.stop)
+        breeder = Breeder(
+            self.annealer.appraiser,
+            EdgeAssembly(self.problem, self.candidates, self.random),
+            self.stop,
+        )
         donor = np.arange(self.problem.cities, dtype=np.intc)
         breeder.best_child(self.route.copy_tour(), 0, donor, 20)
 
@@ -132,7 +137,9 @@ class Merging(OnARoute):
             annealer.start(self.tours[-1])
             annealer.anneal(5_000 * cities, 0.1)
             self.tours.append(annealer.best_tour())
-        self.merger = Merger(annealer.appraiser, self.candidates, self.random, self.stop)
+        self.merger = Merger(
+            annealer.appraiser, EdgeAssembly(self.problem, self.candidates, self.random), self.stop
+        )
 
     def time_merge(self, _: int) -> None:
         self.merger.merge(*self.tours[1:])

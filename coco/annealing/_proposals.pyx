@@ -11,7 +11,7 @@ cimport cython
 
 from coco._control cimport Random
 from coco.annealing._moves cimport (Exchange, Move, end_position, is_cut, shift_of, size,
-                                 trace)
+                                    trace)
 from coco.annealing._track cimport Judge, Track, Visit
 
 import numpy as np

@@ -1,12 +1,10 @@
-from coco._control import Random, Stop
+from coco._control import Stop
 from coco.arrays import Ints
+from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing._appraiser import Appraiser
-from coco.tours.candidates import Candidates
 
 class Breeder:
-    def __init__(
-        self, appraiser: Appraiser, candidates: Candidates, random: Random, stop: Stop
-    ) -> None: ...
+    def __init__(self, appraiser: Appraiser, assembly: EdgeAssembly, stop: Stop) -> None: ...
     def best_child(
         self, tour: Ints, value: float, donor: Ints, children: int
     ) -> tuple[Ints, float] | None: ...

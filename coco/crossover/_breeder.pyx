@@ -2,7 +2,7 @@
 
 cimport cython
 
-from coco._control cimport Random, Stop
+from coco._control cimport Stop
 from coco._core cimport Route
 from coco.packing._appraiser cimport Appraiser
 from coco.crossover._edge_assembly cimport EdgeAssembly
@@ -14,12 +14,10 @@ import numpy as np
 cdef class Breeder:
     cdef Appraiser appraiser
     cdef EdgeAssembly assembly
-    cdef Random random
     cdef Stop stop
 
-    def __init__(self, Appraiser appraiser, candidates, Random random, Stop stop):
-        self.appraiser, self.random, self.stop = appraiser, random, stop
-        self.assembly = EdgeAssembly(appraiser.route.problem, candidates, random)
+    def __init__(self, Appraiser appraiser, EdgeAssembly assembly, Stop stop):
+        self.appraiser, self.assembly, self.stop = appraiser, assembly, stop
 
     def best_child(self, const int[::1] tour, double value, const int[::1] donor, int children):
         """The best of at most that many children and its value, or None if none beats `value`."""
@@ -32,7 +30,7 @@ cdef class Breeder:
             self.appraiser.work += 5000 + 30 * cities
             for cycle in range(self.assembly.cycles):
                 # Selection sampling: each cycle is as likely as any other.
-                if self.random.below(self.assembly.cycles - cycle) >= children:
+                if self.assembly.random.below(self.assembly.cycles - cycle) >= children:
                     continue
                 if self.stop.reached():
                     break

@@ -1,11 +1,9 @@
-from coco._control import Random, Stop
+from coco._control import Stop
 from coco.arrays import Ints
+from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing._appraiser import Appraiser
-from coco.tours.candidates import Candidates
 
 class Merger:
-    def __init__(
-        self, appraiser: Appraiser, candidates: Candidates, random: Random, stop: Stop
-    ) -> None: ...
+    def __init__(self, appraiser: Appraiser, assembly: EdgeAssembly, stop: Stop) -> None: ...
     def merge(self, tour: Ints, donor: Ints, most_work: float = ...) -> tuple[Ints, float]: ...
     def knots(self) -> list[set[int]]: ...

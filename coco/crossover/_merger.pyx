@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, sqrt
 
 cimport cython
 
-from coco._control cimport Random, Stop
+from coco._control cimport Stop
 from coco._core cimport Route
 from coco.packing._appraiser cimport Appraiser
 from coco.crossover._edge_assembly cimport EdgeAssembly
@@ -34,10 +34,10 @@ cdef class Merger:
     cdef int[::1] cycle_of      # by city: a cycle through it, or -1
     cdef double[::1] promise    # by change: a hopeful figure for the time that it saves
 
-    def __init__(self, Appraiser appraiser, candidates, Random random, Stop stop):
+    def __init__(self, Appraiser appraiser, EdgeAssembly assembly, Stop stop):
         self.appraiser, self.route, self.stop = appraiser, appraiser.route, stop
         cities = self.route.problem.cities
-        self.assembly = EdgeAssembly(self.route.problem, candidates, random)
+        self.assembly = assembly
         self.next_in_knot, self.superior, self.cycle_of = np.zeros((3, cities), np.intc)
         self.promise = np.zeros(cities)  # a cycle cuts two edges or more
 

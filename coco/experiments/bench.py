@@ -17,7 +17,7 @@ from coco.experiments.job import Job, Outcome
 from coco.experiments.pools import ClusterPool, LocalPool
 from coco.experiments.store import Folder, Run
 from coco.files import PathLike
-from coco.runner import MAX_WORKERS, resolve_limits
+from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine, duration
 from coco.solvers import find_solver
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from coco.errors import InputError
 from coco.experiments.job import Job, Outcome, execute, execute_on_copy
-from coco.runner import available_cpus
+from coco.running.limits import available_cpus
 
 CONNECT_SECONDS = 10
 COMPRESS_FROM = 1 << 20  # bytes

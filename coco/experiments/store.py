@@ -14,7 +14,7 @@ from typing import Any, get_origin
 
 from coco.errors import InputError, located
 from coco.files import PathLike, write_atomically
-from coco.reports.tables import csv_text
+from coco.formats.spreadsheets import csv_text
 
 FORMAT = 1
 MANIFEST = "experiment.json"

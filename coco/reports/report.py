@@ -6,10 +6,11 @@ from statistics import fmean
 from coco.errors import InputError, located
 from coco.experiments.store import Folder, Run
 from coco.files import PathLike
+from coco.formats.spreadsheets import csv_text
 from coco.reports.published import SOURCES, published_values
 from coco.reports.scores import Score, score_all
 from coco.reports.statistics import is_significant, paired_t_test
-from coco.reports.tables import Cell, Figure, Table, as_latex, as_markdown, as_text, csv_text
+from coco.reports.tables import Cell, Figure, Table, as_latex, as_markdown, as_text
 
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex}
 FORMATS = (*RENDERERS, "csv")

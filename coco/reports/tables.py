@@ -1,10 +1,8 @@
-"""Tables as terminal text, CSV, Markdown and LaTeX. In each, names stay plain text."""
+"""Tables as terminal text, Markdown and LaTeX. In each, names stay plain text."""
 
-import csv
-import io
 import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 LATEX_ESCAPES = str.maketrans(
@@ -15,7 +13,6 @@ LATEX_ESCAPES = str.maketrans(
     | {"[": "{[}", "]": "{]}", "*": "{*}"}
 )
 MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>|~&$#!])")
-FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 @dataclass(frozen=True)
@@ -86,17 +83,6 @@ def as_latex(table: Table) -> str:
     opening = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}"]
     opening += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
     return "\n".join([*opening, *rows, r"\hline", r"\end{tabular}", r"\end{table}", ""])
-
-
-def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
-    buffer = io.StringIO()
-    for row in (header, *rows):
-        csv.writer(buffer).writerow(
-            f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell) else cell
-            for cell in row
-        )
-    return buffer.getvalue()
 
 
 def _printable(text: str) -> str:

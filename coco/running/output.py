@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 
 from coco.files import PathLike, check_writable, is_stream
-from coco.solution import Solution
+from coco.running.best import Savable
 
 SAVE_SECONDS = 0.25  # the least pause between saves, and so the most that a crash loses
 SAVE_SHARE = 0.02  # large files pause longer, so that saving takes at most this share of a run
@@ -19,40 +19,38 @@ class OutputFile:
         if isinstance(source, str | Path) and _same_file(path, source):
             raise OSError(errno.EEXIST, "the output would overwrite the input", str(path))
         self._path = path if is_stream(path) else Path(path).absolute()
-        self._saved: Solution | None = None
+        self._saved: Savable | None = None
         self._next_save = 0.0
         self._has_warned = False
 
-    def update(self, solution: Solution) -> None:
+    def update(self, best: Savable) -> None:
         """Save now and then. A failure is worth a warning, not the run."""
         started = time.monotonic()
-        if solution is self._saved or started < self._next_save or is_stream(self._path):
+        if best is self._saved or started < self._next_save or is_stream(self._path):
             return
         try:
-            solution.write(self._path)
-            self._saved = solution
+            best.write(self._path)
+            self._saved = best
         except OSError as error:
             if not self._has_warned:
                 warnings.warn(f"cannot save yet, will try again: {error}", stacklevel=2)
             self._has_warned = True
         self._next_save = started + max(SAVE_SECONDS, (time.monotonic() - started) / SAVE_SHARE)
 
-    def finish(self, solution: Solution) -> None:
+    def finish(self, best: Savable) -> None:
         """Save for the last time. If that fails, try the temporary folder, and say so."""
-        if solution is self._saved:
+        if best is self._saved:
             return
         try:
-            solution.write(self._path)
+            best.write(self._path)
         except OSError as error:
-            raise OSError(
-                error.errno, f"{error.strerror}{_rescue(solution)}", error.filename
-            ) from None
+            raise OSError(error.errno, f"{error.strerror}{_rescue(best)}", error.filename) from None
 
 
-def _rescue(solution: Solution) -> str:
+def _rescue(best: Savable) -> str:
     try:
         path = Path(tempfile.mkdtemp(prefix="coco-"), "best.sol")
-        solution.write(path)
+        best.write(path)
     except OSError:
         return ""
     return f"; the best solution is in {path}"

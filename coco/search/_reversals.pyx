@@ -57,6 +57,10 @@ cdef class Reversals:
                 if not self.make_best_move(stop) or self.route.gain - before < alpha * fabs(before):
                     break
 
+    def counts(self):
+        """The statistics of one ascent, by their names in a `Result`."""
+        return {"ascents": 1, "reversals": self.accepted, "reversed_cities": self.reversed_cities}
+
     def assess(self, int first, int last):
         """The bound on a reversal and its exact change of gain."""
         self.prepare()

@@ -1,4 +1,4 @@
-"""One short file per algorithm. Each has `solve(search)`, and reports through `search.offer`."""
+"""One short file per algorithm. Each has `solve(search)`, and offers to `search.best`."""
 
 from collections.abc import Callable
 from functools import partial

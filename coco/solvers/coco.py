@@ -4,7 +4,8 @@ from functools import partial
 
 from coco._core import Problem, Route
 from coco.packing.heuristics import better_of_both, insertion
-from coco.running.context import Search, Worker
+from coco.running.context import Search
+from coco.running.workers import Worker, independently, offer_first
 from coco.search._flips import Flips
 from coco.search._reversals import Reversals
 
@@ -14,8 +15,8 @@ ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this sha
 def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
     """An iteration is one restart: one start tour, in both directions."""
     problem = Problem(search.instance)
-    search.offer_first(problem, insertion)
-    search.independently(problem, partial(restart, pgch=pgch, boundary=boundary))
+    offer_first(search, problem, insertion)
+    independently(search, problem, partial(restart, pgch=pgch, boundary=boundary))
 
 
 def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
@@ -25,7 +26,7 @@ def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
         for route in routes:
             if not route.profit and not worker.stop.due:  # the user's start keeps its plan
                 better_of_both(route, worker.stop)
-                worker.search.offer(route)
+                worker.search.best.offer(route)
         for route in sorted(routes, key=lambda route: -route.gain):
             if not worker.stop.due:
                 coordinate(worker, route, pgch, boundary)
@@ -37,7 +38,7 @@ def coordinate(worker: Worker, route: Route, pgch: bool, boundary: bool) -> None
     flipped = 1
     while flipped and not worker.stop.due:
         reversals.ascend(worker.stop, ALPHA)
-        worker.search.offer(route)
+        worker.search.best.offer(route)
         flipped = flips.climb(boundary, worker.random, worker.stop)
-        worker.search.offer(route)
-    worker.count_ascent(reversals)
+        worker.search.best.offer(route)
+    worker.search.tally.count(**reversals.counts())

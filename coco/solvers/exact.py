@@ -5,6 +5,7 @@ from coco.errors import InputError
 from coco.exact._subsets import Subsets
 from coco.packing.optimal import pack_optimally
 from coco.running.context import Search
+from coco.running.workers import offer_first
 
 MAX_CITIES = 20
 MAX_ITEMS = 2_000
@@ -48,22 +49,21 @@ def prove_if_quick(search: Search) -> bool:
 
 def prove(search: Search, table_entries: int, room: int) -> bool:
     problem, stop = Problem(search.instance), search.stop
-    search.offer_first(problem, lambda route: pack_optimally(route, stop, max_width=32))
+    offer_first(search, problem, lambda route: pack_optimally(route, stop, max_width=32))
     levels = max(1, min(LEVELS_PER_ITEM * problem.items, table_entries // _cells(problem.cities)))
     subsets = Subsets(problem, levels, room)
     if (bound := subsets.upper_bound(stop)) is None:
         return False
-    floor = search.best[0] - 1e-9 * (
-        abs(search.best[0]) + search.instance.profits.clip(0).sum() + 1
+    floor = search.best.gain - 1e-9 * (
+        abs(search.best.gain) + search.instance.profits.clip(0).sum() + 1
     )
     shortfall = FIRST_SHORTFALL
     while not stop.due and not subsets.is_out_of_room:
         if found := subsets.reach(bound - shortfall * max(bound - floor, 1e-9), stop):
             route = Route(problem)
             route.assign(*found)
-            search.offer(route)
-            search.count(iterations=1)
-            search.optimal = not search.is_closed
+            search.best.offer_proven(route)
+            search.tally.count(iterations=1)
             return True
         shortfall *= SHORTFALL_GROWTH
     return False

@@ -3,7 +3,6 @@
 import hashlib
 import math
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from coco._control import Stop
 from coco._core import Problem
 from coco.arrays import Ints
+from coco.tally import Tally
 from coco.tours.candidates import Candidates, find_candidates
 from coco.tours.lkh import PAD_FROM, Effort, Lkh, LkhError
 from coco.tours.quick import greedy_tour, hilbert_tour
@@ -35,12 +35,11 @@ TRIES_FOR_A_NEW_TOUR = 8
 class Map:
     """What the workers of one run share about the cities."""
 
-    def __init__(self, problem: Problem, stop: Stop, warn: Callable[[str], None]) -> None:
+    def __init__(self, problem: Problem, stop: Stop, tally: Tally) -> None:
         self.problem, self.stop = problem, stop
-        self.tours_made = 0
-        self.seen: set[bytes] = set()
+        self._seen: set[bytes] = set()
         self.lkh_has_failed = False
-        self._warn = warn
+        self._tally = tally
         self._links: list[Lkh] = []
         self._candidates: dict[int, Candidates] = {}
         self._lock, self._candidate_lock = threading.Lock(), threading.Lock()
@@ -57,13 +56,16 @@ class Map:
 
     def note_tour(self, fingerprint: bytes) -> None:
         with self._lock:
-            self.tours_made += 1
-            self.seen.add(fingerprint)
+            is_new = fingerprint not in self._seen
+            self._tally.count(start_tours=1, distinct_start_tours=int(is_new))
+            self._seen.add(fingerprint)
 
     def note_failure(self, error: LkhError) -> None:
         with self._lock:
             if not self.lkh_has_failed and not self.stop.due:
-                self._warn(f"elkai gave no tour ({error}); using greedy tours, which are longer")
+                self._tally.warn(
+                    "elkai", f"elkai gave no tour ({error}); using greedy tours, which are longer"
+                )
             self.lkh_has_failed = True
 
     def close(self) -> None:

@@ -1,7 +1,5 @@
 """The move algebra, the track, both evaluators, and the searches built on them."""
 
-import math
-
 import numpy as np
 import pytest
 from cases import random_instance, random_route, tour_and_plan
@@ -15,7 +13,6 @@ from coco.annealing._global_judge import GlobalJudge
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
 from coco.annealing._track import Track
-from coco.crossover._breeder import Breeder
 from coco.packing._appraiser import Appraiser
 from coco.packing._prices import Prices
 from coco.tours.candidates import find_candidates
@@ -187,26 +184,3 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed, is_exact):
     assert annealer.appraiser.appraise(annealer.best_tour()) == pytest.approx(
         annealer.best_value, rel=1e-2
     )
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_the_breeder_takes_the_better_of_two_independent_differences(seed):
-    problem = Problem(coco.generate(12, 2, seed=seed))
-    appraiser = Appraiser(Route(problem), Stop())
-    appraiser.is_exact = True
-    breeder = Breeder(appraiser, find_candidates(problem.point), Random(seed), Stop())
-    a, b = np.arange(12, dtype=np.intc), np.array([0, 1, 4, 3, 2, 5, 6, 10, 9, 8, 7, 11], np.intc)
-    best = max(appraiser.appraise(np.append(x[:6], y[6:])) for x, y in ((a, b), (b, a)))
-    assert breeder.best_child(a, -math.inf, b, 5)[1] == pytest.approx(best)
-    assert breeder.best_child(a, best + 1e-6, b, 5) is None
-
-
-@pytest.mark.parametrize("layout", coco.generator.LAYOUTS)
-@pytest.mark.parametrize("kind", coco.generator.KINDS)
-def test_more_iterations_give_more_and_beat_the_papers_solver(kind, layout):
-    instance = coco.generate(400, 3, kind, layout=layout)
-    short, long, paper = (
-        coco.run(instance, algorithm=algorithm, max_iterations=count, seed=1, workers=1).gain
-        for algorithm, count in (("auto", 1), ("auto", 100), ("coco", 10))
-    )
-    assert long > max(short, paper)

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from cases import random_instance
+from cases import random_instance, search_of
 from twins import Twin, knots, merged
 
 import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route
+from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing._appraiser import Appraiser
-from coco.running.context import Search
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
@@ -25,7 +25,11 @@ WINDOWS = [slice(first, first + 6) for first in range(2, CITIES, 8)]
 def merger_of(problem, seed, stop=None):
     appraiser = Appraiser(Route(problem), Stop())
     appraiser.is_exact = True
-    return Merger(appraiser, find_candidates(problem.point), Random(seed), stop or Stop())
+    return Merger(
+        appraiser,
+        EdgeAssembly(problem, find_candidates(problem.point), Random(seed)),
+        stop or Stop(),
+    )
 
 
 def tours_that_differ_in_windows(seed):
@@ -91,14 +95,14 @@ def test_cycling_improves_an_annealed_tour_and_repeats(workers):
     instance = coco.generate(1000, 3)
 
     def cycled():
-        search = Search(instance, "auto", 1, workers, None, None, Stop(), 0)
+        search = search_of(instance, workers)
         team = Team(search, Problem(instance))
         racer = team.racers[0]
         start = racer.enter(search.curve_tour.astype(np.intc))
         annealed = racer.anneal(start, Style(0.4), Budget(math.inf, 1e8))
-        gain = search.best[0]
+        gain = search.best.gain
         result = team.cycle(annealed, Budget(math.inf, 2e8))
-        assert result.value > annealed.value and search.best[0] > gain
+        assert result.value > annealed.value and search.best.gain > gain
         return result.tour.tolist()
 
     assert cycled() == cycled()

@@ -1,11 +1,9 @@
-import csv
-import itertools
 import json
 
 import numpy as np
 import pytest
 from cases import random_instance, random_route, tour_and_plan
-from twins import Twin
+from twins import Twin, brute_force
 
 import coco
 from coco._control import Random, Stop
@@ -16,17 +14,6 @@ from coco.packing._programme import Programme
 from coco.packing.heuristics import insertion, pack_iterative
 from coco.search._flips import Flips
 from coco.tours.quick import hilbert_tour
-
-
-def brute_force(instance, tour):
-    """All plans at once, straight from the objective."""
-    plans = np.array(list(itertools.product([0, 1], repeat=len(instance.profits))))
-    plans = plans[plans @ instance.weights <= instance.capacity + 1e-9]
-    on_board = np.argsort(tour)[instance.item_cities][:, None] <= np.arange(len(tour))
-    fullness = (plans * instance.weights) @ on_board / (instance.capacity or 1)
-    speeds = instance.max_speed - fullness * (instance.max_speed - instance.min_speed)
-    times = (Twin(Problem(instance)).edges(list(tour)) / speeds).sum(axis=1)
-    return (plans @ instance.profits - instance.renting_rate * times).max()
 
 
 @pytest.mark.parametrize("thousand", range(3))
@@ -146,37 +133,3 @@ def test_pack_beats_the_heuristics_on_published_tours(shared):
 def test_a_plain_knapsack_is_solved(shared):
     path = shared / "instances/benchmark/dsj1000_n999_bounded-strongly-corr_01.ttp"
     assert coco.pack(path, range(1000)).gain == coco.run(path).gain == 144426
-
-
-@pytest.mark.parametrize("seed", range(80))
-def test_exact_equals_brute_force_over_all_tours(seed):
-    cities = 1 + seed % 6
-    instance = random_instance(seed, cities=cities, items=seed % 9)
-    tours = ([0, *rest] for rest in itertools.permutations(range(1, cities)))
-    optimum = max(brute_force(instance, tour) for tour in tours)
-    for algorithm in ("exact", "auto"):
-        result = coco.run(instance, algorithm=algorithm, time_limit=600)
-        assert result.optimal and result.gain == pytest.approx(optimum, abs=1e-7)
-
-
-def test_exact_refuses_past_its_limits(monkeypatch):
-    with pytest.raises(coco.InputError, match="at most 20 cities"):
-        coco.run(coco.generate(21, 1), algorithm="exact")
-    monkeypatch.setattr("coco.solvers.exact.MAX_STATES", 64)
-    with pytest.raises(coco.InputError, match="memory limit"):
-        coco.run(coco.generate(10, 5), algorithm="exact", time_limit=600)
-
-
-def test_a_stopped_exact_run_claims_nothing():
-    assert not coco.run(coco.generate(19, 2), algorithm="exact", time_limit=0.01).optimal
-
-
-def test_exact_reproduces_the_published_optima(shared):
-    rows = csv.DictReader((shared / "reference/tiny-optima.csv").read_text().splitlines())
-    rows = [row for row in rows if int(row["cities"]) <= 12]
-    assert len(rows) == 214
-    for row in rows:
-        path = shared / "instances/tiny" / row["instance"]
-        result = coco.run(path, algorithm="exact", time_limit=600)
-        assert result.optimal
-        assert result.gain == pytest.approx(float(row["optimal_objective"]), abs=1e-6), path.name

@@ -12,6 +12,7 @@ import coco
 from coco._control import Stop
 from coco._core import Problem
 from coco.solution import edge_lengths
+from coco.tally import Tally
 from coco.tours._fragments import Fragments
 from coco.tours._two_opt import shorten
 from coco.tours.candidates import find_candidates
@@ -20,7 +21,7 @@ from coco.tours.starts import Map, StartTours
 
 
 def start_tours(instance, count):
-    shared = Map(Problem(instance), Stop(), pytest.fail)
+    shared = Map(Problem(instance), Stop(), Tally())
     tours = StartTours(shared, np.random.default_rng(1))
     with tours:
         return [tours.next() for _ in range(count)]
@@ -92,7 +93,7 @@ def test_start_tours_differ_even_where_lkh_finds_the_optimum_every_time():
 
 def test_a_greedy_tour_stands_in_when_lkh_is_late():
     tours = StartTours(
-        Map(Problem(coco.generate(2000, 0)), Stop(), pytest.fail), np.random.default_rng(1)
+        Map(Problem(coco.generate(2000, 0)), Stop(), Tally()), np.random.default_rng(1)
     )
     with tours:
         assert sorted(tours.next(patience=1e-9)) == list(range(2000))

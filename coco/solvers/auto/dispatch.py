@@ -22,16 +22,15 @@ def solve(search: Search) -> None:
         pack_optimally(route, search.stop, max_width=32)
     else:
         Prices(route).pack()
-    search.offer(route)
+    search.best.offer(route)
     if problem.renting_rate == 0 or not np.ptp(search.instance.coordinates, axis=0).any():
         # Travel is free, so what is left is a plain knapsack.
         bound = pack_optimally(route, search.stop)
-        search.offer(route)
-        search.optimal = bound <= route.gain and not search.is_closed
+        (search.best.offer_proven if bound <= route.gain else search.best.offer)(route)
     elif problem.cities < FEWEST_FOR_A_RACE:
         for tour in (route.copy_tour(), route.copy_tour()[::-1]):
             route.assign(tour)
             pack_optimally(route, search.stop)
-            search.offer(route)
+            search.best.offer(route)
     elif not search.stop.due:
         race(search, problem)

@@ -14,17 +14,17 @@ from coco.solvers.auto.racer import START_SHARE, Entrant, Racer, Style, ranked
 from coco.solvers.auto.team import ITERATION_WORK, Team
 
 # Shares of the whole budget.
-FIRST_HEAT = 0.33
-LONG = 0.38  # for the long anneal; what a small map cannot use goes to more heats
+FIRST_TOURNAMENT = 0.33
+LONG = 0.38  # for the long anneal; what a small map cannot use goes to more tournaments
 MENDING = 0.08  # for cycling its result, which until then is no match for a bred tour
-CYCLING = 0.3  # at the end, and half as much after a heat
+CYCLING = 0.3  # at the end, and half as much after a tournament
 FEWEST_CYCLES = 4  # with time for fewer, the long anneal makes better use of it
 LAST_BREEDING = 0.03
 STARTS = 0.12  # where there is time for only one anneal
 PREVIEW = 0.03  # a quick anneal before that one, so that a run stopped early has a good tour
 PREVIEW_WORK = 2e4  # per city: with less, it is skipped
 
-# Shares of one heat.
+# Shares of one tournament.
 FOUNDING = 0.5
 BREEDING = 0.35
 FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
@@ -35,8 +35,8 @@ FOUNDER_WORK = 3e4
 FOUNDER_CITIES = 1500
 FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
 MOST_FOUNDERS = 300  # past this, their anneals get longer
-HEAT_WORK = 1e5  # times cities squared: past this, several heats beat one longer one
-ANNEAL_WORK = 2  # times cities cubed: past this, heats beat a longer anneal
+TOURNAMENT_WORK = 1e5  # times cities squared: past this, several tournaments beat one longer one
+ANNEAL_WORK = 2  # times cities cubed: past this, tournaments beat a longer anneal
 KEPT = 30  # tours, for the last breeding
 
 # First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
@@ -70,9 +70,9 @@ def race(search: Search, problem: Problem) -> None:
     if best and not search.stop.due:
         route = Route(problem, best[0].tour)
         pack_optimally(route, search.stop, LAST_WIDTH)
-        search.offer(route)
+        search.best.offer(route)
         if search.stop.seconds_left == math.inf:  # the plan was for this many
-            search.iterations = search.max_iterations or 0
+            search.tally.iterations = search.max_iterations or 0
 
 
 class Race:
@@ -83,7 +83,7 @@ class Race:
 
     def run(self) -> list[Entrant]:
         work = max(1, self.budget.expected_work)
-        if self.founders(FIRST_HEAT * work) < FEWEST_FOUNDERS:
+        if self.founders(FIRST_TOURNAMENT * work) < FEWEST_FOUNDERS:
             self.anneal_once(work)
         else:
             self.breed_and_anneal(work)
@@ -99,13 +99,13 @@ class Race:
         self.anneal_best(LONG_ANNEAL, self.take(self.share_left - CYCLING * can_cycle))
 
     def breed_and_anneal(self, work: float) -> None:
-        self.heats(self.take(FIRST_HEAT))
+        self.tournaments(self.take(FIRST_TOURNAMENT))
         share = min(LONG, ANNEAL_WORK * self.cities**3 / work)
         annealed = self.anneal_best(LONG_ANNEAL, self.take(share))
         self.cycle(annealed, self.take(MENDING))
         spare = self.share_left - LAST_BREEDING - CYCLING / 2
-        if spare > FIRST_HEAT / 2:
-            self.heats(self.take(spare))
+        if spare > FIRST_TOURNAMENT / 2:
+            self.tournaments(self.take(spare))
         self.keep(self.team.breed(self.best, self.take(LAST_BREEDING)))
 
     def take(self, share: float) -> Budget:
@@ -143,15 +143,15 @@ class Race:
         """Cycle the first of the field."""
         self.keep([self.team.cycle(entrant, budget) for entrant in field[:1]])
 
-    def heats(self, budget: Budget) -> None:
-        longest = HEAT_WORK * max(self.cities, 100) ** 2
+    def tournaments(self, budget: Budget) -> None:
+        longest = TOURNAMENT_WORK * max(self.cities, 100) ** 2
         count = max(1, int(budget.expected_work * self.team.size / longest))
         for left in range(count, 0, -1):
             if self.stop.due:
                 return
-            self.keep(self.heat(budget.portion(1 / count, 1 / left))[:5])
+            self.keep(self.tournament(budget.portion(1 / count, 1 / left))[:5])
 
-    def heat(self, budget: Budget) -> list[Entrant]:
+    def tournament(self, budget: Budget) -> list[Entrant]:
         """Many short anneals from varied starts, bred; then the best of them once more."""
 
         def found(racer: Racer, _: int, part: Budget) -> Entrant:

@@ -1,6 +1,8 @@
 """One worker's part in the race: it finds start tours, and anneals, merges and crosses them."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,9 +12,10 @@ from coco._core import Route
 from coco.annealing._annealer import Annealer
 from coco.arrays import Ints
 from coco.crossover._breeder import Breeder
+from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing.optimal import pack_optimally
-from coco.running.context import Worker
+from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
 from coco.tours.lkh import expected_seconds
 
@@ -68,6 +71,7 @@ class Style:
 
 
 DESCENT = Style(temperature=0.01, long_slack=15, long_heat=1, long_share=4)
+JUDGING = Style(temperature=0, is_exact=True)  # how finished tours are compared
 
 
 class Racer:
@@ -77,6 +81,7 @@ class Racer:
         self._best_value = -math.inf
         self._starts: list[Entrant] = []
         self._start_credit = 0.0
+        self.work = 0  # done so far, as the kernels count it
         cities = self.problem.cities
         self.start_work = START_WORK * cities + START_OVERHEAD
         self.cycle_work = CYCLE_WORK * cities * (1 + cities / CYCLE_CITIES)
@@ -87,19 +92,16 @@ class Racer:
         return Annealer(self.problem, worker.map.candidates(), worker.random, worker.stop)
 
     @cached_property
+    def assembly(self) -> EdgeAssembly:
+        return EdgeAssembly(self.problem, self.worker.map.candidates(), self.worker.random)
+
+    @cached_property
     def breeder(self) -> Breeder:
-        worker = self.worker
-        return Breeder(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
+        return Breeder(self.annealer.appraiser, self.assembly, self.worker.stop)
 
     @cached_property
     def merger(self) -> Merger:
-        worker = self.worker
-        return Merger(self.annealer.appraiser, worker.map.candidates(), worker.random, worker.stop)
-
-    @property
-    def work(self) -> int:
-        """Asking must not build the annealer: a worker that had no job needs none."""
-        return self.annealer.work if "annealer" in vars(self) else 0
+        return Merger(self.annealer.appraiser, self.assembly, self.worker.stop)
 
     def random_style(self, coldest: float, hottest: float) -> Style:
         """No one style wins on all maps, so each anneal draws its own."""
@@ -171,8 +173,8 @@ class Racer:
     def merge(self, one: Entrant, other: Entrant, budget: Budget) -> Entrant:
         """The better of two like tours, with each change from the other that gains."""
         better, worse = (other, one) if other.value > one.value else (one, other)
-        self.annealer.appraiser.is_exact = self._has_few_items
-        merged = Entrant(*self.merger.merge(better.tour, worse.tour, budget.expected_work))
+        with self._judging():
+            merged = Entrant(*self.merger.merge(better.tour, worse.tour, budget.expected_work))
         if np.array_equal(merged.tour, better.tour):
             return better
         self.hand_in(merged)
@@ -180,13 +182,13 @@ class Racer:
 
     def cross(self, entrant: Entrant, donor: Entrant) -> Entrant:
         """The entrant with one feature of the donor, or the same entrant if none gains."""
-        self.annealer.appraiser.is_exact = self._has_few_items
-        child = self.breeder.best_child(entrant.tour, entrant.value, donor.tour, CHILDREN)
+        with self._judging():
+            child = self.breeder.best_child(entrant.tour, entrant.value, donor.tour, CHILDREN)
         return Entrant(*child) if child else entrant
 
     def enter(self, tour: Ints) -> Entrant:
-        self.annealer.appraiser.is_exact = self._has_few_items
-        entrant = Entrant(tour, self.annealer.appraiser.appraise(tour))
+        with self._judging():
+            entrant = Entrant(tour, self.annealer.appraiser.appraise(tour))
         self.hand_in(entrant)
         return entrant
 
@@ -197,7 +199,14 @@ class Racer:
             self._best_value = max(self._best_value, entrant.value)
             route = Route(self.problem, entrant.tour)
             pack_optimally(route, self.worker.stop, max_width=512 if self._has_few_items else 8)
-            self.worker.search.offer(route)
+            self.worker.search.best.offer(route)
+
+    @contextmanager
+    def _judging(self) -> Iterator[None]:
+        """Every job ends by judging a tour, so this is where its work is booked."""
+        self._set_style(JUDGING)
+        yield
+        self.work = self.annealer.work
 
     def _set_style(self, style: Style) -> None:
         share = style.long_share or (0.12 if self.problem.cities > LARGE_MAP else 0.35)

@@ -7,6 +7,8 @@ import numpy as np
 
 from coco._core import Problem
 from coco.running.context import Search
+from coco.running.threads import in_parallel
+from coco.running.workers import hire
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.racer import Entrant, Racer, ranked
 
@@ -21,7 +23,7 @@ IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to 
 class Team:
     def __init__(self, search: Search, problem: Problem) -> None:
         self.search, self.problem = search, problem
-        self.racers = [Racer(worker) for worker in search.hire(problem)]
+        self.racers = [Racer(worker) for worker in hire(search, problem)]
         self.size = len(self.racers)
         self._random = np.random.default_rng([search.seed, 1])
 
@@ -39,10 +41,10 @@ class Team:
                         part = budget.portion(1 / len(mine), 1 / (len(mine) - done))
                         results[job] = task(racer, jobs[job], part)
 
-        self.search.in_parallel(work, self.racers[: max(1, len(jobs))])
+        in_parallel(work, self.racers[: max(1, len(jobs))], self.search.halt)
         if not self.search.stop.due:
             iterations = self._work() // (ITERATION_WORK * self.problem.cities)
-            self.search.iterations = min(iterations, self.search.max_iterations or iterations)
+            self.search.tally.iterations = min(iterations, self.search.max_iterations or iterations)
         return [results[job] for job in sorted(results)]
 
     def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:

@@ -4,7 +4,8 @@ import numpy as np
 
 from coco._core import Problem, Route
 from coco.packing.heuristics import insertion
-from coco.running.context import Search, Worker
+from coco.running.context import Search
+from coco.running.workers import Worker, independently, offer_first
 from coco.search._flips import Flips
 from coco.search._plan_searches import flip_at_random
 from coco.search._reversals import Reversals
@@ -20,8 +21,8 @@ TRIALS_PER_ITEM = (57872, 13896, 700, 350, 16, 1, 0.16, 0.0493, 0.03)
 def solve(search: Search) -> None:
     """An iteration is one round of both searches. The run ends when a round gains nothing."""
     problem = Problem(search.instance)
-    search.offer_first(problem, insertion)
-    search.independently(problem, alternate)
+    offer_first(search, problem, insertion)
+    independently(search, problem, alternate)
 
 
 def alternate(worker: Worker) -> None:
@@ -32,7 +33,7 @@ def alternate(worker: Worker) -> None:
         for direction in directions:
             insertion(direction)
         route = max(directions, key=lambda direction: direction.gain)
-    worker.search.offer(route)
+    worker.search.best.offer(route)
     reversals = Reversals(route, worker.map.candidates(), False)
     for _ in worker.iterations():
         before = route.gain
@@ -40,7 +41,7 @@ def alternate(worker: Worker) -> None:
         anneal_plan(worker, route)
         if route.gain <= before:
             break
-    worker.count_ascent(reversals)
+    worker.search.tally.count(**reversals.counts())
 
 
 def anneal_plan(worker: Worker, route: Route) -> None:
@@ -49,11 +50,11 @@ def anneal_plan(worker: Worker, route: Route) -> None:
     trials = round(items * float(np.interp(items, ITEM_COUNTS, TRIALS_PER_ITEM)))
     flips, temperature = Flips(route), FIRST_TEMPERATURE
     best_gain, best_plan = route.gain, route.copy_plan()
-    worker.search.offer(route)
+    worker.search.best.offer(route)
     while temperature >= LAST_TEMPERATURE and not worker.stop.due:
         flip_at_random(flips, trials, temperature, worker.random, worker.stop)
         if route.gain > best_gain:
             best_gain, best_plan = route.gain, route.copy_plan()
-            worker.search.offer(route)
+            worker.search.best.offer(route)
         temperature *= COOLING
     route.assign(plan=best_plan)

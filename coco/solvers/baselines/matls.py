@@ -5,7 +5,8 @@ import numpy as np
 from coco._core import Problem, Route
 from coco.arrays import Ints
 from coco.packing.heuristics import insertion
-from coco.running.context import Search, Worker
+from coco.running.context import Search
+from coco.running.workers import Worker, independently, offer_first
 from coco.search._flips import Flips
 from coco.solvers.baselines.population import Population
 from coco.tours._two_opt import shorten
@@ -16,8 +17,8 @@ POPULATION = 30
 def solve(search: Search) -> None:
     """An iteration is one founder or one child."""
     problem = Problem(search.instance)
-    search.offer_first(problem, insertion)
-    search.independently(problem, evolve)
+    offer_first(search, problem, insertion)
+    independently(search, problem, evolve)
 
 
 def evolve(worker: Worker) -> None:
@@ -32,7 +33,7 @@ def evolve(worker: Worker) -> None:
             route = Route(worker.problem, tour)
         insertion(route)
         Flips(route).climb(False, worker.random, worker.stop)
-        worker.search.offer(route)
+        worker.search.best.offer(route)
         population.admit(route)
 
 

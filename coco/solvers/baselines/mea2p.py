@@ -5,7 +5,8 @@ import numpy as np
 from coco._core import Problem, Route
 from coco.arrays import Bools
 from coco.crossover._edge_assembly import EdgeAssembly
-from coco.running.context import Search, Worker
+from coco.running.context import Search
+from coco.running.workers import Worker, independently
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
@@ -19,7 +20,7 @@ CYCLE_SHARE = 0.5  # of the AB-cycles in a child
 
 def solve(search: Search) -> None:
     """An iteration is one founder or one child."""
-    search.independently(Problem(search.instance), evolve)
+    independently(search, Problem(search.instance), evolve)
 
 
 def evolve(worker: Worker) -> None:
@@ -38,7 +39,7 @@ def evolve(worker: Worker) -> None:
         elif number or not worker.search.initial:
             route.assign(random.permutation(problem.cities), np.zeros(problem.items, bool))
         improve(worker, route, descent)
-        worker.search.offer(route)
+        worker.search.best.offer(route)
         population.admit(route)
 
 

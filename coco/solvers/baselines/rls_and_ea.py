@@ -3,7 +3,8 @@
 from functools import partial
 
 from coco._core import Problem
-from coco.running.context import Search, Worker
+from coco.running.context import Search
+from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._plan_searches import flip_at_random, mutate
 
@@ -12,13 +13,13 @@ TRIALS = 100_000  # per iteration
 
 def solve(search: Search, *, evolutionary: bool) -> None:
     """With `initial`, every worker keeps that tour."""
-    search.independently(Problem(search.instance), partial(improve, evolutionary=evolutionary))
+    independently(search, Problem(search.instance), partial(improve, evolutionary=evolutionary))
 
 
 def improve(worker: Worker, evolutionary: bool) -> None:
     search = worker.search
     route = search.first_route(worker.problem) if search.initial else worker.next_start()
-    search.offer(route)
+    search.best.offer(route)
     flips = Flips(route)
     for _ in worker.iterations():
         before = route.gain
@@ -27,4 +28,4 @@ def improve(worker: Worker, evolutionary: bool) -> None:
         else:
             flip_at_random(flips, TRIALS, 0, worker.random, worker.stop)
         if route.gain > before:
-            search.offer(route)
+            search.best.offer(route)

@@ -4,14 +4,15 @@ from functools import partial
 
 from coco._core import Problem
 from coco.packing.heuristics import pack_iterative
-from coco.running.context import Search, Worker
+from coco.running.context import Search
+from coco.running.workers import Worker, independently, offer_first
 
 
 def solve(search: Search) -> None:
     """An iteration is one tour."""
     problem = Problem(search.instance)
-    search.offer_first(problem, partial(pack_iterative, stop=search.stop))
-    search.independently(problem, restart)
+    offer_first(search, problem, partial(pack_iterative, stop=search.stop))
+    independently(search, problem, restart)
 
 
 def restart(worker: Worker) -> None:
@@ -19,4 +20,4 @@ def restart(worker: Worker) -> None:
         route = worker.next_start()
         if not worker.stop.due:
             pack_iterative(route, worker.stop)
-            worker.search.offer(route)
+            worker.search.best.offer(route)

@@ -1,0 +1,19 @@
+"""CSV that a spreadsheet opens safely."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    buffer = io.StringIO()
+    for row in (header, *rows):
+        csv.writer(buffer).writerow(
+            f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell) else cell
+            for cell in row
+        )
+    return buffer.getvalue()

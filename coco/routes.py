@@ -1,0 +1,23 @@
+"""Between a kernel's `Route` and the user's `Solution`, which number things differently."""
+
+import numpy as np
+
+from coco._core import Problem, Route
+from coco.arrays import Bools, Ints
+from coco.solution import Solution
+
+
+def solution_of(route: Route) -> Solution:
+    """The route in the instance's own numbering."""
+    problem = route.problem
+    plan = np.zeros(len(problem.instance.profits), bool)
+    plan[problem.source_item] = route.picked
+    return Solution(problem.source_city[route.copy_tour()], plan, problem.instance.item_numbers)
+
+
+def route_of(problem: Problem, tour: Ints, plan: Bools | None = None) -> Route:
+    """From the instance's numbering. Items that can never help are left out of the plan."""
+    route = Route(problem, np.argsort(problem.source_city)[tour])
+    if plan is not None:
+        route.assign(plan=plan[problem.source_item])
+    return route

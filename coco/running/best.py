@@ -1,0 +1,86 @@
+"""The best so far: what workers offer their routes to, and what the supervisor saves and shows."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Protocol
+
+from coco._core import Route
+from coco.files import PathLike
+from coco.instance import Instance
+from coco.routes import solution_of
+from coco.solution import Solution, evaluate
+
+
+class Savable(Protocol):
+    def write(self, path: PathLike) -> None: ...
+
+
+class BestSoFar(ABC):
+    """Any thread may offer. It holds something feasible from the start."""
+
+    def __init__(self) -> None:
+        self.on_improvement: Callable[[], None] | None = None
+        self.is_closed = False
+        self.lock = threading.RLock()  # of the state; held only briefly
+
+    @abstractmethod
+    def offer(self, route: Route) -> None: ...
+
+    @abstractmethod
+    def savable(self) -> Savable:
+        """The same object for as long as nothing improves."""
+
+    @abstractmethod
+    def status(self) -> str:
+        """A few words for the progress line."""
+
+    def close(self) -> None:
+        """Accept nothing more."""
+        with self.lock:
+            self.is_closed = True
+
+
+class BestSolution(BestSoFar):
+    def __init__(self, instance: Instance, first: Solution, started: float) -> None:
+        super().__init__()
+        self.instance, self.started = instance, started
+        self.solution, self.gain = first, evaluate(instance, first).gain
+        self.history = [(time.monotonic() - started, self.gain)]
+        self.is_optimal = False
+        self._turn = threading.Lock()  # held until an improvement has been announced
+
+    def offer(self, route: Route) -> None:
+        """Record the route if its exact objective is the best so far."""
+        if route.gain < self.gain - 1e-9 * (route.profit + route.rent):
+            return
+        solution = solution_of(route)
+        gain = evaluate(self.instance, solution).gain
+        with self._turn:
+            with self.lock:
+                # Ties go by content, so that the timing of threads does not choose.
+                is_tie = gain == self.gain and _key(solution) < _key(self.solution)
+                if self.is_closed or not (gain > self.gain or is_tie):
+                    return
+                self.gain, self.solution = gain, solution
+                if not is_tie:
+                    self.history.append((time.monotonic() - self.started, gain))
+            if not is_tie and (announce := self.on_improvement):
+                announce()
+
+    def offer_proven(self, route: Route) -> None:
+        """Offer a route that no other can beat."""
+        self.offer(route)
+        with self.lock:
+            self.is_optimal = not self.is_closed
+
+    def savable(self) -> Solution:
+        return self.solution
+
+    def status(self) -> str:
+        return f"gain {self.gain:.2f}"
+
+
+def _key(solution: Solution) -> tuple[bytes, bytes]:
+    return solution.tour.tobytes(), solution.plan.tobytes()

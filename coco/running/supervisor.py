@@ -1,0 +1,121 @@
+"""All that happens in the calling thread: the clock, signals, callbacks, warnings and output.
+
+It knows nothing of gains. The solver works in threads of its own.
+"""
+
+import math
+import queue
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from coco.running.best import BestSoFar
+from coco.running.context import Context
+from coco.running.output import OutputFile
+from coco.running.progress import ProgressLine, duration
+
+POLL_SECONDS = 0.02
+# After the stop, workers get this long to hand in what they hold. One that is inside a library
+# call is left to end by itself.
+GRACE_SECONDS = 0.1
+
+
+class Supervisor:
+    def __init__(
+        self,
+        search: Context[BestSoFar],
+        callback: Callable[[], object] | None,
+        output: OutputFile | None,
+        progress: bool,
+    ) -> None:
+        self.search, self.callback, self.output = search, callback, output
+        self.best, self.started = search.best, time.monotonic()
+        self.line = ProgressLine(progress)
+        # A worker with a new best waits for its event, so a slow callback builds no backlog.
+        self.news: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
+        self.failure: BaseException | None = None
+        self.is_done = False
+        self.give_up = math.inf
+
+    def see_through(self, solve: Callable[[], None]) -> None:
+        thread = threading.Thread(target=self._solve, args=(solve,), name="coco", daemon=True)
+        try:
+            if self.callback:
+                self.best.on_improvement = self._announce
+                self._call_back()
+            thread.start()
+            self._watch()
+        finally:
+            self.best.on_improvement = None
+            self._halt()
+            self.line.close()
+            try:
+                if thread.is_alive():
+                    thread.join(max(0.0, self.give_up - time.monotonic()))
+            finally:
+                self.best.close()
+                if self.output:
+                    self.output.finish(self.best.savable())
+        self._pass_on_warnings()
+        if self.failure:
+            raise self.failure
+
+    def _solve(self, solve: Callable[[], None]) -> None:
+        try:
+            if not self.best.is_closed:
+                solve()
+        except BaseException as error:
+            self.failure = error
+        finally:
+            self.is_done = True
+            self.news.put(None)
+
+    def _watch(self) -> None:
+        while not self.is_done and not self.best.is_closed and time.monotonic() < self.give_up:
+            if self.search.stop.due:
+                self._halt()
+            handled = None
+            with suppress(queue.Empty):
+                handled = self.news.get(timeout=POLL_SECONDS)
+            if handled:
+                try:
+                    self._call_back()
+                finally:
+                    handled.set()
+            self._report()
+
+    def _halt(self) -> None:
+        self.give_up = min(self.give_up, time.monotonic() + GRACE_SECONDS)
+        self.search.halt()
+
+    def _announce(self) -> None:
+        handled = threading.Event()
+        self.news.put(handled)
+        while not handled.wait(POLL_SECONDS) and self.best.on_improvement:
+            pass
+
+    def _call_back(self) -> None:
+        answer = self.callback() if self.callback else None
+        if answer is True or answer is np.True_:  # not the count that a file's write() returns
+            self.best.close()
+            self.search.halt()
+
+    def _report(self) -> None:
+        self._pass_on_warnings()
+        if self.output and not self.search.stop.due:
+            self.output.update(self.best.savable())
+        left = self.search.stop.seconds_left
+        clock = duration(time.monotonic() - self.started)
+        clock += f", {duration(left)} left" if left < math.inf else ""
+        self.line.show(
+            f"{self.best.status()} | {clock} | iterations {self.search.tally.iterations}"
+        )
+
+    def _pass_on_warnings(self) -> None:
+        while self.search.tally.unsaid:
+            self.line.close()
+            warnings.warn(self.search.tally.unsaid.popleft(), stacklevel=2)

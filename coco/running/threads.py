@@ -1,0 +1,28 @@
+"""Running one task on several threads."""
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[], None]) -> None:
+    """Run `task` once per job, each in a thread. A failure calls `halt`, to stop the others."""
+    failures: list[BaseException] = []
+
+    def work(job: T) -> None:
+        try:
+            task(job)
+        except BaseException as error:
+            failures.append(error)
+            halt()
+
+    threads = [threading.Thread(target=work, args=(job,), daemon=True) for job in jobs[1:]]
+    for thread in threads:
+        thread.start()
+    work(jobs[0])
+    for thread in threads:
+        thread.join()
+    if failures:
+        raise failures[0]

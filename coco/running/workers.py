@@ -1,0 +1,73 @@
+"""A run's workers: each has a thread, random numbers and start tours of its own."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from coco._control import Random
+from coco._core import Problem, Route
+from coco.running.best import BestSoFar
+from coco.running.context import Context
+from coco.running.threads import in_parallel
+from coco.tours.starts import Map, StartTours
+
+
+class Worker:
+    """What belongs to one thread."""
+
+    def __init__(
+        self, search: Context[BestSoFar], shared: Map, index: int, seed: np.random.SeedSequence
+    ) -> None:
+        self.search, self.map, self.index = search, shared, index
+        self.problem, self.stop = shared.problem, search.stop
+        self.generator = np.random.default_rng(seed)
+        self.random = Random(int(self.generator.integers(2**63)))
+        self.tours = StartTours(shared, self.generator)
+        # The first worker begins from the user's start.
+        self._has_initial = index == 0 and search.initial is not None
+
+    def iterations(self) -> Iterator[int]:
+        """Counts through this worker's share of `max_iterations`, until the run stops."""
+        limit = self.search.max_iterations
+        for number in itertools.count(self.index, self.search.workers):
+            if self.stop.due or (limit is not None and number >= limit):
+                return
+            yield number
+            self.search.tally.count(iterations=1)
+
+    def next_start(self) -> Route:
+        """A route on a new Lin-Kernighan tour, with no items, or once on the user's start."""
+        if self._has_initial:
+            self._has_initial = False
+            return self.search.first_route(self.problem)
+        # LKH always gives a tour the same way round, and that may be the bad way for the thief.
+        return Route(self.problem, self.tours.next()[:: 1 - 2 * self.random.draw_below(2)])
+
+
+def hire(search: Context[BestSoFar], problem: Problem) -> list[Worker]:
+    shared = Map(problem, search.stop, search.tally)
+    search.on_halt.append(shared.close)
+    seeds = np.random.SeedSequence(search.seed).spawn(search.workers)
+    return [Worker(search, shared, index, seed) for index, seed in enumerate(seeds)]
+
+
+def independently(
+    search: Context[BestSoFar], problem: Problem, task: Callable[[Worker], None]
+) -> None:
+    """Run the same search on every worker. They share only the best so far."""
+
+    def work(worker: Worker) -> None:
+        with worker.tours:
+            task(worker)
+
+    in_parallel(work, hire(search, problem)[: search.max_iterations], search.halt)
+
+
+def offer_first(
+    search: Context[BestSoFar], problem: Problem, pack: Callable[[Route], object]
+) -> None:
+    """Pack the first route by the solver's own rule: something to show while LKH works."""
+    route = search.first_route(problem)
+    pack(route)
+    search.best.offer(route)

@@ -1,0 +1,33 @@
+"""What the threads of one run count, and what they have to tell the user."""
+
+import threading
+from collections import Counter, deque
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.iterations = 0
+        self.unsaid: deque[str] = deque()  # warnings, for the calling thread to pass on
+        self._warnings: dict[str, str] = {}
+        self._counts = Counter(start_tours=0, distinct_start_tours=0)
+        self._lock = threading.Lock()
+
+    def count(self, iterations: int = 0, **statistics: int) -> None:
+        with self._lock:
+            self.iterations += iterations
+            self._counts.update(statistics)
+
+    def warn(self, topic: str, message: str) -> None:
+        """Once for each topic."""
+        with self._lock:
+            if topic not in self._warnings:
+                self._warnings[topic] = message
+                self.unsaid.append(message)
+
+    def statistics(self) -> dict[str, int]:
+        with self._lock:
+            return dict(self._counts)
+
+    def warnings(self) -> tuple[str, ...]:
+        with self._lock:
+            return tuple(self._warnings.values())
