@@ -1,9 +1,25 @@
 # What every search kernel is handed besides its route: random numbers and a reason to stop.
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cimport cython
+
+
+cdef extern from *:
+    """
+    static inline double read_shared(const double *place) {
+        double value;
+        __atomic_load(place, &value, __ATOMIC_RELAXED);
+        return value;
+    }
+    static inline void write_shared(double *place, double value) {
+        __atomic_store(place, &value, __ATOMIC_RELAXED);
+    }
+    """
+    double read_shared(const double* place) noexcept nogil
+    void write_shared(double* place, double value) noexcept nogil
 
 
 cdef inline double clock_seconds() noexcept nogil:
@@ -15,9 +31,12 @@ cdef inline double clock_seconds() noexcept nogil:
 @cython.final
 cdef class Stop:
     cdef double deadline  # on clock_seconds(); a request moves it to minus infinity
+    cdef Stop outer       # comes due with this one too; or None
 
     cdef inline bint reached(self) noexcept nogil:
-        return clock_seconds() >= self.deadline
+        return clock_seconds() >= min(
+            read_shared(&self.deadline),
+            read_shared(&self.outer.deadline) if self.outer is not None else INFINITY)
 
 
 @cython.final

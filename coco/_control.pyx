@@ -13,7 +13,13 @@ cdef class Stop:
         self.deadline = clock_seconds() + seconds
 
     def request(self):
-        self.deadline = -INFINITY
+        write_shared(&self.deadline, -INFINITY)
+
+    def within(self, double seconds):
+        """A stop for one step of the run: due after `seconds`, or when the run's is."""
+        cdef Stop inner = Stop(min(seconds, self.seconds_left))
+        inner.outer = self if self.outer is None else self.outer
+        return inner
 
     @property
     def due(self):
@@ -21,7 +27,7 @@ cdef class Stop:
 
     @property
     def seconds_left(self):
-        return max(0.0, self.deadline - clock_seconds())
+        return 0.0 if self.reached() else max(0.0, self.deadline - clock_seconds())
 
 
 @cython.final

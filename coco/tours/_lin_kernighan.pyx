@@ -1,0 +1,279 @@
+"""Chained Lin-Kernighan on plain length. It holds a whole tour at every moment, so it can stop.
+
+Cutting one edge leaves a path, and each step of a chain reverses a prefix of that path. Steps are
+only noted, as the last index of each prefix, and a city's place follows by replaying them. So a
+chain that fails has moved nothing. A kick is a double bridge between nearby cities; it is undone
+if the chains that follow leave the tour longer.
+"""
+
+cimport cython
+
+from coco._control cimport Random, Stop
+from coco._core cimport Problem
+
+import numpy as np
+
+cdef enum:
+    DEPTH = 16          # steps of a chain: deeper finds more per kick, and makes fewer kicks
+    WIDEST = 4          # steps tried at the first depth; one fewer at each further one
+    MOST_NEIGHBOURS = 10
+    WALK = 10           # steps of the random walk between the cuts of a kick
+    JOURNAL = 20_000    # reversals after one kick
+
+cdef struct Step:
+    double trade        # the length of the edge that is cut, less that of the new one
+    int index           # of the city that the head is joined to
+    int city, freed
+
+
+@cython.final
+cdef class LinKernighan:
+    cdef Problem problem
+    cdef Random random
+    cdef const int[::1] first, neighbours
+    cdef const double[::1] lengths
+    cdef int cities
+    cdef int[::1] tour, position
+    cdef int[::1] queue             # a ring of the cities that may start a chain
+    cdef unsigned char[::1] is_queued
+    cdef int queue_start, queue_size
+    cdef int[:, ::1] journal        # (first position, size) of the reversals since the kick
+    cdef int journal_size
+    cdef double noise
+    # The chain. Index 0 of the path is at position `origin`, and `home` is at its other end.
+    cdef int origin, direction, home
+    cdef int prefixes[DEPTH + 4]
+    cdef int joined[2 * DEPTH]      # the two cities of each new edge
+    cdef int freed[DEPTH]
+    cdef int flips, best_flips, best_steps
+    cdef double best_gain
+
+    def __init__(self, Problem problem, candidates, Random random):
+        self.problem, self.random, self.cities = problem, random, problem.cities
+        self.first, self.neighbours = candidates.first, candidates.cities
+        self.lengths = candidates.lengths
+        self.queue = np.zeros(self.cities, np.intc)
+        self.journal = np.empty((JOURNAL + DEPTH + 4, 2), np.intc)
+
+    def improve(self, tour, long long kicks, Stop stop):
+        """A tour, in any rotation, that is no longer than this one."""
+        cdef int k
+        cdef double change, length = 0
+        self.tour, self.position = np.array(tour, np.intc), np.zeros(self.cities, np.intc)
+        self.is_queued, self.queue_size = np.zeros(self.cities, np.uint8), 0
+        with nogil:
+            for k in range(self.cities):
+                self.position[self.tour[k]] = k
+                self.wake(k)
+                length += self.problem.distance(self.tour[k], self.tour[(k + 1) % self.cities])
+            self.noise = 1e-13 * length
+            while self.queue_size and self.cities >= 4 and not stop.reached():
+                self.journal_size = 0
+                self.descend(64)
+            while kicks > 0 and self.cities >= 8 and not stop.reached():
+                kicks, self.journal_size = kicks - 1, 0
+                change = self.kick()
+                if change - self.descend(JOURNAL) > 0:
+                    for k in range(self.journal_size - 1, -1, -1):
+                        self.reverse_positions(self.journal[k, 0], self.journal[k, 1])
+        return np.asarray(self.tour)
+
+    cdef double descend(self, int most_cities) noexcept nogil:
+        cdef int k, city, side
+        cdef double gain = 0
+        while self.queue_size and most_cities and self.journal_size < JOURNAL:
+            city = self.queue[self.queue_start]
+            self.queue_start = self.wrapped(self.queue_start + 1)
+            self.is_queued[city] = False
+            self.queue_size, most_cities = self.queue_size - 1, most_cities - 1
+            for side in range(2):
+                if self.chain_from(city, 1 - 2 * side):
+                    for k in range(self.best_flips):
+                        self.reverse(0, self.prefixes[k])
+                    self.wake(self.home)
+                    for k in range(self.best_steps):
+                        self.wake(self.joined[2 * k])
+                        self.wake(self.joined[2 * k + 1])
+                        self.wake(self.freed[k])
+                    gain += self.best_gain
+                    break
+        return gain
+
+    cdef bint chain_from(self, int head, int direction) noexcept nogil:
+        self.origin, self.direction, self.flips = self.position[head], direction, 0
+        self.home, self.best_gain = self.city_at(self.cities - 1), self.noise
+        cdef double gain = self.problem.distance(self.home, head)
+        return self.extend(0, head, gain) or self.extend_by_insertion(head, gain)
+
+    cdef bint extend(self, int depth, int head, double gain) noexcept nogil:
+        # Returns whether the chain has gained at any depth.
+        cdef Step steps[WIDEST + 1]
+        cdef Step step
+        cdef int slot, k, count = 0, width = max(1, WIDEST - depth)
+        if depth:
+            self.close(depth, head, gain)
+        for slot in range(self.first[head], self.last_slot(head) if depth < DEPTH else 0):
+            if gain - self.lengths[slot] <= self.best_gain:
+                break
+            step.city = self.neighbours[slot]
+            step.index = self.index_of(step.city)
+            if step.index < 2 or step.city == self.home:
+                continue
+            step.freed = self.city_at(step.index - 1)
+            if self.is_new(depth, step.city, step.freed):
+                continue
+            step.trade = self.problem.distance(step.city, step.freed) - self.lengths[slot]
+            k = count
+            while k and steps[k - 1].trade < step.trade:
+                steps[k] = steps[k - 1]
+                k -= 1
+            steps[k], count = step, min(count + 1, width)
+        for k in range(count):
+            self.note(depth, head, steps[k].city, steps[k].freed)
+            self.flip(steps[k].index - 1)
+            if self.extend(depth + 1, steps[k].freed, gain + steps[k].trade):
+                return True
+            self.flips -= 1
+        return self.best_gain > self.noise
+
+    cdef bint extend_by_insertion(self, int head, double gain) noexcept nogil:
+        # Close 0..j into a ring, and open it again at a neighbour of j + 1. No single reversal
+        # starts this move, which carries a stretch of the tour elsewhere.
+        cdef int slot, inner, i, j, side, cut, loose, city, freed
+        cdef double opened
+        for slot in range(self.first[head], self.last_slot(head)):
+            if gain - self.lengths[slot] <= self.noise:
+                break
+            j = self.index_of(self.neighbours[slot])
+            if j < 2 or j == self.cities - 1:
+                continue
+            loose = self.city_at(j + 1)
+            opened = gain - self.lengths[slot] + self.problem.distance(self.neighbours[slot], loose)
+            self.note(0, head, self.neighbours[slot], loose)
+            for inner in range(self.first[loose], self.last_slot(loose)):
+                if opened - self.lengths[inner] <= self.noise:
+                    break
+                city = self.neighbours[inner]
+                i = self.index_of(city)
+                for side in range(2 if i < j else 0):
+                    cut = i - side  # the edge from this index to the next
+                    if cut < 0:
+                        continue
+                    freed = self.city_at(cut + 1 - side)
+                    self.note(1, loose, city, freed)
+                    self.flip(cut)
+                    self.flip(j)
+                    self.flip(j - cut - 1)
+                    if side:
+                        self.flip(j)
+                    if self.extend(WIDEST, freed, opened - self.lengths[inner]
+                                   + self.problem.distance(city, freed)):
+                        return True
+                    self.flips = 0
+        return False
+
+    cdef inline void close(self, int depth, int head, double gain) noexcept nogil:
+        gain -= self.problem.distance(head, self.home)
+        if gain > self.best_gain:
+            self.best_gain, self.best_flips, self.best_steps = gain, self.flips, depth
+
+    cdef inline void note(self, int depth, int head, int city, int freed) noexcept nogil:
+        # Also fills the depths that an insertion skips.
+        cdef int k
+        for k in range(depth, max(depth + 1, WIDEST)):
+            self.joined[2 * k], self.joined[2 * k + 1], self.freed[k] = head, city, freed
+
+    cdef inline bint is_new(self, int depth, int a, int b) noexcept nogil:
+        cdef int k
+        for k in range(depth):
+            if self.joined[2 * k] + self.joined[2 * k + 1] == a + b and (
+                    self.joined[2 * k] == a or self.joined[2 * k] == b):
+                return True
+        return False
+
+    cdef double kick(self) noexcept nogil:
+        # Turns A B C D into A D C B. Returns the length that it adds.
+        cdef int cuts[4]
+        cdef int ends[8]
+        cdef int _step, k, slot, city = self.random.below(self.cities)
+        self.origin, self.direction, self.flips = self.position[city], 1, 0
+        cuts[0] = 0
+        for k in range(1, 4):
+            for _step in range(WALK):
+                slot = self.first[city] + self.random.below(self.first[city + 1] - self.first[city])
+                city = self.neighbours[slot]
+            slot = k
+            while cuts[slot - 1] > self.index_of(city):
+                cuts[slot] = cuts[slot - 1]
+                slot -= 1
+            cuts[slot] = self.index_of(city)
+        if not 0 < cuts[1] < cuts[2] < cuts[3]:
+            return 0
+        cdef double change = 0
+        for k in range(4):
+            ends[2 * k] = self.city_at(cuts[k])
+            ends[2 * k + 1] = self.city_at(self.wrapped(cuts[k] + 1))
+        for k in range(4):
+            change += (self.problem.distance(ends[2 * k], ends[(2 * k + 5) % 8])
+                       - self.problem.distance(ends[2 * k], ends[2 * k + 1]))
+            self.wake(ends[2 * k])
+            self.wake(ends[2 * k + 1])
+        for k in range(3):
+            self.reverse(cuts[k] + 1, cuts[k + 1])
+        self.reverse(1, cuts[3])
+        return change
+
+    cdef inline void flip(self, int last) noexcept nogil:
+        self.prefixes[self.flips] = last
+        self.flips += 1
+
+    cdef inline int index_of(self, int city) noexcept nogil:
+        cdef int k, index = self.wrapped(self.direction * (self.position[city] - self.origin))
+        for k in range(self.flips):
+            index = self.prefixes[k] - index if index <= self.prefixes[k] else index
+        return index
+
+    cdef inline int city_at(self, int index) noexcept nogil:
+        cdef int k
+        for k in range(self.flips - 1, -1, -1):
+            index = self.prefixes[k] - index if index <= self.prefixes[k] else index
+        return self.tour[self.place(index)]
+
+    cdef inline int place(self, int index) noexcept nogil:
+        return self.wrapped(self.origin + self.direction * index)
+
+    cdef inline int wrapped(self, int position) noexcept nogil:
+        return position + self.cities * ((position < 0) - (position >= self.cities))
+
+    cdef inline int last_slot(self, int city) noexcept nogil:
+        return min(self.first[city + 1], self.first[city] + MOST_NEIGHBOURS)
+
+    cdef inline void wake(self, int city) noexcept nogil:
+        if not self.is_queued[city]:
+            self.is_queued[city] = True
+            self.queue[self.wrapped(self.queue_start + self.queue_size)] = city
+            self.queue_size += 1
+
+    cdef void reverse(self, int first, int last) noexcept nogil:
+        # Of the path's indices. Reversing the rest of the ring gives the same tour, mirrored.
+        cdef int size = last - first + 1
+        cdef int start = self.place(first if self.direction > 0 else last)
+        if 2 * size > self.cities:
+            start, size = self.wrapped(start + size), self.cities - size
+            self.origin = self.wrapped(self.place(first) + self.direction * last)
+            self.direction = -self.direction
+        self.journal[self.journal_size, 0], self.journal[self.journal_size, 1] = start, size
+        self.journal_size += 1
+        self.reverse_positions(start, size)
+
+    cdef void reverse_positions(self, int first, int size) noexcept nogil:
+        cdef int* tour = &self.tour[0]
+        cdef int* position = &self.position[0]
+        cdef int k, a, b, run, swaps = size // 2, last = self.wrapped(first + size - 1)
+        while swaps:
+            run = min(swaps, self.cities - first, last + 1)
+            for k in range(run):
+                a, b = tour[first + k], tour[last - k]
+                tour[first + k], tour[last - k] = b, a
+                position[b], position[a] = first + k, last - k
+            first, last, swaps = self.wrapped(first + run), self.wrapped(last - run), swaps - run
