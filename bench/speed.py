@@ -18,8 +18,9 @@ from coco.annealing._annealer import Annealer
 from coco.packing._prices import Prices
 from coco.packing.heuristics import pack_iterative
 from coco.tally import Tally
+from coco.tours.map import Map
 from coco.tours.quick import hilbert_tour
-from coco.tours.starts import Map, StartTours
+from coco.tours.starts import StartTours
 
 TEMPERATURE = 0.06
 

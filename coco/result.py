@@ -11,8 +11,9 @@ class Result:
     """The best solution of a run. `gain` is its exact objective.
 
     `history` has (seconds, gain) for each improvement. `optimal` is true only when proven.
-    `statistics` counts `start_tours`, `distinct_start_tours`, and for the solvers that reverse
-    segments, `reversals`, `reversed_cities` and the `ascents` (start tours) they were made on.
+    `statistics` counts `start_tours`, `distinct_start_tours` and `lkh_tours`, and for the solvers
+    that reverse segments, `reversals`, `reversed_cities` and the `ascents` (start tours) they were
+    made on. `warnings` repeats those that the solver gave, such as that elkai is missing.
     """
 
     solution: Solution = field(repr=False)
@@ -25,6 +26,7 @@ class Result:
     iterations: int
     optimal: bool
     statistics: dict[str, int] = field(repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def summary(self) -> str:
         plan, found = self.solution.plan, self.history[-1][0]

@@ -92,4 +92,5 @@ def _result(search: Search, algorithm: str) -> Result:
             iterations=tally.iterations,
             optimal=best.is_optimal,
             statistics=tally.statistics(),
+            warnings=tally.warnings(),
         )

@@ -9,7 +9,7 @@ class Tally:
         self.iterations = 0
         self.unsaid: deque[str] = deque()  # warnings, for the calling thread to pass on
         self._warnings: dict[str, str] = {}
-        self._counts = Counter(start_tours=0, distinct_start_tours=0)
+        self._counts = Counter(start_tours=0, distinct_start_tours=0, lkh_tours=0)
         self._lock = threading.Lock()
 
     def count(self, iterations: int = 0, **statistics: int) -> None:

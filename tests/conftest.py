@@ -1,11 +1,47 @@
+import os
+import signal
 from pathlib import Path
 
 import pytest
 
 import coco
 from coco.cli import main
+from coco.tours import lkh
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ordinary_signals():
+    """nohup and background jobs ignore signals, and children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGCHLD):
+        signal.signal(number, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("needs_elkai") and not lkh.is_installed():
+        pytest.skip("needs elkai")
+
+
+def pytest_collection_modifyitems(items):
+    if not lkh.is_installed():
+        for item in items:
+            item.add_marker(pytest.mark.filterwarnings("ignore:elkai is not installed"))
+
+
+@pytest.fixture
+def fake_elkai(tmp_path, monkeypatch):
+    """Installs a module of that name, with the given source."""
+
+    def install(source):
+        (tmp_path / "fake").mkdir()
+        (tmp_path / "fake/elkai.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path / "fake")
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "fake"), prepend=os.pathsep)
+
+    return install
 
 
 @pytest.fixture(scope="session")

@@ -76,3 +76,11 @@ def test_the_kept_solutions_have_the_gains_that_the_docs_report(shared):
         gain = coco.evaluate(instance, coco.read_solution(path, instance)).gain
         category = published_values()[name]["category"]
         assert f"| {name.split('_')[0]} {category} | {gain:,.2f} |" in table
+
+
+def test_an_inner_stop_comes_due_with_the_outer_but_not_the_reverse():
+    outer = Stop()
+    inner = outer.within(3600).within(7200)
+    assert outer.within(0).due and not outer.due and 0 < inner.seconds_left <= 3600
+    outer.request()
+    assert inner.due

@@ -38,7 +38,7 @@ class OnARoute:
         instance = coco.generate(cities, 5)
         self.problem = Problem(instance, hilbert_tour(instance.coordinates))
         self.candidates, self.stop, self.random = (
-            find_candidates(self.problem.point),
+            find_candidates(self.problem),
             Stop(),
             Random(1),
         )
@@ -46,7 +46,7 @@ class OnARoute:
         insertion(self.route)
 
     def new_tour(self, seed: int) -> np.ndarray:
-        return greedy_tour(self.problem, self.candidates, np.random.default_rng(seed), self.stop)
+        return greedy_tour(self.problem, self.candidates, np.random.default_rng(seed))
 
 
 class Core(OnARoute):
@@ -59,7 +59,7 @@ class Core(OnARoute):
 
 class Tours(OnARoute):
     def time_delaunay(self, _: int) -> None:
-        find_candidates(self.problem.point)
+        find_candidates(self.problem)
 
     def time_greedy_and_two_opt(self, _: int) -> None:
         self.new_tour(2)

@@ -53,6 +53,7 @@ def main(options: argparse.Namespace) -> int:
         tell("interrupted" + (f"; the best solution is in {options.output}" * bool(options.output)))
     fields = {name: getattr(result, name) for name in JSON_FIELDS}
     fields |= {"interrupted": status == INTERRUPTED, "history": result.history}
+    fields |= {"warnings": result.warnings}
     text = result.summary() + f"\n{'saved to':<10} {options.output}" * bool(options.output)
     show(options, fields, text)
     return status

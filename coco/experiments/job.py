@@ -73,7 +73,9 @@ def main() -> None:
         names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
         results = {name: getattr(result, name) for name in names}
         outcome = (
-            job.row(cities=len(result.solution.tour), **results),
+            job.row(
+                cities=len(result.solution.tour), warning="\n".join(result.warnings), **results
+            ),
             solution_text(result.solution),
         )
     json.dump([asdict(outcome[0]), outcome[1]], sys.stdout)

@@ -18,6 +18,7 @@ from coco.formats.spreadsheets import csv_text
 
 FORMAT = 1
 MANIFEST = "experiment.json"
+LATER_FIELDS: dict[str, Any] = {"warning": ""}  # which the first release did not write
 COLUMNS = (
     "instance",
     "algorithm",
@@ -29,6 +30,8 @@ COLUMNS = (
     "version",
     "machine",
     "error",
+    "format",
+    "warning",
 )
 
 
@@ -49,6 +52,7 @@ class Run:
     error: str = ""
     statistics: dict[str, int] = field(default_factory=dict, repr=False)
     history: list[list[float]] = field(default_factory=list, repr=False)
+    warning: str = ""  # all that the run gave, one to a line
 
 
 class Folder:
@@ -98,8 +102,9 @@ class Folder:
         _dump(folder / f"{run.algorithm}-{run.seed}.json", asdict(run))
 
     def write_table(self, runs: list[Run]) -> None:
-        rows = [[*(getattr(run, column) for column in COLUMNS), FORMAT] for run in runs]
-        write_atomically(self.path / "runs.csv", csv_text([*COLUMNS, "format"], rows))
+        values = ({**vars(run), "format": FORMAT} for run in runs)
+        rows = [[run[column] for column in COLUMNS] for run in values]
+        write_atomically(self.path / "runs.csv", csv_text(COLUMNS, rows))
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -122,7 +127,7 @@ class Folder:
 
 
 def read_run(path: Path) -> Run:
-    stored = _load(path)
+    stored = LATER_FIELDS | _load(path)
     values = {}
     for column in fields(Run):
         kind: Any = column.type

@@ -1,6 +1,7 @@
 """A run's workers: each has a thread, random numbers and start tours of its own."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,7 +11,11 @@ from coco._core import Problem, Route
 from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.threads import in_parallel
-from coco.tours.starts import Map, StartTours
+from coco.tours.map import Map
+from coco.tours.starts import StartTours
+
+PATIENCE = 0.35  # the share of the time left that one start tour may take
+FIRST_PATIENCE = 0.5
 
 
 class Worker:
@@ -42,7 +47,19 @@ class Worker:
             self._has_initial = False
             return self.search.first_route(self.problem)
         # LKH always gives a tour the same way round, and that may be the bad way for the thief.
-        return Route(self.problem, self.tours.next()[:: 1 - 2 * self.random.draw_below(2)])
+        tour = self.tours.next(PATIENCE * self.stop.seconds_left)
+        return Route(self.problem, tour[:: 1 - 2 * self.random.draw_below(2)])
+
+    def offer_first(self, pack: Callable[[Route], object]) -> None:
+        """Something sound to show while LKH works: a quick tour, packed by the solver's rule."""
+        if self._has_initial:
+            route = self.search.first_route(self.problem)
+        elif self.stop.seconds_left < math.inf:
+            route = Route(self.problem, self.tours.first(FIRST_PATIENCE * self.stop.seconds_left))
+        else:
+            return
+        pack(route)
+        self.search.best.offer(route)
 
 
 def hire(search: Context[BestSoFar], problem: Problem) -> list[Worker]:
@@ -53,21 +70,17 @@ def hire(search: Context[BestSoFar], problem: Problem) -> list[Worker]:
 
 
 def independently(
-    search: Context[BestSoFar], problem: Problem, task: Callable[[Worker], None]
+    search: Context[BestSoFar], task: Callable[[Worker], None], pack: Callable[[Route], object]
 ) -> None:
-    """Run the same search on every worker. They share only the best so far."""
+    """Run the same search on every worker, after one first solution that `pack` fills.
+
+    The workers share only the best so far.
+    """
 
     def work(worker: Worker) -> None:
         with worker.tours:
             task(worker)
 
-    in_parallel(work, hire(search, problem)[: search.max_iterations], search.halt)
-
-
-def offer_first(
-    search: Context[BestSoFar], problem: Problem, pack: Callable[[Route], object]
-) -> None:
-    """Pack the first route by the solver's own rule: something to show while LKH works."""
-    route = search.first_route(problem)
-    pack(route)
-    search.best.offer(route)
+    workers = hire(search, Problem(search.instance))[: search.max_iterations]
+    workers[0].offer_first(pack)
+    in_parallel(work, workers, search.halt)

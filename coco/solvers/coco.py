@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from coco._core import Problem, Route
+from coco._core import Route
 from coco.packing.heuristics import better_of_both, insertion
 from coco.running.context import Search
-from coco.running.workers import Worker, independently, offer_first
+from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._reversals import Reversals
 
@@ -14,9 +14,7 @@ ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this sha
 
 def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
     """An iteration is one restart: one start tour, in both directions."""
-    problem = Problem(search.instance)
-    offer_first(search, problem, insertion)
-    independently(search, problem, partial(restart, pgch=pgch, boundary=boundary))
+    independently(search, partial(restart, pgch=pgch, boundary=boundary), insertion)
 
 
 def restart(worker: Worker, pgch: bool, boundary: bool) -> None:

@@ -5,7 +5,6 @@ from coco.errors import InputError
 from coco.exact._subsets import Subsets
 from coco.packing.optimal import pack_optimally
 from coco.running.context import Search
-from coco.running.workers import offer_first
 
 MAX_CITIES = 20
 MAX_ITEMS = 2_000
@@ -49,7 +48,9 @@ def prove_if_quick(search: Search) -> bool:
 
 def prove(search: Search, table_entries: int, room: int) -> bool:
     problem, stop = Problem(search.instance), search.stop
-    offer_first(search, problem, lambda route: pack_optimally(route, stop, max_width=32))
+    route = search.first_route(problem)
+    pack_optimally(route, stop, max_width=32)
+    search.best.offer(route)
     levels = max(1, min(LEVELS_PER_ITEM * problem.items, table_entries // _cells(problem.cities)))
     subsets = Subsets(problem, levels, room)
     if (bound := subsets.upper_bound(stop)) is None:

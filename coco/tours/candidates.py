@@ -1,22 +1,34 @@
-"""Which cities count as neighbours. SciPy is imported late: it takes longer than a first tour."""
+"""Which cities count as neighbours. SciPy is imported late: that takes longer than a first tour."""
 
+import sys
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coco._core import Problem
 from coco.arrays import Floats, Ints
+from coco.tours._graph import neighbour_lists
+from coco.tours._kd_tree import KdTree
 
+QUICK_NEAREST = 4  # besides the nearest in each quadrant
+# Of a typical core.
+SCIPY_IMPORT_SECONDS = 0.5
+DELAUNAY_SECONDS = 3e-5  # per city
 # Share of the map's size by which points are nudged, so that no two coincide.
 NUDGE = 1e-10
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """City c's neighbours are `cities[first[c]:first[c + 1]]`, nearest first."""
+    """City c's neighbours are `cities[first[c]:first[c + 1]]`, nearest first.
+
+    The graph is symmetric and connected, which the kernels rely on.
+    """
 
     first: Ints
     cities: Ints
+    lengths: Floats
 
 
 def unit_square(coordinates: ArrayLike) -> Floats:
@@ -28,22 +40,21 @@ def unit_square(coordinates: ArrayLike) -> Floats:
     return points
 
 
-def find_candidates(coordinates: ArrayLike, nearest: int = 0) -> Candidates:
-    """The Delaunay neighbours of each city, and its `nearest` closest ones."""
-    points = unit_square(coordinates)
-    count = len(points)
-    links = [_delaunay_pairs(points), *([nearest_pairs(points, nearest)] if nearest else [])]
-    pairs = np.sort(
-        np.concatenate([tails.astype(np.int64) * count + heads for tails, heads in links])
-    )
-    tails, heads = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
-    order = np.lexsort((np.hypot(*(points[tails] - points[heads]).T), tails))
-    first = np.searchsorted(tails[order], np.arange(count + 1))
-    return Candidates(first.astype(np.intc), heads[order].astype(np.intc))
+def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False) -> Candidates:
+    """Each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest` ones."""
+    points = unit_square(problem.point)
+    links = [] if quickly else [_delaunay_pairs(points)]
+    if quickly or nearest:
+        links.append(KdTree(points).pairs(nearest or QUICK_NEAREST, by_quadrant=quickly))
+    tails, heads = (np.concatenate(side, dtype=np.intp) for side in zip(*links, strict=True))
+    return Candidates(*neighbour_lists(problem, tails, heads))
+
+
+def delaunay_seconds(cities: int) -> float:
+    return SCIPY_IMPORT_SECONDS * ("scipy.spatial" not in sys.modules) + DELAUNAY_SECONDS * cities
 
 
 def _delaunay_pairs(points: Floats) -> tuple[Ints, Ints]:
-    """Symmetric and connected, which the kernels rely on."""
     from scipy.spatial import Delaunay
 
     if len(points) <= 3:
@@ -58,13 +69,3 @@ def _delaunay_pairs(points: Floats) -> tuple[Ints, Ints]:
     is_gap = is_left_out[:-1] | is_left_out[1:]
     left, right = order[:-1][is_gap], order[1:][is_gap]
     return np.concatenate([tails, left, right]), np.concatenate([heads, right, left])
-
-
-def nearest_pairs(points: Floats, nearest: int) -> tuple[Ints, Ints]:
-    """Each point paired with its `nearest` closest others."""
-    from scipy.spatial import KDTree
-
-    width = min(nearest + 1, len(points))
-    heads = np.ravel(KDTree(points).query(points, width)[1])
-    tails = np.repeat(np.arange(len(points)), width)
-    return tails[tails != heads], heads[tails != heads]

@@ -4,17 +4,20 @@ elkai holds the GIL, ignores Ctrl-C and aborts on some inputs, so it runs in a c
 """
 
 import json
+import os
 import selectors
 import subprocess
 import tempfile
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coco._control import Stop
 from coco.arrays import Ints
 from coco.processes import last_words, start_script
 from coco.tours.candidates import unit_square
@@ -26,6 +29,7 @@ MAP_SIZE = 1_000_000
 PAD_FROM = 6_000
 MATRIX_LIMIT = 20_000
 LONGEST_WAIT = 1e6  # seconds that the system can time
+EXIT_SECONDS = 1.0  # for a child that has closed its output, so that its own status is reported
 CITIES_PER_CHILD = 300_000  # LKH leaks a little with each tour, so children are replaced
 
 
@@ -33,9 +37,16 @@ class LkhError(Exception):
     """LKH gave no tour."""
 
 
+def is_installed() -> bool:
+    try:
+        return find_spec("elkai") is not None
+    except (ImportError, ValueError):
+        return False
+
+
 def expected_seconds(cities: int) -> float:
     """For the quickest tour, on a typical core."""
-    return 0.03 + 5e-5 * (max(cities, MATRIX_LIMIT) if cities >= PAD_FROM else cities)
+    return 0.1 + 1.5e-4 * (max(cities, MATRIX_LIMIT) if cities >= PAD_FROM else cities)
 
 
 @dataclass(frozen=True)
@@ -141,17 +152,41 @@ class Lkh:
                 except OSError as error:
                     raise LkhError(f"it could not be started: {error}") from None
             child = self._child
-        assert child.stdin and child.stdout
-        with suppress(BrokenPipeError):
-            child.stdin.write(request)
-            child.stdin.flush()
-        with selectors.DefaultSelector() as selector:
-            selector.register(child.stdout, selectors.EVENT_READ)
-            is_late = not selector.select(patience if patience < LONGEST_WAIT else None)
-        if is_late:
+        try:
+            answer = _converse(child, request, Stop(patience))
+        except TimeoutError:
             self.rest()
-            raise TimeoutError
-        if (answer := child.stdout.readline()).endswith(b"\n"):
+            raise
+        if answer.endswith(b"\n"):
             return answer
+        child.kill()
         child.wait()
         raise LkhError(last_words(child, self._errors))
+
+
+def _converse(child: subprocess.Popen[bytes], request: bytes, stop: Stop) -> bytes:
+    """One line, or less if the child ends. It may stall at any point, even before it reads."""
+    assert child.stdin and child.stdout
+    unsent, answer = memoryview(request), bytearray()
+    os.set_blocking(child.stdin.fileno(), False)
+    with selectors.DefaultSelector() as selector:
+        selector.register(child.stdin, selectors.EVENT_WRITE)
+        selector.register(child.stdout, selectors.EVENT_READ)
+        while not answer.endswith(b"\n"):
+            if stop.due:
+                raise TimeoutError
+            for key, _ in selector.select(min(stop.seconds_left, LONGEST_WAIT)):
+                if key.fileobj is child.stdin:
+                    try:
+                        unsent = unsent[os.write(key.fd, unsent) :]
+                    except BrokenPipeError:
+                        unsent = unsent[:0]
+                    if not unsent:
+                        selector.unregister(child.stdin)
+                elif chunk := os.read(key.fd, 1 << 16):
+                    answer += chunk
+                else:
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(EXIT_SECONDS)
+                    return bytes(answer)
+    return bytes(answer)

@@ -1,14 +1,14 @@
-"""Tours of our own: at hand before LKH answers, and its stand-in if it never does."""
+"""Tours that are built at once, with no search."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco._control import Stop
 from coco._core import Problem
 from coco.arrays import Ints
 from coco.tours._fragments import Fragments
-from coco.tours._two_opt import shorten
-from coco.tours.candidates import Candidates, nearest_pairs, unit_square
+from coco.tours._graph import lengths_of
+from coco.tours._kd_tree import KdTree
+from coco.tours.candidates import Candidates, unit_square
 
 CURVE_BITS = 16  # the Hilbert curve's grid has 2 ** 16 cells a side
 GREEDY_NEIGHBOURS = 6  # edges offered per fragment end and round
@@ -29,15 +29,17 @@ def hilbert_tour(coordinates: ArrayLike) -> Ints:
 
 
 def greedy_tour(
-    problem: Problem, candidates: Candidates, random: np.random.Generator, stop: Stop
+    problem: Problem, candidates: Candidates, random: np.random.Generator, blur: float = 0
 ) -> Ints:
-    """Randomised greedy matching, then 2-opt: about 6% too long."""
-    points = unit_square(problem.point)
-    fragments = Fragments(problem.cities)
+    """Randomised greedy matching: about 17% too long, nearly all of it in a few long edges."""
+    points, fragments = unit_square(problem.point), Fragments(problem.cities)
+    tails = np.repeat(np.arange(problem.cities), np.diff(candidates.first))
+    is_first = tails < candidates.cities
+    tails, heads = tails[is_first], candidates.cities[is_first].astype(np.intp)
     while fragments.count > 1:
-        ends = fragments.ends()
-        tails, heads = (ends[side] for side in nearest_pairs(points[ends], GREEDY_NEIGHBOURS))
-        length = np.hypot(*(points[tails] - points[heads]).T)
-        order = np.argsort(length * (1 + GREEDY_NOISE * random.random(len(length))))
+        lengths = lengths_of(problem, tails, heads)
+        order = np.argsort(lengths * (1 + (GREEDY_NOISE + blur) * random.random(len(lengths))))
         fragments.join(tails[order], heads[order])
-    return shorten(problem, fragments.path(), candidates, stop)
+        ends = fragments.ends()
+        tails, heads = (ends[side] for side in KdTree(points[ends]).pairs(GREEDY_NEIGHBOURS))
+    return fragments.path()

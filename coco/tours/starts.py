@@ -2,18 +2,17 @@
 
 import hashlib
 import math
-import threading
 from dataclasses import replace
 
 import numpy as np
 
-from coco._control import Stop
-from coco._core import Problem
+from coco._control import Random
 from coco.arrays import Ints
-from coco.tally import Tally
-from coco.tours.candidates import Candidates, find_candidates
-from coco.tours.lkh import PAD_FROM, Effort, Lkh, LkhError
-from coco.tours.quick import greedy_tour, hilbert_tour
+from coco.tours._lin_kernighan import LinKernighan
+from coco.tours.candidates import Candidates
+from coco.tours.lkh import PAD_FROM, Effort, LkhError, expected_seconds
+from coco.tours.map import Map
+from coco.tours.quick import greedy_tour
 
 FEWEST_FOR_LKH = 8  # on fewer cities, random orders cover all tours soon enough
 # Mostly quick tours, since many starts pay more than short ones on most maps.
@@ -30,47 +29,8 @@ CONSTRUCTIONS = ("GREEDY", "WALK", "NEAREST-NEIGHBOR", "QUICK-BORUVKA", "BORUVKA
 FIRST_BLUR = 0.01
 BLUR_DECAY = 0.8
 TRIES_FOR_A_NEW_TOUR = 8
-
-
-class Map:
-    """What the workers of one run share about the cities."""
-
-    def __init__(self, problem: Problem, stop: Stop, tally: Tally) -> None:
-        self.problem, self.stop = problem, stop
-        self._seen: set[bytes] = set()
-        self.lkh_has_failed = False
-        self._tally = tally
-        self._links: list[Lkh] = []
-        self._candidates: dict[int, Candidates] = {}
-        self._lock, self._candidate_lock = threading.Lock(), threading.Lock()
-
-    def candidates(self, nearest: int = 0) -> Candidates:
-        with self._candidate_lock:
-            if nearest not in self._candidates:
-                self._candidates[nearest] = find_candidates(self.problem.point, nearest)
-            return self._candidates[nearest]
-
-    def link_to_lkh(self) -> Lkh:
-        self._links.append(Lkh(self.problem.point))
-        return self._links[-1]
-
-    def note_tour(self, fingerprint: bytes) -> None:
-        with self._lock:
-            is_new = fingerprint not in self._seen
-            self._tally.count(start_tours=1, distinct_start_tours=int(is_new))
-            self._seen.add(fingerprint)
-
-    def note_failure(self, error: LkhError) -> None:
-        with self._lock:
-            if not self.lkh_has_failed and not self.stop.due:
-                self._tally.warn(
-                    "elkai", f"elkai gave no tour ({error}); using greedy tours, which are longer"
-                )
-            self.lkh_has_failed = True
-
-    def close(self) -> None:
-        for link in self._links:
-            link.close()
+LKH_MARGIN = 2  # LKH is asked only if the patience is this many times its expected time
+KICKS_PER_CITY = 0.5  # of our own tours: about as short as LKH's quick ones, in about its time
 
 
 class StartTours:
@@ -81,6 +41,7 @@ class StartTours:
         self._lkh = shared.link_to_lkh()
         self._seen: set[bytes] = set()  # our own, as other threads' would depend on timing
         self._blur = 0.0
+        self._was_late = False
 
     def __enter__(self) -> None:
         pass
@@ -88,13 +49,17 @@ class StartTours:
     def __exit__(self, *_: object) -> None:
         self._lkh.rest()
 
-    def next(self, patience: float = math.inf) -> Ints:
+    def first(self, patience: float = math.inf) -> Ints:
+        """A sound tour at once, with no library and no kicks."""
+        return self._own(self._map.candidates(quickly=True), 0, patience)
+
+    def next(self, patience: float = math.inf, kicks_per_city: float = KICKS_PER_CITY) -> Ints:
         """A tour from city 0 that this worker has not had, if possible.
 
-        If LKH takes longer than `patience` seconds, a greedy tour stands in.
+        It is LKH's if that can be had within `patience` seconds, and otherwise our own.
         """
         for _ in range(TRIES_FOR_A_NEW_TOUR):
-            tour = self._make(patience)
+            tour = self._make(patience, kicks_per_city)
             tour = np.roll(tour, -int(tour.argmin()))
             is_new = (fingerprint := _fingerprint(tour)) not in self._seen
             self._seen.add(fingerprint)
@@ -107,20 +72,29 @@ class StartTours:
             self._blur = min(1.0, max(FIRST_BLUR, 2 * self._blur))
         return tour
 
-    def _make(self, patience: float) -> Ints:
-        problem, stop = self._map.problem, self._map.stop
-        if problem.cities < FEWEST_FOR_LKH:
-            return self._random.permutation(problem.cities)
-        if patience and not self._map.lkh_has_failed and not stop.due:
+    def _make(self, patience: float, kicks_per_city: float) -> Ints:
+        shared, cities = self._map, self._map.problem.cities
+        if cities < FEWEST_FOR_LKH:
+            return self._random.permutation(cities)
+        is_affordable = patience >= LKH_MARGIN * expected_seconds(cities)
+        if shared.has_lkh and is_affordable and not self._was_late and not shared.stop.due:
             try:
-                return self._lkh.tour(self._varied_effort(), self._random, self._blur, patience)
+                tour = self._lkh.tour(self._varied_effort(), self._random, self._blur, patience)
+                shared.tally.count(lkh_tours=1)
+                return tour
             except TimeoutError:
-                pass
+                self._was_late = True  # waiting again would leave no time to search
+                patience /= LKH_MARGIN
             except LkhError as error:
-                self._map.note_failure(error)
-        if stop.due:
-            return hilbert_tour(problem.point)
-        return greedy_tour(problem, self._map.candidates(), self._random, stop)
+                shared.note_failure(error)
+        if self._blur > self._random.random():  # as blurring would, give up some length for variety
+            return greedy_tour(shared.problem, shared.candidates(), self._random, self._blur)
+        return self._own(shared.candidates(), int(kicks_per_city * cities), patience)
+
+    def _own(self, candidates: Candidates, kicks: int, patience: float) -> Ints:
+        problem, stop = self._map.problem, self._map.stop.within(patience)
+        search = LinKernighan(problem, candidates, Random(int(self._random.integers(2**63))))
+        return search.improve(greedy_tour(problem, candidates, self._random), kicks, stop)
 
     def _varied_effort(self) -> Effort:
         """Depends on the count of tours and never on the clock: a longer run extends a shorter."""

@@ -15,6 +15,8 @@ from coco.annealing._moves import segments_of
 from coco.annealing._track import Track
 from coco.packing._appraiser import Appraiser
 from coco.packing._prices import Prices
+from coco.packing.optimal import pack_optimally
+from coco.tours._two_opt import shorten
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour
 
@@ -114,15 +116,21 @@ def packed(request):
     """A fair tour of 3,000 cities, its track, and a function for the true change of gain."""
     instance = coco.generate(3000, 3, request.param)
     problem = Problem(instance)
-    candidates = find_candidates(problem.point)
-    route = Route(problem, greedy_tour(problem, candidates, np.random.default_rng(1), Stop()))
+    candidates = find_candidates(problem)
+    greedy = greedy_tour(problem, candidates, np.random.default_rng(1))
+    route = Route(problem, shorten(problem, greedy, candidates, Stop()))
     (prices := Prices(route)).pack()
     tour = route.copy_tour().tolist()
-    gain = coco.pack(instance, tour).gain
 
     def true_change(segments):
-        return coco.pack(instance, rearranged(tour, segments)).gain - gain
+        return best_gain(rearranged(tour, segments)) - gain
 
+    def best_gain(tour):
+        """A narrow programme: the proof would add nothing that these bounds could see."""
+        pack_optimally(changed := Route(problem, tour), Stop(), max_width=32)
+        return changed.gain
+
+    gain = best_gain(tour)
     return track_of(route, prices), true_change, route.rent / problem.cities
 
 
@@ -173,7 +181,7 @@ def test_the_appraiser_is_near_the_optimum_by_prices_and_on_it_when_exact(seed):
 def test_annealing_keeps_valid_tours_and_remembers_the_best(seed, is_exact):
     problem = Problem(random_instance(seed, cities=4 + seed**2, renting_rate=0.02))
     twin = Twin(problem)
-    annealer = Annealer(problem, find_candidates(problem.point), Random(seed), Stop())
+    annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
     annealer.set_style(long_slack=8, long_heat=2, long_share=0.5, is_exact=is_exact)
     annealer.start(np.arange(problem.cities, dtype=np.intc))
     first_value = annealer.best_value

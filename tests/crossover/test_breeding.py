@@ -20,7 +20,7 @@ def test_the_breeder_takes_the_better_of_two_independent_differences(seed):
     appraiser = Appraiser(Route(problem), Stop())
     appraiser.is_exact = True
     breeder = Breeder(
-        appraiser, EdgeAssembly(problem, find_candidates(problem.point), Random(seed)), Stop()
+        appraiser, EdgeAssembly(problem, find_candidates(problem), Random(seed)), Stop()
     )
     a, b = np.arange(12, dtype=np.intc), np.array([0, 1, 4, 3, 2, 5, 6, 10, 9, 8, 7, 11], np.intc)
     best = max(appraiser.appraise(np.append(x[:6], y[6:])) for x, y in ((a, b), (b, a)))

@@ -27,7 +27,7 @@ def merger_of(problem, seed, stop=None):
     appraiser.is_exact = True
     return Merger(
         appraiser,
-        EdgeAssembly(problem, find_candidates(problem.point), Random(seed)),
+        EdgeAssembly(problem, find_candidates(problem), Random(seed)),
         stop or Stop(),
     )
 

@@ -130,3 +130,9 @@ def test_a_cluster_finishes_the_runs_of_a_killed_worker(instance_file, tmp_path)
     assert [(row["seed"], row["error"]) for row in table_of(out)] == [
         (str(k), "") for k in range(1, 7)
     ]
+
+
+def test_a_row_records_that_elkai_gave_no_tours(instance_file, tmp_path, fake_elkai):
+    fake_elkai("raise ImportError('absent')")
+    (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, max_iterations=1)
+    assert "weaker" in run.warning and table_of(tmp_path / "out")[0]["warning"] == run.warning

@@ -16,6 +16,7 @@ from cases import COCO, is_alive, random_instance, start, wait_until
 
 import coco
 from coco.solvers import SOLVERS
+from coco.tours.quick import hilbert_tour
 
 HEURISTICS = [name for name in SOLVERS if name != "exact"]
 FOREVER = 3600
@@ -59,7 +60,7 @@ def test_odd_instances_are_solved(name, algorithm, recwarn, monkeypatch):
     instance = ODD_INSTANCES[name]
     result = coco.run(instance, algorithm=algorithm, max_iterations=2, seed=1, workers=1)
     assert_sound(instance, result)
-    assert not recwarn.list
+    assert all("elkai is not" in str(warning.message) for warning in recwarn)
     if algorithm == "auto":
         best = coco.pack(instance, result.solution).gain
         assert result.gain == pytest.approx(best)
@@ -209,17 +210,6 @@ def test_a_signal_leaves_a_valid_file_and_no_child(number, tmp_path, instance_fi
         assert (process.returncode, json.loads(out)["gain"]) == (130, gain)
 
 
-@pytest.fixture
-def fake_elkai(tmp_path, monkeypatch):
-    def install(source):
-        (tmp_path / "fake").mkdir()
-        (tmp_path / "fake/elkai.py").write_text(source)
-        monkeypatch.syspath_prepend(tmp_path / "fake")
-        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "fake"), prepend=os.pathsep)
-
-    return install
-
-
 @pytest.mark.parametrize("algorithm", ["auto", "coco"])
 @pytest.mark.parametrize(
     "source", ["raise ImportError('absent')", "import os; os.kill(os.getpid(), 9)"]
@@ -229,6 +219,37 @@ def test_our_own_tours_stand_in_for_a_broken_elkai(source, algorithm, fake_elkai
     with pytest.warns(UserWarning, match=r"elkai gave no tour .*(absent|signal 9)") as caught:
         result = coco.run(SMALL, algorithm=algorithm, max_iterations=8, seed=1, workers=2)
     assert len(caught) == 1 and result.gain > 0.7 * good.gain
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_no_algorithm_waits_out_its_time_for_lkh(algorithm, fake_elkai, monkeypatch):
+    """The child does not even read the request, which is too long for a pipe to hold."""
+    fake_elkai("import time; time.sleep(3600)")
+    monkeypatch.setattr("coco.tours.starts.expected_seconds", lambda cities: 0)
+    instance = coco.generate(3000, 1)
+    curve = coco.pack(instance, hilbert_tour(instance.coordinates)).solution
+    result = coco.run(instance, algorithm=algorithm, time_limit=2, workers=1, seed=1)
+    length = coco.evaluate(instance, result.solution).distance
+    assert length < 0.9 * coco.evaluate(instance, curve).distance and result.solution.plan.any()
+    assert result.statistics["lkh_tours"] == 0
+    assert result.statistics["start_tours"] > 0 or algorithm == "mea2p"  # which uses none
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_without_elkai_every_algorithm_runs_and_says_so_once(algorithm, monkeypatch):
+    monkeypatch.setitem(sys.modules, "elkai", None)
+    monkeypatch.setattr("coco.solvers.baselines.cs2sa.COOLING", 0.1)
+    with pytest.warns(UserWarning, match="elkai is not installed.*weaker") as caught:
+        result = coco.run(SMALL, algorithm=algorithm, max_iterations=4, seed=1, workers=2)
+    assert result.warnings == tuple(str(warning.message) for warning in caught)
+    assert len(caught) == 1 and result.gain > 0
+
+
+@pytest.mark.needs_elkai
+@pytest.mark.parametrize("algorithm", ["auto", "coco"])
+def test_lkh_is_the_default_where_it_is_installed(algorithm):
+    result = coco.run(SMALL, algorithm=algorithm, max_iterations=2, seed=1, workers=1)
+    assert result.statistics["lkh_tours"] > 0 and not result.warnings
 
 
 def test_a_full_disk_keeps_the_previous_file_and_the_run(tmp_path, monkeypatch):

@@ -74,7 +74,7 @@ def test_descent_ends_where_no_reversal_or_insertion_gains(seed):
 def test_edge_assembly_makes_tours_from_its_parents_edges(seed):
     random, cities = np.random.default_rng(seed), 4 + 3 * seed
     problem = Problem(random_instance(seed, cities=cities))
-    assembly = EdgeAssembly(problem, find_candidates(problem.point), Random(seed))
+    assembly = EdgeAssembly(problem, find_candidates(problem), Random(seed))
     a, b = (np.append(0, 1 + random.permutation(cities - 1)) for _ in range(2))
     assert list(assembly.cross(a, b, 0)) == list(a)
     assert edge_set(assembly.cross(a, b, 1)) == edge_set(b)
@@ -85,7 +85,7 @@ def test_edge_assembly_makes_tours_from_its_parents_edges(seed):
 
 def test_edge_assembly_takes_each_independent_difference_or_not():
     problem = Problem(coco.generate(12, 0))
-    assembly = EdgeAssembly(problem, find_candidates(problem.point), Random(1))
+    assembly = EdgeAssembly(problem, find_candidates(problem), Random(1))
     a, b = np.arange(12), np.array([0, 1, 4, 3, 2, 5, 6, 10, 9, 8, 7, 11])
     children = {frozenset(edge_set(assembly.cross(a, b, 0.5))) for _ in range(60)}
     mixes = [np.append(front[:6], back[6:]) for front in (a, b) for back in (a, b)]

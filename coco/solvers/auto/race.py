@@ -7,6 +7,7 @@ ones. So the race does both, and then cycles the best tour to mend its details.
 import math
 
 from coco._core import Problem, Route
+from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.running.context import Search
 from coco.solvers.auto.budget import Budget
@@ -52,6 +53,7 @@ FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each
 
 def race(search: Search, problem: Problem) -> None:
     team, best = Team(search, problem), []
+    team.racers[0].worker.offer_first(lambda route: Prices(route).pack())
     team.racers[0].worker.map.candidates()  # before the time that is left is shared out
     if search.stop.due:
         return

@@ -17,7 +17,6 @@ from coco.crossover._merger import Merger
 from coco.packing.optimal import pack_optimally
 from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
-from coco.tours.lkh import expected_seconds
 
 # Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
 FEW_ITEMS = 1500
@@ -47,7 +46,8 @@ BOLD_STRETCH = 6  # the most by which their work is multiplied
 START_SHARE = 0.3  # of the founders' work goes to new start tours; the rest reuses the better ones
 START_WORK = 80_000  # per city: what a start tour is reckoned to cost, and
 START_OVERHEAD = 2e6  # the work of asking for one
-START_PATIENCE = 0.3  # LKH may take this share of the time left; then a greedy tour stands in
+START_PATIENCE = 0.05  # the share of the time left that one start tour may take
+KICKS_PER_CITY = 0.1
 DESCENT_WORK = 4_000  # per city, to judge a direction of a start tour
 CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
 LARGE_MAP = 3000  # cities; above it, short moves carry most of what long ones would
@@ -123,10 +123,9 @@ class Racer:
 
     def new_start(self) -> Entrant:
         """A tour from LKH, in whichever direction is better after a brief descent."""
-        patience = START_PATIENCE * self.worker.stop.seconds_left
-        if patience < expected_seconds(self.problem.cities):
-            patience = 0
-        tour = self.worker.tours.next(patience)
+        tour = self.worker.tours.next(
+            START_PATIENCE * self.worker.stop.seconds_left, KICKS_PER_CITY
+        )
         work = DESCENT_WORK * self.problem.cities
         directions = []
         for direction in (tour, tour[::-1]):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from coco._core import Problem, Route
+from coco._core import Route
 from coco.packing.heuristics import insertion
 from coco.running.context import Search
-from coco.running.workers import Worker, independently, offer_first
+from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._plan_searches import flip_at_random
 from coco.search._reversals import Reversals
@@ -20,9 +20,7 @@ TRIALS_PER_ITEM = (57872, 13896, 700, 350, 16, 1, 0.16, 0.0493, 0.03)
 
 def solve(search: Search) -> None:
     """An iteration is one round of both searches. The run ends when a round gains nothing."""
-    problem = Problem(search.instance)
-    offer_first(search, problem, insertion)
-    independently(search, problem, alternate)
+    independently(search, alternate, insertion)
 
 
 def alternate(worker: Worker) -> None:

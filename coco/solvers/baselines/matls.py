@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from coco._core import Problem, Route
+from coco._core import Route
 from coco.arrays import Ints
 from coco.packing.heuristics import insertion
 from coco.running.context import Search
-from coco.running.workers import Worker, independently, offer_first
+from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.solvers.baselines.population import Population
 from coco.tours._two_opt import shorten
@@ -16,9 +16,7 @@ POPULATION = 30
 
 def solve(search: Search) -> None:
     """An iteration is one founder or one child."""
-    problem = Problem(search.instance)
-    offer_first(search, problem, insertion)
-    independently(search, problem, evolve)
+    independently(search, evolve, insertion)
 
 
 def evolve(worker: Worker) -> None:

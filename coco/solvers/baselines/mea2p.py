@@ -5,6 +5,7 @@ import numpy as np
 from coco._core import Problem, Route
 from coco.arrays import Bools
 from coco.crossover._edge_assembly import EdgeAssembly
+from coco.packing.heuristics import insertion
 from coco.running.context import Search
 from coco.running.workers import Worker, independently
 from coco.search._descent import Descent
@@ -20,7 +21,7 @@ CYCLE_SHARE = 0.5  # of the AB-cycles in a child
 
 def solve(search: Search) -> None:
     """An iteration is one founder or one child."""
-    independently(search, Problem(search.instance), evolve)
+    independently(search, evolve, insertion)
 
 
 def evolve(worker: Worker) -> None:

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from coco._core import Problem
+from coco._control import Random
+from coco._core import Route
 from coco.running.context import Search
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
@@ -13,7 +14,11 @@ TRIALS = 100_000  # per iteration
 
 def solve(search: Search, *, evolutionary: bool) -> None:
     """With `initial`, every worker keeps that tour."""
-    independently(search, Problem(search.instance), partial(improve, evolutionary=evolutionary))
+
+    def pack(route: Route) -> None:
+        flip_at_random(Flips(route), TRIALS, 0, Random(search.seed % 2**64), search.stop)
+
+    independently(search, partial(improve, evolutionary=evolutionary), pack)
 
 
 def improve(worker: Worker, evolutionary: bool) -> None:

@@ -2,17 +2,14 @@
 
 from functools import partial
 
-from coco._core import Problem
 from coco.packing.heuristics import pack_iterative
 from coco.running.context import Search
-from coco.running.workers import Worker, independently, offer_first
+from coco.running.workers import Worker, independently
 
 
 def solve(search: Search) -> None:
     """An iteration is one tour."""
-    problem = Problem(search.instance)
-    offer_first(search, problem, partial(pack_iterative, stop=search.stop))
-    independently(search, problem, restart)
+    independently(search, restart, partial(pack_iterative, stop=search.stop))
 
 
 def restart(worker: Worker) -> None:
