@@ -12,7 +12,7 @@ demo: $(VENV)/built
 	$(BIN)/coco check build/demo.ttp build/demo.sol
 
 test: $(VENV)/built-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/built-dev
 	$(BIN)/ruff check .
@@ -31,15 +31,19 @@ sanitize: $(VENV)/built-dev
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest --capture=sys
 
-# Builds the sdist, installs it into a new environment, and solves from another folder.
+# Builds a wheel from the sdist, installs it into a new environment that has no elkai, and runs
+# the demo and the solvers' tests from another folder.
 check-sdist: $(VENV)/built-dev
 	rm -rf build/sdist
-	$(BIN)/python -m build --sdist --outdir build/sdist . > /dev/null
+	$(BIN)/python -m build --outdir build/sdist . > /dev/null
 	$(PYTHON) -m venv build/sdist/venv
-	cd build/sdist && venv/bin/pip install --quiet ./*.tar.gz \
-		&& venv/bin/coco generate --output a.ttp \
-		&& venv/bin/python -W error -m coco solve a.ttp --max-iterations 2 --output a.sol \
-		&& venv/bin/coco check a.ttp a.sol
+	cd build/sdist && venv/bin/pip install --quiet ./*.whl pytest pytest-timeout pytest-xdist psutil \
+		&& venv/bin/pip uninstall --quiet --yes elkai \
+		&& venv/bin/coco generate --cities 1000 --output a.ttp \
+		&& venv/bin/coco solve a.ttp --time-limit 1 --output a.sol 2> warnings \
+		&& grep "elkai is not installed" warnings \
+		&& venv/bin/coco check a.ttp a.sol \
+		&& venv/bin/pytest --quiet --numprocesses 2 ../../tests/running ../../tests/tours
 
 clean:
 	rm -rf build $(VENV) *.egg-info
@@ -49,9 +53,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/built: $(KERNELS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet -e .
 	touch $@
 
 $(VENV)/built-dev: $(KERNELS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet -e '.[dev]'
 	touch $(VENV)/built $@

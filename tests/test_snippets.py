@@ -1,0 +1,56 @@
+"""Every snippet in the README and the manual runs as it stands, in the order of its page."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+INSTALLING = re.compile(r"make |pip install ")
+# One interpreter runs a page, so that its Python snippets share their names.
+READER = """
+import subprocess
+for language, code in {!r}:
+    if language == "python":
+        exec(code)
+    else:
+        subprocess.run(["bash", "-e", "-o", "pipefail", "-c", code], check=True)
+"""
+
+
+def snippets(page):
+    found = FENCE.findall(page.read_text())
+    assert {language for language, _ in found} <= {"python", "sh", "text"}
+    return [(language, code) for language, code in found if language != "text"]
+
+
+@pytest.mark.parametrize("page", list(filter(snippets, PAGES)), ids=lambda page: page.name)
+def test_the_snippets_of_a_page_run(page, tmp_path):
+    for folder in ("examples", "bench"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    script = READER.format([pair for pair in snippets(page) if not INSTALLING.match(pair[1])])
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
+    with subprocess.Popen(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, start_new_session=True
+    ) as process:
+        try:
+            assert process.wait() == 0
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_ci_runs_the_snippets_that_install():
+    """Those cannot run from inside the tests, since one of them is the tests."""
+    code = "".join(code for page in PAGES for _, code in snippets(page) if INSTALLING.match(code))
+    commands = [line.partition("#")[0].strip() for line in code.splitlines()]
+    ci = (ROOT / ".ci/run").read_text() + (ROOT / "Makefile").read_text().replace("--quiet ", "")
+    assert commands and [command for command in commands if command not in ci] == []
