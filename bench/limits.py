@@ -21,7 +21,7 @@ from pathlib import Path
 import psutil
 
 import coco
-from coco.formats.ttp import instance_text
+from coco.formats.ttp_writer import instance_text
 from coco.solvers import SOLVERS
 
 SOLVE = [sys.executable, "-P", "-m", "coco", "solve"]

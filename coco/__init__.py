@@ -13,18 +13,19 @@ if _find_spec("coco._core") is None:
 
 from coco._version import __version__
 from coco.errors import InfeasibleError, InputError
+from coco.evaluation import evaluate
 from coco.experiments.bench import bench
 from coco.experiments.store import Run
 from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
 from coco.formats.solutions import read_solution
-from coco.formats.ttp import write_instance
+from coco.formats.ttp_writer import write_instance
 from coco.generator import generate
 from coco.instance import Instance
 from coco.reports.report import report
 from coco.result import Interrupted, Result
 from coco.runner import run
-from coco.solution import Evaluation, Solution, evaluate
+from coco.solution import Evaluation, Solution
 
 __all__ = [
     "Evaluation",

@@ -7,43 +7,58 @@ from libc.math cimport sqrt
 
 cimport cython
 
+cdef enum Metric:       # as in distances.DISTANCE_TYPES
+    CEIL_2D, EUC_2D, EXACT_2D, ATT, GEO, EXPLICIT
+
 
 @cython.final
 cdef class Problem:
     # Read-only once built, so threads share it. It leaves out the items that can never help
     # (no profit, or heavier than the knapsack) and sorts the rest by city, most profitable first.
+    # Weights are on the grid of knapsack.py, so any sum of them that fits is exact. Weights and
+    # money in extreme units are scaled by powers of two, to suit single precision.
     cdef readonly object instance
     cdef readonly object source_city        # the instance's index of each of our cities
     cdef readonly object source_item        # and of each of our items
     cdef readonly int cities, items
     cdef readonly double capacity
-    cdef readonly double load_limit         # the capacity, plus rounding room for fractions
+    cdef readonly double load_limit         # the most that fits
     cdef readonly double renting_rate, min_speed, max_speed
     cdef readonly double slowdown           # speed lost per unit of load
-    cdef bint rounds_up                     # CEIL_2D, or else EUC_2D
-    cdef readonly double[:, ::1] point
+    cdef readonly double gain_unit          # the instance's money in one of ours
+    cdef Metric metric
+    cdef readonly double[:, ::1] point      # in the plane; for GEO and EXPLICIT only a likeness
+    cdef const double[:, ::1] table         # by the instance's city: distances, or GEO's radians
+    cdef const int[::1] row                 # by city: its row in that table
     cdef readonly int[::1] first_item       # city c owns first_item[c] .. first_item[c + 1] - 1
     cdef readonly int[::1] item_city
     cdef readonly double[::1] weight, profit
     cdef readonly double[::1] ratio         # profit / weight; infinite for a weightless item
 
+    cdef double other_distance(self, int a, int b) noexcept nogil
+
     cdef inline double distance(self, int a, int b) noexcept nogil:
+        if self.metric != CEIL_2D:
+            return self.other_distance(a, b)
         cdef const double* points = &self.point[0, 0]
         cdef double dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
         cdef double exact = sqrt(dx * dx + dy * dy)
-        if not self.rounds_up:
-            return <double><long long>(exact + 0.5)
         # Truncation is one instruction on every x86-64; ceil() is a call on the oldest.
         cdef long long whole = <long long>exact
         return <double>(whole + (<double>whole < exact))
 
+    cdef inline double speed(self, double load) noexcept nogil:
+        # Counted up from the minimum, which keeps its digits near a standstill. Estimates may
+        # overload the knapsack, hence the floor.
+        return self.min_speed + self.slowdown * max(self.capacity - load, 0.0)
+
     cdef inline double pace(self, double load) noexcept nogil:
-        # Time per unit of distance. Estimates may overload the knapsack, hence the floor.
-        return 1.0 / max(self.max_speed - self.slowdown * load, self.min_speed)
+        # Time per unit of distance.
+        return 1.0 / self.speed(load)
 
     cdef inline double rate(self, double load) noexcept nogil:
         # Rent per unit of distance.
-        return self.renting_rate / max(self.max_speed - self.slowdown * load, self.min_speed)
+        return self.renting_rate / self.speed(load)
 
     cdef inline double rate_slope(self, double pace) noexcept nogil:
         # The derivative of rate() by the load, at the load with this pace.

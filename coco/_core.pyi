@@ -17,6 +17,7 @@ class Problem:
     min_speed: float
     max_speed: float
     slowdown: float
+    gain_unit: float
     point: ArrayLike
     first_item: ArrayLike
     item_city: ArrayLike

@@ -3,11 +3,20 @@
 gain = picked profit - sum over edges of length * R / (max_speed - slowdown * load)
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, acos, ceil, cos, floor, sqrt
 
 cimport cython
 
+import math
+
 import numpy as np
+
+from coco import distances
+
+cdef double EARTH_RADIUS = distances.EARTH_RADIUS
+cdef enum:
+    FEW_ITEMS = 64  # in a city, which are sorted by insertion
+PLAIN_UNITS = (2.0 ** -10, 2.0 ** 40)  # a capacity or a top profit in this range is not scaled
 
 
 @cython.final
@@ -17,28 +26,79 @@ cdef class Problem:
     def __init__(self, instance, city_order=None):
         self.instance = instance
         self.cities = len(instance.coordinates)
-        self.capacity = instance.capacity
-        self.load_limit = instance._load_limit
-        self.renting_rate = instance.renting_rate
-        self.min_speed = instance.min_speed
-        self.max_speed = instance.max_speed
-        if self.capacity > 0:
-            self.slowdown = (self.max_speed - self.min_speed) / self.capacity
-        self.rounds_up = instance.distance_type == "CEIL_2D"
         self.source_city = np.arange(self.cities) if city_order is None else city_order
-        self.point = instance.coordinates[self.source_city]
+        self.metric = distances.DISTANCE_TYPES.index(instance.distance_type)
+        self.point, self.row = instance._plane[self.source_city], self.source_city.astype(np.intc)
+        if self.metric >= GEO:
+            self.table = (distances.radians(instance.coordinates) if self.metric == GEO
+                          else instance.distances)
 
-        useful = np.flatnonzero((instance.profits > 0) & (instance.weights <= self.capacity))
-        profit, weight = instance.profits[useful], instance.weights[useful]
+        knapsack = instance._knapsack
+        useful = np.flatnonzero((instance.profits > 0) & (knapsack.weights <= knapsack.limit))
+        profit, weight_unit = instance.profits[useful], unit_for(instance.capacity)
+        self.gain_unit = unit_for(profit.max(initial=0))
+        profit, weight = profit / self.gain_unit, knapsack.weights[useful] / weight_unit
+        self.capacity = instance.capacity / weight_unit
+        self.load_limit = knapsack.limit / weight_unit
+        self.renting_rate = instance.renting_rate / self.gain_unit
+        self.max_speed = self.min_speed = instance.max_speed
+        if self.capacity > 0:
+            self.min_speed = instance.min_speed
+            self.slowdown = (self.max_speed - self.min_speed) / self.capacity
+
         city = np.argsort(self.source_city).astype(np.intc)[instance.item_cities[useful]]
         with np.errstate(divide="ignore", over="ignore"):
             ratio = profit / weight
-        order = np.lexsort((-profit, -ratio, city))
+        counts = np.bincount(city, minlength=self.cities)
+        self.first_item = np.append(0, np.cumsum(counts)).astype(np.intc)
+        order = (np.lexsort((-profit, -ratio, city)) if counts.max() > FEW_ITEMS
+                 else shelve(self.first_item, city, ratio, profit))
         self.items = len(order)
         self.source_item = useful[order]
         self.item_city, self.ratio = city[order], ratio[order]
         self.profit, self.weight = profit[order], weight[order]
-        self.first_item = np.searchsorted(city[order], np.arange(self.cities + 1)).astype(np.intc)
+
+    cdef double other_distance(self, int a, int b) noexcept nogil:
+        if self.metric == EXPLICIT:
+            return self.table[self.row[a], self.row[b]]
+        if self.metric == GEO:
+            return geographic(&self.table[self.row[a], 0], &self.table[self.row[b], 0]) * (a != b)
+        cdef double dx = self.point[a, 0] - self.point[b, 0]
+        cdef double dy = self.point[a, 1] - self.point[b, 1], square = dx * dx + dy * dy
+        if self.metric == EUC_2D:
+            return <double><long long>(sqrt(square) + 0.5)
+        return ceil(sqrt(square / 10)) if self.metric == ATT else sqrt(square)
+
+
+cdef inline double geographic(const double* a, const double* b) noexcept nogil:
+    cdef double q1 = cos(a[1] - b[1]), q2 = cos(a[0] - b[0]), q3 = cos(a[0] + b[0])
+    cdef double cosine = 0.5 * ((1 + q1) * q2 - (1 - q1) * q3)
+    return floor(EARTH_RADIUS * acos(max(-1.0, min(1.0, cosine))) + 1)
+
+
+def unit_for(amount):
+    if not amount or PLAIN_UNITS[0] <= amount <= PLAIN_UNITS[1]:
+        return 1.0
+    return math.ldexp(1, max(-400, math.frexp(amount)[1] - 10))
+
+
+def shelve(const int[::1] first, const int[::1] city, const double[::1] ratio,
+           const double[::1] profit):
+    """The order by city, then by falling ratio and profit. Ten times as quick as np.lexsort."""
+    cdef Py_ssize_t[::1] order = np.empty(city.shape[0], np.intp)
+    cdef int[::1] end = np.array(first)
+    cdef int item, slot
+    with nogil:
+        for item in range(city.shape[0]):
+            slot = end[city[item]]
+            end[city[item]] += 1
+            while slot > first[city[item]] and (
+                    ratio[order[slot - 1]] < ratio[item] or ratio[order[slot - 1]] == ratio[item]
+                    and profit[order[slot - 1]] < profit[item]):
+                order[slot] = order[slot - 1]
+                slot -= 1
+            order[slot] = item
+    return np.asarray(order)
 
 
 @cython.final
@@ -113,16 +173,16 @@ cdef class Route:
         # compiler vectorise the sum without licence to reorder it.
         cdef double lanes[4]
         cdef double slowdown = self.problem.slowdown, slowest = self.problem.min_speed
-        cdef double fastest = self.problem.max_speed - slowdown * shift
+        cdef double room = self.problem.capacity - shift
         cdef Py_ssize_t lane, k = first_edge
         lanes[0] = lanes[1] = lanes[2] = lanes[3] = 0
         while k + 4 <= end_edge:
             for lane in range(4):
-                lanes[lane] += self.edge_length[k + lane] / max(
-                    fastest - slowdown * self.load[k + lane], slowest)
+                lanes[lane] += self.edge_length[k + lane] / (
+                    slowest + slowdown * max(room - self.load[k + lane], 0.0))
             k += 4
         while k < end_edge:
-            lanes[0] += self.edge_length[k] / max(fastest - slowdown * self.load[k], slowest)
+            lanes[0] += self.edge_length[k] / (slowest + slowdown * max(room - self.load[k], 0.0))
             k += 1
         return self.problem.renting_rate * (lanes[0] + lanes[1] + lanes[2] + lanes[3])
 

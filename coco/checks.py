@@ -12,6 +12,9 @@ from coco.errors import FieldError, InputError, excerpt
 
 # Beyond this, doubles stop holding every whole distance, and sums could overflow.
 LARGEST_VALUE = 1e15
+# Goods may be in any units, because kernels scale them. Products of a few must stay finite.
+LARGEST_AMOUNT = 1e100
+AMOUNTS = ("profits", "weights", "capacity", "renting_rate")
 
 
 def real_number(value: Any, field: str) -> float:
@@ -20,12 +23,12 @@ def real_number(value: Any, field: str) -> float:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
         raise FieldError(f"the {label} must be a number, not {excerpt(value)}", field) from None
-    if not abs(number) <= LARGEST_VALUE:
-        raise FieldError(f"the {label} {_range_fault(number)}", field)
+    if not abs(number) <= _limit(field):
+        raise FieldError(f"the {label} {_range_fault(number, field)}", field)
     return number
 
 
-def real_array(values: ArrayLike, field: str, label: str) -> Floats:
+def real_array(values: ArrayLike, field: str, label: str, skip_diagonal: bool = False) -> Floats:
     """A private copy as doubles, all finite. `label` names one entry."""
     try:
         if np.iscomplexobj(values):
@@ -33,10 +36,11 @@ def real_array(values: ArrayLike, field: str, label: str) -> Floats:
         array = np.array(values, np.float64, order="C", ndmin=1)
     except (TypeError, ValueError, OverflowError):
         raise FieldError(f"{field} must be a rectangular array of real numbers", field) from None
-    faulty = ~(np.abs(array) <= LARGEST_VALUE)
-    if faulty.any():
-        place = tuple(np.argwhere(faulty)[0])
-        raise FieldError(f"{label} {_range_fault(array[place])}", field, int(place[0]))
+    if skip_diagonal and array.ndim == 2:
+        np.fill_diagonal(array, 0)
+    if not -_limit(field) <= array.min(initial=0) <= array.max(initial=0) <= _limit(field):
+        place = tuple(np.argwhere(~(np.abs(array) <= _limit(field)))[0])
+        raise FieldError(f"{label} {_range_fault(array[place], field)}", field, int(place[0]))
     return array
 
 
@@ -70,14 +74,24 @@ def first_true(mask: Bools) -> int | None:
     return int(mask.argmax()) if mask.any() else None
 
 
+def is_rising(values: Ints | Floats) -> bool:
+    return bool((values[1:] > values[:-1]).all())
+
+
 def first_repeat(values: Ints | Floats) -> int | None:
     """The index of the first entry that equals an earlier one."""
+    if is_rising(values):
+        return None
     order = np.argsort(values, kind="stable")
     repeats = order[1:][values[order[1:]] == values[order[:-1]]]
     return int(repeats.min()) if len(repeats) else None
 
 
-def _range_fault(number: float) -> str:
+def _limit(field: str) -> float:
+    return LARGEST_AMOUNT if field in AMOUNTS else LARGEST_VALUE
+
+
+def _range_fault(number: float, field: str) -> str:
     if math.isfinite(number):
-        return f"is {number:g}, beyond the limit of {LARGEST_VALUE:g}"
+        return f"is {number:g}, beyond the limit of {_limit(field):g}"
     return f"is {'NaN' if math.isnan(number) else 'infinite'}, not a finite number"

@@ -19,6 +19,7 @@ class FieldError(InputError):
 
 def located(path: object, line: int | None, cause: str) -> str:
     """One line that names the file, the line and the cause."""
+    path = "standard input" if path == "-" else path
     return f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}"
 
 

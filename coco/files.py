@@ -1,19 +1,26 @@
 """Writing files so that a crash or a full disk never destroys what was there."""
 
 import errno
+import io
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
+STANDARD = "-"  # as a string, it names standard input or output
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Readers see the old content or the new, never a part."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    if path == STANDARD:
+        _write_to_standard_output(data)
+        return
     if is_stream(path):
         Path(path).write_bytes(data)
         return
@@ -21,9 +28,11 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         with draft.open("xb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            with _where_supported():
+                os.fsync(file.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
+            with _where_supported():
+                shutil.copymode(target, draft)
         draft.replace(target)
 
 
@@ -36,7 +45,40 @@ def check_writable(path: PathLike) -> None:
 
 def is_stream(path: PathLike) -> bool:
     """A device or a pipe, which must be written to and not replaced."""
+    if path == STANDARD:
+        return True
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[BinaryIO]:
+    """For reading once, from the start: it may be a pipe."""
+    if path != STANDARD:
+        with open(path, "rb") as file:
+            yield file
+    elif sys.stdin is None:
+        raise OSError(errno.EBADF, "standard input is closed", STANDARD)
+    else:
+        yield getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+
+
+@contextmanager
+def _where_supported() -> Iterator[None]:
+    """Some network file systems lack calls that a file is whole without."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EPERM):
+            raise
+
+
+def _write_to_standard_output(data: bytes) -> None:
+    sys.stdout.flush()
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(data)
+    else:  # as in a notebook
+        sys.stdout.write(data.decode())
+    sys.stdout.flush()
 
 
 @contextmanager

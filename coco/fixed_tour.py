@@ -1,6 +1,7 @@
 """`pack`: packing while travelling, the problem that is left when the tour is given."""
 
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
@@ -13,8 +14,10 @@ from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
 from coco.packing.optimal import pack_optimally
 from coco.result import Interrupted
+from coco.rounding import rounding_warning
 from coco.routes import solution_of
-from coco.solution import Solution, evaluate
+from coco.solution import Solution, measure
+from coco.tours.quick import hilbert_tour
 
 
 @dataclass(frozen=True)
@@ -36,13 +39,15 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
     """
     started, stop = time.monotonic(), Stop(seconds(time_limit))
     instance = as_instance(instance)
+    if message := rounding_warning(instance, hilbert_tour(instance._plane)):
+        warnings.warn(message, stacklevel=2)
     route = Route(Problem(instance), as_tour(tour, instance))
 
     def search() -> Packing:
         bound = pack_optimally(route, stop)
         solution, optimal = solution_of(route), bound <= route.gain
-        gain = evaluate(instance, solution).gain
-        bound = gain if optimal else max(bound, gain)
+        gain = measure(instance, solution).gain
+        bound = gain if optimal else max(bound * route.problem.gain_unit, gain)
         return Packing(solution, gain, bound, optimal, time.monotonic() - started)
 
     with ThreadPoolExecutor(1) as pool:  # only a thread outside the kernel can hear Ctrl-C

@@ -1,20 +1,21 @@
 """An instance of the travelling thief problem, checked once so that kernels can trust it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coco.arrays import Floats, Ints
 from coco.checks import first_repeat, first_true, real_array, real_number, whole_array
-from coco.errors import FieldError, excerpt
+from coco.distances import by_formula, check_distance_type, check_matrix, layout
+from coco.errors import FieldError
+from coco.knapsack import Knapsack, knapsack_of
 
 MAX_CITIES = 1_000_000
 MAX_ITEMS = 10_000_000
-DISTANCE_TYPES = ("CEIL_2D", "EUC_2D")
 SMALLEST_SPEED = 1e-15  # keeps travel times finite
-# Fractional weights that fill the knapsack exactly may add up to this share more than it holds.
-LOAD_ROUNDING = 1e-12
+SMALLEST_CAPACITY = 1e-100
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -23,6 +24,9 @@ class Instance:
 
     `item_cities` is 0-based, and the tour starts at city 0. `item_numbers` are what solution
     files call the items, by default 1, 2, 3 and so on. Bad values raise `InputError`.
+
+    With `distances`, a symmetric matrix, `distance_type` is "EXPLICIT" and `coordinates` serve only
+    for pictures. If they are left out, a layout is computed from the matrix.
     """
 
     coordinates: Floats
@@ -37,12 +41,12 @@ class Instance:
     name: str
     knapsack_type: str
     item_numbers: Ints
-    _load_limit: float = field(init=False)
+    distances: Floats | None = None
 
     def __init__(
         self,
         *,
-        coordinates: ArrayLike,
+        coordinates: ArrayLike | None = None,
         profits: ArrayLike,
         weights: ArrayLike,
         item_cities: ArrayLike,
@@ -54,7 +58,14 @@ class Instance:
         name: str = "",
         knapsack_type: str = "",
         item_numbers: ArrayLike | None = None,
+        distances: ArrayLike | None = None,
     ) -> None:
+        distance_type = _resolve_distance_type(distance_type, distances is not None)
+        matrix = None if distances is None else check_matrix(distances)
+        if coordinates is None:
+            if matrix is None:
+                raise FieldError("an instance needs coordinates or distances", "coordinates")
+            coordinates = layout(matrix.__getitem__, len(matrix))
         profits = real_array(profits, "profits", "the profit")
         if item_numbers is None:
             item_numbers = np.arange(1, len(profits) + 1)
@@ -68,16 +79,33 @@ class Instance:
             renting_rate=real_number(renting_rate, "renting_rate"),
             min_speed=real_number(min_speed, "min_speed"),
             max_speed=real_number(max_speed, "max_speed"),
-            distance_type=check_distance_type(distance_type),
+            distance_type=distance_type,
+            distances=matrix,
             name=str(name),
             knapsack_type=str(knapsack_type),
         )
         self._check_shapes()
         self._check_items()
         self._check_knapsack()
-        is_whole = np.array_equal(self.weights, np.floor(self.weights))
-        vars(self)["_load_limit"] = self.capacity * (1 if is_whole else 1 + LOAD_ROUNDING)
         self.__setstate__(vars(self))
+
+    @cached_property
+    def _knapsack(self) -> Knapsack:
+        return knapsack_of(self.weights, self.capacity)
+
+    @cached_property
+    def _plane(self) -> Floats:
+        """Where the cities lie, as a guide to which are near each other."""
+        cities = np.arange(len(self.coordinates))
+        if self.distances is not None:
+            return layout(self.distances.__getitem__, len(cities))
+        if self.distance_type == "GEO":
+            from_city = partial(by_formula, "GEO", self.coordinates, cities)
+            return layout(lambda city: from_city(np.full_like(cities, city)), len(cities))
+        return self.coordinates
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """Lock the arrays, also after pickling or copying."""
@@ -95,6 +123,8 @@ class Instance:
         shape = self.coordinates.shape
         if len(shape) != 2 or shape[1] != 2 or not shape[0]:
             raise FieldError(f"coordinates must be one or more (x, y) pairs, not of shape {shape}")
+        if self.distances is not None and len(self.distances) != shape[0]:
+            raise FieldError(f"there are {shape[0]} coordinates for {len(self.distances)} cities")
         for name in ("profits", "weights", "item_cities", "item_numbers"):
             if (found := getattr(self, name).shape) != (len(self.profits),):
                 raise FieldError(
@@ -118,8 +148,10 @@ class Instance:
     def _check_knapsack(self) -> None:
         if self.capacity < 0:
             raise FieldError(f"the capacity {self.capacity:g} is negative", "capacity")
-        if 0 < self.capacity < SMALLEST_SPEED:
-            raise FieldError(f"the capacity must be 0 or at least {SMALLEST_SPEED:g}", "capacity")
+        if 0 < self.capacity < SMALLEST_CAPACITY:
+            raise FieldError(
+                f"the capacity must be 0 or at least {SMALLEST_CAPACITY:g}", "capacity"
+            )
         if self.renting_rate < 0:
             raise FieldError(f"the renting rate {self.renting_rate:g} is negative", "renting_rate")
         speed = f"the minimum speed {self.min_speed:g}"
@@ -131,13 +163,13 @@ class Instance:
             raise FieldError(f"{speed} is above the maximum speed {self.max_speed:g}", "min_speed")
 
 
-def check_distance_type(distance_type: object) -> str:
-    if (name := str(distance_type).upper()) not in DISTANCE_TYPES:
-        raise FieldError(
-            f"unsupported distance type {excerpt(distance_type)}; use CEIL_2D or EUC_2D",
-            "distance_type",
-        )
-    return name
+def _resolve_distance_type(given: str, has_matrix: bool) -> str:
+    name = check_distance_type(given)
+    if has_matrix and name not in ("CEIL_2D", "EXPLICIT"):  # the first is the default
+        raise FieldError(f"a matrix is used as it is, and cannot be {name}", "distance_type")
+    if name == "EXPLICIT" and not has_matrix:
+        raise FieldError("the distance type EXPLICIT needs a matrix of distances", "distance_type")
+    return "EXPLICIT" if has_matrix else name
 
 
 def check_size(cities: float, items: float) -> None:

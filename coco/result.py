@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from coco.figures import figure
 from coco.solution import Solution
 
 
@@ -31,7 +32,7 @@ class Result:
     def summary(self) -> str:
         plan, found = self.solution.plan, self.history[-1][0]
         lines = {
-            "gain": f"{self.gain:.2f}" + " (proven optimal)" * self.optimal,
+            "gain": f"{figure(self.gain)}" + " (proven optimal)" * self.optimal,
             "solution": f"{len(self.solution.tour)} cities, {plan.sum()} of {len(plan)} items",
             "time": f"{self.runtime:.2f} s, best found at {found:.2f} s",
             "algorithm": f"{self.algorithm}, seed {self.seed}, workers {self.workers}, "
@@ -44,5 +45,10 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended `run` or `pack`. `result` is what it would have returned at that moment."""
 
     def __init__(self, result: Any) -> None:
-        super().__init__(f"stopped at a gain of {result.gain:.2f}; see this exception's .result")
+        super().__init__(
+            f"stopped at a gain of {figure(result.gain)}; see this exception's .result"
+        )
         self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,), vars(self)

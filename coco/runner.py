@@ -14,6 +14,7 @@ from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
 from coco.instance import Instance
 from coco.result import Interrupted, Result
+from coco.rounding import rounding_warning
 from coco.running.best import BestSolution
 from coco.running.context import Context, Search
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
@@ -64,11 +65,13 @@ def run(
 
     instance = as_instance(instance)
     start = None if initial is None else as_start(initial, instance)
-    curve = hilbert_tour(instance.coordinates)
+    curve = hilbert_tour(instance._plane)
     tour, plan = start or (curve, None)
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
     best = BestSolution(instance, Solution(tour, plan, instance.item_numbers), started)
     search = Context(instance, seed, workers, max_iterations, stop, best, curve, start)
+    if message := rounding_warning(instance, curve):
+        search.tally.warn("rounding", message)
     result = partial(_result, search, algorithm)
     announce = None if callback is None else lambda: callback(result())
     try:

@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike
 
 from coco.arrays import Bools, Floats, Ints
 from coco.checks import first_repeat, first_true, real_array, whole_array
+from coco.distances import by_formula
 from coco.errors import InfeasibleError, InputError
 from coco.files import PathLike, write_atomically
 from coco.instance import Instance
+
+CRAWL = 1e-3  # of the maximum speed
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -26,8 +29,9 @@ class Solution:
     def __init__(
         self, tour: ArrayLike, plan: ArrayLike, item_numbers: ArrayLike | None = None
     ) -> None:
-        flags = real_array(plan, "plan", "the entry")
-        if flags.ndim != 1 or ((flags != 0) & (flags != 1)).any():
+        is_bool = isinstance(plan, np.ndarray) and plan.dtype == bool
+        flags = np.asarray(plan) if is_bool else real_array(plan, "plan", "the entry")
+        if flags.ndim != 1 or not (is_bool or ((flags == 0) | (flags == 1)).all()):
             raise InputError("the plan must hold one truth value per item, not item numbers")
         numbers = np.arange(1, len(flags) + 1) if item_numbers is None else np.asarray(item_numbers)
         if numbers.shape != flags.shape:
@@ -61,7 +65,7 @@ class Evaluation:
     time: float
 
 
-def evaluate(instance: Instance, solution: Solution) -> Evaluation:
+def measure(instance: Instance, solution: Solution) -> Evaluation:
     """The exact objective. Raises `InfeasibleError` if the solution breaks a rule."""
     check_permutation(solution.tour, len(instance.coordinates), first_number=0)
     if solution.tour[0] != 0:
@@ -72,16 +76,13 @@ def evaluate(instance: Instance, solution: Solution) -> Evaluation:
         )
     load = loads(instance, solution)
     weight = float(instance.weights[solution.plan].sum())
-    # Twice the room that the kernels take, since they add the weights in another order.
-    if weight > 2 * instance._load_limit - instance.capacity:
+    if (instance._knapsack.weights * solution.plan).sum() > instance._knapsack.limit:
         raise InfeasibleError(
             f"the items weigh {weight:.15g}, which is {weight - instance.capacity:.12g} "
             f"over the capacity of {instance.capacity:.15g}"
         )
-    fullness = load / instance.capacity if instance.capacity else load
-    speed = instance.max_speed - fullness * (instance.max_speed - instance.min_speed)
     length = edge_lengths(instance, solution.tour)
-    time = float((length / np.maximum(speed, instance.min_speed)).sum())
+    time = float((length / speeds(instance, load)).sum())
     profit = float(instance.profits[solution.plan].sum())
     gain = profit - instance.renting_rate * time
     return Evaluation(gain, profit, weight, float(length.sum()), time)
@@ -94,13 +95,22 @@ def loads(instance: Instance, solution: Solution) -> Floats:
     return np.cumsum(by_city[solution.tour], dtype=np.float64)
 
 
+def speeds(instance: Instance, load: Floats) -> Floats:
+    if not instance.capacity:
+        return np.full_like(load, instance.max_speed)
+    span = instance.max_speed - instance.min_speed
+    speed = np.maximum(instance.max_speed - load / instance.capacity * span, instance.min_speed)
+    # Near a standstill that difference has no digits left, so count up from the minimum instead.
+    crawls = speed < CRAWL * instance.max_speed
+    room = np.maximum(instance.capacity - load[crawls], 0)
+    speed[crawls] = instance.min_speed + room / instance.capacity * span
+    return speed
+
+
 def edge_lengths(instance: Instance, tour: Ints) -> Floats:
-    dx, dy = (instance.coordinates[tour] - instance.coordinates[np.roll(tour, -1)]).T
-    exact = np.sqrt(dx * dx + dy * dy)
-    rounded: Floats = (
-        np.ceil(exact) if instance.distance_type == "CEIL_2D" else np.floor(exact + 0.5)
-    )
-    return rounded
+    if instance.distances is not None:
+        return instance.distances[tour, np.roll(tour, -1)]
+    return by_formula(instance.distance_type, instance.coordinates, tour, np.roll(tour, -1))
 
 
 def check_tour(tour: ArrayLike, cities: int, first_number: int = 0) -> Ints:

@@ -1,5 +1,6 @@
 """Seeded random inputs, and helpers for tests that start processes."""
 
+import csv
 import math
 import subprocess
 import sys
@@ -80,3 +81,12 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def table_of(folder):
+    with (folder / "runs.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def finished(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/*.json")}

@@ -35,10 +35,42 @@ ITEMS SECTION\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):
 2\t80.25\t20\t3
 3\t60\t5.5\t1
 """
-SOLUTIONS = ["[1,3,2,4]\n[1, 3]\n", "TOUR_SECTION\n2\n1\n3\n4\n-1\nEOF\n"]
+EXPLICIT = CLEAN.replace("CEIL_2D", "EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW").replace(
+    "NODE_COORD", "EDGE_WEIGHT_SECTION\n30 50 40\n41 50 30\nDISPLAY_DATA"
+)
+# All say the same: the cities 1, 3, 2, 4, with the items 1 and 3.
+SOLUTIONS = {
+    "competition": "[1,3,2,4]\n[1, 3]\n",
+    "blank line": "1 3 2 4\n\n1 3\n",
+    "gecco": "1 3 2 4\n1 0 1\n\n",
+    "gecco from 0": "0 2 1 3\n1 0 1\n",
+    "bit string": "1 3 2 4\n101",
+    "authors": "a280 running\n\nTour: \n0 2 1 3 \n\nPlan: \n1 0 1 \n\nTotal gain: \n1",
+    "ttplab": "DIMENSION : 4\nNUMBER OF ITEMS : 3\n\n"
+    "TOUR_SECTION\n1\n3\n2\n4\n\nPP_SECTION\n2\n0\n1\nEOF",
+    "indices": "[0, 2, 1, 3]\n[0, 2]",
+    "numbers after a tour from 0": "[0, 2, 1, 3, 0]\n[1, 3]",
+    "printed arrays": "[0 2 1 3]\n[ True False  True]",
+    "array reprs": "(array([0, 2, 1, 3], dtype=int32), array([1., 0., 1.]))",
+    "numpy scalars": "[np.int64(0), np.int64(2), np.int64(1), np.int64(3)] "
+    "[np.True_, np.False_, np.True_]",
+    "tuples": "((1, 3, 2, 4), (1, 3))",
+    "json": '{"gain": -1.5, "tour": [0, 2, 1, 3], "plan": [true, false, true]}',
+    "one per line": "1\n3\n2\n4\n\n1\n3\n",
+}
+TOURS = {
+    "tsplib": "TOUR_SECTION\n2\n4\n1\n3\n-1\nEOF\n",
+    "linkern": "4 4\n0 2 51\n2 1 41\n1 3 50\n3 0 40\n",
+    "concorde": "4\n0 2 1\n3\n",
+    "from 0": "0 2 1 3",
+    "wrapped": "0 2\n1 3",
+    "savetxt": "0.000e+00\n2.000e+00\n1.000e+00\n3.000e+00\n",
+    "closed, from the last city": "4\n1\n3\n2\n4\n",
+}
 WORDS = (
     b'-1 0 1e308 1e-320 nan inf 99999999999999999999 1,5 1,234 : [ ] { } " null true [] <pre> EOF '
-    b"&#0; &#xd800; \\ud800 \0 \xff \xef\xbb\xbf \xd9\xa3 \xc2\xb2 ITEMS_SECTION # . , e"
+    b"&#0; &#xd800; \\ud800 \0 \xff \xef\xbb\xbf \xd9\xa3 \xc2\xb2 ITEMS_SECTION # . , e ( ) "
+    b"... True Plan: Tour: PP_SECTION array( GEO"
 ).split(b" ")
 
 
@@ -85,7 +117,8 @@ def fuzz(count, chance, folder):
     path, accepted = Path(folder, "input"), 0
     path.write_bytes(CLEAN.encode())
     clean = coco.read(path)
-    texts = [CLEAN, CLEAN, json.dumps(as_json(), indent=1), f"<html><pre>{CLEAN}</pre>", *SOLUTIONS]
+    instances = [CLEAN, EXPLICIT, json.dumps(as_json(), indent=1), f"<html><pre>{CLEAN}</pre>"]
+    texts = [*instances * 5, *SOLUTIONS.values(), *TOURS.values()]
     for _ in range(count):
         text = chance.choice(texts)
         data = text.encode(chance.choice(["utf-8"] * 5 + ["utf-16", "latin-1"]))
@@ -94,7 +127,8 @@ def fuzz(count, chance, folder):
         path.write_bytes(data)
         try:
             with warnings.catch_warnings(action="error"):
-                use(path, clean if text in SOLUTIONS else None)
+                warnings.filterwarnings("ignore", ".*(is|are) ignored")
+                use(path, None if text in instances else clean)
             accepted += 1
         except coco.InputError as error:
             assert str(error).startswith(str(path)) and "\n" not in str(error), (error, data)
@@ -106,8 +140,7 @@ def fuzz(count, chance, folder):
 def use(path, solved_instance):
     if solved_instance:
         coco.pack(solved_instance, path)
-        if b"TOUR" not in path.read_bytes():
-            coco.read_solution(path, solved_instance)
+        coco.read_solution(path, solved_instance)
         return
     instance = coco.read(path)
     route = Route(Problem(instance))

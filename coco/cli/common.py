@@ -7,6 +7,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+from coco.errors import InputError
+from coco.files import STANDARD
+from coco.formats.plans import MEANINGS
+
 DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 SOME_RUNS_FAILED = 1
 
@@ -22,15 +26,29 @@ def add_command(
 
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", help="a .ttp or ttplib JSON file, plain or compressed")
+    parser.add_argument("instance", help="a .ttp or ttplib JSON file, plain or compressed, or -")
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def add_items_flag(parser: argparse.ArgumentParser) -> None:
+    meanings = ", or ".join(MEANINGS.values())
+    parser.add_argument("--items", choices=MEANINGS, help=f"if the file is ambiguous: {meanings}")
+
+
+def check_streams(options: argparse.Namespace, *inputs: str | None) -> None:
+    """Standard input can be read once, and standard output can hold one thing."""
+    if inputs.count(STANDARD) > 1:
+        raise InputError("only one file can come from standard input")
+    if getattr(options, "output", None) == STANDARD and getattr(options, "json", False):
+        raise InputError("--json and --output - both need standard output; choose one")
+
+
 def show(options: argparse.Namespace, fields: dict[str, Any], text: str) -> None:
-    print(json.dumps(fields) if options.json else text)
+    is_taken = getattr(options, "output", None) == STANDARD
+    print(json.dumps(fields) if options.json else text, file=sys.stderr if is_taken else None)
 
 
 def tell(message: str) -> None:

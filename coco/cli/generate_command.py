@@ -3,7 +3,7 @@
 import argparse
 
 from coco.cli.common import DONE, Commands, add_command
-from coco.formats.ttp import instance_text, write_instance
+from coco.formats.ttp_writer import instance_text, write_instance
 from coco.generator import KINDS, LAYOUTS, generate
 
 

@@ -9,8 +9,10 @@ from coco.cli.common import (
     add_command,
     add_instance,
     add_json_flag,
+    check_streams,
     show,
 )
+from coco.figures import figure
 from coco.fixed_tour import pack
 from coco.result import Interrupted
 from coco.running.output import OutputFile
@@ -20,13 +22,14 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "pack", "find the best items for a given tour", main)
     add_instance(parser)
     add = parser.add_argument
-    add("tour", help="a solution file or a TSPLIB .tour file")
+    add("tour", help="a tour or solution file, or -")
     add("--time-limit", type=float, default=10.0, metavar="S", help="seconds (default: 10)")
     add("--output", metavar="SOL", help="save the solution here")
     add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
+    check_streams(options, options.instance, options.tour)
     output = None if options.output is None else OutputFile(options.output, options.instance)
     try:
         packing, status = pack(options.instance, options.tour, time_limit=options.time_limit), DONE
@@ -38,6 +41,8 @@ def main(options: argparse.Namespace) -> int:
         name: getattr(packing, name) for name in ("gain", "upper_bound", "optimal", "runtime")
     }
     proof = "proven optimal for this tour" if packing.optimal else "not proven optimal"
-    text = f"gain         {packing.gain:.2f} ({proof})\nupper bound  {packing.upper_bound:.2f}"
+    text = (
+        f"gain         {figure(packing.gain)} ({proof})\nupper bound  {figure(packing.upper_bound)}"
+    )
     show(options, fields, text)
     return status

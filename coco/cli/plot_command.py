@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coco.cli.common import DONE, Commands, add_command
+from coco.cli.common import DONE, Commands, add_command, add_items_flag, check_streams
 from coco.errors import InputError, located
 from coco.experiments.store import Folder
 from coco.files import check_writable, write_atomically
 from coco.formats.instances import read
-from coco.formats.solutions import read_feasible
+from coco.formats.solutions import SolutionFile, as_solution
+from coco.formats.text import read_blocks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +29,7 @@ def add_to(commands: Commands) -> None:
     add("solution", nargs="?", help="a solution of that instance")
     add("--kind", choices=("tour", "profitability", "convergence"), help="default: by the files")
     add("--instance", metavar="NAME", help="which instance of an experiment to draw")
+    add_items_flag(parser)
     add("--output", required=True, metavar="FILE", help="a .png, .pdf or .svg file")
 
 
@@ -35,16 +37,17 @@ def main(options: argparse.Namespace) -> int:
     kind = options.kind or ("tour" if options.solution else "convergence")
     if (kind == "convergence") == bool(options.solution):
         raise InputError(f"--kind {kind} {'takes no' if options.solution else 'needs a'} solution")
+    check_streams(options, options.source, options.solution)
     check_writable(options.output)
     from coco import plotting
 
     plotting.pyplot.switch_backend("agg")  # type: ignore[attr-defined]
     if kind == "convergence":
-        ax = _convergence(Path(options.source), options.instance)
+        ax = _convergence(options.source, options.instance)
     else:
         instance = read(options.source)
         draw = plotting.plot_tour if kind == "tour" else plotting.plot_profitability
-        ax = draw(instance, read_feasible(options.solution, instance))
+        ax = draw(instance, as_solution(SolutionFile(options.solution, options.items), instance))
     canvas, picture = ax.figure.canvas, io.BytesIO()
     file_type = Path(options.output).suffix[1:].lower() or "png"
     if file_type not in canvas.get_supported_filetypes():
@@ -56,12 +59,12 @@ def main(options: argparse.Namespace) -> int:
     return DONE
 
 
-def _convergence(source: Path, name: str | None) -> "Axes":
+def _convergence(source: str, name: str | None) -> "Axes":
     from coco.plotting import plot_convergence
 
-    if not source.is_dir():
+    if not Path(source).is_dir():
         try:
-            run = json.loads(source.read_bytes())
+            run = json.loads("".join(read_blocks(source)))
             history = np.array([*run["history"], [run["runtime"], run["gain"]]], float)
             return plot_convergence(history.tolist(), label=str(run["algorithm"]))
         except (ValueError, KeyError, TypeError):

@@ -9,10 +9,14 @@ from coco.cli.common import (
     Commands,
     add_command,
     add_instance,
+    add_items_flag,
     add_json_flag,
+    check_streams,
     show,
     tell,
 )
+from coco.files import STANDARD
+from coco.formats.solutions import SolutionFile
 from coco.result import Interrupted
 from coco.runner import run
 from coco.solvers import SOLVERS
@@ -30,12 +34,15 @@ def add_to(commands: Commands) -> None:
     add("--algorithm", default="auto", metavar="A", help=f"{', '.join(SOLVERS)} (default: auto)")
     add("--workers", type=int, metavar="K", help="threads (default: the CPUs available)")
     add("--initial", metavar="FILE", help="a solution or a tour to start from")
-    add("--output", metavar="SOL", help="keep the best solution in this file")
+    add_items_flag(parser)
+    add("--output", metavar="SOL", help="keep the best solution in this file, or print it: -")
     add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
-    status = DONE
+    check_streams(options, options.instance, options.initial)
+    initial = None if options.initial is None else SolutionFile(options.initial, options.items)
+    status, is_saved = DONE, options.output not in (None, STANDARD)
     try:
         result = run(
             options.instance,
@@ -44,16 +51,16 @@ def main(options: argparse.Namespace) -> int:
             seed=options.seed,
             algorithm=options.algorithm,
             workers=options.workers,
-            initial=options.initial,
+            initial=initial,
             output=options.output,
             progress=sys.stderr.isatty(),
         )
     except Interrupted as interruption:
         result, status = interruption.result, INTERRUPTED
-        tell("interrupted" + (f"; the best solution is in {options.output}" * bool(options.output)))
+        tell("interrupted" + (f"; the best solution is in {options.output}" * is_saved))
     fields = {name: getattr(result, name) for name in JSON_FIELDS}
     fields |= {"interrupted": status == INTERRUPTED, "history": result.history}
     fields |= {"warnings": result.warnings}
-    text = result.summary() + f"\n{'saved to':<10} {options.output}" * bool(options.output)
+    text = result.summary() + f"\n{'saved to':<10} {options.output}" * is_saved
     show(options, fields, text)
     return status

@@ -163,10 +163,14 @@ cdef class EdgeAssembly:
             self._join(smallest)
 
     cdef void _join(self, int name) noexcept nogil:
-        # The candidate graph is connected, so some member has a neighbour outside.
+        # The candidate graph is connected, so some member has a neighbour outside. The first
+        # choice is only for a graph that rounding has split.
         cdef int index, slot, sides, a, b, c, d, size = self._list_members(name)
-        cdef int best_a = 0, best_b = 0, best_c = 0, best_d = 0
+        cdef int best_a = name, best_b = self.child[name, 0], best_c = 0, best_d
         cdef double cost, best = INFINITY
+        while self.subtour[best_c] == name:
+            best_c += 1
+        best_d = self.child[best_c, 0]
         for index in range(size):
             a = self.members[index]
             for slot in range(self.first_neighbour[a], self.first_neighbour[a + 1]):

@@ -20,12 +20,14 @@ from coco.packing._programme import DECISION, STATE
 
 cdef enum:
     LIST_SHARE = 16  # one cell's list may take this fraction of the room
+    MANY_STATES = 1000  # a merge of these is worth a look at the clock
 
 
 @cython.final
 cdef class Subsets:
     cdef Problem problem
     cdef SubsetBounds bounds
+    cdef Stop stop
     cdef State[::1] stored           # the lists of all cells, one after the other
     cdef int[::1] first, size        # by cell
     cdef unsigned char[::1] is_near  # by visited set: whether any state can step into it
@@ -58,7 +60,7 @@ cdef class Subsets:
     def reach(self, double target, Stop stop):
         """The optimal (tour, plan) if its gain is at least `target`, or else None."""
         cdef int visited, city
-        cdef bint is_stopped = False
+        self.stop = stop
         self.stored_count = self.decision_count = 0
         self.best = State(0, -INFINITY, -1)
         self.size[:] = 0
@@ -74,10 +76,9 @@ cdef class Subsets:
                     if visited >> (city - 1) & 1:
                         self.arrive(visited, city)
                         self.pick_and_store(visited, city, target)
-                is_stopped = self.is_out_of_room or stop.reached()
-                if is_stopped:
+                if self.is_out_of_room or stop.reached():
                     break
-        if is_stopped or self.best.value < target:
+        if self.is_out_of_room or stop.reached() or self.best.value < target:
             return None
         tour, plan, trail = [], np.zeros(self.problem.items, bool), self.best.trail
         while trail >= 0:
@@ -116,7 +117,7 @@ cdef class Subsets:
         cdef State state
         self.prune(-city, 0, way_home, target)
         for item in range(first, self.problem.first_item[city + 1]):
-            if not self.has_room(self.count):
+            if not self.has_room(self.count) or self.count > MANY_STATES and self.stop.reached():
                 return
             self.merge(&self.lists[self.side, 0], self.count,
                        self.problem.weight[item], self.problem.profit[item])

@@ -9,6 +9,7 @@ import platform
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -53,7 +54,8 @@ def execute_on_copy(job: Job, content: bytes) -> Outcome:
         copy.write(content)
         copy.flush()
         row, solution = execute(replace(job, path=copy.name))
-        return replace(row, error=row.error.replace(copy.name, job.path)), solution
+        error, warning = (text.replace(copy.name, job.path) for text in (row.error, row.warning))
+        return replace(row, error=error, warning=warning), solution
 
 
 def machine() -> str:
@@ -63,21 +65,22 @@ def machine() -> str:
     return f"{platform.node()} ({processor}, {os.cpu_count()} CPUs)"
 
 
-def main() -> None:
-    job = Job(**json.load(sys.stdin))
+def _solve(job: Job) -> Outcome:
     try:
         result = run(job.path, algorithm=job.algorithm, seed=job.seed, **job.settings)
     except Exception as error:
-        outcome = job.row(error=str(error) or type(error).__name__), ""
-    else:
-        names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
-        results = {name: getattr(result, name) for name in names}
-        outcome = (
-            job.row(
-                cities=len(result.solution.tour), warning="\n".join(result.warnings), **results
-            ),
-            solution_text(result.solution),
-        )
+        return job.row(error=str(error) or type(error).__name__), ""
+    names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
+    results = {name: getattr(result, name) for name in names}
+    return job.row(cities=len(result.solution.tour), **results), solution_text(result.solution)
+
+
+def main() -> None:
+    job = Job(**json.load(sys.stdin))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        row, solution = _solve(job)
+    messages = dict.fromkeys(" ".join(str(warning.message).splitlines()) for warning in caught)
+    outcome = replace(row, warning="\n".join(messages)), solution
     json.dump([asdict(outcome[0]), outcome[1]], sys.stdout)
 
 

@@ -5,6 +5,7 @@ A run's own file is written last and atomically, so a run is either wholly there
 
 import fcntl
 import json
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
@@ -90,6 +91,11 @@ class Folder:
                 raise InputError(
                     located(self.path, None, "another bench is running here")
                 ) from None
+            except OSError as error:  # as on some cluster file systems; writes stay atomic
+                cause = (
+                    f"cannot lock the folder ({error.strerror}); run only one bench at a time here"
+                )
+                warnings.warn(located(self.path, None, cause), stacklevel=2)
             known = self._known_instances(settings, checksums)
             _dump(self.path / MANIFEST, {"settings": settings, "instances": known | checksums})
             yield

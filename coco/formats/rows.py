@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from coco.arrays import Floats
-from coco.checks import first_repeat, first_true, whole_array
+from coco.arrays import Floats, Ints
+from coco.checks import first_repeat, first_true, is_rising, whole_array
+from coco.distances import check_matrix
 from coco.errors import FieldError, InputError
 from coco.instance import Instance
 
@@ -18,19 +19,22 @@ def build_instance(
     cities: Floats, items: Floats, settings: dict[str, Any], blame: Blame
 ) -> Instance:
     """`cities` has rows (number, x, y) and `items` (number, profit, weight, city), in any order."""
+    matrix = settings.get("distances")
     try:
-        _check_city_numbers(cities[:, 0], items[:, 3])
+        _check_city_numbers(cities[:, 0], items[:, 3], len(cities if matrix is None else matrix))
+        if matrix is not None:
+            settings["distances"] = check_matrix(matrix, first_number=1)
     except FieldError as error:
         raise blame(error.field, error.row, error.cause) from None
-    city_order = np.argsort(cities[:, 0], kind="stable")
-    item_order = np.argsort(items[:, 0], kind="stable")
+    city_order, cities = _by_number(cities)
+    item_order, items = _by_number(items)
     try:
         return Instance(
-            coordinates=cities[city_order, 1:],
-            item_numbers=items[item_order, 0],
-            profits=items[item_order, 1],
-            weights=items[item_order, 2],
-            item_cities=items[item_order, 3] - 1,
+            coordinates=cities[:, 1:] if len(cities) else None,
+            item_numbers=items[:, 0],
+            profits=items[:, 1],
+            weights=items[:, 2],
+            item_cities=items[:, 3] - 1,
             **settings,
         )
     except FieldError as error:
@@ -41,8 +45,14 @@ def build_instance(
         raise blame("items", int(item_order[error.row]), error.cause) from None
 
 
-def _check_city_numbers(of_cities: Floats, of_items: Floats) -> None:
-    count = len(of_cities)
+def _by_number(rows: Floats) -> tuple[Ints, Floats]:
+    if is_rising(rows[:, 0]):
+        return np.arange(len(rows)), rows
+    order = np.argsort(rows[:, 0], kind="stable")
+    return order, rows[order]
+
+
+def _check_city_numbers(of_cities: Floats, of_items: Floats, count: int) -> None:
     for table, column, fault in (
         ("cities", of_cities, "city number {} is out of range"),
         ("items", of_items, "the item is in an unknown city {}"),

@@ -1,137 +1,138 @@
-"""Reading competition solution files, and tours from those or from TSPLIB .tour files."""
+"""Tours and solutions in whatever form they come: objects, arrays, or anybody's files."""
 
 import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import Protocol
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from coco.arrays import Bools, Ints
-from coco.checks import first_repeat, first_true
-from coco.errors import InfeasibleError, InputError, excerpt, located
+from coco.errors import InfeasibleError, InputError, located
 from coco.files import PathLike
-from coco.formats.text import read_blocks, read_text
+from coco.formats.instances import as_instance
+from coco.formats.listings import Lister, Listing
+from coco.formats.plans import READINGS, read_plan
+from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.instance import Instance
-from coco.solution import Solution, check_tour, evaluate
+from coco.solution import Solution, check_tour, measure
 
 # A file may hold this many characters per city and item, and this many besides.
 CHARACTERS_PER_NUMBER = 32
 FREE_CHARACTERS = 1 << 20
-TOUR_SECTION = re.compile(r"^[ \t]*TOUR[ _]SECTION[ \t:]*", re.IGNORECASE | re.MULTILINE)
-TOUR_END = re.compile(r"-1\b|EOF", re.IGNORECASE)
-COMMENT_LINE = re.compile(r"^[ \t]*#.*", re.MULTILINE)
-BRACKETED = re.compile(r"\s*(\[[^\[\]]*\]?|[^\[\n]+)")
-NOT_A_NUMBER = re.compile(r"[^0-9\s,]|[0-9]{16}")
-
-TourSource = Solution | PathLike | ArrayLike
+MOST_CHARACTERS = 1 << 28  # of a file of many solutions
 
 
-@dataclass(frozen=True)
-class NumberList:
-    line: int
-    numbers: Ints
+class HasSolution(Protocol):
+    """A `Result` or a `Packing`."""
+
+    @property
+    def solution(self) -> Solution: ...
 
 
-def read_solution(path: PathLike, instance: Instance) -> Solution:
-    """Read a competition file: the tour, then the picked items by the instance's numbers.
+class SolutionFile:
+    """A path, with how to read its items. It is read once, as it may be a pipe."""
 
+    def __init__(self, path: PathLike, items: str | None = None) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected the path of a solution file, not {type(path).__name__}")
+        if items is not None and items not in READINGS:
+            raise InputError(f"unknown items {items!r}; choose from {', '.join(READINGS)}")
+        self.path, self.items = path, items
+
+    def entries(self, instance: Instance, many: bool = False) -> list[list[Listing]]:
+        """For each solution its tour, and its plan if it has one."""
+        size = len(instance.coordinates) + len(instance.profits)
+        limit = max(FREE_CHARACTERS + CHARACTERS_PER_NUMBER * size, MOST_CHARACTERS * many)
+        text = read_text(self.path, read_blocks(self.path), limit, "a solution of this instance")
+        found = Lister(self.path, COLOUR_CODE.sub("", text), len(instance.coordinates)).listings()
+        if len(found) > 2 and not many:
+            cause = f"the file holds {len(found) // 2} solutions, and one is needed"
+            raise InputError(located(self.path, found[2].line, cause))
+        return [found[start : start + 2] for start in range(0, len(found), 2)]
+
+    def tour(self, listing: Listing, instance: Instance) -> Ints:
+        """In any rotation."""
+        with self._blaming(listing.line):
+            return check_tour(listing.numbers, len(instance.coordinates), _first(listing, instance))
+
+    def solution(self, entry: list[Listing], instance: Instance) -> Solution:
+        if len(entry) == 1:
+            cause = "no list of picked items follows the tour; write [] for none"
+            raise InputError(located(self.path, entry[0].line, cause))
+        cities, items = entry
+        tour, first = self.tour(cities, instance), _first(cities, instance)
+        if cities.numbers[0] != first:
+            cause = f"the tour starts at city {cities.numbers[0]}, not at city {first}"
+            raise InfeasibleError(located(self.path, cities.line, cause))
+        with self._blaming(items.line):
+            plan = read_plan(items, instance, first, self.items)
+        return Solution(tour, plan, instance.item_numbers)
+
+    def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
+        """Too heavy a plan is also refused, with its line."""
+        solution = self.solution(entry, instance)
+        with self._blaming(entry[1].line):
+            measure(instance, solution)
+        return solution
+
+    @contextmanager
+    def _blaming(self, line: int) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            kind = InfeasibleError if isinstance(error, InfeasibleError) else InputError
+            raise kind(located(self.path, line, str(error))) from None
+
+
+SolutionSource = Solution | HasSolution | SolutionFile | PathLike
+TourSource = SolutionSource | ArrayLike
+
+
+def read_solution(
+    path: PathLike, instance: Instance | PathLike, *, items: str | None = None
+) -> Solution:
+    """Read a solution file: the tour, then the picked items. docs/formats.md lists the forms.
+
+    `items` is "numbers", "indices" or "bits", for a file that could mean more than one of them.
     A faulty tour or item list raises `InfeasibleError`. The capacity is left to `evaluate`.
     """
-    return _solution(path, instance, *_both_lists(path, instance))
+    file, instance = SolutionFile(path, items), as_instance(instance)
+    return file.solution(file.entries(instance)[0], instance)
 
 
-def read_feasible(path: PathLike, instance: Instance) -> Solution:
-    """Like `read_solution`, but too heavy a plan is also refused, with its line."""
-    tour, items = _both_lists(path, instance)
-    solution = _solution(path, instance, tour, items)
-    with _blaming(path, items.line):
-        evaluate(instance, solution)
+def as_solution(source: SolutionSource, instance: Instance) -> Solution:
+    if file := _file_of(source):
+        return file.feasible(file.entries(instance)[0], instance)
+    if not isinstance(solution := getattr(source, "solution", source), Solution):
+        raise InputError(f"expected a Solution, a Result or a path, not {type(source).__name__}")
     return solution
 
 
 def as_start(source: TourSource, instance: Instance) -> tuple[Ints, Bools | None]:
     """The checked tour, and the plan if there is one, of a solution, a tour or a file of either."""
-    cities = len(instance.coordinates)
-    if isinstance(source, str | os.PathLike):
-        if len(_read_lists(source, instance)) == 1:
-            return as_tour(source, instance), None
-        source = read_feasible(source, instance)
-    if isinstance(source, Solution):
-        return check_tour(source.tour, cities), source.plan
-    return check_tour(source, cities), None
+    if file := _file_of(source):
+        if len(entry := file.entries(instance)[0]) == 1:
+            return file.tour(entry[0], instance), None
+        source = file.feasible(entry, instance)
+    given = getattr(source, "solution", source)
+    tour, plan = (given.tour, given.plan) if isinstance(given, Solution) else (given, None)
+    return check_tour(tour, len(instance.coordinates)), plan  # type: ignore[arg-type]
 
 
 def as_tour(source: TourSource, instance: Instance) -> Ints:
     """Like `as_start`, but any plan is ignored, and the tour may be in any rotation."""
-    if not isinstance(source, str | os.PathLike):
-        return as_start(source, instance)[0]
-    tour = _read_lists(source, instance)[0]
-    with _blaming(source, tour.line):
-        return check_tour(tour.numbers, len(instance.coordinates), first_number=1)
+    if file := _file_of(source):
+        return file.tour(file.entries(instance)[0][0], instance)
+    return as_start(source, instance)[0]
 
 
-def _solution(path: PathLike, instance: Instance, tour: NumberList, items: NumberList) -> Solution:
-    with _blaming(path, tour.line):
-        cities = check_tour(tour.numbers, len(instance.coordinates), first_number=1)
-        if tour.numbers[0] != 1:
-            raise InfeasibleError(f"the tour starts at city {tour.numbers[0]}, not at city 1")
-    with _blaming(path, items.line):
-        if (index := first_true(~np.isin(items.numbers, instance.item_numbers))) is not None:
-            raise InfeasibleError(f"the instance has no item {items.numbers[index]}")
-        if (index := first_repeat(items.numbers)) is not None:
-            raise InfeasibleError(f"item {items.numbers[index]} is picked twice")
-    return Solution(cities, np.isin(instance.item_numbers, items.numbers), instance.item_numbers)
+def _file_of(source: object) -> SolutionFile | None:
+    if isinstance(source, str | os.PathLike):
+        return SolutionFile(source)
+    return source if isinstance(source, SolutionFile) else None
 
 
-def _both_lists(path: PathLike, instance: Instance) -> list[NumberList]:
-    if len(lists := _read_lists(path, instance)) == 1:
-        cause = "no list of picked items follows the tour; write [] for none"
-        raise InputError(located(path, lists[0].line, cause))
-    return lists
-
-
-def _read_lists(path: PathLike, instance: Instance) -> list[NumberList]:
-    """The tour, and the picked items if the file has them."""
-    size = len(instance.coordinates) + len(instance.profits)
-    limit = FREE_CHARACTERS + CHARACTERS_PER_NUMBER * size
-    text = read_text(path, read_blocks(path), limit, "a solution of this instance")
-    text = COMMENT_LINE.sub("", text).rstrip().rstrip("\x1a")
-    if section := TOUR_SECTION.search(text):
-        end = TOUR_END.search(text, section.end())
-        return [_numbers(path, text, section.end(), end.start() if end else len(text))]
-    if "[" not in text and text.strip().count("\n") > 1:  # a bare tour, one city per line
-        return [_numbers(path, text, 0, len(text))]
-    lists: list[NumberList] = []
-    for match in BRACKETED.finditer(text):
-        start, stop = match.span(1)
-        line = text.count("\n", 0, start) + 1
-        if len(lists) == 2:
-            raise InputError(located(path, line, f"{excerpt(match[1])} follows the picked items"))
-        if match[1].startswith("["):
-            if not match[1].endswith("]"):
-                raise InputError(located(path, line, "the list has no closing ]; is it truncated?"))
-            start, stop = start + 1, stop - 1
-        lists.append(_numbers(path, text, start, stop))
-    if not lists:
-        raise InputError(located(path, 1, "the file is empty"))
-    return lists
-
-
-def _numbers(path: PathLike, text: str, start: int, stop: int) -> NumberList:
-    part = text[start:stop].replace(",", " ")
-    if fault := NOT_A_NUMBER.search(part):
-        word = next(word for word in part.split() if NOT_A_NUMBER.search(word))
-        line = text.count("\n", 0, start + fault.start()) + 1
-        raise InputError(located(path, line, f"{excerpt(word)} is not a city or item number"))
-    return NumberList(text.count("\n", 0, start) + 1, np.array(part.split(), np.int64))
-
-
-@contextmanager
-def _blaming(path: PathLike, line: int) -> Iterator[None]:
-    try:
-        yield
-    except InfeasibleError as error:
-        raise InfeasibleError(located(path, line, str(error))) from None
+def _first(tour: Listing, instance: Instance) -> int:
+    """The number of the first city. A whole tour has either 0 or the count, and never both."""
+    return int(0 not in tour.numbers or len(instance.coordinates) in tour.numbers)

@@ -11,9 +11,10 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from coco.errors import InputError, located
-from coco.files import PathLike
+from coco.files import PathLike, opened
 
 BLOCK_CHARACTERS = 1 << 16  # the most that is held at once: small blocks make a bad one cheap
+LONGEST_LINE = 1 << 20  # characters: room for a row of the largest matrix
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +22,15 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-FOREIGN_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"(\xb5/\xfd": "zstd", b"Rar!": "rar"}
+FOREIGN_ARCHIVES = {
+    "zip": re.compile(rb"PK\x03\x04"),
+    "bzip2": re.compile(rb"BZh[1-9]1AY"),
+    "zstd": re.compile(rb"\(\xb5/\xfd"),
+    "rar": re.compile(rb"Rar!\x1a"),
+    "7z": re.compile(rb"7z\xbc\xaf"),
+    "tar": re.compile(rb".{257}ustar(\x0000|  \0)", re.DOTALL),
+}
+HEAD_BYTES = 512  # enough to tell any of them
 COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # left by saving a terminal's output
 HTML_START = re.compile(r"\s*<(!--|!doctype|\?xml|html|head|body|meta|pre)", re.IGNORECASE)
 HTML_TAG = re.compile(r"<!--.*?-->|</?[a-zA-Z!?][^<>]*>", re.DOTALL)
@@ -32,7 +41,7 @@ HTML_END = re.compile(r"</(pre|body)>", re.IGNORECASE)
 
 def read_blocks(path: PathLike) -> Generator[str, None, None]:
     """The file's text in pieces of any cut, with `\\n` line ends. Memory stays bounded."""
-    with open(path, "rb") as file:
+    with opened(path) as file:
         try:
             binary = _decompressed(path, file)
             encoding = _encoding(binary.peek(4)[:4])
@@ -62,27 +71,28 @@ def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> s
     return "".join(parts)
 
 
-def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterator[list[str]]:
-    """Batches of complete lines. Of a saved web page, only the text is left."""
+def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterator[str]:
+    """Batches of complete lines, each with its line end. Of a web page, only the text is left."""
     rest, lines_done = "", 0
     for block in blocks:
-        text = COLOUR_CODE.sub("", rest + block)
+        text = rest + block
+        if "\x1b" in text:
+            text = COLOUR_CODE.sub("", text)
         if is_html:
             text = HTML_BREAK.sub("\n", text)
         text, newline, rest = text.rpartition("\n")
         if newline:
             page_end = HTML_END.search(text) if is_html else None
             text = text[: page_end.start()] if page_end else text
-            lines = (_without_html(text) if is_html else text).split("\n")
-            yield lines
+            yield (_without_html(text) if is_html else text) + "\n"
             if page_end:
                 return
-            lines_done += len(lines)
-        if len(rest) > BLOCK_CHARACTERS:
-            cause = f"the line is over the limit of {BLOCK_CHARACTERS:,} characters"
+            lines_done += text.count("\n") + 1
+        if len(rest) > LONGEST_LINE:
+            cause = f"the line is over the limit of {LONGEST_LINE:,} characters"
             raise InputError(located(path, lines_done + 1, cause))
     if rest:
-        yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest).split("\n")
+        yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest) + "\n"
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -95,15 +105,29 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("coco.western", _as_western)
 
 
-def _decompressed(path: PathLike, file: io.BufferedReader) -> Any:
-    magic = file.peek(6)[:6]
-    if magic.startswith(b"\x1f\x8b"):
-        return gzip.open(file)
-    if magic == b"\xfd7zXZ\0":
-        return lzma.open(file)
-    if kind := FOREIGN_ARCHIVES.get(magic[:4]):
-        cause = f"this is a {kind} archive; unpack it first (gzip and xz are read directly)"
-        raise InputError(located(path, None, cause))
+class _Patient(io.RawIOBase):
+    """Reads of a pipe or a decompressor come in any size. This one's wait until they are full."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return int(self._source.readinto(buffer))
+
+
+def _decompressed(path: PathLike, source: Any) -> "io.BufferedReader[_Patient]":
+    file = io.BufferedReader(_Patient(source))
+    if file.peek(HEAD_BYTES).startswith(b"\x1f\x8b"):
+        file = io.BufferedReader(_Patient(gzip.GzipFile(fileobj=file)))
+    elif file.peek(HEAD_BYTES).startswith(b"\xfd7zXZ\0"):
+        file = io.BufferedReader(_Patient(lzma.LZMAFile(file)))  # noqa: SIM115 (owns no file)
+    for kind, mark in FOREIGN_ARCHIVES.items():
+        if mark.match(file.peek(HEAD_BYTES)):
+            cause = f"this is a {kind} archive; unpack it first (gzip and xz are read directly)"
+            raise InputError(located(path, None, cause))
     return file
 
 

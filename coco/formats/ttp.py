@@ -10,13 +10,17 @@ import numpy as np
 from coco.arrays import Floats, Ints
 from coco.checks import first_repeat
 from coco.errors import InputError, excerpt, located
-from coco.files import PathLike, write_atomically
+from coco.files import PathLike
+from coco.formats import matrices
+from coco.formats._scanner import scan_rows
 from coco.formats.numbers import NumberReader
 from coco.formats.rows import build_instance
 from coco.formats.ttp_header import KEYS, Header
 from coco.instance import Instance
 
-TITLE = re.compile(r"\s*(NODE[ _]COORD|ITEMS?|EDGE[ _]WEIGHT|TOUR)[ _]SECTION", re.IGNORECASE)
+TITLE = re.compile(
+    r"\s*(NODE[ _]COORD|DISPLAY[ _]DATA|ITEMS?|EDGE[ _]WEIGHT|TOUR)[ _]SECTION", re.IGNORECASE
+)
 COMMENT = re.compile(r"#|//|%")
 END_MARKS = ("EOF", "\x1a")
 # A file may be this long before its rows justify more, which stops a compression bomb early.
@@ -24,6 +28,7 @@ FREE_CHARACTERS = 1 << 20
 FREE_LINES = 100_000
 CHARACTERS_PER_ROW = 256
 LINES_PER_ROW = 4
+DISTANCES_PER_ROW = 2
 
 
 @dataclass
@@ -32,10 +37,11 @@ class Table:
 
     name: str
     noun: str
-    columns: tuple[str, ...]
+    columns: tuple[str, ...]  # none for the matrix, whose lines may break anywhere
     rows: list[Floats] = field(default_factory=list)
     lines: list[Ints] = field(default_factory=list)
     count: int = 0
+    expected: int = 0
     title_line: int = 0
 
     def array(self) -> Floats:
@@ -53,43 +59,51 @@ class TtpReader:
         self.values: dict[str, Any] = {}
         self.cities = Table("cities", "city", ("number", "x", "y"))
         self.items = Table("items", "item", ("number", "profit", "weight", "city"))
+        self.matrix = Table("distances", "distance", ())
         self.table: Table | None = None
         self.lines_read = self.characters_read = self.last_text_line = 0
         self.has_ended = False
 
-    def read(self, batches: Iterable[list[str]]) -> Instance:
-        for lines in batches:
-            if not self._add_clean_rows(lines):
-                self._add_line_by_line(lines)
-            self.lines_read += len(lines)
-            self.characters_read += sum(map(len, lines))
+    def read(self, batches: Iterable[str]) -> Instance:
+        for text in batches:
+            self.characters_read += len(text)
+            while text:
+                text = self._add_line_by_line(self._add_clean_rows(text))
             self._check_growth()
         self._check_complete()
         settings = {key: self.values[key] for key in KEYS if key not in ("cities", "items")}
-        return build_instance(self.cities.array(), self.items.array(), settings, self._blame)
+        if self.matrix.title_line:
+            numbers = np.concatenate([np.empty(0), *self.matrix.rows])
+            self.matrix.rows.clear()
+            settings["distances"] = matrices.unfolded(
+                numbers, self.header.layout(), self.values["cities"]
+            )
+        instance = build_instance(self.cities.array(), self.items.array(), settings, self._blame)
+        self.header.warn_of_unknown_keys()
+        return instance
 
-    def _add_clean_rows(self, lines: list[str]) -> bool:
-        """The fast way, for a batch that holds nothing but well-formed rows and blank lines."""
+    def _add_clean_rows(self, text: str) -> str:
+        """The fast way, as far as there are only well-formed rows. Returns the rest."""
         if self.table is None or self.has_ended or self.numbers.has_decimal_comma:
-            return False
-        if not any(map(str.strip, lines)):
-            return True
-        try:
-            rows = np.loadtxt(lines, comments=None, ndmin=2)
-        except ValueError:
-            return False
-        offsets: Ints = np.arange(len(lines))
-        if len(rows) < len(lines):
-            offsets = np.flatnonzero([bool(line.strip()) for line in lines])
-        if rows.shape != (len(offsets), len(self.table.columns)):
-            return False
-        self._store(rows, self.lines_read + 1 + offsets)
-        self.last_text_line = int(self.table.lines[-1][-1])
-        return True
+            return text
+        width = len(self.table.columns)
+        numbers, offsets, lines, size = scan_rows(text.encode(errors="replace"), width)
+        if len(offsets):
+            self._store(
+                numbers.reshape(-1, width) if width else numbers, self.lines_read + 1 + offsets
+            )
+            self.last_text_line = self.lines_read + 1 + int(offsets[-1])
+        self.lines_read += lines
+        return text[size:]  # what was read is ASCII
 
-    def _add_line_by_line(self, lines: list[str]) -> None:
+    def _add_line_by_line(self, text: str) -> str:
+        """Up to the start of the next section. Returns the text that is left."""
         rows: dict[int, list[float]] = {}
-        for number, line in enumerate(map(str.strip, lines), self.lines_read + 1):
+        title, done = None, 0
+        while done < len(text) and not title:
+            end = text.index("\n", done) + 1
+            line, done = text[done:end].strip(), end
+            self.lines_read = number = self.lines_read + 1
             if not line or COMMENT.match(line):
                 continue
             self.last_text_line = number
@@ -98,27 +112,37 @@ class TtpReader:
             elif self.has_ended:
                 raise self._error(number, f"{excerpt(line)} follows the EOF mark")
             elif title := TITLE.match(line):
-                self._store(np.array([*rows.values()]), np.array([*rows]))
-                rows = {}
-                self._start_section(number, title[1].upper())
+                pass
             elif self.table is None:
                 self.header.add(number, line)
             else:
                 rows[number] = self._parse_row(self.table, number, line)
-        self._store(np.array([*rows.values()]), np.array([*rows]))
+        if rows:
+            join = np.concatenate if self.table is self.matrix else np.array
+            self._store(join([*rows.values()]), np.array([*rows]))
+        if title:
+            self._start_section(self.lines_read, title[1].upper())
+        return text[done:]
 
     def _start_section(self, number: int, title: str) -> None:
-        self.values = self.values or self.header.values(number)
-        if not title.startswith(("NODE", "ITEM")):
-            raise self._error(number, f"{title}_SECTION is not supported; cities need coordinates")
-        self.table = self.cities if title.startswith("NODE") else self.items
+        if not self.values:
+            self.values = self.header.values(number)
+            self.cities.expected, self.items.expected = self.values["cities"], self.values["items"]
+        tables = {"NODE": self.cities, "DISP": self.cities, "ITEM": self.items, "EDGE": self.matrix}
+        if title[:4] not in tables:
+            raise self._error(number, f"an instance cannot have a {title}_SECTION")
+        self.table = tables[title[:4]]
         if self.table.title_line:
             raise self._error(number, f"a second section of {self.table.name}")
         self.table.title_line = number
+        if self.table is self.matrix:
+            if (kind := self.values["distance_type"]) != "EXPLICIT":
+                raise self._error(number, f"a matrix needs EDGE_WEIGHT_TYPE: EXPLICIT, not {kind}")
+            self.matrix.expected = matrices.entries(self.header.layout(), self.values["cities"])
 
     def _parse_row(self, table: Table, number: int, line: str) -> list[float]:
         words = COMMENT.split(line)[0].split()
-        if len(words) != len(table.columns):
+        if table.columns and len(words) != len(table.columns):
             cause = (
                 f"expected the {len(table.columns)} values of one {table.noun} "
                 f"({', '.join(table.columns)}), but found {len(words)} in {excerpt(line)}"
@@ -139,20 +163,26 @@ class TtpReader:
             raise self._error(number, str(error)) from None
 
     def _store(self, rows: Floats, lines: Ints) -> None:
-        if (table := self.table) is None or not len(rows):
+        table = self.table
+        assert table
+        if table is self.matrix:
+            table.rows.append(rows)
+            table.count += len(rows)
+            if table.count > table.expected:
+                raise self._error(lines[-1], f"{self._promise(table)}, but the file has more")
             return
         # Repeats across batches wait for the end; these cannot, as a bomb is made of them.
         if (row := first_repeat(rows[:, 0])) is not None:
             raise self._error(lines[row], f"duplicate {table.noun} number {rows[row, 0]:.15g}")
-        if len(rows) > (room := self.values[table.name] - table.count):
-            cause = f"more {table.name} than the {self.values[table.name]} of {KEYS[table.name]}"
+        if len(rows) > (room := table.expected - table.count):
+            cause = f"more {table.name} than the {table.expected} of {KEYS[table.name]}"
             raise self._error(lines[room], cause)
         table.rows.append(rows)
         table.lines.append(lines)
         table.count += len(rows)
 
     def _check_growth(self) -> None:
-        rows = self.cities.count + self.items.count
+        rows = self.cities.count + self.items.count + self.matrix.count // DISTANCES_PER_ROW
         if (
             self.characters_read > FREE_CHARACTERS + CHARACTERS_PER_ROW * rows
             or self.lines_read > FREE_LINES + LINES_PER_ROW * rows
@@ -168,46 +198,29 @@ class TtpReader:
             if not self.header.text.keys() & {"knapsack_type", "items"}:
                 self.header.values(end)  # names the kind of file
             raise self._error(end, "the file ends before NODE_COORD_SECTION; is it truncated?")
-        for table in (self.cities, self.items):
-            if table.count < self.values[table.name]:
-                cause = (
-                    f"{KEYS[table.name]} is {self.values[table.name]}, "
-                    f"but the file lists {table.count} {table.name}"
-                )
+        is_explicit = self.values["distance_type"] == "EXPLICIT"
+        if is_explicit and not self.matrix.title_line:
+            raise self.header.blame("distance_type", "EXPLICIT needs an EDGE_WEIGHT_SECTION")
+        if is_explicit and not self.cities.title_line:
+            self.cities.expected = 0
+        for table in (self.cities, self.matrix, self.items):
+            if table.count < table.expected:
+                cause = f"{self._promise(table)}, but the file lists {table.count} {table.name}"
                 if table is self.table or not table.title_line:
                     raise self._error(end, f"{cause}; is it truncated?")
-                raise self.header.blame(table.name, cause)
+                raise self._blame(table.name, None, cause)
+
+    def _promise(self, table: Table) -> str:
+        if table is self.matrix:
+            return f"{self.header.layout()} has {table.expected} for {self.values['cities']} cities"
+        return f"{KEYS[table.name]} is {table.expected}"
 
     def _blame(self, field: str, row: int | None, cause: str) -> InputError:
+        if field == "distances":
+            return self._error(self.matrix.title_line, cause)
         if row is None:
             return self.header.blame(field, cause)
         return self._error((self.cities if field == "cities" else self.items).line_of(row), cause)
 
     def _error(self, line: int, cause: str) -> InputError:
         return InputError(located(self.path, line, cause))
-
-
-def instance_text(instance: Instance) -> str:
-    """The instance as a .ttp file that reads back exactly."""
-    values = vars(instance) | {"cities": len(instance.coordinates), "items": len(instance.profits)}
-    lines = [f"{key}: {_plain(values[field])}" for field, key in KEYS.items()]
-    lines.append("NODE_COORD_SECTION\t(INDEX, X, Y):")
-    lines += _rows(np.arange(1, values["cities"] + 1), *instance.coordinates.T)
-    lines.append("ITEMS SECTION\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):")
-    lines += _rows(
-        instance.item_numbers, instance.profits, instance.weights, instance.item_cities + 1
-    )
-    return "\n".join(lines) + "\n"
-
-
-def write_instance(instance: Instance, path: PathLike) -> None:
-    """Save as a .ttp file."""
-    write_atomically(path, instance_text(instance))
-
-
-def _rows(*columns: Floats | Ints) -> Iterable[str]:
-    return map("\t".join, zip(*(map(_plain, column.tolist()) for column in columns), strict=True))
-
-
-def _plain(value: str | float) -> str:
-    return " ".join(value.split()) if isinstance(value, str) else repr(value).removesuffix(".0")

@@ -3,10 +3,13 @@
 import re
 from typing import Any
 
+from coco.distances import check_distance_type, check_matrix_size
 from coco.errors import FieldError, InputError, excerpt, located
 from coco.files import PathLike
+from coco.formats.keys import closest, warn_of_unknown
+from coco.formats.matrices import check_layout
 from coco.formats.numbers import NumberReader
-from coco.instance import check_distance_type, check_size
+from coco.instance import check_size
 
 # Our name for each field, and the suite's spelling of its key.
 KEYS = {
@@ -24,9 +27,12 @@ FIELDS = {key.replace("_", " "): field for field, key in KEYS.items()} | {
     "NAME": "name",
     "CAPACITY": "capacity",
     "RENTING RATE": "renting_rate",
-    "MAX TIME": "max_time",
     "TYPE": "tsplib_type",
+    "EDGE WEIGHT FORMAT": "layout",
 }
+REMARKS = ("COMMENT", "DISPLAY DATA TYPE", "NODE COORD TYPE")  # TSPLIB's, which change nothing
+# A key with no colon: "MAX TIME 100", or the title of a section.
+BARE_KEY = re.compile(r"([A-Z][A-Z_ ]*?)\s+([-+.\d]\S*)|(\w+_SECTION)()")
 NUMERIC = ("cities", "items", "capacity", "min_speed", "max_speed", "renting_rate")
 
 
@@ -35,12 +41,18 @@ class Header:
         self.path, self.numbers = path, numbers
         self.text: dict[str, str] = {}
         self.line: dict[str, int] = {}
+        self.unknown: dict[str, int | None] = {}  # keys, and their lines
 
     def add(self, line_number: int, line: str) -> None:
-        """Note a line. One with no known key is a title or a comment."""
+        """Note a line. One with no key is a title."""
         key, *value = re.split("[:=]", line, maxsplit=1)
+        if not value and len(line) < 80 and (bare := BARE_KEY.fullmatch(line)):
+            key, *value = (part for part in bare.groups() if part is not None)
         key = " ".join(key.upper().replace("_", " ").split())
-        if not value or (field := FIELDS.get(key)) is None:
+        if not value or key in REMARKS:
+            return
+        if (field := FIELDS.get(key)) is None:
+            self.unknown.setdefault(key, line_number)
             return
         text = value[0].strip()
         if field not in ("name", "tsplib_type") and self.text.get(field, text) != text:
@@ -56,17 +68,34 @@ class Header:
             self.numbers.learn_from(values[field])
         for field in (*NUMERIC, "distance_type"):
             if not values[field]:
-                cause = f"the header has no value for {KEYS[field]}"
-                raise InputError(located(self.path, self.line.get(field, end_line), cause))
+                raise self._missing(field, end_line)
             try:
                 values[field] = self._convert(field, values[field])
             except InputError as error:
                 raise self.blame(field, f"{KEYS[field]}: {error}") from None
         try:
             check_size(values["cities"], values["items"])
+            if values["distance_type"] == "EXPLICIT":
+                check_matrix_size(values["cities"])
         except FieldError as error:
             raise self.blame(error.field, error.cause) from None
         return values
+
+    def layout(self) -> str:
+        try:
+            return check_layout(self.text.get("layout", ""))
+        except InputError as error:
+            raise self.blame("layout", str(error)) from None
+
+    def warn_of_unknown_keys(self) -> None:
+        warn_of_unknown(self.path, self.unknown, KEYS.values())
+
+    def _missing(self, field: str, end_line: int) -> InputError:
+        if field not in self.line and (key := closest(KEYS[field].replace("_", " "), self.unknown)):
+            cause = f"unknown key {excerpt(key)}; did you mean {KEYS[field]}?"
+            return InputError(located(self.path, self.unknown[key], cause))
+        cause = f"the header has no value for {KEYS[field]}"
+        return InputError(located(self.path, self.line.get(field, end_line), cause))
 
     def blame(self, field: str, cause: str) -> InputError:
         return InputError(located(self.path, self.line.get(field), cause))
@@ -84,9 +113,9 @@ class Header:
 
     def _refuse_other_problems(self, end_line: int) -> None:
         found = self.text.keys()
-        if "max_time" in found and "renting_rate" not in found:
+        if "MAX TIME" in self.unknown and "renting_rate" not in found:
             cause = "this is a thief orienteering (ThOP) instance: it has MAX TIME and no rent"
-            raise self.blame("max_time", cause)
+            raise InputError(located(self.path, self.unknown["MAX TIME"], cause))
         if not found & {"items", "min_speed", "max_speed", "renting_rate"}:
             if found & {"cities", "tsplib_type"} and "knapsack_type" not in found:
                 kind = self.text.get("tsplib_type", "")

@@ -11,6 +11,7 @@ from coco.arrays import Floats
 from coco.checks import real_number
 from coco.errors import FieldError, InputError, excerpt, located
 from coco.files import PathLike
+from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.rows import build_instance
 from coco.formats.text import read_text
 from coco.instance import Instance, check_size
@@ -40,10 +41,15 @@ def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
 
     document = _parse(path, read_text(path, blocks, MAX_CHARACTERS, "JSON"))
     if "nodes" not in document and any("matrix" in key.lower() for key in document):
-        cause = "this is a distance-matrix JSON file; cities need coordinates"
+        cause = (
+            "this is a distance-matrix JSON file, which is not read; use Instance(distances=...)"
+        )
         raise InputError(located(path, 1, cause))
-    for key in (*(key for table in TABLES.values() for key in table[:2]), *KEYS.values()):
+    required = (*(key for table in TABLES.values() for key in table[:2]), *KEYS.values())
+    for key in required:
         if key not in document:
+            if misspelt := closest(key, document.keys() - required):
+                raise blame("", None, f"unknown key {excerpt(misspelt)}; did you mean {key}?")
             raise blame("", None, f"this JSON is not a ttplib instance: it has no {key!r}")
     try:
         check_size(*(real_number(document[key], key) for _, key, _ in TABLES.values()))
@@ -53,7 +59,10 @@ def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
     settings = {field: document[key] for field, key in KEYS.items()}
     settings["name"] = document.get("problem_name") or ""
     settings["knapsack_type"] = document.get("knapsack_data_type") or ""
-    return build_instance(cities, items, settings, blame)
+    instance = build_instance(cities, items, settings, blame)
+    known = [*required, "problem_name", "knapsack_data_type"]
+    warn_of_unknown(path, {key: None for key in document if key not in known}, known)
+    return instance
 
 
 def _parse(path: PathLike, text: str) -> dict[str, Any]:

@@ -46,7 +46,8 @@ cdef class Appraiser:
 
     cdef double value(self, double floor) noexcept nogil:
         # Repacks the route. A value under `floor` may be too low.
-        self.prices.repack(PRECISION)
+        self.prices.settle(PRECISION)
+        self.prices.adopt()
         self.work += 70 * self.route.problem.cities + 2 * self.route.problem.items
         if not self.is_exact:
             return self.route.gain + self.prices.spare_worth()

@@ -11,19 +11,23 @@ cdef enum:
     FEW_ITEMS = 200     # below this, after every item
 
 
-def pack_in_order(Route route, const Py_ssize_t[::1] order):
-    """PackIterative's Pack: add what fits, and go back with a shorter stride when gain falls."""
+def pack_in_order(Route route, const Py_ssize_t[::1] order, bint keep=False):
+    """PackIterative's Pack: add what fits, and go back with a shorter stride when gain falls.
+
+    With `keep`, it adds to the route's plan, and `order` lists items that are not in it.
+    """
     cdef Problem problem = route.problem
-    cdef int stride = 1 if problem.items < FEW_ITEMS else problem.items // CHECKPOINTS
+    cdef int count = order.shape[0], stride = 1 if count < FEW_ITEMS else count // CHECKPOINTS
     cdef int rank, item, end, checkpoint = 0
-    cdef double best, load, checkpoint_load = 0
+    cdef double best, load, checkpoint_load
     cdef bint added
     with nogil:
-        route.picked[:] = 0
-        route.measure_plan()
-        best = route.gain
-        while checkpoint < problem.items and checkpoint_load < problem.capacity:
-            end = min(checkpoint + stride, problem.items)
+        if not keep:
+            route.picked[:] = 0
+            route.measure_plan()
+        best, checkpoint_load = route.gain, route.load[problem.cities - 1]
+        while checkpoint < count and checkpoint_load < problem.capacity:
+            end = min(checkpoint + stride, count)
             load, added = checkpoint_load, False
             for rank in range(checkpoint, end):
                 item = order[rank]
@@ -40,7 +44,7 @@ def pack_in_order(Route route, const Py_ssize_t[::1] order):
                 if route.picked[order[rank]]:
                     toggle(route, order[rank], -1)
             route.gain = best
-            if problem.items < FEW_ITEMS:
+            if count < FEW_ITEMS:
                 checkpoint = end
             elif stride <= 2:
                 break

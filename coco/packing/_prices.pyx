@@ -2,11 +2,14 @@
 
 One more unit of weight taken at position k costs price[k] = capacity_price + the sum over later
 edges of length * rate'(load). The optimum with divisible items takes exactly those whose ratio
-is above the price. Given the first price, one walk along the tour gives all the others, and
-bisection finds the lowest first price that ends with a price >= 0 and a load that fits.
+is above the price. Given the first price, one walk along the tour gives all the others, and a
+secant search finds the lowest first price that ends with a price >= 0 and a load that fits.
+
+No price can split a tie. Where many items hang on the same one, a second search finds how much of
+them to take.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrt
 
 cimport cython
 
@@ -14,88 +17,184 @@ from coco._core cimport Route
 
 import numpy as np
 
-SHELF = np.dtype([("lowest_taken", "f8"), ("highest_left", "f8"), ("weight", "f8"),
-                  ("split", "i4")], align=True)
-# Prices are sought down to this share of the first guess; below it they count as 0.
-cdef double NEGLIGIBLE = 1e-12
+SHELF = np.dtype([(name, "f8") for name in ("lowest_taken", "highest_left", "weight", "profit")])
+
+cdef enum:
+    SECANT_SHOTS = 6    # then bisection, which a step in the plans cannot mislead
+    MOST_SHOTS = 200
+    TIE_SHOTS = 40
+    TIE_ITEMS = 4       # a step of this many of the heaviest items is taken for a tie
+cdef double PROBE = 0.03    # the share by which calibrate() moves the first price
 
 
 @cython.final
 cdef class Prices:
     def __init__(self, Route route):
-        cdef int city
-        self.route = route
-        self.price = np.zeros(route.problem.cities)
+        cities, weight = route.problem.cities, np.sum(route.problem.weight)
+        self.route, self.price = route, np.zeros(cities)
         self.heaviest = np.max(route.problem.weight, initial=0)
-        self.shelves = np.zeros(route.problem.cities, SHELF)
-        for city in range(route.problem.cities):
-            self._split(city, INFINITY)
+        self.typical_ratio = np.sum(route.problem.profit) / weight if weight else 1
+        self.start_price, self.steepness = self.typical_ratio, 1
+        # No price lies within these shelves, so the first shot splits each.
+        self.shelves, self.split = np.zeros(cities, SHELF), np.zeros(cities, np.intc)
 
     def pack(self, double precision=1e-7):
         """Replace the route's plan. The first price is found to this relative precision."""
         with nogil:
-            self.repack(precision)
+            self.settle(precision)
+            self.adopt()
 
-    cdef void repack(self, double precision) noexcept nogil:
-        cdef double guess = self.start_price if self.start_price > 0 else 1
-        cdef double step = guess * (1e-3 if self.start_price > 0 else 0.5)
-        cdef double middle, low = guess, high = guess
-        if self._shoot(guess):
-            low = max(0.0, guess - step)
-            while high > 0 and self._shoot(low):
-                step *= 4
-                high, low = low, max(0.0, low - step)
-        else:
-            high = guess + step
-            while not self._shoot(high) and high < INFINITY:
-                step *= 4
-                low, high = high, high + step
-        while high - low > precision * high and high > NEGLIGIBLE * guess:
-            middle = 0.5 * (low + high)
-            if self._shoot(middle):
-                high = middle
+    def hope_for(self, tour):
+        """Calibrate on the route's tour, and give the hope for another."""
+        self.settle(1e-7)
+        self.calibrate()
+        self.route.assign(tour)
+        return self.hope()
+
+    cdef void settle(self, double precision) noexcept nogil:
+        # Every first price under `low` is too low, and none over `high` is needed.
+        cdef double low = 0, high = INFINITY, margin, last_price = 0, last_margin = 0
+        cdef double price = self.start_price if self.start_price > 0 else self.typical_ratio
+        cdef double too_heavy = 0
+        cdef Walk walk, best = Walk(1e300, 0, 0, 0, 0, 0, 0)
+        cdef int shot
+        for shot in range(MOST_SHOTS):
+            walk = self._shoot(price, 0, 0)
+            margin = self._margin(&walk)
+            if margin >= 0:
+                best, high = walk, max(low, price - min(walk.fall, walk.last_price))
+                if margin <= precision or walk.last_price <= walk.fall:
+                    too_heavy = 0
+                    break
             else:
-                low = middle
-        self.start_price = min(high, 1e300)
-        self._shoot(self.start_price)
+                too_heavy, low = walk.load, price + (
+                    walk.rise if walk.load > self.route.problem.load_limit
+                    else min(walk.rise, -walk.last_price))
+            if high - low <= precision * high < INFINITY:
+                break
+            if 0 < shot < 3 and (margin - last_margin) * (price - last_price) > 0:
+                self.steepness = min(20.0, max(0.2, (margin - last_margin) * price
+                                               / (price - last_price)))
+            last_price, last_margin = price, margin
+            price *= 1 - max(-1.0, min(0.5, (margin - 0.5 * precision) / self.steepness))
+            if high == INFINITY:
+                price = max(price, low * (1 + 0.5 * precision * 4.0 ** min(shot, 20)))
+            elif shot >= SECANT_SHOTS and low == 0:
+                price = high / 16
+            elif shot >= SECANT_SHOTS or not low < price < high:
+                price = 0.5 * (low + high) if high < 4 * low or low == 0 else sqrt(low) * sqrt(high)
+        if too_heavy - best.load > TIE_ITEMS * self.heaviest and high < INFINITY:
+            price = min(best.first_price, high * (1 + precision))
+            best = self._split_tie(price, price - low * (1 - precision))
+        elif margin < 0:
+            best = self._shoot(best.first_price, 0, 0)
+        self.precision = precision
+        self.start_price = best.first_price if best.first_price < 1e300 else self.typical_ratio
+        # As at the lowest first price with this plan, so that the search leaves no trace.
+        self.capacity_price = max(0.0, best.last_price - best.fall)
+        self.route.profit, self.route.rent = best.profit, best.rent
+        self.route.gain = best.profit - best.rent
 
+    cdef void adopt(self) noexcept nogil:
         cdef int city, item
         for city in range(self.route.problem.cities):
             for item in range(self.route.problem.first_item[city],
                               self.route.problem.first_item[city + 1]):
-                self.route.picked[item] = item < self.shelves[city].split
+                self.route.picked[item] = item < self.split[city]
         self.route.measure_plan()
 
     cdef double spare_worth(self) noexcept nogil:
         # What filling the rest with divisible items would add. With it, the gain is a smooth
         # measure of a tour, whichever item happens to be the last that fits.
-        cdef double load = self.route.load[self.route.problem.cities - 1]
-        return self.capacity_price * min(self.route.problem.capacity - load, self.heaviest)
+        cdef double capacity = self.route.problem.capacity
+        return self.capacity_price * min(capacity - self.route.load[self.route.problem.cities - 1],
+                                         self.heaviest + self.precision * capacity)
 
-    cdef bint _shoot(self, double price) noexcept nogil:
-        cdef int k, city
-        cdef double load = 0, limit = self.route.problem.load_limit
+    cdef void calibrate(self) noexcept nogil:
+        # Call after settle(), before hope() is asked about tours like this one.
+        cdef Walk poor = self._shoot(self.start_price * (1 + PROBE), 0, 0)
+        cdef Walk rich = self._shoot(self.start_price, 0, 0)
+        self.price_by_load = 0
+        if rich.load - poor.load > TIE_ITEMS * self.heaviest:
+            self.price_by_load = (poor.last_price - rich.last_price) / (rich.load - poor.load)
+
+    cdef double hope(self) noexcept nogil:
+        # From one shot, a value that settle() is not expected to beat. A shot is optimal for the
+        # load that it ends with, and the best gain is concave in that load.
+        if self.price_by_load <= 0:
+            return INFINITY
+        cdef Walk walk = self._shoot(self.start_price, 0, 0)
+        cdef double capacity = self.route.problem.capacity
+        cdef double missing = min(capacity - walk.load, walk.last_price / self.price_by_load)
+        cdef double slope = self.route.problem.rate_slope(1 / self.route.problem.min_speed)
+        cdef int k = self.route.problem.cities - 1
+        while k >= 0 and self.route.load[k] > capacity:  # there, the rent follows its tangent
+            walk.rent += self.route.edge_length[k] * slope * (self.route.load[k] - capacity)
+            k -= 1
+        return walk.profit - walk.rent + missing * walk.last_price
+
+    cdef double _margin(self, const Walk* walk) noexcept nogil:
+        # Negative if the first price is too low. Both parts grow about like its logarithm.
+        cdef double limit = self.route.problem.load_limit
+        return min((limit - walk.load) / limit if limit else 1, walk.last_price / walk.first_price)
+
+    cdef Walk _split_tie(self, double price, double band) noexcept nogil:
+        cdef double low = 0, high = self.route.problem.load_limit, middle
+        cdef Walk walk
+        cdef int _shot
+        for _shot in range(TIE_SHOTS):
+            middle = 0.5 * (low + high)
+            walk = self._shoot(price, band, middle)
+            low, high = (middle, high) if self._margin(&walk) >= 0 else (low, middle)
+            if high - low < 0.25 * self.heaviest:
+                break
+        return self._shoot(price, band, low)
+
+    cdef inline Walk _shoot(self, double price, double band, double allowance) noexcept nogil:
+        # Also takes the first `allowance` of weight whose ratio is within `band` under the price.
+        cdef const int* tour = &self.route.tour[0]
+        cdef const double* lengths = &self.route.edge_length[0]
+        cdef double* loads = &self.route.load[0]
+        cdef double* prices = &self.price[0]
+        cdef const Shelf* shelves = &self.shelves[0]
+        cdef const Shelf* shelf
+        cdef double capacity = self.route.problem.capacity, slowdown = self.route.problem.slowdown
+        cdef double slowest = self.route.problem.min_speed, first_price = price
+        cdef double slope = self.route.problem.renting_rate * slowdown
+        cdef double pace, leg, load = 0, profit = 0, time = 0, rise = INFINITY, fall = INFINITY
+        cdef int k
         for k in range(self.route.problem.cities):
-            city = self.route.tour[k]
+            shelf = &shelves[tour[k]]
             # Nearly always false, so the processor runs ahead of the price it waits for.
-            if not self.shelves[city].highest_left <= price < self.shelves[city].lowest_taken:
-                self._split(city, price)
-            self.price[k] = price
-            load += self.shelves[city].weight
-            price -= self.route.edge_length[k] * self.route.problem.rate_slope(
-                self.route.problem.pace(load))
-            if load > limit or price < 0:
-                return False
-        self.capacity_price = price
-        return True
+            if not shelf.highest_left + band <= price < shelf.lowest_taken:
+                allowance = self._split(tour[k], price, band, allowance)
+            rise = min(rise, shelf.lowest_taken - price)
+            fall = min(fall, price - shelf.highest_left)
+            load, profit = load + shelf.weight, profit + shelf.profit
+            prices[k], loads[k] = price, load
+            pace = 1.0 / (slowest + slowdown * max(capacity - load, 0.0))
+            leg = lengths[k] * pace
+            time += leg
+            price -= slope * leg * pace
+        self.shots += 1
+        return Walk(first_price, price, load, profit, self.route.problem.renting_rate * time,
+                    rise, fall)
 
-    cdef void _split(self, int city, double price) noexcept nogil:
+    cdef double _split(self, int city, double price, double band, double allowance) noexcept nogil:
+        # Returns the allowance that is left.
         cdef int first = self.route.problem.first_item[city]
         cdef int end = self.route.problem.first_item[city + 1], item = first
-        cdef double weight = 0
-        while item < end and self.route.problem.ratio[item] > price:
+        cdef double weight = 0, profit = 0
+        while item < end and self.route.problem.ratio[item] > price - band:
+            if self.route.problem.ratio[item] <= price:
+                allowance -= self.route.problem.weight[item]
+                if allowance < 0:
+                    break
             weight += self.route.problem.weight[item]
+            profit += self.route.problem.profit[item]
             item += 1
+        self.split[city] = item
         self.shelves[city] = Shelf(
             self.route.problem.ratio[item - 1] if item > first else INFINITY,
-            self.route.problem.ratio[item] if item < end else -INFINITY, weight, item)
+            self.route.problem.ratio[item] if item < end else -INFINITY, weight, profit)
+        return allowance

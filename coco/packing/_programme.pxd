@@ -22,13 +22,18 @@ cdef class Programme:
     cdef int decision_count
     cdef double least_cut           # the least regret of a state that the width cut off
     cdef unsigned char[::1] plan
+    cdef double[:, ::1] bids        # scratch of best_price(): (price, weight)
 
     cdef void price_loads(self, const double* loads, double capacity_price) noexcept nogil
     cdef void search(self, double floor, Stop stop) noexcept nogil
     cdef double reduced_profit(self, int item) noexcept nogil
     cdef double item_slope(self, int item) noexcept nogil
     cdef double best_price(self) noexcept nogil
-    cdef double demand(self, double capacity_price) noexcept nogil
+    cdef bint must_stop(self, int* handled, Stop stop) noexcept nogil
     cdef void branch(self, int item, double room, int width, double gap, double price,
                      double ceiling) noexcept nogil
     cdef void adopt_best(self, double fixed_profit) noexcept nogil
+
+    cdef inline void swap_bids(self, int a, int b) noexcept nogil:
+        self.bids[a, 0], self.bids[b, 0] = self.bids[b, 0], self.bids[a, 0]
+        self.bids[a, 1], self.bids[b, 1] = self.bids[b, 1], self.bids[a, 1]

@@ -27,7 +27,8 @@ DECISION = np.dtype([("choice", "i4"), ("previous", "i4")])
 
 cdef enum:
     MAX_DECISIONS = 24_000_000  # 8 bytes each; past this, the programme stops branching
-    PRICE_BISECTIONS = 40
+    STATES_PER_CHECK = 20_000   # handled between looks at the clock
+cdef double ROUNDING = 1e-13    # of the terms of the bound, which may be far larger than their sum
 
 
 @cython.final
@@ -36,6 +37,7 @@ cdef class Programme:
         self.route = route
         self.slope, self.tangent_rent = np.zeros((2, route.problem.cities))
         self.plan = np.zeros(route.problem.items, np.uint8)
+        self.bids = np.empty((route.problem.items + 1, 2))
 
     def refer_to(self, const double[::1] loads, double capacity_price=-1):
         """Price these loads, and return their bound. By default, at the best capacity price."""
@@ -64,20 +66,24 @@ cdef class Programme:
 
     cdef void price_loads(self, const double* loads, double capacity_price) noexcept nogil:
         cdef int k
-        cdef double pace, slope, total = 0
+        cdef double pace, slope, rent, limit = self.route.problem.load_limit
+        cdef long double total = 0, bound = 0, size = 0
         for k in range(self.route.problem.cities - 1, -1, -1):
             pace = self.route.problem.pace(loads[k])
             slope = self.route.edge_length[k] * self.route.problem.rate_slope(pace)
+            rent = self.route.edge_length[k] * self.route.problem.rate(loads[k])
             total += slope
             self.slope[k] = total
-            self.tangent_rent[k] = (
-                self.route.edge_length[k] * self.route.problem.rate(loads[k]) - slope * loads[k])
+            self.tangent_rent[k] = rent - slope * min(loads[k], self.route.problem.capacity)
+            bound, size = bound - self.tangent_rent[k], size + rent + slope * limit
         self.capacity_price = capacity_price if capacity_price >= 0 else self.best_price()
-        self.bound = self.capacity_price * self.route.problem.load_limit
-        for k in range(self.route.problem.cities):
-            self.bound -= self.tangent_rent[k]
+        bound, size = bound + self.capacity_price * limit, size + self.capacity_price * limit
         for k in range(self.route.problem.items):
-            self.bound += max(0.0, self.reduced_profit(k))
+            rent = self.reduced_profit(k)
+            if rent > 0:
+                bound, size = bound + rent, size + self.route.problem.profit[k]
+        # In the room for fractions, the rent is flat and falls behind its tangent.
+        self.bound = bound + ROUNDING * size + total * max(0.0, limit - self.route.problem.capacity)
 
     cdef double reduced_profit(self, int item) noexcept nogil:
         return self.route.problem.profit[item] - self.route.problem.weight[item] * (
@@ -88,32 +94,37 @@ cdef class Programme:
 
     cdef double best_price(self) noexcept nogil:
         # The bound is convex in the capacity price, and least where the demand just fits.
-        cdef int _step, item
-        cdef double middle, low = 0, high = 0
-        if self.demand(0) <= self.route.problem.load_limit:
-            return 0
+        # Each item bids its ratio less its slope, and a quickselect finds the first refused.
+        cdef int item, low = 0, high = 0, above, below
+        cdef double pivot, weight, tied, refused = 0, room = self.route.problem.load_limit
         for item in range(self.route.problem.items):
-            if self.route.problem.ratio[item] < INFINITY:
-                high = max(high, self.route.problem.ratio[item])
-        for _step in range(PRICE_BISECTIONS):
-            middle = 0.5 * (low + high)
-            if self.demand(middle) > self.route.problem.load_limit:
-                low = middle
+            self.bids[high, 0] = self.route.problem.ratio[item] - self.item_slope(item)
+            self.bids[high, 1] = self.route.problem.weight[item]
+            high += 0 < self.bids[high, 0] < INFINITY
+        while low < high:
+            pivot, weight, tied = self.bids[(low + high) // 2, 0], 0, 0
+            above, item, below = low, low, high
+            while item < below:
+                if self.bids[item, 0] > pivot:
+                    weight += self.bids[item, 1]
+                    self.swap_bids(item, above)
+                    above, item = above + 1, item + 1
+                elif self.bids[item, 0] < pivot:
+                    below -= 1
+                    self.swap_bids(item, below)
+                else:
+                    tied, item = tied + self.bids[item, 1], item + 1
+            if weight > room:
+                high, refused = above, pivot
+            elif weight + tied > room:
+                return pivot
             else:
-                high = middle
-        return high
-
-    cdef double demand(self, double capacity_price) noexcept nogil:
-        cdef int item
-        cdef double weight = 0
-        for item in range(self.route.problem.items):
-            weight += self.route.problem.weight[item] * (
-                self.route.problem.ratio[item] > capacity_price + self.item_slope(item))
-        return weight
+                low, room = below, room - weight - tied
+        return refused
 
     cdef void search(self, double floor, Stop stop) noexcept nogil:
         # Plans that gain less than `floor` are of no interest.
-        cdef int k, item, city, index, width = self.width
+        cdef int k, item, city, index, width = self.width, handled = 0
         cdef double reduced, rounding = 1e-10 * (
             self.route.profit + self.route.rent + fabs(self.bound))
         cdef double gap = self.bound - max(floor, self.route.gain) + rounding
@@ -138,17 +149,27 @@ cdef class Programme:
                     fixed_profit += self.route.problem.profit[item]
                 elif reduced >= -gap:
                     self.is_out_of_room = self.decision_count + width > self.decisions.shape[0]
-                    if self.is_out_of_room or (width > 100 or item % 64 == 0) and stop.reached():
+                    if self.is_out_of_room or self.must_stop(&handled, stop):
                         self.least_cut = 0
                         return
                     self.branch(item, room, width, gap, self.capacity_price + self.slope[k],
                                 ceiling - fixed_profit
                                 + (self.capacity_price + self.slope[k]) * fixed_load)
+            if self.must_stop(&handled, stop):
+                self.least_cut = 0
+                return
             ceiling -= self.tangent_rent[k]
             for index in range(self.count):
                 self.states[self.side, index].value -= self.route.edge_length[k] * (
                     self.route.problem.rate(fixed_load + self.states[self.side, index].load))
         self.adopt_best(fixed_profit)
+
+    cdef bint must_stop(self, int* handled, Stop stop) noexcept nogil:
+        handled[0] += self.count + 1
+        if handled[0] < STATES_PER_CHECK:
+            return False
+        handled[0] = 0
+        return stop.reached()
 
     cdef void branch(self, int item, double room, int width, double gap, double price,
                      double ceiling) noexcept nogil:

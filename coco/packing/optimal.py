@@ -4,10 +4,11 @@ import numpy as np
 
 from coco._control import Stop
 from coco._core import Route
-from coco.packing._prices import Prices
 from coco.packing._programme import Programme
+from coco.packing.priced import pack_quickly, swap_items
 
 FIRST_WIDTH = 8  # states: a narrow first pass shrinks the gap, which fixes most items
+SWAP_WIDTH = 32  # a plan that this leaves unproven is worth a sort of all items
 WIDTH_GROWTH = 4
 MAX_WIDTH = 1 << 21
 BLENDS = (1.0, 0.5, 0.25)  # how far the reference loads may move towards the best plan's
@@ -19,7 +20,7 @@ def pack_optimally(route: Route, stop: Stop, max_width: int = MAX_WIDTH) -> floa
     Returns an upper bound for the tour, equal to the route's gain exactly when it is optimal.
     """
     gain, plan = route.gain, route.copy_plan()
-    Prices(route).pack()
+    pack_quickly(route, stop)
     programme, reference = Programme(route), np.array(route.load)
     bound = programme.refer_to(reference)
     if gain > route.gain:
@@ -29,6 +30,8 @@ def pack_optimally(route: Route, stop: Stop, max_width: int = MAX_WIDTH) -> floa
         bound = min(bound, programme.improve(width, stop))
         if bound <= route.gain or stop.due or width >= max_width or programme.is_out_of_room:
             return max(bound, route.gain)
+        if width == SWAP_WIDTH:
+            swap_items(route, stop)
         width = min(max_width, width * WIDTH_GROWTH)
         # Any loads give a valid bound, and the best lie between those of good plans.
         blends = [reference + share * (route.load - reference) for share in BLENDS]

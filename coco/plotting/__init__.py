@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coco._core import Problem, Route, Trends
+from coco.files import PathLike
+from coco.formats.instances import as_instance
+from coco.formats.solutions import SolutionSource, as_solution
 from coco.instance import Instance
 from coco.packing._prices import Prices
 from coco.result import Result
-from coco.solution import Solution, evaluate, loads
+from coco.solution import loads, measure
 
 try:
     from matplotlib import pyplot
@@ -31,10 +34,14 @@ ARROWS = 12
 FEW_CITIES = 300  # up to here, single cities are marked
 
 
-def plot_tour(instance: Instance, solution: Solution, ax: "Axes | None" = None) -> "Axes":
+def plot_tour(
+    instance: Instance | PathLike, solution: SolutionSource, ax: "Axes | None" = None
+) -> "Axes":
     """The tour coloured by load, with a star at the start and arrows for the direction."""
+    instance = as_instance(instance)
+    solution = as_solution(solution, instance)
     ax = _axes(ax, (8, 7))
-    gain, cities = evaluate(instance, solution).gain, len(solution.tour)
+    gain, cities = measure(instance, solution).gain, len(solution.tour)
     points = instance.coordinates[np.append(solution.tour, 0)]
     colours = ListedColormap(pyplot.get_cmap("plasma")(np.linspace(0, 0.88, 256)))  # no pale end
     edges = LineCollection(
@@ -73,10 +80,14 @@ def plot_tour(instance: Instance, solution: Solution, ax: "Axes | None" = None) 
     return ax
 
 
-def plot_profitability(instance: Instance, solution: Solution, ax: "Axes | None" = None) -> "Axes":
+def plot_profitability(
+    instance: Instance | PathLike, solution: SolutionSource, ax: "Axes | None" = None
+) -> "Axes":
     """The paper's plot of profit / weight along the tour, and the price curve that it brackets."""
+    instance = as_instance(instance)
+    solution = as_solution(solution, instance)
     ax = _axes(ax, (9, 5.5))
-    gain = evaluate(instance, solution).gain
+    gain = measure(instance, solution).gain
     problem = Problem(instance)
     route = Route(problem, solution.tour)
     prices = Prices(route)

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import Protocol
 
 from coco._core import Route
+from coco.figures import figure
 from coco.files import PathLike
 from coco.instance import Instance
 from coco.routes import solution_of
-from coco.solution import Solution, evaluate
+from coco.solution import Solution, measure
 
 
 class Savable(Protocol):
@@ -46,17 +47,17 @@ class BestSolution(BestSoFar):
     def __init__(self, instance: Instance, first: Solution, started: float) -> None:
         super().__init__()
         self.instance, self.started = instance, started
-        self.solution, self.gain = first, evaluate(instance, first).gain
+        self.solution, self.gain = first, measure(instance, first).gain
         self.history = [(time.monotonic() - started, self.gain)]
         self.is_optimal = False
         self._turn = threading.Lock()  # held until an improvement has been announced
 
     def offer(self, route: Route) -> None:
         """Record the route if its exact objective is the best so far."""
-        if route.gain < self.gain - 1e-9 * (route.profit + route.rent):
+        if (route.gain + 1e-9 * (route.profit + route.rent)) * route.problem.gain_unit < self.gain:
             return
         solution = solution_of(route)
-        gain = evaluate(self.instance, solution).gain
+        gain = measure(self.instance, solution).gain
         with self._turn:
             with self.lock:
                 # Ties go by content, so that the timing of threads does not choose.
@@ -79,7 +80,7 @@ class BestSolution(BestSoFar):
         return self.solution
 
     def status(self) -> str:
-        return f"gain {self.gain:.2f}"
+        return f"gain {figure(self.gain)}"
 
 
 def _key(solution: Solution) -> tuple[bytes, bytes]:

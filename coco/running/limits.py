@@ -1,9 +1,9 @@
 """A run's limits, seed and workers: their checks and their defaults."""
 
-import os
 import secrets
 
 from coco.checks import whole_number
+from coco.running.cpus import available_cpus
 
 DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 1024
@@ -14,7 +14,9 @@ def resolve_seed(seed: int | None) -> int:
 
 
 def resolve_workers(workers: int | None) -> int:
-    return whole_number(available_cpus() if workers is None else workers, "workers", 1, MAX_WORKERS)
+    if workers is None:
+        return min(available_cpus(), MAX_WORKERS)
+    return whole_number(workers, "workers", 1, MAX_WORKERS)
 
 
 def resolve_limits(
@@ -26,9 +28,3 @@ def resolve_limits(
     elif time_limit is None:
         time_limit = DEFAULT_SECONDS
     return time_limit, max_iterations
-
-
-def available_cpus() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return min(len(os.sched_getaffinity(0)), MAX_WORKERS)
-    return os.cpu_count() or 1

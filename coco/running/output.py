@@ -1,6 +1,7 @@
 """Keeping a run's output file up to date."""
 
 import errno
+import os
 import tempfile
 import time
 import warnings
@@ -16,7 +17,11 @@ SAVE_SHARE = 0.02  # large files pause longer, so that saving takes at most this
 class OutputFile:
     def __init__(self, path: PathLike, source: object = None) -> None:
         check_writable(path)
-        if isinstance(source, str | Path) and _same_file(path, source):
+        if (
+            isinstance(source, str | os.PathLike)
+            and not is_stream(path)
+            and _same_file(path, source)
+        ):
             raise OSError(errno.EEXIST, "the output would overwrite the input", str(path))
         self._path = path if is_stream(path) else Path(path).absolute()
         self._saved: Savable | None = None
@@ -43,6 +48,8 @@ class OutputFile:
             return
         try:
             best.write(self._path)
+        except BrokenPipeError:  # the reader has all that it wants
+            raise
         except OSError as error:
             raise OSError(error.errno, f"{error.strerror}{_rescue(best)}", error.filename) from None
 

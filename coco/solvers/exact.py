@@ -55,12 +55,11 @@ def prove(search: Search, table_entries: int, room: int) -> bool:
     subsets = Subsets(problem, levels, room)
     if (bound := subsets.upper_bound(stop)) is None:
         return False
-    floor = search.best.gain - 1e-9 * (
-        abs(search.best.gain) + search.instance.profits.clip(0).sum() + 1
-    )
+    known = search.best.gain / problem.gain_unit
+    reach = bound - known + 1e-9 * (abs(known) + route.profit + route.rent + abs(bound))
     shortfall = FIRST_SHORTFALL
     while not stop.due and not subsets.is_out_of_room:
-        if found := subsets.reach(bound - shortfall * max(bound - floor, 1e-9), stop):
+        if found := subsets.reach(bound - shortfall * reach, stop):
             route = Route(problem)
             route.assign(*found)
             search.best.offer_proven(route)

@@ -8,15 +8,18 @@ from numpy.typing import ArrayLike
 
 from coco._core import Problem
 from coco.arrays import Floats, Ints
-from coco.tours._graph import neighbour_lists
+from coco.tours._graph import closest_pairs, neighbour_lists
 from coco.tours._kd_tree import KdTree
 
+# Where the plane is only a likeness of the distances, these make up for its errors.
+GEO_NEAREST = 10
+MATRIX_NEAREST = 5
 QUICK_NEAREST = 4  # besides the nearest in each quadrant
 # Of a typical core.
 SCIPY_IMPORT_SECONDS = 0.5
 DELAUNAY_SECONDS = 3e-5  # per city
 # Share of the map's size by which points are nudged, so that no two coincide.
-NUDGE = 1e-10
+NUDGE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Candidates:
 
 def unit_square(coordinates: ArrayLike) -> Floats:
     """The map scaled into the unit square, with duplicate cities nudged apart."""
-    points = np.array(coordinates, float)
+    points = np.array(coordinates, float, order="C")
     points -= points.min(axis=0)
     points /= points.max() or 1.0
     points += NUDGE * np.random.default_rng(0).random(points.shape)
@@ -43,9 +46,13 @@ def unit_square(coordinates: ArrayLike) -> Floats:
 def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False) -> Candidates:
     """Each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest` ones."""
     points = unit_square(problem.point)
+    if problem.instance.distance_type == "GEO":
+        nearest = max(nearest, GEO_NEAREST)
     links = [] if quickly else [_delaunay_pairs(points)]
     if quickly or nearest:
         links.append(KdTree(points).pairs(nearest or QUICK_NEAREST, by_quadrant=quickly))
+    if problem.instance.distances is not None:
+        links.append(closest_pairs(problem, max(nearest, MATRIX_NEAREST)))
     tails, heads = (np.concatenate(side, dtype=np.intp) for side in zip(*links, strict=True))
     return Candidates(*neighbour_lists(problem, tails, heads))
 

@@ -1,6 +1,9 @@
 """What the workers of one run share about the cities."""
 
 import threading
+from functools import cached_property
+
+import numpy as np
 
 from coco._control import Stop
 from coco._core import Problem
@@ -9,14 +12,16 @@ from coco.tours import lkh
 from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates
 
 DELAUNAY_SHARE = 0.02  # of the time limit: if it would take more, quadrant neighbours stand in
+FINEST_DETAIL = 2e-5  # the spacing of cities, as a share of the map's size
 STAND_IN = "start tours come from our own Lin-Kernighan, and can be weaker than LKH's"
 
 
 class Map:
     def __init__(self, problem: Problem, stop: Stop, tally: Tally) -> None:
         self.problem, self.stop, self.tally = problem, stop, tally
-        self.has_lkh = lkh.is_installed()
-        if not self.has_lkh:
+        is_planar = problem.instance.distance_type not in ("GEO", "EXPLICIT")
+        self.has_lkh = is_planar and lkh.is_installed()
+        if is_planar and not self.has_lkh:
             tally.warn("elkai", f"elkai is not installed, so {STAND_IN}")
         self._is_hurried = delaunay_seconds(problem.cities) > DELAUNAY_SHARE * stop.seconds_left
         self._seen: set[bytes] = set()
@@ -25,11 +30,19 @@ class Map:
         self._lock, self._candidate_lock = threading.Lock(), threading.Lock()
 
     def candidates(self, nearest: int = 0, *, quickly: bool = False) -> Candidates:
-        key = nearest, quickly or self._is_hurried
+        key = nearest, quickly or self._is_hurried or self.has_fine_detail
         with self._candidate_lock:
             if key not in self._candidates:
                 self._candidates[key] = find_candidates(self.problem, nearest, quickly=key[1])
             return self._candidates[key]
+
+    @cached_property
+    def has_fine_detail(self) -> bool:
+        """As beside a far outlier. LKH's integers and Qhull's joggle would blur it away."""
+        candidates = self.candidates(quickly=True)
+        spacing = candidates.lengths[candidates.lengths > 0]
+        size = np.ptp(np.asarray(self.problem.point), axis=0).max()
+        return bool(2 * (spacing < FINEST_DETAIL * size).sum() > len(spacing))
 
     def link_to_lkh(self) -> lkh.Lkh:
         self._links.append(link := lkh.Lkh(self.problem.point))

@@ -5,26 +5,19 @@ from numpy.typing import ArrayLike
 
 from coco._core import Problem
 from coco.arrays import Ints
+from coco.tours._curve import curve_places
 from coco.tours._fragments import Fragments
 from coco.tours._graph import lengths_of
 from coco.tours._kd_tree import KdTree
 from coco.tours.candidates import Candidates, unit_square
 
-CURVE_BITS = 16  # the Hilbert curve's grid has 2 ** 16 cells a side
 GREEDY_NEIGHBOURS = 6  # edges offered per fragment end and round
 GREEDY_NOISE = 0.2  # share by which edge lengths are blurred: variety against length
 
 
 def hilbert_tour(coordinates: ArrayLike) -> Ints:
     """The cities along a space-filling curve, from city 0: instant, and about 25% too long."""
-    x, y = (unit_square(coordinates) * (2**CURVE_BITS - 1)).astype(np.int64).T
-    key = np.zeros(len(x), np.int64)
-    for bit in reversed(range(CURVE_BITS)):
-        right, upper = (x >> bit) & 1, (y >> bit) & 1
-        key = 4 * key + ((3 * right) ^ upper)
-        mirror = -(right & (1 - upper))
-        x, y = np.where(upper, x, y ^ mirror), np.where(upper, y, x ^ mirror)
-    order = np.argsort(key, kind="stable")
+    order = np.argsort(curve_places(unit_square(coordinates)), kind="stable")
     return np.roll(order, -int(np.argmin(order)))
 
 

@@ -77,7 +77,8 @@ class StartTours:
         if cities < FEWEST_FOR_LKH:
             return self._random.permutation(cities)
         is_affordable = patience >= LKH_MARGIN * expected_seconds(cities)
-        if shared.has_lkh and is_affordable and not self._was_late and not shared.stop.due:
+        is_wanted = shared.has_lkh and is_affordable and not self._was_late and not shared.stop.due
+        if is_wanted and not shared.has_fine_detail:
             try:
                 tour = self._lkh.tour(self._varied_effort(), self._random, self._blur, patience)
                 shared.tally.count(lkh_tours=1)

@@ -49,7 +49,7 @@ def test_check_reads_solutions_as_people_write_them(check, text, encoding):
     [
         ("[1,2,2,4]\n[]", 1, "line 1: city 2 is repeated and city 3 is missing"),
         ("[1,2,3]\n[]", 1, "line 1: city 4 is missing"),
-        ("[0,1,2,3]\n[]", 1, "line 1: the tour has an unknown city 0"),
+        ("[0,1,2,4]\n[]", 1, "line 1: the tour has an unknown city 0"),
         ("[2,3,4,1]\n[]", 1, "line 1: the tour starts at city 2"),
         ("[1,2,3,4]\n[1,2,3]", 1, "line 2: the items weigh 35.5, which is 5.5 over the capacity"),
         ("[1,2,3,4]\n[4]", 1, "line 2: the instance has no item 4"),

@@ -1,26 +1,14 @@
-import csv
-import json
+import errno
 import shutil
 import signal
-import sys
-from contextlib import ExitStack
 
 import psutil
 import pytest
-from cases import COCO, is_alive, start, wait_until
+from cases import COCO, finished, is_alive, start, table_of, wait_until
 
 import coco
 
 QUICK = {"algorithms": ["s5", "coco"], "seeds": 2, "max_iterations": 1, "jobs": 2}
-
-
-def table_of(folder):
-    with (folder / "runs.csv").open(newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def finished(folder):
-    return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/*.json")}
 
 
 def test_each_run_has_a_row_a_solution_and_a_history(instance_file, tmp_path):
@@ -104,35 +92,25 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
     ]
 
 
-def test_a_cluster_finishes_the_runs_of_a_killed_worker(instance_file, tmp_path):
-    dask, out, card = [sys.executable, "-m", "dask"], tmp_path / "out", tmp_path / "scheduler.json"
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack, (tmp_path / "log").open("w") as log:
-
-        def launch(*command):
-            process = stack.enter_context(start(*command, stdout=log, stderr=log))
-            stack.callback(process.kill)
-            return process
-
-        launch(*dask, "scheduler", *loopback, "--port", 0, "--scheduler-file", card)
-        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
-        address = json.loads(card.read_text())["address"]
-        workers = [
-            launch(*dask, "worker", address, *loopback, "--nthreads", 1, "--no-nanny") for _ in "ab"
-        ]
-        arguments = ["--seeds", 6, "--time-limit", 0.7, "--scheduler", address, "--out", out]
-        bench = launch(*COCO, "bench", instance_file, *arguments)
-        wait_until(lambda: finished(out))
-        job = wait_until(psutil.Process(workers[0].pid).children)
-        workers[0].kill()
-        assert bench.wait(timeout=120) == 0
-        assert not any(map(is_alive, job))
-    assert [(row["seed"], row["error"]) for row in table_of(out)] == [
-        (str(k), "") for k in range(1, 7)
-    ]
-
-
 def test_a_row_records_that_elkai_gave_no_tours(instance_file, tmp_path, fake_elkai):
     fake_elkai("raise ImportError('absent')")
-    (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, max_iterations=1)
+    with pytest.warns(UserWarning, match="auto on small: elkai gave no tour"):
+        (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, max_iterations=1)
     assert "weaker" in run.warning and table_of(tmp_path / "out")[0]["warning"] == run.warning
+
+
+def test_links_are_followed_even_in_a_circle(instance_file, tmp_path):
+    (folder := tmp_path / "links").mkdir()
+    (folder / "up").symlink_to(tmp_path)
+    runs = coco.bench(folder, out=tmp_path / "out", seeds=1, time_limit=0.05)
+    assert [(run.instance, run.error) for run in runs] == [("small", "")]
+
+
+def test_a_folder_that_cannot_be_locked_still_works(instance_file, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with pytest.warns(UserWarning, match="cannot lock"):
+        (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, time_limit=0.05)
+    assert run.gain

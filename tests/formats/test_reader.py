@@ -79,6 +79,7 @@ SAME_AS_CLEAN = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*RESULTS")
 @pytest.mark.parametrize("form", SAME_AS_CLEAN)
 def test_a_file_as_people_save_it_reads_like_a_clean_one(read, form):
     instance = read(SAME_AS_CLEAN[form], "any.extension")
@@ -134,7 +135,7 @@ REFUSED = [
     (CLEAN.replace("0.1", "0"), 6, "not positive"),
     (CLEAN.replace("0.1", "2"), 6, "above the maximum"),
     (CLEAN.replace("0.7", "-1"), 8, "negative"),
-    (CLEAN.replace("CEIL_2D", "GEO"), 9, "unsupported distance type 'GEO'"),
+    (CLEAN.replace("CEIL_2D", "MAN_2D"), 9, "unsupported distance type 'MAN_2D'"),
     (CLEAN.replace("80.25", "8o"), 17, "'8o' is not a number"),
     (CLEAN.replace("80.25", "8_0"), 17, "not a number"),
     (CLEAN.replace("SACK: 30", "SACK: 30,000"), 5, "decimal comma"),
@@ -219,7 +220,7 @@ VALID |= {"capacity": 2, "renting_rate": 1}
         ({"capacity": -1}, "negative"),
         ({"min_speed": 0}, "not positive"),
         ({"max_speed": 0.05}, "above the maximum"),
-        ({"distance_type": "ATT"}, "unsupported"),
+        ({"distance_type": "XRAY1"}, "unsupported"),
     ],
 )
 def test_the_constructor_makes_the_same_checks(change, cause):

@@ -8,10 +8,12 @@ from twins import Twin, brute_force
 import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route
+from coco.packing._appraiser import Appraiser
 from coco.packing._greedy import pack_in_order
 from coco.packing._prices import Prices
 from coco.packing._programme import Programme
 from coco.packing.heuristics import insertion, pack_iterative
+from coco.packing.priced import pack_quickly
 from coco.search._flips import Flips
 from coco.tours.quick import hilbert_tour
 
@@ -49,7 +51,40 @@ def test_prices_shoot_from_the_lowest_feasible_first_price(seed):
     prices.pack(1e-7)
     tour, plan = tour_and_plan(route)
     assert twin.shoot(tour, prices.start_price * (1 + 1e-12)) == plan
-    assert prices.start_price < 1e-11 or twin.shoot(tour, prices.start_price * (1 - 1e-6)) is None
+    lower = (
+        twin.shoot(tour, prices.start_price * share) for share in np.linspace(0, 1 - 1e-6, 200)
+    )
+    assert all(other in (None, plan) for other in lower)
+
+
+@pytest.mark.parametrize("kind", coco.generator.KINDS)
+@pytest.mark.parametrize("level", [1, 5, 10])
+def test_one_shot_is_hopeful_about_a_like_tour_but_not_by_much(kind, level):
+    instance, random = coco.generate(2000, 3, kind, level), np.random.default_rng(level)
+    problem, tour = Problem(instance), hilbert_tour(instance.coordinates)
+    excesses = []
+    for first in random.integers(1, 1800, 15):
+        other = np.concatenate([tour[:first], tour[first : first + 20][::-1], tour[first + 20 :]])
+        hope = Prices(route := Route(problem, tour)).hope_for(other)
+        value = Appraiser(route, Stop()).appraise(other)
+        excesses.append((hope - value) / (route.rent / 2000))
+    assert min(excesses) > -0.05  # in rents of a mean edge
+    assert np.median(excesses) < 0.5 or level == 1  # where single items swing the last price
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_prices_split_a_tie_and_light_items_top_up_a_heavy_one(seed):
+    random = np.random.default_rng(seed)
+    weights = random.integers(1, 100, 3000)
+    places = {"coordinates": random.integers(0, 99, (4, 2)), "item_cities": np.arange(3000) % 4}
+    values = places | {"capacity": 20_000, "renting_rate": 1}
+    route = Route(Problem(coco.Instance(profits=weights, weights=weights, **values)))
+    Prices(route).pack()
+    assert 19_800 < route.profit <= 20_000
+    weights[:2] = 15_000
+    instance = coco.Instance(profits=weights * (1 + (weights > 100)), weights=weights, **values)
+    pack_quickly(route := Route(Problem(instance)), Stop())
+    assert 34_900 < route.profit <= 35_000
 
 
 @pytest.mark.parametrize("seed", range(16))

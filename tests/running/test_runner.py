@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -60,7 +61,7 @@ def test_odd_instances_are_solved(name, algorithm, recwarn, monkeypatch):
     instance = ODD_INSTANCES[name]
     result = coco.run(instance, algorithm=algorithm, max_iterations=2, seed=1, workers=1)
     assert_sound(instance, result)
-    assert all("elkai is not" in str(warning.message) for warning in recwarn)
+    assert all(re.match("elkai is not|rounding hides", str(one.message)) for one in recwarn)
     if algorithm == "auto":
         best = coco.pack(instance, result.solution).gain
         assert result.gain == pytest.approx(best)

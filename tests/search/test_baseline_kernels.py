@@ -58,7 +58,7 @@ def test_exchange_ends_where_no_swap_gains(seed):
 def test_descent_ends_where_no_reversal_or_insertion_gains(seed):
     route = random_route(random_instance(seed, renting_rate=1), seed)
     cities, twin = route.problem.cities, Twin(route.problem)
-    descent = Descent(route, find_candidates(route.problem.point, nearest=cities))
+    descent = Descent(route, find_candidates(route.problem, nearest=cities))
     while descent.sweep(False, Stop()) + descent.sweep(True, Stop()):
         pass
     tour, plan = tour_and_plan(route)

@@ -19,7 +19,7 @@ from coco.tours.quick import hilbert_tour
 
 
 def reversals_on(route, pgch):
-    candidates = find_candidates(route.problem.point)
+    candidates = find_candidates(route.problem)
     pairs = [
         (route.position[city], route.position[other])
         for city in range(1, route.problem.cities)

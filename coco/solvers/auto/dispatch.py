@@ -3,8 +3,9 @@
 import numpy as np
 
 from coco._core import Problem
-from coco.packing._prices import Prices
+from coco.instance import Instance
 from coco.packing.optimal import pack_optimally
+from coco.packing.priced import pack_quickly
 from coco.running.context import Search
 from coco.solvers import exact
 from coco.solvers.auto.race import race
@@ -21,9 +22,9 @@ def solve(search: Search) -> None:
     if search.initial:
         pack_optimally(route, search.stop, max_width=32)
     else:
-        Prices(route).pack()
+        pack_quickly(route, search.stop)
     search.best.offer(route)
-    if problem.renting_rate == 0 or not np.ptp(search.instance.coordinates, axis=0).any():
+    if problem.renting_rate == 0 or _is_one_place(search.instance):
         # Travel is free, so what is left is a plain knapsack.
         bound = pack_optimally(route, search.stop)
         (search.best.offer_proven if bound <= route.gain else search.best.offer)(route)
@@ -34,3 +35,9 @@ def solve(search: Search) -> None:
             search.best.offer(route)
     elif not search.stop.due:
         race(search, problem)
+
+
+def _is_one_place(instance: Instance) -> bool:
+    if instance.distances is not None:
+        return not instance.distances.any()
+    return instance.distance_type != "GEO" and not np.ptp(instance.coordinates, axis=0).any()

@@ -1,0 +1,105 @@
+"""How far apart two cities are: TSPLIB's formulas, unrounded distances, or a matrix."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coco.arrays import Floats, Ints
+from coco.checks import real_array
+from coco.errors import FieldError, excerpt
+
+# In the order of the kernels' Metric.
+DISTANCE_TYPES = ("CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO", "EXPLICIT")
+MAX_MATRIX_CITIES = 10_000  # 800 MB
+SYMMETRY_ROUNDING = 1e-12  # the share by which the two halves of a matrix may differ
+TSPLIB_PI = 3.141592
+EARTH_RADIUS = 6378.388
+LANDMARKS = 24  # cities from which a map is laid out
+
+
+def check_distance_type(distance_type: object) -> str:
+    if (name := str(distance_type).upper()) not in DISTANCE_TYPES:
+        raise FieldError(
+            f"unsupported distance type {excerpt(distance_type)}; use {', '.join(DISTANCE_TYPES)}",
+            "distance_type",
+        )
+    return name
+
+
+def check_matrix_size(cities: float) -> None:
+    if cities > MAX_MATRIX_CITIES:
+        cause = (
+            f"{cities:,.0f} cities are more than the limit of {MAX_MATRIX_CITIES:,} for a matrix"
+        )
+        raise FieldError(cause, "cities")
+
+
+def check_matrix(distances: ArrayLike, first_number: int = 0) -> Floats:
+    """A private, exactly symmetric copy. The diagonal is never travelled, and becomes 0."""
+    matrix = real_array(distances, "distances", "a distance", skip_diagonal=True)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        cause = f"distances must be a square matrix, not of shape {matrix.shape}"
+        raise FieldError(cause, "distances")
+    check_matrix_size(len(matrix))
+    for a, row in enumerate(matrix):
+        there, back = row[a:], matrix[a:, a].copy()
+        is_faulty = (there < 0) | (np.abs(there - back) > SYMMETRY_ROUNDING * there)
+        if is_faulty.any():
+            k = int(is_faulty.argmax())
+            way = f"from city {a + first_number} to city {a + k + first_number} is {there[k]:.15g}"
+            if there[k] < 0:
+                raise FieldError(f"the distance {way}, which is negative", "distances")
+            cause = f"the matrix is asymmetric: the distance {way}, but {back[k]:.15g} back"
+            raise FieldError(f"{cause}; only symmetric ones are supported", "distances")
+        matrix[a:, a] = there
+    return matrix
+
+
+def by_formula(distance_type: str, coordinates: Floats, tails: Ints, heads: Ints) -> Floats:
+    if distance_type == "GEO":
+        angles = radians(coordinates)
+        return np.where(tails == heads, 0, _geographic(angles[tails], angles[heads]))
+    dx, dy = (coordinates[tails] - coordinates[heads]).T
+    square: Floats = dx * dx + dy * dy
+    if distance_type == "ATT":
+        return np.ceil(np.sqrt(square / 10))
+    if distance_type == "EUC_2D":
+        return np.floor(np.sqrt(square) + 0.5)
+    return np.ceil(np.sqrt(square)) if distance_type == "CEIL_2D" else np.sqrt(square)
+
+
+def radians(coordinates: Floats) -> Floats:
+    """Of TSPLIB's degrees and minutes: 38.24 is 38 degrees and 24 minutes."""
+    degrees = np.trunc(coordinates)
+    return TSPLIB_PI * (degrees + 5 * (coordinates - degrees) / 3) / 180
+
+
+def _geographic(tails: Floats, heads: Floats) -> Floats:
+    q2, q1 = np.cos(tails - heads).T
+    q3 = np.cos(tails[:, 0] + heads[:, 0])
+    angle = np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
+    kilometres: Floats = np.floor(EARTH_RADIUS * angle + 1)
+    return kilometres
+
+
+def layout(distances_from: Callable[[int], Floats], cities: int) -> Floats:
+    """Points in the plane that have about these distances; exactly, if there are such points.
+
+    This is landmark multidimensional scaling (de Silva and Tenenbaum 2004).
+    """
+    landmarks, rows, nearest = [], [], np.full(cities, np.inf)
+    for _ in range(min(cities, LANDMARKS)):
+        landmarks.append(int(nearest.argmax()))
+        rows.append(distances_from(landmarks[-1]))
+        nearest = np.minimum(nearest, rows[-1])
+    scale = np.max(rows) or 1.0
+    squares = (np.array(rows) / scale) ** 2
+    squares -= squares[:, landmarks].mean(axis=1, keepdims=True)
+    squares -= squares.mean(axis=0)
+    spreads, axes = np.linalg.eigh(-0.5 * squares[:, landmarks])
+    points = np.zeros((cities, 2))
+    for column, (spread, axis) in enumerate(zip(spreads[:-3:-1], axes.T[::-1], strict=False)):
+        if spread > 1e-14:
+            points[:, column] = -0.5 * (axis @ squares) / np.sqrt(spread)
+    return np.clip(points, -1, 1) * scale

@@ -1,0 +1,100 @@
+"""Running jobs on a Dask cluster."""
+
+import gzip
+import logging
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+
+from coco.errors import InputError
+from coco.experiments.job import Job, Outcome, execute_on_copy
+
+CONNECT_SECONDS = 10
+ANSWER_SECONDS = 60  # a scheduler that is silent for longer counts as lost
+EMPTY_SECONDS = 3  # without workers, before we say so: they may just be starting
+CLIENT_LOG = logging.getLogger("distributed.client")
+COMPRESS_FROM = 1 << 20  # bytes
+
+
+class ClusterPool:
+    """Instances travel inside their tasks. Scattered data would be lost with its worker."""
+
+    def __init__(self, address: str, jobs: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ImportError('a cluster needs Dask: pip install ".[cluster]"') from None
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self._address, self._jobs = address, jobs
+        self._executor = self._client.get_executor(pure=False)
+        self._content = lru_cache(maxsize=1)(_travel_size)  # jobs come sorted by instance
+        self._complain_at: float | None = time.monotonic() + EMPTY_SECONDS
+        CLIENT_LOG.addFilter(self._is_news)
+
+    def slots(self) -> int:
+        """Asked anew each time, since workers come and go."""
+        with self._scheduler():
+            threads: int = sum(self._client.nthreads(callback_timeout=ANSWER_SECONDS).values())
+        if threads:
+            self._complain_at = time.monotonic() + EMPTY_SECONDS
+        elif self._complain_at is not None and time.monotonic() > self._complain_at:
+            self._complain_at = None
+            cause = f"the Dask scheduler at {self._address} has no workers; waiting for one"
+            warnings.warn(f"{cause} (start it with: dask worker {self._address})", stacklevel=2)
+        return self._jobs or max(1, threads)
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        content = self._content(job.path)
+        with self._scheduler(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            future: Future[Outcome] = self._executor.submit(execute_on_copy, job, content)
+        return future
+
+    def has_lost(self, future: Future[Outcome]) -> bool:
+        """Whether the cluster failed the job, and not the job itself.
+
+        Dask cancels all futures when it loses the scheduler, and gives up on a task after three
+        of its workers have gone.
+        """
+        from distributed import KilledWorker
+        from distributed.comm.core import CommClosedError
+
+        return future.cancelled() or isinstance(future.exception(), KilledWorker | CommClosedError)
+
+    def close(self) -> None:
+        """The scheduler drops the tasks of a client that leaves, so what is queued never runs."""
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_SECONDS)
+        if self._client.status == "closed":
+            CLIENT_LOG.removeFilter(self._is_news)
+
+    def _is_news(self, _: logging.LogRecord) -> bool:
+        """Dask logs tracebacks while it tries to reconnect. We name that cause in one line."""
+        return bool(self._client.status == "running")
+
+    @contextmanager
+    def _scheduler(self) -> Iterator[None]:
+        try:
+            if self._client.status != "running":
+                raise OSError
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise ConnectionError(
+                f"lost the Dask scheduler at {self._address}; finished runs are kept, "
+                "so run the same command again to resume"
+            ) from None
+
+
+def _travel_size(path: str) -> bytes:
+    content = Path(path).read_bytes()
+    is_compressed = content.startswith((b"\x1f\x8b", b"\xfd7zXZ"))
+    return content if is_compressed or len(content) < COMPRESS_FROM else gzip.compress(content, 1)

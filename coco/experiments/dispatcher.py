@@ -1,0 +1,81 @@
+"""Handing jobs to a pool, and storing what comes back."""
+
+import time
+import warnings
+from collections import Counter, deque
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+
+from coco.experiments.cluster_pool import ClusterPool
+from coco.experiments.job import Job, Outcome
+from coco.experiments.local_pool import LocalPool
+from coco.experiments.store import Folder
+from coco.running.progress import ProgressLine, duration
+
+POLL_SECONDS = 0.25
+MOST_LOSSES = 3  # of one job by the cluster; then the job itself is the likely cause
+
+
+class Dispatcher:
+    def __init__(self, pool: LocalPool | ClusterPool, folder: Folder, line: ProgressLine) -> None:
+        self.pool, self.folder, self.line = pool, folder, line
+        self.waiting: deque[Job] = deque()
+        self.running: dict[Future[Outcome], tuple[Job, float]] = {}
+        self.durations: list[float] = []
+        self.failed = 0
+        self.losses: Counter[int] = Counter()
+        self.warned: set[str] = set()
+
+    def work_off(self, jobs: list[Job], total: int) -> None:
+        self.waiting.extend(jobs)
+        try:
+            while self.waiting or self.running:
+                slots = self.pool.slots()
+                while self.waiting and len(self.running) < slots:
+                    job = self.waiting.popleft()
+                    self.running[self._submit(job)] = job, time.monotonic()
+                for future in wait(self.running, POLL_SECONDS, FIRST_COMPLETED).done:
+                    self._collect(future)
+                self._show(total, slots, jobs[0].settings["time_limit"])
+        finally:
+            for future in list(self.running):
+                if future.done() and not future.cancelled() and not future.exception():
+                    self._collect(future)
+
+    def _submit(self, job: Job) -> Future[Outcome]:
+        try:
+            return self.pool.submit(job)
+        except FileNotFoundError as error:  # moved since the start: that job's failure alone
+            failure: Future[Outcome] = Future()
+            failure.set_exception(error)
+            return failure
+
+    def _collect(self, future: Future[Outcome]) -> None:
+        job, started = self.running[future]
+        if self.pool.has_lost(future) and self.losses[id(job)] < MOST_LOSSES:
+            self.losses[id(job)] += 1
+            self.waiting.appendleft(self.running.pop(future)[0])
+            return
+        try:
+            run, solution = future.result()
+        except (Exception, CancelledError) as error:
+            run, solution = job.row(error=f"{type(error).__name__}: {error}"), ""
+        self.folder.save(run, solution)
+        del self.running[future]
+        self.failed += bool(run.error)
+        if not run.error:
+            self.durations.append(time.monotonic() - started)
+        for message in run.warning.splitlines():
+            if message not in self.warned:
+                self.warned.add(message)
+                self.line.close()
+                warnings.warn(f"{run.algorithm} on {run.instance}: {message}", stacklevel=2)
+
+    def _show(self, total: int, slots: int, guess: float | None) -> None:
+        left = len(self.waiting) + len(self.running)
+        text = f"{total - left} of {total} runs" + f", {self.failed} failed" * bool(self.failed)
+        if each := sum(self.durations) / len(self.durations) if self.durations else guess:
+            spent = sum(time.monotonic() - started for _, started in self.running.values())
+            text += (
+                f" | about {duration(max(0, left * each - spent) / max(1, min(slots, left)))} left"
+            )
+        self.line.show(text)

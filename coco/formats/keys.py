@@ -1,0 +1,27 @@
+"""Keys that a reader does not know. They may change the problem, so none passes in silence."""
+
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from coco.errors import excerpt, located
+from coco.files import PathLike
+
+LIKENESS = 0.8  # of a misspelt key to the right one
+MOST_NAMED = 10  # a longer list is prose, not keys
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    return next(iter(get_close_matches(word[:80], choices, 1, LIKENESS)), None)
+
+
+def warn_of_unknown(path: PathLike, keys: dict[str, int | None], known: Iterable[str]) -> None:
+    """`keys` has the line of each."""
+    for key, line in list(keys.items())[:MOST_NAMED]:
+        cause = f"the key {excerpt(key)} is not part of the problem that we solve, and is ignored"
+        if meant := closest(key, known):
+            cause += f"; did you mean {meant}?"
+        warnings.warn(located(path, line, cause), stacklevel=2)
+    if len(keys) > MOST_NAMED:
+        cause = f"{len(keys) - MOST_NAMED} more unknown keys are ignored"
+        warnings.warn(located(path, None, cause), stacklevel=2)

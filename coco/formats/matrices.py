@@ -1,0 +1,43 @@
+"""TSPLIB's layouts of a distance matrix."""
+
+import numpy as np
+
+from coco.arrays import Floats
+from coco.errors import InputError, excerpt
+
+FULL = "FULL_MATRIX"
+# Whether a triangle's numbers fill the upper one row by row, and whether they include the diagonal.
+# The columns of one triangle are the rows of the other.
+TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_COL": (True, False),
+    "LOWER_ROW": (False, False),
+    "UPPER_COL": (False, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_COL": (True, True),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_DIAG_COL": (False, True),
+}
+
+
+def check_layout(text: str) -> str:
+    layout = "_".join(text.upper().split()) or FULL
+    if layout != FULL and layout not in TRIANGLES:
+        raise InputError(f"unknown layout {excerpt(text)}; use {', '.join([FULL, *TRIANGLES])}")
+    return layout
+
+
+def entries(layout: str, cities: int) -> int:
+    if layout == FULL:
+        return cities * cities
+    return cities * (cities - 1) // 2 + cities * TRIANGLES[layout][1]
+
+
+def unfolded(numbers: Floats, layout: str, cities: int) -> Floats:
+    if layout == FULL:
+        return numbers.reshape(cities, cities)
+    is_upper, has_diagonal = TRIANGLES[layout]
+    lower = np.tri(cities, k=has_diagonal - 1, dtype=bool)
+    matrix, is_given = np.zeros((cities, cities)), lower.T if is_upper else lower
+    matrix[is_given] = matrix.T[is_given] = numbers
+    return matrix

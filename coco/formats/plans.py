@@ -1,0 +1,91 @@
+"""What a list of numbers after a tour says about the items. It may say several things."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from coco.arrays import Bools, Ints
+from coco.checks import first_repeat, first_true
+from coco.errors import InfeasibleError, InputError
+from coco.formats.listings import Listing
+from coco.instance import Instance
+
+MEANINGS = {
+    "numbers": "the instance's item numbers",
+    "indices": "positions from 0",
+    "bits": "one bit per item",
+}
+
+
+def read_plan(listing: Listing, instance: Instance, first_city: int, items: str | None) -> Bools:
+    """By the reading `items`, or else by the only one that is possible."""
+    if listing.form == "cities":
+        return _by_cities(listing.numbers, instance)
+    if items or listing.form == "bits":
+        return READINGS[items or "bits"](listing, instance)
+    plans, faults = {}, {}
+    # Who counts cities from 1 does not count items from 0.
+    for name in ("numbers", "bits") if first_city else READINGS:
+        try:
+            plans[name] = READINGS[name](listing, instance)
+        except InfeasibleError as fault:
+            faults[name] = fault
+    if not plans:
+        looks_like_bits = len(listing.numbers) > 2 and listing.numbers.max() <= 1
+        raise faults["bits" if looks_like_bits else "numbers"]
+    first, *others = plans.values()
+    is_defined = listing.form == "competition" and first_city and "numbers" in plans
+    if is_defined or all(np.array_equal(first, other) for other in others):
+        return first
+    raise InputError(
+        f"the items could be {' or '.join(MEANINGS[name] for name in plans)}, and these differ; "
+        f"choose with --items {'|'.join(plans)}, or with read_solution(..., items=...)"
+    )
+
+
+def _by_numbers(listing: Listing, instance: Instance) -> Bools:
+    if (index := first_true(~np.isin(listing.numbers, instance.item_numbers))) is not None:
+        hint = "; if items count from 0, use --items indices" * bool(listing.numbers[index] == 0)
+        raise InfeasibleError(f"the instance has no item {listing.numbers[index]}{hint}")
+    _check_once(listing.numbers)
+    return np.isin(instance.item_numbers, listing.numbers)
+
+
+def _by_indices(listing: Listing, instance: Instance) -> Bools:
+    plan = np.zeros(len(instance.profits), bool)
+    if (index := first_true(listing.numbers >= len(plan))) is not None:
+        raise InfeasibleError(f"the instance has no item at position {listing.numbers[index]}")
+    _check_once(listing.numbers)
+    plan[listing.numbers] = True
+    return plan
+
+
+def _by_bits(listing: Listing, instance: Instance) -> Bools:
+    bits = np.array([*map(int, listing.word)]) if listing.word else listing.numbers
+    if (index := first_true(bits > 1)) is not None:
+        raise InfeasibleError(f"the plan has {bits[index]}, which is not a bit")
+    if len(bits) != len(instance.profits):
+        raise InfeasibleError(f"the plan has {len(bits)} bits for {len(instance.profits)} items")
+    return bits.astype(bool)
+
+
+def _by_cities(cities: Ints, instance: Instance) -> Bools:
+    if len(cities) != len(instance.profits):
+        raise InfeasibleError(
+            f"the plan has {len(cities)} entries for {len(instance.profits)} items"
+        )
+    if (index := first_true((cities > 0) & (cities != instance.item_cities + 1))) is not None:
+        raise InfeasibleError(f"item {instance.item_numbers[index]} is not in city {cities[index]}")
+    return cities > 0
+
+
+def _check_once(numbers: Ints) -> None:
+    if (index := first_repeat(numbers)) is not None:
+        raise InfeasibleError(f"item {numbers[index]} is picked twice")
+
+
+READINGS: dict[str, Callable[[Listing, Instance], Bools]] = {
+    "numbers": _by_numbers,
+    "indices": _by_indices,
+    "bits": _by_bits,
+}

@@ -1,0 +1,42 @@
+"""Writing an instance as a .ttp file."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from coco.arrays import Floats, Ints
+from coco.files import PathLike, write_atomically
+from coco.formats.instances import as_instance
+from coco.formats.ttp_header import KEYS
+from coco.instance import Instance
+
+
+def instance_text(instance: Instance) -> str:
+    """The instance as a .ttp file that reads back exactly."""
+    values = vars(instance) | {"cities": len(instance.coordinates), "items": len(instance.profits)}
+    lines = [f"{key}: {_plain(values[field])}" for field, key in KEYS.items()]
+    if instance.distances is None:
+        lines.append("NODE_COORD_SECTION\t(INDEX, X, Y):")
+    else:
+        lines += ["EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
+        lines += (" ".join(map(_plain, row.tolist())) for row in instance.distances)
+        lines.append("DISPLAY_DATA_SECTION")
+    lines += _rows(np.arange(1, values["cities"] + 1), *instance.coordinates.T)
+    lines.append("ITEMS SECTION\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):")
+    lines += _rows(
+        instance.item_numbers, instance.profits, instance.weights, instance.item_cities + 1
+    )
+    return "\n".join(lines) + "\n"
+
+
+def write_instance(instance: Instance | PathLike, path: PathLike) -> None:
+    """Save as a .ttp file."""
+    write_atomically(path, instance_text(as_instance(instance)))
+
+
+def _rows(*columns: Floats | Ints) -> Iterable[str]:
+    return map("\t".join, zip(*(map(_plain, column.tolist()) for column in columns), strict=True))
+
+
+def _plain(value: str | float) -> str:
+    return " ".join(value.split()) if isinstance(value, str) else repr(value).removesuffix(".0")

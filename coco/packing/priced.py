@@ -1,0 +1,77 @@
+"""A near-optimal plan in a few passes over the tour."""
+
+import numpy as np
+
+from coco._control import Stop
+from coco._core import Route
+from coco.arrays import Bools, Floats, Ints
+from coco.packing._greedy import pack_in_order
+from coco.packing._prices import Prices
+
+SWAPS = 4
+TOP_UPS = 8  # each prices the items anew
+WORTH_A_TOP_UP = 1e-5  # of the profit: if the last gained less, there is no further one
+
+
+def pack_quickly(route: Route, stop: Stop) -> None:
+    """By prices. They stop at the first item that is too heavy, so lighter ones then top it up."""
+    Prices(route).pack()
+    problem = route.problem
+    weight, ratio = np.asarray(problem.weight), np.asarray(problem.ratio)
+    for _ in range(TOP_UPS):
+        before = route.gain
+        wanted = np.flatnonzero(
+            (weight <= problem.load_limit - np.asarray(route.load)[-1]) & ~route.copy_plan()
+        )
+        if not len(wanted):
+            return
+        worth = ratio[wanted] - _slopes(route)[wanted]
+        wanted, worth = wanted[worth > 0], worth[worth > 0]
+        if stop.due or not len(wanted):
+            return
+        pack_in_order(route, wanted[np.argsort(-worth)], keep=True)
+        if route.gain - before <= WORTH_A_TOP_UP * route.profit:
+            return
+
+
+def swap_items(route: Route, stop: Stop) -> None:
+    """Trade items for one that fills the knapsack better. Among ties, no price finds that."""
+    weight, profit = np.asarray(route.problem.weight), np.asarray(route.problem.profit)
+    by_weight = np.argsort(weight, kind="stable")
+    for _ in range(SWAPS):
+        plan, before, slopes = route.copy_plan(), route.gain, _slopes(route)
+        if stop.due or not plan.any():
+            return
+        # Without its poorest item, a plan has room for a trade that would not fit otherwise.
+        held, lighter = np.flatnonzero(plan), plan.copy()
+        lighter[held[np.argmin((np.asarray(route.problem.ratio) - slopes)[held])]] = False
+        for base in (plan, lighter):
+            route.assign(plan=_best_trade(route, base, profit - weight * slopes, by_weight))
+            if route.gain > before:
+                break
+        else:
+            route.assign(plan=plan)
+            return
+
+
+def _best_trade(route: Route, plan: Bools, worth: Floats, by_weight: Ints) -> Bools:
+    """The plan with one item swapped for another, by their worth to first order."""
+    weight = np.asarray(route.problem.weight)
+    held, left, traded = np.flatnonzero(plan), by_weight[~plan[by_weight]], plan.copy()
+    spare = route.problem.load_limit - weight[held].sum()
+    fitting = np.searchsorted(weight[left], weight[held] + spare, "right")
+    if fitting.any():
+        best_so_far = np.append(-np.inf, np.maximum.accumulate(worth[left]))
+        choice = int(np.argmax(best_so_far[fitting] - worth[held]))
+        traded[[held[choice], left[worth[left[: fitting[choice]]].argmax()]]] = False, True
+    return traded
+
+
+def _slopes(route: Route) -> Floats:
+    """By item: the rent that one more unit of weight costs from its city on."""
+    problem = route.problem
+    room = np.maximum(problem.capacity - np.asarray(route.load), 0)
+    by_edge = np.asarray(route.edge_length) / (problem.min_speed + problem.slowdown * room) ** 2
+    by_position = problem.renting_rate * problem.slowdown * np.cumsum(by_edge[::-1])[::-1]
+    by_item: Floats = by_position[np.asarray(route.position)[np.asarray(problem.item_city)]]
+    return by_item

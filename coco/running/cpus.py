@@ -1,0 +1,34 @@
+"""How many CPUs this process may really use."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+OWN_GROUPS = Path("/proc/self/cgroup")
+GROUPS = Path("/sys/fs/cgroup")
+
+
+def available_cpus() -> int:
+    """The least of the machine's, the affinity's, and the quota of any container around us."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, min([count or 1, *map(math.ceil, _quotas())]))
+
+
+def _quotas() -> Iterator[float]:
+    """Linux keeps them in cpu.max (cgroup v2) or in two files (v1), and any ancestor's binds."""
+    groups = {Path()}
+    with suppress(OSError):
+        for line in OWN_GROUPS.read_text(errors="replace").splitlines():
+            controllers, _, path = line.partition(":")[2].partition(":")
+            if not controllers or "cpu" in controllers.split(","):
+                groups |= {Path(path.lstrip("/")), *Path(path.lstrip("/")).parents}
+    old = ("cpu.cfs_quota_us", "cpu.cfs_period_us")
+    for group in groups:
+        for mount, names in (("", ("cpu.max",)), ("cpu", old), ("cpu,cpuacct", old)):
+            with suppress(OSError, ValueError):  # "max" is no number, and no limit
+                text = " ".join((GROUPS / mount / group / name).read_text() for name in names)
+                quota, period = map(int, text.split())
+                if quota > 0 < period:
+                    yield quota / period
