@@ -3,7 +3,7 @@
 # A *position* counts along the tour from 0. Edge k leaves position k. Kernels trust their
 # arguments: `Instance` and `check_tour` stand between them and the user.
 
-from libc.math cimport sqrt
+from libc.math cimport sqrt, sqrtf
 
 cimport cython
 
@@ -23,7 +23,8 @@ cdef class Problem:
     cdef readonly int cities, items
     cdef readonly double capacity
     cdef readonly double load_limit         # the most that fits
-    cdef readonly double renting_rate, min_speed, max_speed
+    cdef public double renting_rate         # a front changes it, while no kernel runs
+    cdef readonly double min_speed, max_speed
     cdef readonly double slowdown           # speed lost per unit of load
     cdef readonly double gain_unit          # the instance's money in one of ours
     cdef Metric metric
@@ -46,6 +47,14 @@ cdef class Problem:
         # Truncation is one instruction on every x86-64; ceil() is a call on the oldest.
         cdef long long whole = <long long>exact
         return <double>(whole + (<double>whole < exact))
+
+    cdef inline float rough_distance(self, int a, int b) noexcept nogil:
+        # For choosing what is worth judging: it is not rounded up, and so quicker.
+        if self.metric != CEIL_2D:
+            return self.other_distance(a, b)
+        cdef const double* points = &self.point[0, 0]
+        cdef float dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
+        return sqrtf(dx * dx + dy * dy)
 
     cdef inline double speed(self, double load) noexcept nogil:
         # Counted up from the minimum, which keeps its digits near a standstill. Estimates may

@@ -125,6 +125,13 @@ cdef class Route:
         with nogil:
             self.measure_plan()
 
+    def time(self):
+        cdef int k
+        cdef long double time = 0
+        for k in range(self.problem.cities):
+            time += self.edge_length[k] / self.problem.speed(self.load[k])
+        return <double>time
+
     def copy_tour(self):
         return np.array(self.tour[:self.problem.cities])
 

@@ -45,6 +45,9 @@ def real_array(values: ArrayLike, field: str, label: str, skip_diagonal: bool = 
 
 
 def whole_array(values: ArrayLike, field: str, label: str) -> Ints:
+    is_list = isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.ndim == 1
+    if is_list and np.abs(values).max(initial=0) <= LARGEST_VALUE:
+        return np.array(values, np.int64)
     array = real_array(values, field, label)
     if array.ndim != 1:
         raise FieldError(f"{field} must be one-dimensional, not of shape {array.shape}", field)

@@ -60,7 +60,7 @@ def by_formula(distance_type: str, coordinates: Floats, tails: Ints, heads: Ints
     if distance_type == "GEO":
         angles = radians(coordinates)
         return np.where(tails == heads, 0, _geographic(angles[tails], angles[heads]))
-    dx, dy = (coordinates[tails] - coordinates[heads]).T
+    dx, dy = (coordinates.take(tails, axis=0) - coordinates.take(heads, axis=0)).T
     square: Floats = dx * dx + dy * dy
     if distance_type == "ATT":
         return np.ceil(np.sqrt(square / 10))

@@ -13,13 +13,12 @@ from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
 from coco.instance import Instance
-from coco.result import Interrupted, Result
-from coco.rounding import rounding_warning
+from coco.result import Result
 from coco.running.best import BestSolution
 from coco.running.context import Context, Search
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.output import OutputFile
-from coco.running.supervisor import Supervisor
+from coco.running.supervisor import supervise
 from coco.solution import Solution
 from coco.solvers import find_solver
 from coco.tours.quick import hilbert_tour
@@ -70,15 +69,8 @@ def run(
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
     best = BestSolution(instance, Solution(tour, plan, instance.item_numbers), started)
     search = Context(instance, seed, workers, max_iterations, stop, best, curve, start)
-    if message := rounding_warning(instance, curve):
-        search.tally.warn("rounding", message)
     result = partial(_result, search, algorithm)
-    announce = None if callback is None else lambda: callback(result())
-    try:
-        Supervisor(search, announce, output_file, progress).see_through(partial(solve, search))
-    except KeyboardInterrupt:
-        raise Interrupted(result()) from None
-    return result()
+    return supervise(search, partial(solve, search), result, callback, output_file, progress)
 
 
 def _result(search: Search, algorithm: str) -> Result:

@@ -74,16 +74,16 @@ def measure(instance: Instance, solution: Solution) -> Evaluation:
         raise InfeasibleError(
             f"the plan has {len(solution.plan)} entries for {len(instance.profits)} items"
         )
-    load = loads(instance, solution)
-    weight = float(instance.weights[solution.plan].sum())
-    if (instance._knapsack.weights * solution.plan).sum() > instance._knapsack.limit:
+    picked = np.flatnonzero(solution.plan)
+    weight = float(instance.weights[picked].sum())
+    if instance._knapsack.weights[picked].sum() > instance._knapsack.limit:
         raise InfeasibleError(
             f"the items weigh {weight:.15g}, which is {weight - instance.capacity:.12g} "
             f"over the capacity of {instance.capacity:.15g}"
         )
     length = edge_lengths(instance, solution.tour)
-    time = float((length / speeds(instance, load)).sum())
-    profit = float(instance.profits[solution.plan].sum())
+    time = float((length / speeds(instance, loads(instance, solution))).sum())
+    profit = float(instance.profits[picked].sum())
     gain = profit - instance.renting_rate * time
     return Evaluation(gain, profit, weight, float(length.sum()), time)
 
@@ -91,7 +91,8 @@ def measure(instance: Instance, solution: Solution) -> Evaluation:
 def loads(instance: Instance, solution: Solution) -> Floats:
     """By position: the load on leaving it."""
     cities = len(instance.coordinates)
-    by_city = np.bincount(instance.item_cities, instance.weights * solution.plan, cities)
+    picked = np.flatnonzero(solution.plan)
+    by_city = np.bincount(instance.item_cities[picked], instance.weights[picked], cities)
     return np.cumsum(by_city[solution.tour], dtype=np.float64)
 
 

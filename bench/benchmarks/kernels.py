@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.search._reversals import Reversals
+from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour, hilbert_tour
 
@@ -27,7 +29,7 @@ CITIES = (300, 3_000, 30_000)
 
 
 class OnARoute:
-    """A generated instance, with a greedy tour and the plan of Insertion."""
+    """A generated instance, with a short tour and the plan of Insertion."""
 
     params = CITIES
     param_names = ("cities",)
@@ -46,7 +48,10 @@ class OnARoute:
         insertion(self.route)
 
     def new_tour(self, seed: int) -> np.ndarray:
-        return greedy_tour(self.problem, self.candidates, np.random.default_rng(seed))
+        greedy = greedy_tour(self.problem, self.candidates, np.random.default_rng(seed))
+        return LinKernighan(self.problem, self.candidates, self.random).improve(
+            greedy, 0, self.stop
+        )
 
 
 class Core(OnARoute):
@@ -61,8 +66,18 @@ class Tours(OnARoute):
     def time_delaunay(self, _: int) -> None:
         find_candidates(self.problem)
 
-    def time_greedy_and_two_opt(self, _: int) -> None:
+    def time_quadrant_neighbours(self, _: int) -> None:
+        find_candidates(self.problem, quickly=True)
+
+    def time_greedy(self, _: int) -> None:
+        greedy_tour(self.problem, self.candidates, np.random.default_rng(2))
+
+    def time_greedy_and_lin_kernighan(self, _: int) -> None:
         self.new_tour(2)
+
+    def time_a_hundred_kicks(self, _: int) -> None:
+        search = LinKernighan(self.problem, self.candidates, self.random)
+        search.improve(self.route.copy_tour(), 100, self.stop)
 
 
 class Packing(OnARoute):
@@ -112,8 +127,8 @@ class Annealing(OnARoute):
         self.annealer.set_style(long_slack=2, long_heat=1, long_share=0.12, is_exact=False)
         self.annealer.start(self.route.copy_tour())
 
-    def time_annealing(self, cities: int) -> None:
-        self.annealer.anneal(5_000 * cities, 0.1)
+    def time_long_moves(self, cities: int) -> None:
+        self.annealer.reshape(2_000 * cities)
 
     def time_twenty_children(self, _: int) -> None:
         breeder = Breeder(
@@ -123,6 +138,42 @@ class Annealing(OnARoute):
         )
         donor = np.arange(self.problem.cities, dtype=np.intc)
         breeder.best_child(self.route.copy_tour(), 0, donor, 20)
+
+
+class Proposing(OnARoute):
+    """At the temperatures where runs spend their time, long moves and repacking included."""
+
+    params = (CITIES, (0.06, 0.2, 0.35, 0.5))
+    param_names = ("cities", "temperature")
+    unit = "million proposals a second"
+
+    def setup(self, cities: int, temperature: float) -> None:
+        super().setup(cities)
+        self.annealer = Annealer(self.problem, self.candidates, self.random, self.stop)
+        self.annealer.set_style(long_slack=2, long_heat=1.3, long_share=0.12, is_exact=False)
+        self.annealer.start(self.route.copy_tour())
+        self.annealer.anneal(10_000 * cities, temperature)
+
+    def track_rate(self, cities: int, temperature: float) -> float:
+        before, started = self.annealer.sweeper.proposed, time.perf_counter()
+        self.annealer.anneal(2e8, temperature)
+        return (self.annealer.sweeper.proposed - before) / (time.perf_counter() - started) / 1e6
+
+
+class StartUp:
+    params = CITIES
+    param_names = ("cities",)
+
+    def setup(self, cities: int) -> None:
+        self.instance = coco.generate(cities, 5)
+
+    def time_first_sound_solution(self, _: int) -> None:
+        coco.run(
+            self.instance, time_limit=5, workers=1, callback=lambda best: len(best.history) > 1
+        )
+
+    def timeraw_import(self, _: int) -> str:
+        return "import coco"
 
 
 class Merging(OnARoute):

@@ -1,37 +1,25 @@
-"""Simulated annealing in rounds: a batch of long moves, a batch of short ones, and repacking.
+"""Simulated annealing in rounds: a batch of long moves, sweeps of short ones, and repacking."""
 
-A move is accepted if it gains more than temperature * log(u), for a uniform u. The temperature is
-in units of the rent of a mean edge *at that place in the tour*: rent rises up to tenfold on the
-way, and this way all parts of the tour freeze together.
-"""
-
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY
 
 cimport cython
 
 from coco._control cimport Random, Stop
 from coco._core cimport Problem, Route
-from coco.packing._appraiser cimport Appraiser
 from coco.annealing._global_judge cimport GlobalJudge
-from coco.annealing._local_judge cimport LocalJudge
-from coco.annealing._proposals cimport Proposals, Reach
+from coco.annealing._proposals cimport Reach
+from coco.annealing._sweeper cimport Sweeper
 from coco.annealing._track cimport Track
+from coco.packing._appraiser cimport Appraiser
 
 import numpy as np
 
-cdef enum:
-    SWEEPS = 8              # short proposals per city between repackings: fresh prices or speed
-    LONG_ACCEPTANCES = 32   # and long moves between them
-    RELOCATION_EVERY = 3    # proposals; the others are chains
-    BATCH = 256             # proposals of one kind in a row, which the processor predicts better
-    DRAWS = 1024            # tabulated values of log(u)
-    SHORT_WORK = 90         # per proposal
-    LONG_WORK = 150
-cdef double LOCAL_HEAT = 0.8    # the share of the temperature that follows the local rent
+from coco.annealing._proposals import neighbour_table
 
-cdef float LOG_UNIFORM[DRAWS]
-for _index in range(DRAWS):
-    LOG_UNIFORM[_index] = log((_index + 0.5) / DRAWS)
+cdef enum:
+    SWEEPS = 10             # short proposals per city between repackings: fresh prices or speed
+    LONG_ACCEPTANCES = 32   # and long moves between them
+    LONG_WORK = 150         # per proposal
 
 
 @cython.final
@@ -41,44 +29,42 @@ cdef class Annealer:
     cdef Route route
     cdef readonly Appraiser appraiser
     cdef readonly Track track
-    cdef LocalJudge local_judge
+    cdef readonly Sweeper sweeper
     cdef GlobalJudge global_judge
-    cdef Proposals proposals
+    cdef object table
     cdef Random random
     cdef Stop stop
-    cdef Reach short_reach, long_reach
+    cdef Reach long_reach
     cdef double long_share, long_heat
     cdef long long long_credit      # the work that long moves are owed
+    cdef long long helpers_work
     cdef int[::1] best
     cdef readonly double best_value
-    cdef readonly long long proposed
 
     def __init__(self, Problem problem, candidates, Random random, Stop stop):
         self.route, self.track = Route(problem), Track(problem)
-        self.appraiser = Appraiser(self.route, stop)
-        self.local_judge = LocalJudge(self.track)
-        self.global_judge = GlobalJudge(self.track, int(0.6 * self.local_judge.carry_limit))
-        self.proposals = Proposals(self.track, candidates, random)
-        self.random, self.stop = random, stop
+        self.appraiser, self.random, self.stop = Appraiser(self.route, stop), random, stop
+        self.table = neighbour_table(problem, candidates)
+        self.sweeper = Sweeper(self.track, self.table, random, stop)
         self.best = np.zeros(problem.cities, np.intc)
-        # Deep, greedy chains with a strict gain criterion did best at every size measured.
-        self.short_reach = Reach(depth=8, draws=4, slack=-0.25, hope=4, least_span=0,
-                                 most_subtour=self.local_judge.carry_limit, patch_tries=30)
 
     def set_style(self, double long_slack, double long_heat, double long_share, bint is_exact):
         """Long moves get this slack in edges, factor on the temperature, and share of the work.
 
         With `is_exact`, plans come from the dynamic programme, and short moves keep them.
         """
+        cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
+        if long_share and self.global_judge is None:
+            self.global_judge = GlobalJudge(self.track, self.route, least)
         self.long_reach = Reach(depth=5, draws=2, slack=long_slack, hope=1 + 2 * long_slack,
-                                least_span=self.global_judge.least_displaced,
-                                most_subtour=self.track.cities, patch_tries=16)
-        self.long_heat, self.long_share = long_heat, long_share
-        self.appraiser.is_exact, self.local_judge.may_repick = is_exact, not is_exact
+                                least_span=least, most_subtour=self.track.cities, patch_tries=16)
+        self.long_heat, self.long_share, self.long_credit = long_heat, long_share, 0
+        self.appraiser.is_exact, self.sweeper.judge.may_repick = is_exact, not is_exact
 
     def start(self, tour=None):
         """Begin from this tour, or from the present one, and forget the best."""
-        self.route.assign(tour)
+        if tour is not None:
+            self.route.assign(tour)
         self.best_value, self.long_credit = -INFINITY, 0
         with nogil:
             self.appraise()
@@ -88,13 +74,39 @@ cdef class Annealer:
         cdef long long before, start = self.work_done()
         with nogil:
             while self.work_done() - start < work and not self.stop.reached():
-                if self.long_credit > 0:
-                    before = self.work_done()
-                    self.long_moves(temperature * self.long_heat * self.track.mean_edge)
-                    self.long_credit -= self.work_done() - before
+                self.long_moves(temperature)
                 before = self.work_done()
-                self.short_moves(temperature * self.track.mean_edge)
-                self.long_credit += <long long>(self.long_share * (self.work_done() - before))
+                self.sweeper.run(temperature * self.track.mean_edge, SWEEPS)
+                self.end_round(before)
+
+    def reshape(self, double work):
+        """A descent by long moves alone, which is where a short tour has most to gain."""
+        cdef long long end = self.work_done() + <long long>work
+        self.global_judge.is_choosy = True
+        with nogil:
+            while self.work_done() < end and not self.stop.reached():
+                self.long_credit = end - self.work_done()
+                self.long_moves(0)
+        self.global_judge.is_choosy, self.global_judge.bar, self.long_credit = False, 0, 0
+
+    def anneal_together(self, double work, double temperature, crew):
+        """Like anneal(), with the short moves made by a crew of new_sweeper()s."""
+        cdef long long before, start = self.work_done()
+        while self.work_done() - start < work and not self.stop.reached():
+            with nogil:
+                self.long_moves(temperature)
+            before = self.work_done()
+            # The others wait during long moves, so those keep their share of the time.
+            self.helpers_work += crew.sweep(temperature * self.track.mean_edge, SWEEPS,
+                                            not self.appraiser.is_exact) // len(crew.sweepers)
+            with nogil:
+                self.end_round(before)
+
+    def new_sweeper(self, Random random):
+        return Sweeper(self.track, self.table, random, self.stop)
+
+    def present_tour(self):
+        return self.route.copy_tour()
 
     def best_tour(self):
         return np.array(self.best)
@@ -104,56 +116,41 @@ cdef class Annealer:
         return self.work_done()
 
     cdef inline long long work_done(self) noexcept nogil:
-        return self.track.work + self.appraiser.work
+        return (self.sweeper.judge.work + self.helpers_work + self.appraiser.work
+                + (self.global_judge.work if self.global_judge is not None else 0))
+
+    cdef void end_round(self, long long work_before) noexcept nogil:
+        self.track.store(self.route)
+        self.appraise()
+        self.long_credit += <long long>(self.long_share * (self.work_done() - work_before))
 
     cdef void appraise(self) noexcept nogil:
         cdef int k
         cdef double value = self.appraiser.value(-INFINITY)
-        self.track.load(self.route, &self.appraiser.prices.price[0])
+        self.track.load(self.route, self.appraiser.prices, not self.appraiser.is_exact)
         if value > self.best_value:
             self.best_value = value
             for k in range(self.track.cities):
                 self.best[k] = self.route.tour[k]
 
-    cdef inline double threshold(self, int position, double temperature) noexcept nogil:
-        return temperature * LOG_UNIFORM[self.random.bits() % DRAWS] * (
-            LOCAL_HEAT * self.track.visits[position].pace + (1 - LOCAL_HEAT) * self.track.mean_pace)
-
-    cdef void short_moves(self, double temperature) noexcept nogil:
-        # Proposals sweep along the tour, so that what they read is in the cache.
-        cdef int batch, _step, cities = self.track.cities, position = self.random.below(cities)
-        cdef int size = min(BATCH, cities)
-        cdef bint relocates
-        for batch in range(SWEEPS * cities // size):
-            relocates = self.random.below(RELOCATION_EVERY) == 0
-            for _step in range(size):
-                position = position + 1 if position + 1 < cities else 0
-                if relocates:
-                    self.proposals.relocate(
-                        position, self.threshold(position, temperature), self.local_judge)
-                else:
-                    self.proposals.chain(position, self.threshold(position, temperature),
-                                         &self.short_reach, self.local_judge)
-            self.proposed += size
-            self.track.work += SHORT_WORK * size
-            if batch % 8 == 7 and self.stop.reached():
-                break
-        self.track.store(self.route)
-        self.appraise()
-
     cdef void long_moves(self, double temperature) noexcept nogil:
+        if self.long_credit <= 0:
+            return
         # The batch overdraws its credit, to be worth the tables that it starts with.
-        cdef long long end = self.track.work + self.long_credit + 100 * self.track.cities
-        cdef int position, made = 0, accepted = 0
+        cdef long long before = self.work_done()
+        cdef long long end = self.global_judge.work + self.long_credit + 100 * self.track.cities
+        cdef int city, made = 0, accepted = 0
+        temperature *= self.long_heat * self.track.mean_edge
         self.global_judge.prepare()
-        while self.track.work < end and accepted < LONG_ACCEPTANCES:
-            position = self.random.below(self.track.cities)
-            self.track.work += LONG_WORK
-            accepted += self.proposals.chain(position, self.threshold(position, temperature),
-                                             &self.long_reach, self.global_judge)
+        while self.global_judge.work < end and accepted < LONG_ACCEPTANCES:
+            self.global_judge.work += LONG_WORK
+            city = self.random.below(self.track.cities)
+            accepted += self.sweeper.proposals.chain(
+                city, self.sweeper.threshold(city, temperature), &self.long_reach,
+                self.global_judge)
             made += 1
-            if made % BATCH == 0 and self.stop.reached():
+            if made % 256 == 0 and self.stop.reached():
                 break
         if accepted:
-            self.track.store(self.route)
             self.appraise()
+        self.long_credit -= self.work_done() - before

@@ -2,8 +2,9 @@ from libc.stdint cimport uint32_t
 
 cimport cython
 
+from coco._core cimport Route
 from coco.annealing._moves cimport MAX_CUTS, Move
-from coco.annealing._track cimport Judge, Track
+from coco.annealing._track cimport Judge
 
 cdef enum:
     LEVELS = 32         # prices at which picks are tabulated
@@ -30,7 +31,10 @@ cdef struct Shot:
 
 @cython.final
 cdef class GlobalJudge(Judge):
-    cdef Track track
+    # It needs positions, so it keeps the route's tour in step with the track.
+    cdef Route route
+    cdef int[::1] draft                 # by new position, while a move is applied
+    cdef double[::1] draft_edge
     cdef int least_displaced            # smaller moves are left to the local judge
     cdef double lowest_price, price_step
     cdef double weight_unit, profit_unit
@@ -44,8 +48,11 @@ cdef class GlobalJudge(Judge):
     # Of the present tour: its value, its first price, and how a shot answers to that price.
     cdef double value, start_price, load_by_price, price_by_load
     cdef double solved_price
+    cdef double bar                     # what a move must gain beyond its threshold
+    cdef bint is_choosy                 # whether there is a bar
 
     cdef void prepare(self) noexcept nogil
+    cdef void _apply(self, const Move* move) noexcept nogil
     cdef void _tabulate(self) noexcept nogil
     cdef void _sum_up(self, int first, int last) noexcept nogil
     cdef void _rebase(self) noexcept nogil

@@ -14,7 +14,8 @@ from libc.stdint cimport int32_t, uint32_t
 
 cimport cython
 
-from coco.annealing._moves cimport Move, Segment, count_displaced, entry, move_of
+from coco._core cimport Route
+from coco.annealing._moves cimport Move, Segment, displaced_width, entry
 from coco.annealing._track cimport Judge, Track, Visit
 
 import numpy as np
@@ -27,13 +28,18 @@ cdef enum:
 cdef double MARGIN = 0.2      # levels reach this share of the price range beyond both its ends
 cdef double DRIFT = 0.1       # and are made anew when the range has moved by this share
 cdef double SETTLED = 2e-3    # a shot that misses the load by this share of the capacity will do
+# Applying a move costs as much as judging one for every 50 cities. So a descent is choosy: a move
+# must beat the last one's gain, and that bar falls by this share per city with each move judged.
+cdef double BAR_DECAY = 100
 cdef double FIXED_POINT = 1 << 30
 
 
 @cython.final
 cdef class GlobalJudge(Judge):
-    def __init__(self, Track track, int least_displaced=0):
-        self.track, self.least_displaced = track, least_displaced
+    def __init__(self, Track track, Route route, int least_displaced=0):
+        Judge.__init__(self, track)
+        self.route, self.least_displaced = route, least_displaced
+        self.draft, self.draft_edge = np.zeros(track.cities, np.intc), np.zeros(track.cities)
         self.city_picks = np.zeros(track.cities, PICKS)
         self.picks_to = np.zeros(track.cities + 1, PICKS)
         self.chunk_weight = np.zeros(track.cities, np.float32)
@@ -43,30 +49,54 @@ cdef class GlobalJudge(Judge):
 
     def assess(self, segments):
         """The estimated change of gain, with the plan made anew."""
-        cdef Move move = move_of(segments)
+        cdef Move move = self.track.move_of(segments)
         self.prepare()
         return self._change(&move, -INFINITY)
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
-        if count_displaced(move) < self.least_displaced:
+        if displaced_width(move) * self.track.per_key < self.least_displaced:
             return False
         threshold *= self.track.problem.renting_rate
-        if not self._change(move, threshold) > threshold:
+        self.bar *= max(0.0, 1 - BAR_DECAY / self.track.cities)
+        cdef double change = self._change(move, threshold + self.bar)
+        if not change > threshold + self.bar:
             return False
-        cdef int index
-        for index in range(move.count):
-            move.segments[index].stays = False
-        self.track.rearrange(move)
-        self._sum_up(move.first, move.last)
+        if self.is_choosy:
+            self.bar = change
+        self._apply(move)
         self.start_price = self.solved_price
         self._rebase()
         return True
 
+    cdef void _apply(self, const Move* move) noexcept nogil:
+        # Positions keep their paces until the next load().
+        cdef const Segment* segment
+        cdef int index, k, step, first = self.route.position[move.before] + 1, target = first
+        cdef int previous = move.before
+        for index in range(move.count):
+            segment = &move.segments[index]
+            k, step = self.route.position[entry(segment)], 1 - 2 * segment.is_reversed
+            self.draft_edge[target - 1] = self.track.problem.distance(previous, entry(segment))
+            for target in range(target, target + segment.width // self.track.spacing):
+                previous = self.draft[target] = self.route.tour[k]
+                self.draft_edge[target] = self.route.edge_length[k - segment.is_reversed]
+                k += step
+            target += 1
+        self.draft[first - 1] = move.before
+        self.draft_edge[target - 1] = self.track.problem.distance(previous, move.after)
+        for k in range(first - 1, target):
+            self.route.tour[k], self.route.edge_length[k] = self.draft[k], self.draft_edge[k]
+            self.route.position[self.draft[k]] = k
+        self.track.lay(self.route, first - 1, target - 1)
+        self.work += 60 + 8 * (target - first)
+        self._sum_up(first, target - 1)
+
     cdef void prepare(self) noexcept nogil:
-        # Call after anything else has changed the track.
+        # Call after the track has been loaded from the route.
+        cdef const int* tour = &self.route.tour[0]
         cdef const Visit* visits = &self.track.visits[0]
         cdef int k, chunk, level, cities = self.track.cities
-        cdef double highest = visits[0].price, lowest = visits[cities].price
+        cdef double highest = visits[0].price, lowest = self.track.home_price
         cdef double fall = max(highest - lowest, 1e-3 * highest + 1e-30)
         cdef double low = max(0.0, lowest - MARGIN * fall), high = highest + MARGIN * fall
         if (fabs(low - self.lowest_price)
@@ -78,7 +108,7 @@ cdef class GlobalJudge(Judge):
         chunk = 0
         for k in range(cities):
             while chunk < CHUNKS and chunk <= 0.5 * CHUNKS * (
-                    <double>k / cities + (highest - visits[k].price) / fall):
+                    <double>k / cities + (highest - visits[tour[k]].price) / fall):
                 self.grid[chunk] = k
                 chunk += 1
         for k in range(chunk, CHUNKS + 1):
@@ -86,9 +116,9 @@ cdef class GlobalJudge(Judge):
         self.grid[0] = 0
         for chunk in range(CHUNKS):
             k = (self.grid[chunk] + self.grid[chunk + 1]) // 2
-            level = <int>level_of(self, visits[k].price)
+            level = <int>level_of(self, visits[tour[min(k, cities - 1)]].price)
             for k in range(self.grid[chunk], self.grid[chunk + 1]):
-                self.chunk_weight[visits[k].city] = self.city_picks[visits[k].city].weight[level]
+                self.chunk_weight[tour[k]] = self.city_picks[tour[k]].weight[level]
         self._sum_up(0, cities - 1)
         self.start_price, self.load_by_price = highest, 0
         self._rebase()
@@ -107,16 +137,16 @@ cdef class GlobalJudge(Judge):
                     item += 1
                 self.city_picks[city].weight[level] = <uint32_t>(weight + 0.5)
                 self.city_picks[city].profit[level] = <uint32_t>(profit + 0.5)
-        self.track.work += 60 * self.track.cities
+        self.work += 60 * self.track.cities
 
     cdef void _sum_up(self, int first, int last) noexcept nogil:
         # After a change within first..last. Later picks are as they were.
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const int* tour = &self.route.tour[0]
         cdef const Picks* picks
         cdef Picks total = self.picks_to[first]
         cdef int k, level
         for k in range(first, last + 1):
-            picks = &self.city_picks[visits[k].city]
+            picks = &self.city_picks[tour[k]]
             for level in range(LEVELS):
                 total.weight[level] += picks.weight[level]
                 total.profit[level] += picks.profit[level]
@@ -124,15 +154,15 @@ cdef class GlobalJudge(Judge):
         first = max(0, first - 1)
         cdef Sums sums = self.sums_to[first]
         for k in range(first, self.track.cities):
-            sums.weight += self.chunk_weight[visits[k].city]
-            sums.moment += self.chunk_weight[visits[k].city] * sums.distance
-            sums.distance += visits[k].edge
+            sums.weight += self.chunk_weight[tour[k]]
+            sums.moment += self.chunk_weight[tour[k]] * sums.distance
+            sums.distance += self.route.edge_length[k]
             self.sums_to[k + 1] = sums
-        self.track.work += 20 * (last - first) + 2 * (self.track.cities - first)
+        self.work += 20 * (last - first) + 2 * (self.track.cities - first)
 
     cdef void _rebase(self) noexcept nogil:
         self.leg_count = 0
-        self._add_legs(0, self.track.cities - 1, False, self.track.cities)
+        self._add_legs(0, self.track.cities - 1, False, 0)
         cdef double step = 0.1 * self.price_step
         cdef Shot low = self._shoot(self.start_price - step)
         cdef Shot high = self._shoot(self.start_price + step)
@@ -144,19 +174,20 @@ cdef class GlobalJudge(Judge):
 
     cdef double _change(self, const Move* move, double threshold) noexcept nogil:
         cdef const Segment* segment
-        cdef int index
+        cdef const int* position = &self.route.position[0]
+        cdef int index, cities = self.track.cities
         self.leg_count = 0
-        self._add_legs(0, move.first - 1, False, entry(&move.segments[0]))
+        self._add_legs(0, position[move.before], False, entry(&move.segments[0]))
         for index in range(move.count):
             segment = &move.segments[index]
-            self._add_legs(segment.first, segment.last, segment.is_reversed,
-                           entry(segment + 1) if index + 1 < move.count else move.last + 1)
-        if move.last + 1 < self.track.cities:
-            self._add_legs(move.last + 1, self.track.cities - 1, False, self.track.cities)
+            self._add_legs(position[segment.first], position[segment.last], segment.is_reversed,
+                           entry(segment + 1) if index + 1 < move.count else move.after)
+        if move.after:
+            self._add_legs(position[move.after], cities - 1, False, 0)
         return self._solve(self.value + threshold) - self.value
 
     cdef void _add_legs(self, int first, int last, bint is_reversed, int onward) noexcept nogil:
-        # Each leg ends with the edge that leaves it; the last one's goes to position `onward`.
+        # Each leg ends with the edge that leaves it; the last one's goes to the city `onward`.
         cdef const Sums* sums = &self.sums_to[0]
         cdef int start, end, chunk = 0, k = last if is_reversed else first
         cdef double weight, inside, leaving, mean_distance
@@ -169,11 +200,11 @@ cdef class GlobalJudge(Judge):
             if start >= end:
                 continue
             if is_reversed:
-                leaving = (self.track.visits[start - 1].edge if start > first
-                           else self.track.gap(first, onward))
+                leaving = (self.route.edge_length[start - 1] if start > first
+                           else self.track.problem.distance(self.route.tour[first], onward))
             else:
-                leaving = (self.track.visits[end - 1].edge if end <= last
-                           else self.track.gap(last, onward))
+                leaving = (self.route.edge_length[end - 1] if end <= last
+                           else self.track.problem.distance(self.route.tour[last], onward))
             inside = sums[end - 1].distance - sums[start].distance
             weight = sums[end].weight - sums[start].weight
             mean_distance = 0.5 * inside
@@ -221,7 +252,7 @@ cdef class GlobalJudge(Judge):
             value += elasticity * self.price_step * (0.5 * part + low * low * (1.0 / 24))
             price -= fall * (1 + 3 * spread)
             load += weight
-        self.track.work += 30 * self.leg_count
+        self.work += 30 * self.leg_count
         return Shot(value, load, price)
 
     cdef double _solve(self, double floor) noexcept nogil:

@@ -1,18 +1,31 @@
 cimport cython
 
-from coco.annealing._moves cimport Move
-from coco.annealing._track cimport Judge, Track
+from coco.annealing._moves cimport MAX_CUTS, Move
+from coco.annealing._track cimport Judge
+
+cdef struct Stay:       # a displaced city in its new place
+    int city
+    float edge          # that leads to it
+    float price, pace
+
+cdef struct Gap:        # between two cities that keep their places
+    int left, right
+    int first, end      # its stays
+    float edge          # that leads to `right`
 
 
 @cython.final
 cdef class LocalJudge(Judge):
-    cdef Track track
+    # walk() or carry() lays a move out and values it. apply() then makes it.
     cdef bint may_repick        # without it, the plan is fixed and every move is walked
     cdef int walk_limit         # the longest span that is walked
     cdef int repick_span        # from this span on, a walk also repicks
     cdef int carry_limit        # the most cities that a longer move may displace
+    cdef Stay[::1] stays
+    cdef Gap gaps[MAX_CUTS + 1]
+    cdef int gap_count
 
-    cdef double walk(self, const Move* move, bint repick) noexcept nogil
+    cdef double walk(self, Move* move, bint repick) noexcept nogil
     cdef double carry(self, const Move* move) noexcept nogil
-    cdef void apply_walk(self, Move* move, bint repick) noexcept nogil
-    cdef void apply_carry(self, const Move* move) noexcept nogil
+    cdef void apply(self, bint is_walked, bint repick) noexcept nogil
+    cdef bint _lay_out(self, const Move* move, int most) noexcept nogil

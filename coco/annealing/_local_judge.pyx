@@ -10,159 +10,171 @@ was optimal. So a displaced city just takes on the price and the pace of the gap
 The error is of second order in the displaced share of the tour.
 """
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 
 cimport cython
 
-from coco.annealing._moves cimport Move, Segment, count_displaced, departure, entry, move_of, size
+from coco.annealing._moves cimport Move, Segment, departure, displaced_width, entry
 from coco.annealing._track cimport Judge, Track, Visit
 
+import numpy as np
+
+STAY = np.dtype([("city", "i4"), ("edge", "f4"), ("price", "f4"), ("pace", "f4")])
+
 cdef enum:
-    CARRY_RATIO = 8  # a move whose span is this many times its displaced cities is carried
+    CARRY_RATIO = 6  # a move whose span is this many times its displaced cities is carried
     MOST_CARRIED = 250  # cities; past this, the global judge is quicker
 # Mean edges that a city is hoped to gain by crossing the whole tour. More judges more moves.
-cdef double HOPE = 2
+cdef double HOPE = 3
 
 
 @cython.final
 cdef class LocalJudge(Judge):
     def __init__(self, Track track):
-        self.track = track
+        Judge.__init__(self, track)
         # Around this span, what a fixed plan loses by a new order reaches the rent of an edge.
         scale = track.cities ** (2.0 / 3.0)
         self.walk_limit, self.repick_span = int(0.8 * scale), int(0.2 * scale)
         self.carry_limit = max(3, min(MOST_CARRIED, track.cities // 10))
+        self.stays = np.zeros(track.cities, STAY)
 
     def assess(self, segments, bint by_carrying, bint apply=False):
-        """The estimated change of gain."""
-        cdef Move move = move_of(segments)
-        count_displaced(&move)
+        """The estimated change of gain, or minus infinity if the move cannot be made."""
+        cdef Move move = self.track.move_of(segments)
+        displaced_width(&move)
         time = self.carry(&move) if by_carrying else self.walk(&move, False)
-        if apply and by_carrying:
-            self.apply_carry(&move)
-        elif apply:
-            self.apply_walk(&move, False)
+        if apply and time > -INFINITY:
+            self.apply(not by_carrying, by_carrying)
         return time * self.track.problem.renting_rate
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
-        cdef int displaced, span = move.last - move.first + 1
-        cdef double edge_time = self.track.mean_edge * self.track.visits[move.last].pace
-        cdef double share = <double>span / self.track.cities
+        cdef double displaced, span = move.width * self.track.per_key
+        cdef double hope = (HOPE * self.track.mean_edge * self.track.visits[move.before].pace
+                            * span / self.track.cities)
         cdef bint repick = self.may_repick and span >= self.repick_span
         if self.may_repick and span > CARRY_RATIO:
-            displaced = count_displaced(move)
+            displaced = displaced_width(move) * self.track.per_key
             if span > self.walk_limit or span > CARRY_RATIO * displaced:
                 # Cities differ at random in what they gain by a move, hence the square root.
                 if (displaced > self.carry_limit
-                        or edge_gain + HOPE * edge_time * share * sqrt(displaced) < threshold
-                        or self.carry(move) <= threshold):
+                        or edge_gain + hope * sqrt(displaced + 1) < threshold
+                        or not self.carry(move) > threshold):
                     return False
-                self.apply_carry(move)
+                self.apply(False, True)
                 return True
-        if (edge_gain + HOPE * edge_time * share * sqrt(span) < threshold
-                or self.walk(move, repick) <= threshold):
+        if edge_gain + hope * sqrt(span) < threshold or not self.walk(move, repick) > threshold:
             return False
-        self.apply_walk(move, repick)
+        self.apply(True, repick)
         return True
 
-    cdef double walk(self, const Move* move, bint repick) noexcept nogil:
+    cdef bint _lay_out(self, const Move* move, int most) noexcept nogil:
+        # Lists the displaced cities. Fails if they are too many, another thread's, or out of keys.
         cdef const Visit* visits = &self.track.visits[0]
+        cdef const unsigned short* region_of = &self.region_of[0]
+        cdef Stay* stays = &self.stays[0]
         cdef const Segment* segment
-        cdef double slowdown = self.track.problem.slowdown, slowest = self.track.problem.min_speed
-        cdef double start_speed = 1.0 / visits[move.first - 1].pace, speed = start_speed
-        cdef double time = visits[move.first - 1].edge / speed, bonus = 0
-        cdef int index, k, city, step, previous = move.first - 1, target = move.first
-        for k in range(move.first, move.last + 1):
-            speed -= slowdown * self.track.picks[visits[k].city].weight
-            time += visits[k].edge / max(speed, slowest)
-        speed = start_speed
-        for index in range(move.count):
+        cdef int index, city, last, side, first = 0, count = 0
+        cdef int left = move.before, previous = move.before
+        cdef float length
+        self.gap_count = 0
+        for index in range(move.count + 1):
             segment = &move.segments[index]
-            k, step = entry(segment), 1 - 2 * segment.is_reversed
-            time -= self.track.gap(previous, k) / max(speed, slowest)
-            previous = departure(segment)
-            while k != previous:
-                speed -= slowdown * self.track.picks[visits[k].city].weight
-                time -= visits[k - segment.is_reversed].edge / max(speed, slowest)
-                k += step
-            speed -= slowdown * self.track.picks[visits[k].city].weight
-            if repick:
-                for k in range(size(segment)):
-                    city = visits[entry(segment) + step * k].city
-                    bonus += (self.track.worth(city, visits[target + k].price)
-                              - self.track.held_worth(city, visits[target + k].price))
-                target += size(segment)
-        time -= self.track.gap(previous, move.last + 1) / max(speed, slowest)
-        self.track.work += 30 + (3 + 3 * repick) * (move.last - move.first)
-        return time + bonus / self.track.problem.renting_rate
+            city = entry(segment) if index < move.count else move.after
+            length = self.track.problem.distance(previous, city)
+            if index == move.count or segment.stays:
+                if self.track.key_ahead(city) - visits[left].key <= count - first:
+                    return False
+                self.gaps[self.gap_count] = Gap(left, city, first, count, length)
+                self.gap_count, first = self.gap_count + 1, count
+                left = previous = segment.last
+                continue
+            previous = last = departure(segment)
+            side = segment.is_reversed
+            while True:
+                if count == most or region_of[city] != self.region:
+                    return False
+                stays[count].city, stays[count].edge = city, length
+                count += 1
+                if city == last:
+                    break
+                city, length = visits[city].link[side], visits[city].edge[side]
+        self.work += 30 + 8 * count
+        return True
 
-    cdef void apply_walk(self, Move* move, bint repick) noexcept nogil:
-        cdef Visit* visits = &self.track.visits[0]
-        cdef double speed = 1.0 / visits[move.first - 1].pace
-        cdef int k
+    cdef double walk(self, Move* move, bint repick) noexcept nogil:
+        cdef const Visit* visits = &self.track.visits[0]
+        cdef const float* weight = &self.track.weight[0]
+        cdef Stay* stays = &self.stays[0]
+        cdef int k, city, old = move.before
         for k in range(move.count):
             move.segments[k].stays = False
-        self.track.rearrange(move)
-        for k in range(move.first, move.last + 1):
+        if not self._lay_out(move, self.track.cities):
+            return -INFINITY
+        cdef double slowdown = self.track.problem.slowdown, slowest = self.track.problem.min_speed
+        cdef double speed = 1.0 / visits[old].pace, old_speed = speed, pace = visits[old].pace
+        cdef double time = visits[old].edge[0] * pace, bonus = 0
+        for k in range(self.gaps[0].end):
+            old, city = visits[old].link[0], stays[k].city
+            old_speed -= slowdown * weight[old]
+            time += visits[old].edge[0] / max(old_speed, slowest) - stays[k].edge * pace
+            speed -= slowdown * weight[city]
+            pace, stays[k].price = 1.0 / max(speed, slowest), visits[old].price
             if repick:
-                self.track.repick(visits[k].city, visits[k].price)
-            speed -= self.track.problem.slowdown * self.track.picks[visits[k].city].weight
-            visits[k].pace = 1.0 / max(speed, self.track.problem.min_speed)
+                bonus += (self.track.worth(city, stays[k].price) - visits[city].worth
+                          - (visits[city].price - stays[k].price) * weight[city])
+        return time - self.gaps[0].edge * pace + bonus / self.track.problem.renting_rate
 
     cdef double carry(self, const Move* move) noexcept nogil:
         cdef const Visit* visits = &self.track.visits[0]
-        cdef const Segment* segment
         cdef const Visit* visit
-        cdef int index, k, step, after, right, cities, left = move.first - 1, previous = left
-        cdef float pace, price, pace_step, price_step
-        cdef double time = visits[left].edge * visits[left].pace, worth = 0
-        index = 0
-        while index <= move.count:
-            # One gap: the displaced segments between position `left` and the next that stays.
-            after, cities = index, 0
-            while after < move.count and not move.segments[after].stays:
-                cities += size(&move.segments[after])
-                after += 1
-            right = move.segments[after].first if after < move.count else move.last + 1
-            pace, price = visits[left].pace, visits[left].price
-            pace_step = (visits[right - 1].pace - pace) / (cities + 1)
-            price_step = (visits[right].price - price) / (cities + 1)
+        cdef Stay* stay
+        cdef const Gap* gap
+        cdef int index, k
+        cdef float pace, price, share, pace_step, price_step
+        cdef double time = 0, worth = 0
+        if not self._lay_out(move, min(self.track.cities, 2 * self.carry_limit + MAX_CUTS)):
+            return -INFINITY
+        for index in range(self.gap_count):
+            gap = &self.gaps[index]
+            visit, share = &visits[gap.left], <float>1 / (gap.end - gap.first + 1)
+            pace, price = visit.pace, visit.price
+            pace_step = (visits[visits[gap.right].link[1]].pace - pace) * share
+            price_step = ((visits[gap.right].price if gap.right else self.track.home_price)
+                          - price) * share
+            time += visit.edge[0] * pace
             pace += <float>0.5 * pace_step
-            while index < after:
-                segment = &move.segments[index]
-                time -= self.track.gap(previous, entry(segment)) * pace
-                previous, step = departure(segment), 1 - 2 * segment.is_reversed
-                for k in range(size(segment)):
-                    visit = &visits[entry(segment) + step * k]
-                    pace += pace_step
-                    price += price_step
-                    worth += (self.track.worth(visit.city, price)
-                              - self.track.held_worth(visit.city, visit.price))
-                    time += visit.edge * visit.pace - visit[-segment.is_reversed].edge * pace
-                time += visits[previous - segment.is_reversed].edge * pace  # not walked after all
-                index += 1
-            time -= self.track.gap(previous, right) * pace
-            if after < move.count:
-                left = previous = move.segments[after].last
-                time += visits[left].edge * visits[left].pace
-            index += 1
-            self.track.work += 20 + 5 * cities
+            for k in range(gap.first, gap.end):
+                stay = &self.stays[k]
+                visit = &visits[stay.city]
+                time += visit.edge[0] * visit.pace - stay.edge * pace
+                pace, price = pace + pace_step, price + price_step
+                stay.pace, stay.price = pace, price
+                worth += self.track.worth(stay.city, price) - visit.worth
+            time -= gap.edge * pace
         return time + worth / self.track.problem.renting_rate
 
-    cdef void apply_carry(self, const Move* move) noexcept nogil:
+    cdef void apply(self, bint is_walked, bint repick) noexcept nogil:
         cdef Visit* visits = &self.track.visits[0]
-        cdef int index, k, left = move.first - 1, right = move.first
-        cdef float share
-        self.track.rearrange(move)
-        for index in range(move.count + 1):
-            if index < move.count and not move.segments[index].stays:
-                right += size(&move.segments[index])
-                continue
-            for k in range(left + 1, right):
-                share = <float>(k - left) / (right - left)
-                visits[k].pace = (1 - share) * visits[left].pace + share * visits[right].pace
-                visits[k].price = (1 - share) * visits[left].price + share * visits[right].price
-                self.track.repick(visits[k].city, visits[k].price)
-            if index < move.count:
-                right += size(&move.segments[index])
-                left = right - 1
+        cdef const Stay* stay
+        cdef const Gap* gap
+        cdef int index, k, key, step, previous
+        cdef double speed
+        for index in range(self.gap_count):
+            gap = &self.gaps[index]
+            previous, key, speed = gap.left, visits[gap.left].key, 1.0 / visits[gap.left].pace
+            step = (self.track.key_ahead(gap.right) - key) // (gap.end - gap.first + 1)
+            for k in range(gap.first, gap.end):
+                stay, key = &self.stays[k], key + step
+                self.track.link(previous, stay.city, stay.edge)
+                previous, visits[stay.city].key = stay.city, key
+                if repick:
+                    self.track.repick(stay.city, stay.price)
+                else:
+                    self.track.reprice(stay.city, stay.price)
+                if is_walked:
+                    speed -= self.track.problem.slowdown * self.track.weight[stay.city]
+                    visits[stay.city].pace = 1.0 / max(speed, self.track.problem.min_speed)
+                else:
+                    visits[stay.city].pace = stay.pace
+            self.track.link(previous, gap.right, gap.edge)
+            self.work += 20 + 5 * (gap.end - gap.first)

@@ -1,6 +1,9 @@
 from coco._control import Random
+from coco._core import Problem
 from coco.annealing._track import Track
 from coco.tours.candidates import Candidates
 
+def neighbour_table(problem: Problem, candidates: Candidates) -> object: ...
+
 class Proposals:
-    def __init__(self, track: Track, candidates: Candidates, random: Random) -> None: ...
+    def __init__(self, track: Track, table: object, random: Random) -> None: ...

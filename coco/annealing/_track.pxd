@@ -1,19 +1,20 @@
 cimport cython
 
 from coco._core cimport Problem, Route
-from coco.annealing._moves cimport Move
+from coco.annealing._moves cimport Exchange, Move
+from coco.packing._prices cimport Prices
 
 cdef enum:
     LANES = 4           # items per Rack
+    END_KEY = 1 << 30   # beyond every city's
 
-cdef struct Visit:      # one position of the tour
-    int city
-    float edge          # the length of the edge that leaves it
-    float pace          # time per unit of distance on that edge
+cdef struct Visit:      # one city. Side 0 is towards the next city, and side 1 the previous.
+    int key             # rises along the tour, from 0 at city 0
+    int link[2]
+    float edge[2]       # lengths
+    float pace          # time per unit of distance on leaving it
     float price         # of a unit of weight taken there
-
-cdef struct Pick:       # what is taken in one city
-    float weight, profit
+    float worth         # of what is taken: its profit less the price of its weight
 
 cdef struct Rack:       # some items of one city, padded with zeros, for vector instructions
     float weight[LANES]
@@ -22,30 +23,43 @@ cdef struct Rack:       # some items of one city, padded with zeros, for vector 
 
 @cython.final
 cdef class Track:
-    # The annealer's tour. Cities, edges and positions are always right. Paces and prices are a
-    # snapshot from load(), which moves keep right only near where they act.
+    # The annealer's tour, as a linked list. Links, edges and the order of the keys are always
+    # right. Paces and prices are a snapshot from load(), which moves mend only where they act.
+    #
+    # A list whose keys rise along every link but the last is one tour. A move gives its displaced
+    # cities keys between those of their new neighbours, and touches no others. So threads that own
+    # different cities can move at the same time, and never make a subtour.
     cdef Problem problem
     cdef int cities
-    cdef Visit[::1] visits      # cities + 1 entries: city 0 first and last
-    cdef Visit[::1] draft       # by new position, while a move is applied
-    cdef int[::1] position      # by city
-    cdef Pick[::1] picks        # by city
+    cdef int spacing            # of the keys after load()
+    cdef double per_key         # its inverse: about the cities in one unit of keys
+    cdef Visit[::1] visits      # by city
+    cdef float[::1] weight      # by city: what is taken
+    cdef int[::1] order         # by position: the city that was there at load()
     cdef Rack[::1] racks
     cdef int[::1] first_rack    # by city
-    cdef readonly double mean_edge, mean_pace
-    cdef readonly long long work    # a count of the effort spent, in about nanoseconds
+    cdef float home_price       # on coming home
+    cdef readonly double mean_edge, mean_pace   # the first leaves out most of any huge edge
 
-    cdef void load(self, Route route, const double* prices) noexcept nogil
+    cdef void load(self, Route route, Prices prices, bint by_shelves) noexcept nogil
+    cdef void lay(self, Route route, int first, int last) noexcept nogil
     cdef void store(self, Route route) noexcept nogil
-    cdef void rearrange(self, const Move* move) noexcept nogil
+    cdef Move move_of(self, segments)
 
-    cdef inline double gap(self, int position, int other) noexcept nogil:
-        return self.problem.distance(self.visits[position].city, self.visits[other].city)
+    cdef inline void link(self, int tail, int head, float length) noexcept nogil:
+        self.visits[tail].link[0], self.visits[tail].edge[0] = head, length
+        self.visits[head].link[1], self.visits[head].edge[1] = tail, length
 
-    cdef inline int end_of(self, int city, int side) noexcept nogil:
-        # The city's end of the edge that leaves it (side 0) or that enters it (side 1).
-        cdef int end = 2 * self.position[city] - side
-        return end if end >= 0 else 2 * self.cities - 1
+    cdef inline int cut(self, Exchange* exchange, int cut, int city, int side) noexcept nogil:
+        # Notes the city's edge on that side, and returns the city's end of it.
+        exchange.cities[2 * cut + side] = city
+        exchange.cities[2 * cut + 1 - side] = self.visits[city].link[side]
+        exchange.keys[cut] = self.visits[exchange.cities[2 * cut]].key
+        return 2 * cut + side
+
+    cdef inline int key_ahead(self, int city) noexcept nogil:
+        # For a city that is reached, not left: city 0 is then the end of the tour.
+        return self.visits[city].key if city else self.spacing * self.cities
 
     cdef inline float worth(self, int city, float price) noexcept nogil:
         # The profit less the price of the weight, of the city's best pick at this price.
@@ -60,23 +74,36 @@ cdef class Track:
                 total[lane] += max(<float>0, rack.profit[lane] - price * rack.weight[lane])
         return (total[0] + total[2]) + (total[1] + total[3])
 
-    cdef inline float held_worth(self, int city, float price) noexcept nogil:
-        # The same, of the present pick.
-        return self.picks[city].profit - price * self.picks[city].weight
-
     cdef inline void repick(self, int city, float price) noexcept nogil:
+        cdef float worths[LANES]
+        cdef float weights[LANES]
         cdef const Rack* rack
         cdef int index, lane
-        cdef float taken, weight = 0, profit = 0
+        cdef float worth
+        for lane in range(LANES):
+            worths[lane] = weights[lane] = 0
         for index in range(self.first_rack[city], self.first_rack[city + 1]):
             rack = &self.racks[index]
             for lane in range(LANES):
-                taken = rack.profit[lane] > price * rack.weight[lane]
-                weight += taken * rack.weight[lane]
-                profit += taken * rack.profit[lane]
-        self.picks[city] = Pick(weight, profit)
+                worth = max(<float>0, rack.profit[lane] - price * rack.weight[lane])
+                worths[lane] += worth
+                weights[lane] += rack.weight[lane] if worth > 0 else <float>0
+        self.visits[city].price = price
+        self.visits[city].worth = (worths[0] + worths[2]) + (worths[1] + worths[3])
+        self.weight[city] = (weights[0] + weights[2]) + (weights[1] + weights[3])
+
+    cdef inline void reprice(self, int city, float price) noexcept nogil:
+        # Keeps the pick.
+        self.visits[city].worth += (self.visits[city].price - price) * self.weight[city]
+        self.visits[city].price = price
 
 
 cdef class Judge:
     # Decides on the moves that a generator proposes. Gains are in units of time: gain / R.
+    # It belongs to one thread, which may read and change only the visits of its own region.
+    cdef Track track
+    cdef const unsigned short[::1] region_of    # by city
+    cdef unsigned short region
+    cdef readonly long long work    # a count of the effort spent, in about nanoseconds
+
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil

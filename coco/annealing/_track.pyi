@@ -1,16 +1,15 @@
 from typing import Any
 
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from coco._core import Problem, Route
-from coco.arrays import Ints
+from coco.packing._prices import Prices
 
 class Track:
     mean_edge: float
     mean_pace: float
-    work: int
     def __init__(self, problem: Problem) -> None: ...
-    def take(self, route: Route, prices: ArrayLike) -> None: ...
-    def snapshot(self) -> tuple[NDArray[Any], Ints, NDArray[Any]]: ...
+    def take(self, route: Route, prices: Prices) -> None: ...
+    def snapshot(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
 
 class Judge: ...

@@ -1,115 +1,117 @@
-"""The tour as the annealer sees it: 16 bytes a position, so that moving a stretch is a memmove."""
-
-from libc.string cimport memcpy, memmove
+"""The tour as the annealer sees it: a move costs what it displaces, however far that goes."""
 
 cimport cython
 
 from coco._core cimport Problem, Route
-from coco.annealing._moves cimport MAX_CUTS, Move, Segment, departure, entry, size
+from coco.annealing._moves cimport Move, Segment
+from coco.packing._prices cimport Prices
 
 import numpy as np
 
-VISIT = np.dtype([("city", "i4"), ("edge", "f4"), ("pace", "f4"), ("price", "f4")])
-PICK = np.dtype([("weight", "f4"), ("profit", "f4")])
+VISIT = np.dtype([("key", "i4"), ("link", "i4", 2), ("edge", "f4", 2), ("pace", "f4"),
+                  ("price", "f4"), ("worth", "f4")])
 RACK = np.dtype([("weight", "f4", LANES), ("profit", "f4", LANES)])
+CACHE_LINE = 64  # bytes
+cdef double HIGHEST_PRICE = 1e20  # leaves room for a weight, within single precision
+cdef double HUGE_EDGE = 30  # mean edges: the way to an outlier must not set the temperature
+
+
+def aligned_zeros(count, dtype):
+    """So that no entry straddles two cache lines."""
+    raw = np.zeros(count * dtype.itemsize + CACHE_LINE, np.uint8)
+    return raw[-raw.ctypes.data % CACHE_LINE:][:count * dtype.itemsize].view(dtype)
 
 
 @cython.final
 cdef class Track:
     def __init__(self, Problem problem):
+        cdef int city, item, slot
         self.problem, self.cities = problem, problem.cities
-        self.visits, self.draft = np.zeros((2, problem.cities + 1), VISIT)
-        self.position = np.zeros(problem.cities, np.intc)
-        self.picks = np.zeros(problem.cities, PICK)
-        first_item, city = np.asarray(problem.first_item), np.asarray(problem.item_city)
-        first_rack = np.append(0, np.cumsum((np.diff(first_item) + LANES - 1) // LANES))
-        rack, lane = np.divmod(np.arange(problem.items) - first_item[city], LANES)
-        racks = np.zeros(first_rack[problem.cities], RACK)
-        racks["weight"][first_rack[city] + rack, lane] = problem.weight
-        racks["profit"][first_rack[city] + rack, lane] = problem.profit
-        self.racks, self.first_rack = racks, first_rack.astype(np.intc)
+        self.spacing = END_KEY // problem.cities
+        self.per_key = 1.0 / self.spacing
+        self.visits = aligned_zeros(problem.cities, VISIT)
+        self.weight = np.zeros(problem.cities, np.float32)
+        self.order = np.zeros(problem.cities, np.intc)
+        counts = (np.diff(problem.first_item) + LANES - 1) // LANES
+        self.first_rack = np.append(0, np.cumsum(counts)).astype(np.intc)
+        self.racks = aligned_zeros(self.first_rack[problem.cities], RACK)
+        with nogil:
+            for item in range(problem.items):
+                city = problem.item_city[item]
+                slot = LANES * self.first_rack[city] + item - problem.first_item[city]
+                self.racks[slot // LANES].weight[slot % LANES] = problem.weight[item]
+                self.racks[slot // LANES].profit[slot % LANES] = problem.profit[item]
 
-    def take(self, Route route, const double[::1] prices):
-        self.load(route, &prices[0])
+    def take(self, Route route, Prices prices):
+        self.load(route, prices, False)
 
     def snapshot(self):
-        """Copies of the visits, the positions and the picks."""
-        return np.array(self.visits), np.array(self.position), np.array(self.picks)
+        """Copies of the visits and of the weights taken."""
+        return np.array(self.visits), np.array(self.weight)
 
-    cdef void load(self, Route route, const double* prices) noexcept nogil:
-        cdef int k, city, item
-        cdef double profit, pace = 1, length = 0, time = 0
+    cdef void load(self, Route route, Prices prices, bint by_shelves) noexcept nogil:
+        # The picks are those of the route's plan, or of the prices' shelves.
+        cdef int k, city, item, last = self.cities - 1
+        cdef double price = 0, weight, profit, pace = 1, length = 0, time = 0, longest = 0
+        self.lay(route, 0, last)
         for k in range(self.cities):
-            pace = self.problem.pace(route.load[k])
-            self.visits[k] = Visit(route.tour[k], route.edge_length[k], pace, prices[k])
-            length += route.edge_length[k]
-            time += route.edge_length[k] * pace
-        self.visits[self.cities] = self.visits[self.cities - 1]
-        self.visits[self.cities].city = 0
-        self.visits[self.cities].price -= (
-            route.edge_length[self.cities - 1] * self.problem.rate_slope(pace))
-        for city in range(self.cities):
-            profit = 0
-            for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
-                profit += route.picked[item] * self.problem.profit[item]
-            self.picks[city] = Pick(route.city_weight[city], profit)
-            self.position[city] = route.position[city]
+            city, price = route.tour[k], min(prices.price[k], HIGHEST_PRICE)
+            if by_shelves:
+                weight, profit = prices.shelves[city].weight, prices.shelves[city].profit
+            else:
+                weight, profit = route.city_weight[city], 0
+                for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
+                    profit += route.picked[item] * self.problem.profit[item]
+            self.visits[city].price, self.visits[city].worth = price, profit - price * weight
+            self.weight[city], pace = weight, self.visits[city].pace
+            length, time = length + route.edge_length[k], time + route.edge_length[k] * pace
+            longest = max(longest, route.edge_length[k])
+        self.home_price = max(0.0, price - route.edge_length[last] * self.problem.rate_slope(pace))
         self.mean_edge = length / self.cities
         self.mean_pace = time / length if length else pace
+        while longest > 2 * HUGE_EDGE * self.mean_edge > 0:
+            longest, length = HUGE_EDGE * self.mean_edge, 0
+            for k in range(self.cities):
+                length += min(longest, route.edge_length[k])
+            self.mean_edge = length / self.cities
+
+    cdef void lay(self, Route route, int first, int last) noexcept nogil:
+        # Gives these positions the route's cities, edges and paces.
+        cdef int k, city
+        for k in range(first, last + 1):
+            city = self.order[k] = route.tour[k]
+            self.visits[city].key = k * self.spacing
+            self.visits[city].pace = self.problem.pace(route.load[k])
+            self.link(city, route.tour[k + 1], route.edge_length[k])
 
     cdef void store(self, Route route) noexcept nogil:
         # The tour only. The caller repacks the route.
-        cdef int k
+        cdef int k, city = 0
         for k in range(self.cities):
-            route.tour[k] = self.visits[k].city
+            route.tour[k], city = city, self.visits[city].link[0]
         route.measure_tour()
 
-    cdef void rearrange(self, const Move* move) noexcept nogil:
-        # Segments that stay carry their paces and prices along. The others get those that their
-        # new positions had, for the caller to overwrite.
-        cdef Visit* visits = &self.visits[0]
-        cdef Visit* draft = &self.draft[0]
-        cdef const Segment* segment
-        cdef int target[MAX_CUTS]
-        cdef float joint[MAX_CUTS + 1]
-        cdef int index, k, source, start = move.first, previous = move.first - 1
-        for index in range(move.count):
-            segment = &move.segments[index]
-            joint[index] = self.gap(previous, entry(segment))
-            previous, target[index] = departure(segment), start
-            if not segment.stays:
-                for k in range(size(segment)):
-                    source = segment.last - k if segment.is_reversed else segment.first + k
-                    draft[start + k] = visits[start + k]
-                    draft[start + k].city = visits[source].city
-                    draft[start + k].edge = visits[source - segment.is_reversed].edge
-            start += size(segment)
-        joint[move.count] = self.gap(previous, move.last + 1)
-
-        # In this order, no segment lands on one that has yet to move.
-        for index in range(move.count):
-            segment = &move.segments[index]
-            if segment.stays and target[index] < segment.first:
-                memmove(&visits[target[index]], &visits[segment.first],
-                        size(segment) * sizeof(Visit))
-        for index in range(move.count - 1, -1, -1):
-            segment = &move.segments[index]
-            if segment.stays and target[index] > segment.first:
-                memmove(&visits[target[index]], &visits[segment.first],
-                        size(segment) * sizeof(Visit))
-        for index in range(move.count):
-            segment = &move.segments[index]
-            if not segment.stays:
-                memcpy(&visits[target[index]], &draft[target[index]], size(segment) * sizeof(Visit))
-            visits[target[index] - 1].edge = joint[index]
-        visits[move.last].edge = joint[move.count]
-        cdef int* position = &self.position[0]
-        for k in range(move.first, move.last + 1):
-            position[visits[k].city] = k
-        self.work += 60 + move.last - move.first
+    cdef Move move_of(self, segments):
+        # From (first position, last position, is_reversed), in their new order.
+        cdef Move move
+        tour = [0]
+        for _ in range(self.cities):
+            tour.append(self.visits[<int>tour[len(tour) - 1]].link[0])
+        move.count, move.width = len(segments), 0
+        move.before = tour[min([segment[0] for segment in segments]) - 1]
+        move.after = tour[max([segment[1] for segment in segments]) + 1]
+        for index, (first, last, is_reversed) in enumerate(segments):
+            key = self.visits[<int>tour[first - 1]].key
+            width = self.visits[<int>tour[last]].key - key
+            move.segments[index] = Segment(tour[first], tour[last], key, width, is_reversed, False)
+            move.width += width
+        return move
 
 
 cdef class Judge:
+    def __init__(self, Track track):
+        self.track, self.region_of = track, np.zeros(track.cities, np.ushort)
+
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
         # Apply the move if it gains more than `threshold`, and say so. `edge_gain` is a rough
         # figure for the cut and the new edges alone.

@@ -1,5 +1,7 @@
 """Lets one tour take a feature from another: the best of its EAX children with one AB-cycle."""
 
+from libc.math cimport INFINITY
+
 cimport cython
 
 from coco._control cimport Stop
@@ -28,6 +30,9 @@ cdef class Breeder:
         with nogil:
             self.assembly.split(&tour[0], &donor[0])
             self.appraiser.work += 5000 + 30 * cities
+            if self.assembly.cycles and not self.appraiser.is_exact:
+                self.appraiser.value_of(&tour[0], -INFINITY)
+                self.appraiser.calibrate()
             for cycle in range(self.assembly.cycles):
                 # Selection sampling: each cycle is as likely as any other.
                 if self.assembly.random.below(self.assembly.cycles - cycle) >= children:

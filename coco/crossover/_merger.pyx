@@ -51,6 +51,7 @@ cdef class Merger:
             self.assembly.split(&tour[0], &donor[0])
             self.find_knots()
             self.weigh_changes()
+            self.appraiser.calibrate()
         promise = np.asarray(self.promise)[:2 * self.assembly.cycles]
         cdef int[::1] order = np.argsort(-promise, kind="stable").astype(np.intc)
         with nogil:

@@ -21,8 +21,10 @@ def scan_rows(bytes text, int columns):
     cdef const char* start = text
     cdef const char* cursor = start
     cdef const char* end = start + len(text)
-    cdef double[::1] numbers = np.empty(len(text) // 2 + 2)
-    cdef Py_ssize_t[::1] row_lines = np.empty(len(text) // 2 + 1, np.intp)
+    all_numbers = np.empty(len(text) // 2 + 2)
+    all_lines = np.empty(len(text) // max(2, 2 * columns) + 1, np.intp)
+    cdef double[::1] numbers = all_numbers
+    cdef Py_ssize_t[::1] row_lines = all_lines
     cdef Py_ssize_t found, count = 0, rows = 0, lines = 0, done = 0
     while cursor < end:
         found = 0
@@ -38,7 +40,7 @@ def scan_rows(bytes text, int columns):
         row_lines[rows] = lines
         cursor, count, rows, lines = cursor + 1, count + found, rows + (found > 0), lines + 1
         done = cursor - start
-    return np.array(numbers[:count]), np.array(row_lines[:rows]), lines, done
+    return all_numbers[:count].copy(), all_lines[:rows].copy(), lines, done
 
 
 cdef inline bint is_space(char character) noexcept:
@@ -53,7 +55,7 @@ cdef inline const char* read_number(const char* start, double* number) except? N
     # Returns where it ends, or NULL if it is none. The text's closing zero byte stops every loop.
     cdef const char* cursor = start + (start[0] == b"-")
     cdef int digits = 0, decimals = 0
-    cdef double value = 0
+    cdef unsigned long long value = 0  # may wrap, but only where it goes unused
     while is_digit(cursor[0]):
         value, cursor, digits = 10 * value + (cursor[0] - 48), cursor + 1, digits + 1
     cursor += cursor[0] == b"."
@@ -64,6 +66,7 @@ cdef inline const char* read_number(const char* start, double* number) except? N
     if digits + decimals > EXACT_DIGITS or cursor[0] == b"e" or cursor[0] == b"E":
         number[0] = PyOS_string_to_double(start, <char**>&cursor, NULL)
     else:
-        value = value / TENS[decimals] if decimals else value
-        number[0] = -value if start[0] == b"-" else value
+        number[0] = <long long>value / TENS[decimals] if decimals else <long long>value
+        if start[0] == b"-":
+            number[0] = -number[0]
     return cursor if is_space(cursor[0]) or cursor[0] == b"\n" else NULL

@@ -24,7 +24,8 @@ def read(path: PathLike) -> Instance:
         blocks = chain([start], rest)
         if JSON_START.match(start):
             return read_json(path, blocks)
-        return TtpReader(path).read(whole_lines(path, blocks, bool(HTML_START.match(start))))
+        reader, is_html = TtpReader(path), bool(HTML_START.match(start))
+        return reader.read(whole_lines(path, blocks, is_html, lambda: reader.lines_read))
 
 
 def as_instance(source: Instance | PathLike) -> Instance:

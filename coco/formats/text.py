@@ -7,7 +7,7 @@ import io
 import lzma
 import re
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from coco.errors import InputError, located
@@ -71,9 +71,11 @@ def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> s
     return "".join(parts)
 
 
-def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterator[str]:
+def whole_lines(
+    path: PathLike, blocks: Iterator[str], is_html: bool, lines_read: Callable[[], int]
+) -> Iterator[str]:
     """Batches of complete lines, each with its line end. Of a web page, only the text is left."""
-    rest, lines_done = "", 0
+    rest = ""
     for block in blocks:
         text = rest + block
         if "\x1b" in text:
@@ -87,10 +89,9 @@ def whole_lines(path: PathLike, blocks: Iterator[str], is_html: bool) -> Iterato
             yield (_without_html(text) if is_html else text) + "\n"
             if page_end:
                 return
-            lines_done += text.count("\n") + 1
         if len(rest) > LONGEST_LINE:
             cause = f"the line is over the limit of {LONGEST_LINE:,} characters"
-            raise InputError(located(path, lines_done + 1, cause))
+            raise InputError(located(path, lines_read() + 1, cause))
     if rest:
         yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest) + "\n"
 

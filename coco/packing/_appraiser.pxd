@@ -9,11 +9,12 @@ from coco.packing._programme cimport Programme
 @cython.final
 cdef class Appraiser:
     cdef readonly Route route
-    cdef Prices prices
+    cdef readonly Prices prices
     cdef Programme programme
     cdef Stop stop
     cdef public bint is_exact
     cdef readonly long long work    # a count of the effort spent, in about nanoseconds
 
+    cdef void calibrate(self) noexcept nogil
     cdef double value_of(self, const int* tour, double floor) noexcept nogil
     cdef double value(self, double floor) noexcept nogil

@@ -18,7 +18,7 @@ cdef enum:
     # The programme's width: wider finds better plans, and judges fewer tours.
     LEAST_WIDTH = 16
     STATES = 8000  # over all items, so that few, heavy items get a wide one
-cdef double PRECISION = 1e-5  # of the first price
+cdef double PRECISION = 1e-4  # of the first price
 
 
 @cython.final
@@ -33,7 +33,14 @@ cdef class Appraiser:
         self.route.assign(tour)
         with nogil:
             value = self.value(-INFINITY)
+            if not self.is_exact:
+                self.prices.adopt()
         return value
+
+    cdef void calibrate(self) noexcept nogil:
+        # On the route's tour, so that value_of() can reject others like it after one shot.
+        if not self.is_exact:
+            self.prices.calibrate()
 
     cdef double value_of(self, const int* tour, double floor) noexcept nogil:
         # Puts the tour, which starts at city 0, on the route.
@@ -42,15 +49,20 @@ cdef class Appraiser:
             self.route.tour[k] = tour[k]
         self.route.measure_tour()
         self.work += 20 * self.route.problem.cities
+        cdef double hope = INFINITY if self.is_exact or floor == -INFINITY else self.prices.hope()
+        if hope < floor:
+            return hope
         return self.value(floor)
 
     cdef double value(self, double floor) noexcept nogil:
-        # Repacks the route. A value under `floor` may be too low.
+        # A value under `floor` may be wrong. Only with `is_exact` does the route get its plan.
+        cdef long long shots = self.prices.shots
         self.prices.settle(PRECISION)
-        self.prices.adopt()
-        self.work += 70 * self.route.problem.cities + 2 * self.route.problem.items
+        self.work += (25 + 6 * (self.prices.shots - shots)) * self.route.problem.cities
         if not self.is_exact:
             return self.route.gain + self.prices.spare_worth()
+        self.prices.adopt()
+        self.work += 20 * self.route.problem.items
         self.programme.price_loads(&self.route.load[0], -1)
         if self.programme.bound > floor:
             self.programme.search(floor, self.stop)

@@ -34,6 +34,18 @@ def pack_quickly(route: Route, stop: Stop) -> None:
             return
 
 
+def repair(route: Route) -> None:
+    """Drop the items that gain least for their weight on this tour, until the plan fits."""
+    problem, plan = route.problem, route.copy_plan()
+    held, weight = np.flatnonzero(plan), np.asarray(problem.weight)
+    # At the overload, every slope would be that of a standstill.
+    share = min(1.0, problem.capacity / (weight[held].sum() or 1))
+    worth = np.asarray(problem.ratio) - _slopes(route, share)
+    held = held[np.argsort(-worth[held], kind="stable")]
+    plan[held[np.cumsum(weight[held]) > problem.load_limit]] = False
+    route.assign(plan=plan)
+
+
 def swap_items(route: Route, stop: Stop) -> None:
     """Trade items for one that fills the knapsack better. Among ties, no price finds that."""
     weight, profit = np.asarray(route.problem.weight), np.asarray(route.problem.profit)
@@ -67,10 +79,10 @@ def _best_trade(route: Route, plan: Bools, worth: Floats, by_weight: Ints) -> Bo
     return traded
 
 
-def _slopes(route: Route) -> Floats:
+def _slopes(route: Route, share_of_load: float = 1) -> Floats:
     """By item: the rent that one more unit of weight costs from its city on."""
     problem = route.problem
-    room = np.maximum(problem.capacity - np.asarray(route.load), 0)
+    room = np.maximum(problem.capacity - share_of_load * np.asarray(route.load), 0)
     by_edge = np.asarray(route.edge_length) / (problem.min_speed + problem.slowdown * room) ** 2
     by_position = problem.renting_rate * problem.slowdown * np.cumsum(by_edge[::-1])[::-1]
     by_item: Floats = by_position[np.asarray(route.position)[np.asarray(problem.item_city)]]

@@ -24,6 +24,7 @@ class BestSoFar(ABC):
     def __init__(self) -> None:
         self.on_improvement: Callable[[], None] | None = None
         self.is_closed = False
+        self.offers = 0  # taken or not; only a rough count, as threads share it
         self.lock = threading.RLock()  # of the state; held only briefly
 
     @abstractmethod
@@ -54,6 +55,7 @@ class BestSolution(BestSoFar):
 
     def offer(self, route: Route) -> None:
         """Record the route if its exact objective is the best so far."""
+        self.offers += 1
         if (route.gain + 1e-9 * (route.profit + route.rent)) * route.problem.gain_unit < self.gain:
             return
         solution = solution_of(route)

@@ -1,40 +1,55 @@
-"""One line on standard error that shows how work is going."""
+"""One line that shows how work is going: tqdm's, so a widget in a notebook that has them."""
 
-import math
-import shutil
 import sys
-import time
+import warnings
+from contextlib import suppress
+from typing import Any
 
 REDRAW_SECONDS = 0.2
-LOG_SECONDS = 10.0  # a file or a notebook keeps every line, so it gets few
+LOG_SECONDS = 10.0  # a file keeps every line, so it gets few
 
 
 class ProgressLine:
     def __init__(self, enabled: bool) -> None:
         self._enabled = enabled and sys.stderr is not None
-        self._is_terminal = self._enabled and sys.stderr.isatty()
-        self._last_shown = -math.inf
+        self._bar: Any = None
 
-    def show(self, text: str) -> None:
-        pause = REDRAW_SECONDS if self._is_terminal else LOG_SECONDS
-        if not self._enabled or time.monotonic() - self._last_shown < pause:
+    def show(self, text: str, share_done: float | None = None) -> None:
+        if not self._enabled:
             return
-        self._last_shown = time.monotonic()
-        if self._is_terminal:
-            self._write(f"\r{text[: shutil.get_terminal_size().columns - 1]}\x1b[K")
-        else:
-            self._write(f"{text}\n")
+        try:
+            if self._bar is None:
+                self._bar = _new_bar(text, has_end=share_done is not None)
+            self._bar.set_description_str(text, refresh=False)
+            self._bar.n = min(1.0, share_done or 0.0)
+            self._bar.update(0)
+        except OSError:  # a lost terminal must not end the run
+            self._enabled = False
 
     def close(self) -> None:
         """Wipe the line. It may be shown again."""
-        if self._is_terminal:
-            self._write("\r\x1b[K")
+        if self._bar is not None:
+            with suppress(OSError):
+                self._bar.close()
+            self._bar = None
 
-    def _write(self, text: str) -> None:
-        try:
-            print(text, end="", file=sys.stderr, flush=True)
-        except OSError:  # a lost terminal must not end the run
-            self._enabled = False
+
+def _new_bar(text: str, has_end: bool) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # plain text works there too
+        from tqdm.auto import tqdm
+
+    is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    # Without its monitor, tqdm leaves no thread behind.
+    plain: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    return plain(
+        desc=text,
+        total=1.0,
+        bar_format="{desc} |{bar}|" if has_end and is_watched else "{desc}",
+        leave=False,
+        miniters=0,
+        mininterval=REDRAW_SECONDS if is_watched else LOG_SECONDS,
+    )
 
 
 def duration(seconds: float) -> str:

@@ -10,9 +10,12 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
 
 import numpy as np
 
+from coco.result import Interrupted
+from coco.rounding import rounding_warning
 from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.output import OutputFile
@@ -22,6 +25,32 @@ POLL_SECONDS = 0.02
 # After the stop, workers get this long to hand in what they hold. One that is inside a library
 # call is left to end by itself.
 GRACE_SECONDS = 0.1
+
+
+NO_SEARCH = (
+    "the time limit left no time to search, so the result is only a first construction; "
+    "allow more time, or pass an instance that is already read"
+)
+Outcome = TypeVar("Outcome")
+
+
+def supervise(
+    search: Context[BestSoFar],
+    solve: Callable[[], None],
+    result: Callable[[], Outcome],
+    callback: Callable[[Outcome], object] | None,
+    output: OutputFile | None,
+    progress: bool,
+) -> Outcome:
+    """See a run through, and return its result. Ctrl-C raises `Interrupted`, which carries it."""
+    if message := rounding_warning(search.instance, search.curve_tour):
+        search.tally.warn("rounding", message)
+    announce = None if callback is None else lambda: callback(result())
+    try:
+        Supervisor(search, announce, output, progress).see_through(solve)
+    except KeyboardInterrupt:
+        raise Interrupted(result()) from None
+    return result()
 
 
 class Supervisor:
@@ -49,6 +78,7 @@ class Supervisor:
                 self._call_back()
             thread.start()
             self._watch()
+            is_cut_short = self.search.stop.due and not self.best.is_closed
         finally:
             self.best.on_improvement = None
             self._halt()
@@ -60,6 +90,9 @@ class Supervisor:
                 self.best.close()
                 if self.output:
                     self.output.finish(self.best.savable())
+        # A solver's first offer is what it had before it began to search.
+        if is_cut_short and self.best.offers <= 1 and not self.search.tally.iterations:
+            self.search.tally.warn("no search", NO_SEARCH)
         self._pass_on_warnings()
         if self.failure:
             raise self.failure
@@ -109,10 +142,11 @@ class Supervisor:
         if self.output and not self.search.stop.due:
             self.output.update(self.best.savable())
         left = self.search.stop.seconds_left
-        clock = duration(time.monotonic() - self.started)
-        clock += f", {duration(left)} left" if left < math.inf else ""
+        spent = time.monotonic() - self.started
+        clock = duration(spent) + (f", {duration(left)} left" if left < math.inf else "")
         self.line.show(
-            f"{self.best.status()} | {clock} | iterations {self.search.tally.iterations}"
+            f"{self.best.status()} | {clock} | iterations {self.search.tally.iterations}",
+            spent / (spent + left) if left < math.inf else None,
         )
 
     def _pass_on_warnings(self) -> None:

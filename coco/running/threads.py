@@ -2,9 +2,13 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from coco._control import Stop
+
 T = TypeVar("T")
+Outcome = TypeVar("Outcome")
 
 
 def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[], None]) -> None:
@@ -26,3 +30,13 @@ def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[],
         thread.join()
     if failures:
         raise failures[0]
+
+
+def interruptibly(task: Callable[[Stop], Outcome]) -> Outcome:
+    """Run a kernel so that Ctrl-C stops it. Only a thread outside the kernel can hear that."""
+    stop = Stop()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(task, stop).result()
+        finally:
+            stop.request()

@@ -5,10 +5,10 @@ cimport cython
 from coco._control cimport Stop
 from coco._core cimport Route
 from coco.annealing._local_judge cimport LocalJudge
-from coco.annealing._moves cimport Move, Segment, shift_of
+from coco.annealing._moves cimport Exchange, Move, join, trace
+from coco.annealing._proposals cimport shift
 from coco.annealing._track cimport Track
-
-import numpy as np
+from coco.packing._prices cimport Prices
 
 # Share of a mean edge's time that a move must gain: the track is in single precision.
 cdef double LEAST_GAIN = 1e-4
@@ -20,20 +20,20 @@ cdef class Descent:
     cdef Track track
     cdef LocalJudge judge
     cdef const int[::1] first_neighbour, neighbours
-    cdef double[::1] no_prices
+    cdef Prices no_prices
 
     def __init__(self, Route route, candidates):
         self.route, self.track = route, Track(route.problem)
         self.judge = LocalJudge(self.track)
         self.first_neighbour, self.neighbours = candidates.first, candidates.cities
-        self.no_prices = np.zeros(route.problem.cities)
+        self.no_prices = Prices(route)
 
     def sweep(self, bint by_insertion, Stop stop):
         """Try each city's moves once: insertions, or else reversals. Returns the moves made."""
         cdef int city, slot, side, made = 0
         cdef Move move
         with nogil:
-            self.track.load(self.route, &self.no_prices[0])
+            self.track.load(self.route, self.no_prices, False)
             for city in range(self.track.cities):
                 if city % 16 == 0 and stop.reached():
                     break
@@ -42,7 +42,7 @@ cdef class Descent:
                         if (self.propose(city, self.neighbours[slot], side, by_insertion, &move)
                                 and self.judge.walk(&move, False)
                                 > LEAST_GAIN * self.track.mean_edge * self.track.mean_pace):
-                            self.judge.apply_walk(&move, False)
+                            self.judge.apply(True, False)
                             made += 1
             self.track.store(self.route)
             self.route.measure_gain()
@@ -50,14 +50,15 @@ cdef class Descent:
 
     cdef bint propose(self, int city, int neighbour, int side, bint by_insertion,
                       Move* move) noexcept nogil:
-        cdef int position = self.track.position[city]
-        cdef int edge = self.track.end_of(city, side) >> 1
-        cdef int other = self.track.end_of(neighbour, side) >> 1
+        cdef Exchange exchange
+        cdef int end = self.track.cut(&exchange, 0, city, side)
+        cdef int other = self.track.cut(&exchange, 1, neighbour, side), tail = exchange.cities[2]
         if by_insertion:
-            if position == 0 or position - 1 <= other <= position:
+            if city == 0 or city == tail or city == exchange.cities[3]:
                 return False
-            shift_of(move, position, position, False, other)
-            return True
-        move.first, move.last, move.count = min(edge, other) + 1, max(edge, other), 1
-        move.segments[0] = Segment(move.first, move.last, True, False)
-        return move.first < move.last
+            shift(self.track, &exchange, city, city, False, tail)
+        else:
+            exchange.cuts = 2
+            join(&exchange, end, other)
+            join(&exchange, end ^ 1, other ^ 1)
+        return trace(&exchange, move)

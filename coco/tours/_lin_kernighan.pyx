@@ -14,11 +14,18 @@ from coco._core cimport Problem
 import numpy as np
 
 cdef enum:
-    DEPTH = 16          # steps of a chain: deeper finds more per kick, and makes fewer kicks
-    WIDEST = 4          # steps tried at the first depth; one fewer at each further one
+    # Steps of a chain, and how many are tried at its first depth; one fewer at each further one.
+    # Deeper and wider finds more, and leaves time for fewer kicks. It pays for long edges.
+    DEPTH = 50
+    WIDEST = 4
+    PLAIN_DEPTH = 10
+    PLAIN_WIDTH = 2
+    AIM = 20            # random edges, of which a kick starts at the most wasteful
     MOST_NEIGHBOURS = 10
     WALK = 10           # steps of the random walk between the cuts of a kick
     JOURNAL = 20_000    # reversals after one kick
+
+cdef double LONG_EDGE = 1.5  # times the way to the farthest neighbour
 
 cdef struct Step:
     double trade        # the length of the edge that is cut, less that of the new one
@@ -45,6 +52,7 @@ cdef class LinKernighan:
     cdef int prefixes[DEPTH + 4]
     cdef int joined[2 * DEPTH]      # the two cities of each new edge
     cdef int freed[DEPTH]
+    cdef int depth, widest
     cdef int flips, best_flips, best_steps
     cdef double best_gain
 
@@ -103,16 +111,19 @@ cdef class LinKernighan:
         self.origin, self.direction, self.flips = self.position[head], direction, 0
         self.home, self.best_gain = self.city_at(self.cities - 1), self.noise
         cdef double gain = self.problem.distance(self.home, head)
-        return self.extend(0, head, gain) or self.extend_by_insertion(head, gain)
+        cdef bint is_long = gain > LONG_EDGE * self.lengths[self.last_slot(head) - 1]
+        self.depth = DEPTH if is_long else PLAIN_DEPTH
+        self.widest = WIDEST if is_long else PLAIN_WIDTH
+        return self.extend(0, head, gain) or is_long and self.extend_by_insertion(head, gain)
 
     cdef bint extend(self, int depth, int head, double gain) noexcept nogil:
         # Returns whether the chain has gained at any depth.
         cdef Step steps[WIDEST + 1]
         cdef Step step
-        cdef int slot, k, count = 0, width = max(1, WIDEST - depth)
+        cdef int slot, k, count = 0, width = max(1, self.widest - depth)
         if depth:
             self.close(depth, head, gain)
-        for slot in range(self.first[head], self.last_slot(head) if depth < DEPTH else 0):
+        for slot in range(self.first[head], self.last_slot(head) if depth < self.depth else 0):
             if gain - self.lengths[slot] <= self.best_gain:
                 break
             step.city = self.neighbours[slot]
@@ -195,7 +206,7 @@ cdef class LinKernighan:
         # Turns A B C D into A D C B. Returns the length that it adds.
         cdef int cuts[4]
         cdef int ends[8]
-        cdef int _step, k, slot, city = self.random.below(self.cities)
+        cdef int _step, k, slot, city = self.wasteful_city()
         self.origin, self.direction, self.flips = self.position[city], 1, 0
         cuts[0] = 0
         for k in range(1, 4):
@@ -222,6 +233,17 @@ cdef class LinKernighan:
             self.reverse(cuts[k] + 1, cuts[k + 1])
         self.reverse(1, cuts[3])
         return change
+
+    cdef int wasteful_city(self) noexcept nogil:
+        cdef int _draw, other, city = 0
+        cdef double excess, most = -1
+        for _draw in range(min(AIM, 1 + self.cities // 50)):
+            other = self.random.below(self.cities)
+            excess = self.problem.distance(other, self.tour[self.wrapped(self.position[other] + 1)])
+            excess -= self.lengths[self.first[other]]
+            if excess > most:
+                most, city = excess, other
+        return city
 
     cdef inline void flip(self, int last) noexcept nogil:
         self.prefixes[self.flips] = last

@@ -14,6 +14,7 @@ from coco.tours._kd_tree import KdTree
 # Where the plane is only a likeness of the distances, these make up for its errors.
 GEO_NEAREST = 10
 MATRIX_NEAREST = 5
+TREE_NEAREST = 32  # the most that the k-d tree finds
 QUICK_NEAREST = 4  # besides the nearest in each quadrant
 # Of a typical core.
 SCIPY_IMPORT_SECONDS = 0.5
@@ -37,7 +38,7 @@ class Candidates:
 def unit_square(coordinates: ArrayLike) -> Floats:
     """The map scaled into the unit square, with duplicate cities nudged apart."""
     points = np.array(coordinates, float, order="C")
-    points -= points.min(axis=0)
+    points -= [points[:, 0].min(), points[:, 1].min()]  # far quicker than min(axis=0)
     points /= points.max() or 1.0
     points += NUDGE * np.random.default_rng(0).random(points.shape)
     return points
@@ -50,11 +51,26 @@ def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False
         nearest = max(nearest, GEO_NEAREST)
     links = [] if quickly else [_delaunay_pairs(points)]
     if quickly or nearest:
-        links.append(KdTree(points).pairs(nearest or QUICK_NEAREST, by_quadrant=quickly))
+        # Rows and columns, as on a circuit board, would lie on the quadrants' borders and fill all
+        # four. Turned by 45 degrees, they leave two for links across.
+        x, y = points.T
+        links.append(
+            KdTree(np.column_stack([x + y, x - y])).pairs(
+                nearest or QUICK_NEAREST, by_quadrant=quickly
+            )
+        )
     if problem.instance.distances is not None:
         links.append(closest_pairs(problem, max(nearest, MATRIX_NEAREST)))
     tails, heads = (np.concatenate(side, dtype=np.intp) for side in zip(*links, strict=True))
     return Candidates(*neighbour_lists(problem, tails, heads))
+
+
+def nearest_cities(problem: Problem, count: int) -> Ints:
+    """A row for each city, nearest first."""
+    if problem.instance.distance_type in ("GEO", "EXPLICIT") or not 0 < count <= TREE_NEAREST:
+        return closest_pairs(problem, count)[1].reshape(problem.cities, count)
+    tails, heads = KdTree(np.asarray(problem.point)).pairs(count)
+    return heads[np.argsort(tails, kind="stable")].reshape(problem.cities, count)
 
 
 def delaunay_seconds(cities: int) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import random_instance, random_route, tour_and_plan
+from scipy.spatial import KDTree
 from twins import Twin, edge_set, rearranged
 
 import coco
@@ -13,12 +14,13 @@ from coco.annealing._global_judge import GlobalJudge
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
 from coco.annealing._track import Track
+from coco.annealing.regions import Crew, partitions
 from coco.packing._appraiser import Appraiser
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.tours._two_opt import shorten
 from coco.tours.candidates import find_candidates
-from coco.tours.quick import greedy_tour
+from coco.tours.quick import greedy_tour, hilbert_tour
 
 
 def random_segments(random, first, last, count):
@@ -35,17 +37,20 @@ def random_segments(random, first, last, count):
 
 def track_of(route, prices=None):
     track = Track(route.problem)
-    track.take(route, np.zeros(route.problem.cities) if prices is None else prices.price)
+    track.take(route, prices or Prices(route))
     return track
 
 
 def assert_consistent(track, twin):
     """The incremental state equals one rebuilt from scratch. Returns the tour."""
-    visits, position, _ = track.snapshot()
-    *tour, closing = visits["city"].tolist()
-    assert tour[0] == closing == 0 and sorted(tour) == list(range(len(tour)))
-    assert visits["edge"][:-1].tolist() == twin.edges(tour)
-    assert position.tolist() == np.argsort(tour).tolist()
+    visits, tour = track.snapshot()[0], [0]
+    for _ in visits:
+        tour.append(int(visits["link"][tour[-1], 0]))
+    assert tour.pop() == 0 and sorted(tour) == list(range(len(visits)))
+    assert visits["link"][tour, 1].tolist() == [tour[-1], *tour[:-1]]
+    assert visits["edge"][tour, 0].tolist() == twin.edges(tour)
+    assert np.roll(visits["edge"][tour, 1], -1).tolist() == twin.edges(tour)
+    assert (np.diff(visits["key"][tour]) > 0).all()
     return tour
 
 
@@ -85,7 +90,7 @@ def test_walking_is_exact_and_keeps_the_track_as_if_rebuilt(seed):
         assert change == pytest.approx(twin.gain(tour, plan) - before, abs=1e-5 * route.rent)
         assert assert_consistent(track, twin) == tour
         paces = [1 / twin.speed(load) for load in twin.loads(tour, plan)]
-        assert track.snapshot()[0]["pace"][:-1] == pytest.approx(paces, rel=1e-4)
+        assert track.snapshot()[0]["pace"][tour] == pytest.approx(paces, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -94,21 +99,21 @@ def test_carrying_keeps_the_track_as_if_rebuilt(seed):
     route = random_route(random_instance(seed, cities=40, renting_rate=0.1), seed)
     (prices := Prices(route)).pack()
     twin, tour, track = Twin(route.problem), tour_and_plan(route)[0], track_of(route, prices)
-    for _ in range(20):
+    made = 0  # moves that displace too many cities are refused
+    for _ in range(40):
         segments = random_segments(
-            random, random.integers(1, 9), random.integers(30, 40), random.integers(1, 9)
+            random, random.integers(1, 9), random.integers(16, 30), random.integers(1, 9)
         )
-        tour = rearranged(tour, segments)
-        LocalJudge(track).assess(segments, by_carrying=True, apply=True)
+        if LocalJudge(track).assess(segments, by_carrying=True, apply=True) > -np.inf:
+            tour, made = rearranged(tour, segments), made + 1
         assert assert_consistent(track, twin) == tour
-        visits, _, picks = track.snapshot()
-        for city, price in zip(tour, visits["price"], strict=False):
-            worth = sum(
-                max(0, twin.profit[j] - price * twin.weight[j]) for j in twin.items_in[city]
-            )
-            assert picks["profit"][city] - price * picks["weight"][city] == pytest.approx(
-                worth, abs=1e-3
-            )
+    visits, weights = track.snapshot()
+    for city, price in enumerate(visits["price"]):
+        taken = [j for j in twin.items_in[city] if twin.profit[j] > price * twin.weight[j]]
+        worth = sum(twin.profit[j] - price * twin.weight[j] for j in taken)
+        assert visits["worth"][city] == pytest.approx(worth, abs=1e-3)
+        assert weights[city] <= sum(twin.weight[j] for j in twin.items_in[city]) + 1e-3
+    assert made > 5
 
 
 @pytest.fixture(scope="module", params=coco.generator.KINDS)
@@ -131,12 +136,12 @@ def packed(request):
         return changed.gain
 
     gain = best_gain(tour)
-    return track_of(route, prices), true_change, route.rent / problem.cities
+    return track_of(route, prices), route, true_change, route.rent / problem.cities
 
 
 def test_carrying_errs_by_less_than_its_stated_bound(packed):
     """The bound of docs/method.md: a quarter of an edge's mean rent, plus 8% of the change."""
-    track, true_change, edge_rent = packed
+    track, _, true_change, edge_rent = packed
     random = np.random.default_rng(2)
     for _ in range(25):
         first, last, size = (
@@ -154,14 +159,14 @@ def test_carrying_errs_by_less_than_its_stated_bound(packed):
 
 def test_the_global_judge_errs_by_less_than_its_stated_bound(packed):
     """The bound of docs/method.md: 0.3% of the tour's rent."""
-    track, true_change, edge_rent = packed
+    track, route, true_change, edge_rent = packed
     random = np.random.default_rng(3)
     for _ in range(25):
         segments = random_segments(
             random, random.integers(1, 1400), random.integers(1600, 3000), random.integers(1, 5)
         )
         assert (
-            abs(GlobalJudge(track).assess(segments) - true_change(segments))
+            abs(GlobalJudge(track, route).assess(segments) - true_change(segments))
             < 0.003 * 3000 * edge_rent
         )
 
@@ -192,3 +197,52 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed, is_exact):
     assert annealer.appraiser.appraise(annealer.best_tour()) == pytest.approx(
         annealer.best_value, rel=1e-2
     )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_long_moves_alone_gain_and_keep_the_track_as_if_rebuilt(seed):
+    problem = Problem(coco.generate(300, 3, seed=seed))
+    annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
+    annealer.set_style(long_slack=4, long_heat=1, long_share=1, is_exact=False)
+    annealer.start(hilbert_tour(problem.point))
+    before = annealer.best_value
+    annealer.reshape(3e6)
+    assert assert_consistent(annealer.track, Twin(problem)) == annealer.present_tour().tolist()
+    assert annealer.best_value > before
+
+
+@pytest.mark.parametrize("regions", [2, 3, 16])
+def test_each_partition_shares_out_all_cities_evenly(regions):
+    points = np.random.default_rng(regions).random((1000, 2))
+    found = partitions(points, regions)
+    for partition in found:
+        assert sorted(np.concatenate(partition.members)) == list(range(1000))
+        assert np.ptp([len(cities) for cities in partition.members]) <= 2
+        assert all((partition.region_of[own] == k).all() for k, own in enumerate(partition.members))
+    nearest = KDTree(points).query(points, 2)[1][:, 1]
+    assert np.any([p.region_of == p.region_of[nearest] for p in found], axis=0).mean() > 0.99
+
+
+@pytest.mark.parametrize("is_exact", [False, True])
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_do_what_their_regions_would_do_one_after_the_other(threads, is_exact, monkeypatch):
+    problem = Problem(coco.generate(600, 2))
+
+    def annealed():
+        annealer = Annealer(problem, find_candidates(problem), Random(1), Stop())
+        annealer.set_style(long_slack=2, long_heat=1, long_share=0.1, is_exact=is_exact)
+        annealer.start(hilbert_tour(problem.point))
+        before, sweepers = (
+            annealer.best_value,
+            [annealer.new_sweeper(Random(k)) for k in range(threads)],
+        )
+        with Crew(sweepers, partitions(problem.point, threads)) as crew:
+            annealer.anneal_together(2e7, 0.3, crew)
+        assert annealer.best_value > before
+        return assert_consistent(annealer.track, Twin(problem))
+
+    at_once = annealed()
+    monkeypatch.setattr(
+        "coco.annealing.regions.ThreadPoolExecutor.map", lambda _, f, jobs: [*map(f, jobs[::-1])]
+    )
+    assert annealed() == at_once

@@ -3,7 +3,8 @@
 import time
 from dataclasses import dataclass, field
 
-WORK_PER_SECOND = 7e8  # of a typical core; only for planning a timed race
+ITERATION_WORK = 20_000  # per city: about 150 proposals each
+WORK_PER_SECOND = 4e8  # of a typical core; only for planning a timed race
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,6 @@ class Budget:
         """The share that is used up, of whichever part is further gone."""
         elapsed = time.monotonic() - self.started
         return max(elapsed / max(self.seconds, 1e-9), work_done / max(self.work, 1))
-
-    def has_room_for_another(self, done: int, work_each: float) -> bool:
-        return self.spent(done * work_each) * (done + 1) / done <= 1
 
     def portion(self, share: float, of_rest: float) -> "Budget":
         """That share of the work, and that share of the seconds which are left."""

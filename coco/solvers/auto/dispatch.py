@@ -10,6 +10,7 @@ from coco.running.context import Search
 from coco.solvers import exact
 from coco.solvers.auto.race import race
 
+FIRST_TOUR_SECONDS = 3e-6  # per city, before there is any tour of our own
 FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 
 
@@ -21,9 +22,10 @@ def solve(search: Search) -> None:
     route = search.first_route(problem)
     if search.initial:
         pack_optimally(route, search.stop, max_width=32)
-    else:
-        pack_quickly(route, search.stop)
-    search.best.offer(route)
+        search.best.offer(route)
+    elif search.stop.seconds_left < FIRST_TOUR_SECONDS * problem.cities:
+        pack_quickly(route, search.stop)  # the curve may be all that there is time for
+        search.best.offer(route)
     if problem.renting_rate == 0 or _is_one_place(search.instance):
         # Travel is free, so what is left is a plain knapsack.
         bound = pack_optimally(route, search.stop)

@@ -6,63 +6,80 @@ ones. So the race does both, and then cycles the best tour to mend its details.
 
 import math
 
+import numpy as np
+
 from coco._core import Problem, Route
-from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.running.context import Search
-from coco.solvers.auto.budget import Budget
+from coco.solvers.auto.budget import ITERATION_WORK, Budget
 from coco.solvers.auto.racer import START_SHARE, Entrant, Racer, Style, ranked
-from coco.solvers.auto.team import ITERATION_WORK, Team
+from coco.solvers.auto.team import Team
 
 # Shares of the whole budget.
 FIRST_TOURNAMENT = 0.33
+ROUGH_TOURNAMENT = 0.75  # on a rough map, where a long anneal finds little
 LONG = 0.38  # for the long anneal; what a small map cannot use goes to more tournaments
 MENDING = 0.08  # for cycling its result, which until then is no match for a bred tour
 CYCLING = 0.3  # at the end, and half as much after a tournament
-FEWEST_CYCLES = 4  # with time for fewer, the long anneal makes better use of it
+FEWEST_CYCLES = 2  # with time for fewer, the long anneal makes better use of it
 LAST_BREEDING = 0.03
-STARTS = 0.12  # where there is time for only one anneal
-PREVIEW = 0.03  # a quick anneal before that one, so that a run stopped early has a good tour
-PREVIEW_WORK = 2e4  # per city: with less, it is skipped
+STARTS = 0.001  # on a rough map with time for only one anneal: start tours, which are then bred
+START_BREEDING = 0.08
+KICKING = 0.05
+KICK_WORK = 1e5
+MOST_KICKS = 1
+FIRST_DESCENT = 0.3  # the most for finding the first tour's direction
+DESCENT_ROUNDS = 500  # work per city, below which prices alone choose it
+PREVIEW = 0.04  # the most for a quick anneal at the start
+PREVIEW_WORK = 1e4  # per city: with less, it is skipped
 
 # Shares of one tournament.
 FOUNDING = 0.5
 BREEDING = 0.35
 FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
 
+# A map is rough if this share of a short tour's length is in edges of over LONG_EDGE mean ones.
+ROUGHNESS = 0.08
+LONG_EDGE = 3
+
 # A founder gets at least FOUNDER_WORK per city, and as much again for each FOUNDER_CITIES: a larger
 # map needs a longer anneal before breeding helps.
-FOUNDER_WORK = 3e4
+FOUNDER_WORK = 2e4
 FOUNDER_CITIES = 1500
 FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
 MOST_FOUNDERS = 300  # past this, their anneals get longer
 TOURNAMENT_WORK = 1e5  # times cities squared: past this, several tournaments beat one longer one
 ANNEAL_WORK = 2  # times cities cubed: past this, tournaments beat a longer anneal
+SMALL_MAP = 2000  # cities: on a larger one that is not rough, no tournament beats a long anneal
 KEPT = 30  # tours, for the last breeding
 
 # First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
 FOUNDER_TEMPERATURES = (0.3, 1.1)
 FINALIST_TEMPERATURES = (0.12, 0.6)
-LONG_ANNEAL = Style(temperature=0.55)
-QUICK_ANNEAL = Style(temperature=0.3)
+# A lone anneal begins at HEAT, and at HEAT_PER_DECADE more for each tenfold of HEAT_WORK per city.
+HEAT = 0.37
+HEAT_PER_DECADE = 0.13
+HEAT_WORK = 5e4
+HEAT_RANGE = (0.05, 0.55)
 
-PACKING_SECONDS = 5e-7  # per item, kept back for the last packing
+FIRST_PATIENCE = 0.7  # the share of the time that the first tour may take
+PACKING_SECONDS = 2e-7  # per item, kept back for the last packing
 LAST_WIDTH = 2048
 FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each twice as long
 
 
 def race(search: Search, problem: Problem) -> None:
-    team, best = Team(search, problem), []
-    team.racers[0].worker.offer_first(lambda route: Prices(route).pack())
-    team.racers[0].worker.map.candidates()  # before the time that is left is shared out
+    team = Team(search, problem)
+    racer, patience = team.racers[0], FIRST_PATIENCE * search.stop.seconds_left
+    best = [racer.first_start(patience)]
     if search.stop.due:
         return
     if search.initial:
-        best = [team.racers[0].enter(search.first_route(problem).copy_tour())]
+        best = ranked([*best, racer.enter(search.first_route(problem).copy_tour())])
     work = (search.max_iterations or math.inf) * ITERATION_WORK * problem.cities / team.size
     seconds = search.stop.seconds_left
     if seconds < math.inf or work < math.inf:
-        seconds -= min(0.1 * seconds, 0.01 + PACKING_SECONDS * problem.items)
+        seconds -= min(0.1 * seconds, 0.004 + PACKING_SECONDS * problem.items)
         best = Race(team, Budget(seconds, work), best).run()
     else:
         seconds = FIRST_OPEN_SECONDS
@@ -82,29 +99,47 @@ class Race:
         self.team, self.budget, self.best = team, budget, best
         self.stop, self.cities = team.search.stop, team.problem.cities
         self.share_left = 1.0
+        lengths = np.asarray(Route(team.problem, best[0].tour).edge_length)
+        self.is_rough = (
+            lengths[lengths > LONG_EDGE * lengths.mean()].sum() > ROUGHNESS * lengths.sum()
+        )
 
     def run(self) -> list[Entrant]:
         work = max(1, self.budget.expected_work)
-        if self.founders(FIRST_TOURNAMENT * work) < FEWEST_FOUNDERS:
+        self.preview(work)
+        share = ROUGH_TOURNAMENT if self.is_rough else FIRST_TOURNAMENT
+        if self.founders(share * work) < FEWEST_FOUNDERS or (
+            self.cities > SMALL_MAP and not self.is_rough
+        ):
             self.anneal_once(work)
         else:
-            self.breed_and_anneal(work)
+            self.breed_and_anneal(work, share)
         if self.share_left > 0:
             self.cycle(self.best, self.take(self.share_left))
         return self.best
 
-    def anneal_once(self, work: float) -> None:
-        self.find_starts(self.take(STARTS))
+    def preview(self, work: float) -> None:
+        """A good tour early, for a run that is stopped before its plan is through."""
+        racer, part = self.team.racers[0], self.budget.anew(FIRST_DESCENT)
+        if (kicks := int(min(KICKING * work / KICK_WORK, MOST_KICKS * self.cities))) > 0:
+            self.best = [racer.shortened(self.best[0], kicks)]
+        if DESCENT_ROUNDS * self.cities < part.expected_work:
+            self.keep([racer.directed(self.best[0].tour, part.expected_work)])
         if PREVIEW * work > PREVIEW_WORK * self.cities:
-            self.anneal_best(QUICK_ANNEAL, self.take(PREVIEW))
-        can_cycle = CYCLING * work > FEWEST_CYCLES * self.team.racers[0].cycle_work
-        self.anneal_best(LONG_ANNEAL, self.take(self.share_left - CYCLING * can_cycle))
+            self.anneal_best(self.take(min(PREVIEW, 3 * PREVIEW_WORK * self.cities / work)))
 
-    def breed_and_anneal(self, work: float) -> None:
-        self.tournaments(self.take(FIRST_TOURNAMENT))
-        share = min(LONG, ANNEAL_WORK * self.cities**3 / work)
-        annealed = self.anneal_best(LONG_ANNEAL, self.take(share))
-        self.cycle(annealed, self.take(MENDING))
+    def anneal_once(self, work: float) -> None:
+        if self.is_rough and STARTS * work > self.team.racers[0].start_work:
+            self.find_starts(self.take(STARTS))
+            self.keep(self.team.breed(self.best, self.take(START_BREEDING)))
+        can_cycle = CYCLING * work > FEWEST_CYCLES * self.team.racers[0].cycle_work
+        self.anneal_best(self.take(self.share_left - CYCLING * can_cycle))
+
+    def breed_and_anneal(self, work: float, first_share: float) -> None:
+        self.tournaments(self.take(first_share))
+        share = min(LONG, ANNEAL_WORK * self.cities**3 / work, self.share_left - CYCLING / 2)
+        annealed = self.anneal_best(self.take(share))
+        self.cycle(annealed, self.take(MENDING * share / LONG))
         spare = self.share_left - LAST_BREEDING - CYCLING / 2
         if spare > FIRST_TOURNAMENT / 2:
             self.tournaments(self.take(spare))
@@ -124,22 +159,19 @@ class Race:
         return int(min(MOST_FOUNDERS, FOUNDING * work * self.team.size / each))
 
     def find_starts(self, budget: Budget) -> None:
-        def best_start(racer: Racer, _: int, part: Budget) -> Entrant:
-            starts = [racer.new_start()]
-            while not self.stop.due and part.has_room_for_another(len(starts), racer.start_work):
-                starts.append(racer.new_start())
-            return ranked(starts)[0]
+        def start(racer: Racer, _: int, part: Budget) -> Entrant:
+            return racer.new_start(part.seconds)
 
-        self.keep(self.team.spread(best_start, range(self.team.size), budget))
+        count = int(budget.expected_work / self.team.racers[0].start_work) * self.team.size
+        self.keep(self.team.spread(start, range(count), budget))
 
-    def anneal_best(self, style: Style, budget: Budget) -> list[Entrant]:
-        """Each worker anneals the best tour. Returns their results, best first."""
-        jobs = self.best[:1] * self.team.size
-        field = self.team.spread(
-            lambda racer, job, part: racer.anneal(job, style, part), jobs, budget
-        )
+    def anneal_best(self, budget: Budget) -> list[Entrant]:
+        """As hot as the budget can cool again. Returns the results, best first."""
+        work = max(1, budget.expected_work) * self.team.size / self.cities
+        heat = HEAT + HEAT_PER_DECADE * math.log10(work / HEAT_WORK)
+        field = self.team.anneal(self.best[0], Style(float(np.clip(heat, *HEAT_RANGE))), budget)
         self.keep(field)
-        return ranked(field)
+        return field
 
     def cycle(self, field: list[Entrant], budget: Budget) -> None:
         """Cycle the first of the field."""

@@ -1,35 +1,39 @@
 """One worker's part in the race: it finds start tours, and anneals, merges and crosses them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from coco._core import Route
 from coco.annealing._annealer import Annealer
+from coco.annealing.regions import Crew
+from coco.tours._lin_kernighan import LinKernighan
 from coco.arrays import Ints
 from coco.crossover._breeder import Breeder
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
+from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
+from coco.solvers.auto.schedule import temperature_at
 
 # Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
 FEW_ITEMS = 1500
 NEAR_BEST = 2e-3  # with few items, tours this near the best value also get a full packing
 
-# The schedule: temperature = first * (share of the budget left) ** COOLING, so most time goes to
-# the range where the tour's shape is decided. Over the last QUENCH it falls to nothing.
-COOLING = 0.7
-QUENCH = 0.05
 SETTLING = 0.3  # the last share of an anneal, in which it watches for its best tour
 STEPS = 40  # the fewest temperatures in an anneal
 STEP_WORK = 2e6  # and the most work at one
 HAND_IN_WORK = 1e9  # between offers of a long anneal's best, so that the output file keeps up
+GLIMPSES = (0.4, 0.7)  # shares of a long anneal that are left when a copy is quenched
+GLIMPSE_SHARE = 0.012  # of the anneal, for each
+GLIMPSE_FROM = 4e9  # work: a shorter anneal is over soon enough
+ROUGH_PRICES = 1e-4  # their precision, for the first solution
 
 # A cycle reheats a finished tour. It gets CYCLE_WORK per city, and as much again for each
 # CYCLE_CITIES, because merging costs more on a large map.
@@ -44,12 +48,15 @@ BOLD_TEMPERATURES = (0.15, 1.0)
 BOLD_STRETCH = 6  # the most by which their work is multiplied
 
 START_SHARE = 0.3  # of the founders' work goes to new start tours; the rest reuses the better ones
-START_WORK = 80_000  # per city: what a start tour is reckoned to cost, and
+START_WORK = 25_000  # per city: what a start tour is reckoned to cost, and
 START_OVERHEAD = 2e6  # the work of asking for one
-START_PATIENCE = 0.05  # the share of the time left that one start tour may take
+START_PATIENCE = 0.6  # the share of a start's time that its tour may take
+LKH_PATIENCE = 5  # founders share their starts, so one may take the time of this many
 KICKS_PER_CITY = 0.1
-DESCENT_WORK = 4_000  # per city, to judge a direction of a start tour
+DESCENT_WORK = 8_000  # per city, for a start tour
+TRIAL = 0.3  # the share of it for each direction, before the better gets the rest
 CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
+LARGE_SHARE = 0.12
 LARGE_MAP = 3000  # cities; above it, short moves carry most of what long ones would
 
 
@@ -70,7 +77,7 @@ class Style:
     is_exact: bool = False
 
 
-DESCENT = Style(temperature=0.01, long_slack=15, long_heat=1, long_share=4)
+DESCENT = Style(temperature=0.01, long_slack=4, long_heat=1, long_share=4)
 JUDGING = Style(temperature=0, is_exact=True)  # how finished tours are compared
 
 
@@ -119,39 +126,79 @@ class Racer:
         if self._start_credit <= 0 and self._starts:
             return self._starts[int(len(self._starts) * self.worker.generator.random() ** 2)]
         self._start_credit -= self.start_work
-        return self.new_start()
+        return self.new_start(LKH_PATIENCE * budget.seconds)
 
-    def new_start(self) -> Entrant:
-        """A tour from LKH, in whichever direction is better after a brief descent."""
-        tour = self.worker.tours.next(
-            START_PATIENCE * self.worker.stop.seconds_left, KICKS_PER_CITY
-        )
-        work = DESCENT_WORK * self.problem.cities
-        directions = []
+    def first_start(self, patience: float) -> Entrant:
+        """A sound tour at once, in the direction that prices favour."""
+        tour = self.worker.tours.first(patience)
+        route = Route(self.problem, tour)
+        prices, directions = Prices(route), []
+        for direction in (tour, tour[::-1]):
+            route.assign(direction)
+            prices.pack(ROUGH_PRICES)
+            directions.append(Entrant(route.copy_tour(), route.gain))
+            if route.gain >= directions[0].value:
+                plan = route.copy_plan()
+        route.assign((best := ranked(directions)[0]).tour, plan)
+        self.worker.search.best.offer(route)
+        return best
+
+    def shortened(self, entrant: Entrant, kicks: int) -> Entrant:
+        search = LinKernighan(self.problem, self.worker.map.candidates(), self.worker.random)
+        tour = search.improve(entrant.tour, kicks, self.worker.stop)
+        return Entrant(np.roll(tour, -int(tour.argmin())), -math.inf)
+
+    def new_start(self, seconds: float) -> Entrant:
+        return self.directed(self.worker.tours.next(START_PATIENCE * seconds, KICKS_PER_CITY))
+
+    def directed(self, tour: Ints, most_work: float = math.inf) -> Entrant:
+        """The tour in whichever direction is better after a brief descent."""
+        directions, work = [], min(most_work, DESCENT_WORK * self.problem.cities)
         for direction in (tour, tour[::-1]):
             self._set_style(DESCENT)
             self.annealer.start(direction)
-            self.annealer.anneal(work, DESCENT.temperature)
-            directions.append(self.enter(self.annealer.best_tour()))
-        self._starts = ranked(self._starts + directions)[:100]
-        return ranked(directions)[0]
+            self.annealer.reshape(TRIAL * work)
+            directions.append(Entrant(self.annealer.best_tour(), self.annealer.best_value))
+        self.annealer.start(ranked(directions)[0].tour)
+        self.annealer.reshape((1 - 2 * TRIAL) * work)
+        best = self.enter(self.annealer.best_tour())
+        self._starts = ranked([*self._starts, best, *ranked(directions)[1:]])[:100]
+        return best
 
-    def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> Entrant:
+    def anneal(
+        self, entrant: Entrant, style: Style, budget: Budget, crew: Crew | None = None
+    ) -> Entrant:
         annealer = self.annealer
+        advance = partial(annealer.anneal_together, crew=crew) if crew else annealer.anneal
         self._set_style(style)
         annealer.start(entrant.tour)
         started = handed_in = annealer.work
         step, is_settling = min(STEP_WORK, 1 + budget.expected_work / STEPS), False
+        glimpses = [*GLIMPSES] if budget.expected_work > GLIMPSE_FROM else []
         while (left := 1 - budget.spent(annealer.work - started)) > 0 and not self.worker.stop.due:
             if left < SETTLING and not is_settling:
                 is_settling = True
                 self._set_style(replace(style, is_exact=True))
                 annealer.start()
-            annealer.anneal(step, style.temperature * left**COOLING * min(1, left / QUENCH))
-            if annealer.work - handed_in > HAND_IN_WORK:
+            temperature = temperature_at(style.temperature, left)
+            advance(step, temperature)
+            if glimpses and left < glimpses[-1]:
+                glimpses.pop()
+                self._glimpse(advance, temperature, GLIMPSE_SHARE * budget.expected_work)
+            elif is_settling and annealer.work - handed_in > HAND_IN_WORK:
                 handed_in = annealer.work
                 self.hand_in(Entrant(annealer.best_tour(), annealer.best_value))
         return self.enter(annealer.best_tour())
+
+    def _glimpse(
+        self, advance: Callable[[float, float], None], temperature: float, work: float
+    ) -> None:
+        """Hand in a quenched copy of the hot tour, for a run that is stopped early."""
+        hot = self.annealer.present_tour()
+        for share in (0.6, 0.4, 0.2, 0.0):
+            advance(work / 4, share * temperature)
+        self.hand_in(Entrant(self.annealer.best_tour(), self.annealer.best_value))
+        self.annealer.start(hot)
 
     def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
         """Reheat the tour briefly, again and again, and keep the places that came out better."""
@@ -208,7 +255,7 @@ class Racer:
         self.work = self.annealer.work
 
     def _set_style(self, style: Style) -> None:
-        share = style.long_share or (0.12 if self.problem.cities > LARGE_MAP else 0.35)
+        share = style.long_share or (LARGE_SHARE if self.problem.cities > LARGE_MAP else 0.35)
         is_exact = style.is_exact and self._has_few_items
         self.annealer.set_style(style.long_slack, style.long_heat, share, is_exact)
 

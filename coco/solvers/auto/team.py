@@ -5,16 +5,17 @@ from typing import TypeVar
 
 import numpy as np
 
+from coco._control import Random
 from coco._core import Problem
+from coco.annealing.regions import CITIES_PER_THREAD, Crew, Partition, partitions
 from coco.running.context import Search
 from coco.running.threads import in_parallel
 from coco.running.workers import hire
-from coco.solvers.auto.budget import Budget
-from coco.solvers.auto.racer import Entrant, Racer, ranked
+from coco.solvers.auto.budget import ITERATION_WORK, Budget
+from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
 
 T = TypeVar("T")
 
-ITERATION_WORK = 20_000  # per city: about 150 proposals each
 CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
 MERGING = 0.2  # the most that sharing may add to a round
 IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
@@ -25,6 +26,7 @@ class Team:
         self.search, self.problem = search, problem
         self.racers = [Racer(worker) for worker in hire(search, problem)]
         self.size = len(self.racers)
+        self._partitions: list[Partition] = []
         self._random = np.random.default_rng([search.seed, 1])
 
     def spread(
@@ -46,6 +48,24 @@ class Team:
             iterations = self._work() // (ITERATION_WORK * self.problem.cities)
             self.search.tally.iterations = min(iterations, self.search.max_iterations or iterations)
         return [results[job] for job in sorted(results)]
+
+    def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> list[Entrant]:
+        """All workers share one anneal, or on a small map make a few. Returns them, best first."""
+        threads = max(1, min(self.size, self.problem.cities // CITIES_PER_THREAD))
+        anneals = self.size // threads
+        threads = self.size // anneals
+        if threads > 1 and not self._partitions:
+            self._partitions = partitions(self.problem.point, threads)
+
+        def anneal(racer: Racer, _: int, part: Budget) -> Entrant:
+            if threads == 1:
+                return racer.anneal(entrant, style, part)
+            seeds = racer.worker.generator.integers(2**63, size=threads).tolist()
+            sweepers = [racer.annealer.new_sweeper(Random(seed)) for seed in seeds]
+            with Crew(sweepers, self._partitions) as crew:
+                return racer.anneal(entrant, style, part, crew)
+
+        return ranked(self.spread(anneal, range(anneals), budget))
 
     def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
         """In each generation, every tour may take one feature from the next in a random ring."""

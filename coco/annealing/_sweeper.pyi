@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from coco.arrays import Ints
+
+class Sweeper:
+    proposed: int
+    def sweep_region(
+        self,
+        region_of: NDArray[np.uint16],
+        region: int,
+        own: Ints,
+        temperature: float,
+        sweeps: int,
+        may_repick: bool,
+    ) -> int: ...
