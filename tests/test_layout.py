@@ -13,6 +13,7 @@ def test_kernels_import_down_the_layers():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
     layers.insert(layers.index("instance"), "_core | _control")
+    layers.insert(layers.index("_core | _control"), "_evaluator")
     depth = {name: k for k, layer in enumerate(layers) for name in layer.split(" | ")}
     imports = [
         (path.relative_to(PACKAGE).parts[0].partition(".")[0], imported)

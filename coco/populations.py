@@ -1,0 +1,91 @@
+"""Scoring many tours and plans at once, as users pass them in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coco._core import Problem
+from coco._evaluator import Evaluator
+from coco.arrays import Bools, Floats, Ints
+from coco.checks import real_array
+from coco.errors import InputError
+from coco.instance import Instance
+from coco.solution import check_permutation
+
+NEAR_LIMIT = 1e-8  # of the capacity: within it, the order of adding could decide what fits
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """One entry for each row, or plain numbers for a single tour and plan.
+
+    An overweight row is not `feasible`. Its thief crawls at the minimum speed from where the
+    knapsack is full, and its `gain` is still its whole profit minus that rent.
+    """
+
+    gain: Floats
+    profit: Floats
+    weight: Floats
+    distance: Floats
+    time: Floats
+    feasible: Bools
+
+
+class Scorer:
+    def __init__(self, problem: Problem) -> None:
+        self._instance, self._evaluator = problem.instance, Evaluator(problem)
+
+    def score(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
+        instance, knapsack = self._instance, self._instance._knapsack
+        tours, plans = as_tours(tours, instance), as_plans(plans, instance)
+        is_single = tours.ndim == plans.ndim == 1
+        if tours.ndim == plans.ndim == 2 and len(tours) != len(plans):
+            raise InputError(f"there are {len(tours)} tours, but {len(plans)} plans")
+        tours, plans = np.atleast_2d(tours, plans)
+        (profit, weight, distance, time), faulty = self._evaluator.measure(tours, plans.view("u1"))
+        if faulty >= 0:
+            check_rooted(tours[faulty], "" if is_single else f"row {faulty}: ")
+        feasible = weight <= knapsack.limit
+        if knapsack.weights is not instance.weights:
+            for row in np.flatnonzero(abs(weight - knapsack.limit) <= NEAR_LIMIT * knapsack.limit):
+                feasible[row] = knapsack.weights[plans[row % len(plans)]].sum() <= knapsack.limit
+        columns = profit - instance.renting_rate * time, profit, weight, distance, time, feasible
+        return Scores(*(column[0] if is_single else column for column in columns))
+
+
+def as_tours(tours: ArrayLike, instance: Instance) -> Ints:
+    """Of the right shape and type. Whether each is a tour is left to `check_rooted`."""
+    if not (isinstance(tours, np.ndarray) and tours.dtype.kind in "iu"):
+        tours = real_array(tours, "tours", "a city")
+        if (tours != np.floor(tours)).any():
+            raise InputError("a tour must hold whole numbers")
+    _check_shape(tours.shape, len(instance.coordinates), "tour", "city")
+    return np.ascontiguousarray(tours, np.longlong)
+
+
+def as_plans(plans: ArrayLike, instance: Instance) -> Bools:
+    if not (isinstance(plans, np.ndarray) and plans.dtype.kind in "biu"):
+        plans = real_array(plans, "plans", "an entry")
+    _check_shape(plans.shape, len(instance.profits), "plan", "item")
+    flags = np.ascontiguousarray(plans, bool)
+    if plans.dtype != bool and not np.array_equal(plans, flags):
+        raise InputError("a plan must hold one truth value per item: 0 or 1")
+    return flags
+
+
+def check_rooted(tour: Ints, place: str = "") -> None:
+    try:
+        check_permutation(tour, len(tour), first_number=0)
+    except InputError as error:
+        raise type(error)(f"{place}{error}") from None
+    if tour[0]:
+        raise InputError(f"{place}the tour starts at city {tour[0]}, not at city 0")
+
+
+def _check_shape(shape: tuple[int, ...], width: int, noun: str, unit: str) -> None:
+    if len(shape) not in (1, 2) or shape[-1] != width:
+        raise InputError(
+            f"a {noun} has one entry per {unit}, so the shape must be ({width},) or (k, {width}), "
+            f"not {shape}"
+        )

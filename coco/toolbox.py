@@ -1,0 +1,181 @@
+"""`Toolbox`: our kernels as operators on NumPy arrays, for people who write their own solvers."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coco._control import Random, Stop
+from coco._core import Problem, Route
+from coco.annealing._annealer import Annealer
+from coco.arrays import Bools, Ints
+from coco.checks import seconds, whole_number
+from coco.crossover._edge_assembly import EdgeAssembly
+from coco.errors import InfeasibleError, InputError
+from coco.files import PathLike
+from coco.formats.instances import as_instance
+from coco.instance import Instance
+from coco.packing.optimal import pack_optimally
+from coco.packing.priced import pack_quickly, repair
+from coco.populations import Scorer, Scores, as_plans, as_tours, check_rooted
+from coco.routes import route_of, solution_of
+from coco.running.limits import resolve_seed
+from coco.running.threads import interruptibly
+from coco.search._descent import Descent
+from coco.search._flips import Flips
+from coco.search._plan_searches import exchange
+from coco.solvers.auto.budget import ITERATION_WORK
+from coco.solvers.auto.schedule import temperature_at
+from coco.tours._lin_kernighan import LinKernighan
+from coco.tours.candidates import Candidates, find_candidates, nearest_cities
+from coco.tours.quick import greedy_tour
+
+CYCLE_SHARE = 0.5  # of the places where two parents differ, in which a child follows the second
+ANNEAL_STEPS = 40
+
+
+class Toolbox:
+    """Tours are cities from 0 that start at city 0. Plans have one truth value per item.
+
+    Operators return new arrays. The same seed and the same calls give the same results.
+    `evaluate` may be called from several threads at once; for the rest, give each its own toolbox.
+    """
+
+    def __init__(self, instance: Instance | PathLike, seed: int | None = None) -> None:
+        self.instance, self.seed = as_instance(instance), resolve_seed(seed)
+        self._generator = np.random.default_rng(self.seed)
+        self._random = Random(int(self._generator.integers(2**63)))
+        self._problem = Problem(self.instance)
+        self._scorer = Scorer(self._problem)
+
+    def __repr__(self) -> str:
+        return f"<Toolbox of {self.instance!r}, seed {self.seed}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy starts its random numbers anew, from the same seed."""
+        return Toolbox, (self.instance, self.seed)
+
+    def evaluate(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
+        """Score (k, n) tours with (k, m) plans. One of either serves all of the other."""
+        return self._scorer.score(tours, plans)
+
+    def start_tour(self, kicks: int = 0) -> Ints:
+        """A new short tour by Lin-Kernighan, in either direction. More `kicks` make it shorter."""
+        kicks, problem = whole_number(kicks, "kicks", 0, 2**62), self._problem
+        search = LinKernighan(problem, self._candidates, self._random)
+        start = greedy_tour(problem, self._candidates, self._generator)
+        tour = interruptibly(lambda stop: search.improve(start, kicks, stop))
+        return _rooted(tour[:: 1 - 2 * self._random.draw_below(2)])
+
+    def neighbours(self, count: int = 8) -> Ints:
+        """For each city, a row of the nearest others, nearest first."""
+        count = whole_number(count, "count", 1)
+        return nearest_cities(self._problem, min(count, self._problem.cities - 1))
+
+    def pack(self, tour: ArrayLike, *, optimal: bool = False, time_limit: float = 10.0) -> Bools:
+        """A near-optimal plan in a few passes, or the `optimal` one, with a warning if unproven."""
+        route, limit = self._route(tour), seconds(time_limit)
+        if not optimal:
+            pack_quickly(route, Stop(limit))
+        elif interruptibly(lambda stop: pack_optimally(route, stop.within(limit))) > route.gain:
+            warnings.warn("the plan is not proven optimal within the limits", stacklevel=2)
+        return solution_of(route).plan
+
+    def repair(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
+        """A plan that fits: the items that are worth least on this tour are dropped."""
+        plan, knapsack = self._plan(plan), self.instance._knapsack
+        if knapsack.weights[plan].sum() <= knapsack.limit:
+            self._route(tour)
+            return plan.copy()
+        repair(route := route_of(self._problem, self._tour(tour), plan))
+        return solution_of(route).plan
+
+    def improve_tour(self, tour: ArrayLike, plan: ArrayLike) -> Ints:
+        """2-opt and city insertion on the true gain, until neither helps. The plan stays."""
+        route = self._route(tour, plan)
+        descent = Descent(route, self._candidates)
+        _repeat(lambda stop: descent.sweep(False, stop) + descent.sweep(True, stop), route)
+        # The kernels do not see items without profit, whose weight could tip the balance.
+        tours = np.array([self._tour(tour), route.copy_tour()], np.int64)
+        better: Ints = tours[np.argmax(self.evaluate(tours, plan).gain)]
+        return better
+
+    def improve_plan(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
+        """Flips and swaps of items, until neither helps. The tour stays."""
+        flips = Flips(route := self._route(tour, plan))
+        _repeat(lambda stop: flips.climb(False, self._random, stop) + exchange(flips, stop), route)
+        return solution_of(route).plan
+
+    def crossover(self, tour: ArrayLike, other: ArrayLike) -> Ints:
+        """Edge assembly: a child of the parents' edges, running mostly in the first's direction."""
+        return _rooted(self._assembly.cross(self._tour(tour), self._tour(other), CYCLE_SHARE))
+
+    def anneal(
+        self, tour: ArrayLike, *, iterations: int = 1, temperature: float = 0.3
+    ) -> tuple[Ints, Bools]:
+        """The default solver's annealing, from this tour. Returns a tour and its plan.
+
+        An iteration proposes about 150 moves per city. At a `temperature` of 0.5 the tour melts.
+        """
+        start, cities = self._route(tour), self._problem.cities
+        work = whole_number(iterations, "iterations", 1) * ITERATION_WORK * cities
+        if not isinstance(temperature, numbers.Real) or not 0 <= float(temperature) < math.inf:
+            raise InputError(f"the temperature must be a number of at least 0, not {temperature!r}")
+
+        def cool(stop: Stop) -> Route:
+            annealer = Annealer(self._problem, self._candidates, self._random, stop)
+            annealer.set_style(long_slack=2, long_heat=1, long_share=0.2, is_exact=False)
+            annealer.start(start.copy_tour())
+            while (left := 1 - annealer.work / work) > 0 and not stop.due:
+                annealer.anneal(work / ANNEAL_STEPS, temperature_at(temperature, left))
+            return Route(self._problem, annealer.best_tour())
+
+        can_anneal = cities >= 4 and self._problem.renting_rate > 0
+        routes = [start, interruptibly(cool)] if can_anneal else [start]
+        for route in routes:
+            pack_quickly(route, Stop())
+        best = solution_of(max(routes, key=lambda route: route.gain))
+        return best.tour, best.plan
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        return find_candidates(self._problem, quickly=True)
+
+    @cached_property
+    def _assembly(self) -> EdgeAssembly:
+        return EdgeAssembly(self._problem, self._candidates, self._random)
+
+    def _tour(self, tour: ArrayLike) -> Ints:
+        if (tour := as_tours(tour, self.instance)).ndim != 1:
+            raise InputError(f"this takes one tour, not an array of shape {tour.shape}")
+        check_rooted(tour)
+        return tour
+
+    def _plan(self, plan: ArrayLike) -> Bools:
+        if (plan := as_plans(plan, self.instance)).ndim != 1:
+            raise InputError(f"this takes one plan, not an array of shape {plan.shape}")
+        return plan
+
+    def _route(self, tour: ArrayLike, plan: ArrayLike | None = None) -> Route:
+        knapsack, flags = self.instance._knapsack, None if plan is None else self._plan(plan)
+        if flags is not None and knapsack.weights[flags].sum() > knapsack.limit:
+            raise InfeasibleError("the plan is too heavy for the knapsack; repair it first")
+        return route_of(self._problem, self._tour(tour), flags)
+
+
+def _repeat(improve: Callable[[Stop], int], route: Route) -> None:
+    def until_stuck(stop: Stop) -> None:
+        before = -math.inf
+        while route.gain > before and not stop.due:
+            before = route.gain
+            improve(stop)
+
+    interruptibly(until_stuck)
+
+
+def _rooted(tour: Ints) -> Ints:
+    return np.roll(tour, -int(tour.argmin())).astype(np.int64)
