@@ -12,6 +12,7 @@ if _find_spec("coco._core") is None:
     )
 
 from coco._version import __version__
+from coco.datasets import fetch
 from coco.errors import InfeasibleError, InputError
 from coco.evaluation import evaluate
 from coco.experiments.bench import bench
@@ -26,6 +27,7 @@ from coco.reports.report import report
 from coco.result import Interrupted, Result
 from coco.runner import run
 from coco.solution import Evaluation, Solution
+from coco.toolbox import Toolbox
 
 __all__ = [
     "Evaluation",
@@ -37,9 +39,11 @@ __all__ = [
     "Result",
     "Run",
     "Solution",
+    "Toolbox",
     "__version__",
     "bench",
     "evaluate",
+    "fetch",
     "generate",
     "pack",
     "read",

@@ -14,6 +14,7 @@ from coco._version import __version__
 from coco.cli import (
     bench_command,
     check_command,
+    fetch_command,
     generate_command,
     pack_command,
     plot_command,
@@ -28,6 +29,7 @@ COMMANDS = (
     check_command,
     pack_command,
     generate_command,
+    fetch_command,
     plot_command,
     bench_command,
     report_command,

@@ -1,0 +1,133 @@
+"""`fetch`: instances of the benchmark suite by name, downloaded once and checked each time."""
+
+import csv
+import hashlib
+import os
+import re
+import tempfile
+import warnings
+from collections.abc import Iterable
+from contextlib import closing
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+from coco.errors import InputError, excerpt, located
+from coco.files import PathLike
+from coco.formats.instances import read
+from coco.formats.keys import closest
+from coco.formats.ttp_writer import write_instance
+from coco.generator import KINDS
+from coco.instance import Instance
+from coco.running.progress import ProgressLine
+
+MIRROR = "https://huggingface.co/datasets/makopt/ttplib-data/resolve/main/instances"
+OFFICIAL_PAGE = "https://cs.adelaide.edu.au/~optlog/CEC2014COMP_InstancesNew/"
+PAPER = "paper"  # stands for its 60 instances
+NAME = re.compile(rf"([A-Za-z]+\d+)_n(\d+)_(?:{'|'.join(KINDS)})_(?:0[1-9]|10)")
+TIMEOUT_SECONDS = 30
+
+
+def fetch(
+    *names: str | Iterable[str],
+    folder: PathLike | None = None,
+    mirror: str | None = None,
+    progress: bool = False,
+) -> list[Path]:
+    """The paths of these instances, as .ttp files. The name "paper" stands for the paper's 60.
+
+    folder: where they are kept. Default: $COCO_CACHE, or else the user's cache.
+    mirror: an address with <map>-ttp/<name>.json below it. Default: $COCO_MIRROR, or ttplib's.
+    """
+    import pooch
+
+    wanted = _resolved(names)
+    folder = Path(folder or os.environ.get("COCO_CACHE") or pooch.os_cache("coco")).expanduser()
+    mirror = (mirror or os.environ.get("COCO_MIRROR") or MIRROR).rstrip("/")
+    if not mirror.lower().startswith(("http://", "https://")):
+        raise InputError(f"the mirror must be an http or https address, not {excerpt(mirror)}")
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f"{name}.ttp" for name in wanted]
+    with closing(ProgressLine(progress)) as line:
+        for done, path in enumerate(paths):
+            line.show(f"{done} of {len(paths)} instances", done / len(paths))
+            if path.exists():
+                _check(read(path), path.stem, path, "delete it to fetch it again")
+            else:
+                write_instance(_download(path, mirror), path)
+    return paths
+
+
+def checksum(instance: Instance) -> str:
+    """Of the numbers, so that it is the same whichever format they came in."""
+    settings = instance.capacity, instance.renting_rate, instance.min_speed, instance.max_speed
+    items = instance.item_numbers, instance.profits, instance.weights, instance.item_cities
+    digest = hashlib.sha256(instance.distance_type.encode())
+    for values in (settings, instance.coordinates, *items):
+        digest.update((np.asarray(values, "<f8") + 0.0).tobytes())  # adding turns -0 into 0
+    return digest.hexdigest()
+
+
+@cache
+def known_checksums() -> dict[str, str]:
+    text = files("coco").joinpath("checksums.csv").read_text(encoding="utf-8")
+    return {row["instance"]: row["sha256"] for row in csv.DictReader(text.splitlines())}
+
+
+def _resolved(given: Iterable[str | Iterable[str]]) -> list[str]:
+    names = []
+    for group in given:
+        for name in (
+            group if isinstance(group, Iterable) and not isinstance(group, str) else [group]
+        ):
+            name = re.sub(r"\.(ttp|json)$", "", str(name))
+            if name != PAPER and not NAME.fullmatch(name):
+                meant = closest(name, [PAPER, *known_checksums()])
+                example = next(iter(known_checksums()))
+                advice = (
+                    f"did you mean {meant}?" if meant else f"use {PAPER}, or one like {example}"
+                )
+                raise InputError(f"{excerpt(name, 60)} is not the name of an instance; {advice}")
+            names += known_checksums() if name == PAPER else [name]
+    if not names:
+        raise InputError(f"name at least one instance, or {PAPER}")
+    return list(dict.fromkeys(names))
+
+
+def _download(path: Path, mirror: str) -> Instance:
+    import pooch
+
+    name, log = path.stem, pooch.get_logger()
+    address, level = f"{mirror}/{name.partition('_')[0]}-ttp/{name}.json", log.level
+    log.setLevel("WARNING")  # it would print a checksum of the bytes, which we do not use
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
+            copy = pooch.retrieve(address, None, "copy", scratch, downloader=downloader)
+            try:
+                instance = read(copy)
+            except InputError as error:
+                raise InputError(str(error).replace(copy, address)) from None
+    except OSError as error:
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        cause = f"HTTP status {status}" if status else type(error).__name__
+        raise ConnectionError(
+            f"cannot download {address} ({cause}); check the name, set another mirror, or get "
+            f"the map's archive from {OFFICIAL_PAGE} and put {path.name} into {path.parent}"
+        ) from None
+    finally:
+        log.setLevel(level)
+    _check(instance, name, address, "try another mirror")
+    if name not in known_checksums():
+        cause = f"we have checksums only for the paper's instances, so of {name} just the size"
+        warnings.warn(f"{cause} was checked", stacklevel=3)
+    return instance
+
+
+def _check(instance: Instance, name: str, source: object, advice: str) -> None:
+    expected = known_checksums().get(name)
+    has_its_size = f"_n{len(instance.profits)}_" in name
+    if not has_its_size or expected not in (None, checksum(instance)):
+        raise InputError(located(source, None, f"its numbers are not those of {name}; {advice}"))

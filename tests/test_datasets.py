@@ -1,0 +1,71 @@
+"""Fetching, from a server on loopback."""
+
+import json
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from coco.checksums import checksum, known_checksums
+from fuzz import CLEAN, as_json
+
+import coco
+
+NAME = "cafe4_n3_uncorr_01"
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The file that the mirror serves."""
+    (path := tmp_path / "site/cafe4-ttp" / f"{NAME}.json").parent.mkdir(parents=True)
+    path.write_text(json.dumps(as_json()))
+    (tmp_path / "clean.ttp").write_text(CLEAN)
+    known = {NAME: checksum(coco.read(tmp_path / "clean.ttp"))}
+    monkeypatch.setattr("coco.datasets.known_checksums", lambda: known)
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        monkeypatch.setenv("COCO_MIRROR", f"http://127.0.0.1:{server.server_port}/")
+        monkeypatch.setenv("COCO_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield path
+        server.shutdown()
+
+
+def test_an_instance_is_fetched_once_and_checked_each_time(served, cli):
+    (path,) = coco.fetch("paper", [NAME])
+    assert path.name == f"{NAME}.ttp" and coco.read(path).profits.tolist() == [100, 80.25, 60]
+    served.unlink()
+    assert cli("fetch", NAME)[:2] == (0, f"{path}\n")
+    path.write_text(path.read_text().replace("80.25", "81"))
+    with pytest.raises(coco.InputError, match="delete it to fetch it again"):
+        coco.fetch(NAME)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"), [("80.25", "81", "not those of"), ("]}", "", "truncated")]
+)
+def test_a_wrong_download_is_not_kept(old, new, cause, served, tmp_path):
+    served.write_text(served.read_text().replace(old, new))
+    with pytest.raises(coco.InputError, match=f"^http://127.*{cause}"):
+        coco.fetch(NAME)
+    assert not list((tmp_path / "cache").iterdir())
+
+
+def test_an_instance_without_a_checksum_says_so(served):
+    served.rename(served.with_name("cafe4_n3_uncorr_02.json"))
+    with pytest.warns(UserWarning, match="just the size was checked"):
+        assert coco.fetch("cafe4_n3_uncorr_02")[0].exists()
+
+
+def test_a_failed_download_says_where_to_get_the_file_by_hand(served, cli):
+    served.unlink()
+    status, _, errors = cli("fetch", NAME)
+    assert status == 2 and "HTTP status 404" in errors and "adelaide" in errors
+    assert f"did you mean {NAME}" in cli("fetch", "cafe4_n3_uncor_01")[2]
+    assert "not the name of an instance" in cli("fetch", f"../{NAME}")[2]
+
+
+def test_the_checksums_are_those_of_the_papers_instances(shared):
+    paths = shared.glob("instances/benchmark/*.ttp")
+    assert {path.stem: checksum(coco.read(path)) for path in paths} == known_checksums()
