@@ -36,11 +36,15 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         draft.replace(target)
 
 
-def check_writable(path: PathLike) -> None:
-    """Raise the `OSError` that `write_atomically` would, without touching the file."""
-    if not is_stream(path):
-        with _draft_of(path) as (draft, _):
-            draft.touch(exist_ok=False)
+def check_output(path: PathLike, *inputs: object) -> None:
+    """Raise the `OSError` that `write_atomically` would, and refuse to replace an input."""
+    if is_stream(path):
+        return
+    with _draft_of(path) as (draft, _):
+        draft.touch(exist_ok=False)
+    files = (one for one in inputs if isinstance(one, str | os.PathLike) and os.path.isfile(one))
+    if os.path.isfile(path) and any(os.path.samefile(path, one) for one in files):
+        raise OSError(errno.EEXIST, "the output would overwrite the input", str(path))
 
 
 def is_stream(path: PathLike) -> bool:

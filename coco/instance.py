@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from coco.arrays import Floats, Ints
 from coco.checks import first_repeat, first_true, real_array, real_number, whole_array
+from coco.display import html_fields
 from coco.distances import by_formula, check_distance_type, check_matrix, layout
 from coco.errors import FieldError
 from coco.knapsack import Knapsack, knapsack_of
@@ -118,6 +119,16 @@ class Instance:
         return (
             f"<Instance {self.name!r}: {len(self.coordinates)} cities, {len(self.profits)} items>"
         )
+
+    def _repr_html_(self) -> str:
+        fields = {
+            "cities": f"{len(self.coordinates):,}, {self.distance_type}",
+            "items": f"{len(self.profits):,} {self.knapsack_type}",
+            "capacity": f"{self.capacity:,.15g}",
+            "renting rate": f"{self.renting_rate:g}",
+            "speed": f"{self.min_speed:g} to {self.max_speed:g}",
+        }
+        return html_fields(f"Instance {self.name}", fields)
 
     def _check_shapes(self) -> None:
         shape = self.coordinates.shape

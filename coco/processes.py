@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 from typing import IO
 
+LAST_BYTES = 1000  # of what a child wrote, which may be gigabytes
+
 # On Linux, the kernel kills the child when the thread that started it ends, even by SIGKILL.
 # Elsewhere, an orphan ends when it next uses its pipes.
 BOOTSTRAP = """
@@ -21,12 +23,14 @@ if os.getppid() == int(parent):
 """
 
 
-def start_script(script: str | Path, errors: IO[bytes]) -> subprocess.Popen[bytes]:
+def start_script(
+    script: str | Path, errors: IO[bytes], output: IO[bytes] | int = subprocess.PIPE
+) -> subprocess.Popen[bytes]:
     """Run a file with our import path, talking through pipes. Ctrl-C reaches only the parent."""
     return subprocess.Popen(
         [sys.executable, "-P", "-c", BOOTSTRAP, str(os.getpid()), str(script), *map(str, sys.path)],
         stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
+        stdout=output,
         stderr=errors,
         start_new_session=True,
     )
@@ -34,7 +38,7 @@ def start_script(script: str | Path, errors: IO[bytes]) -> subprocess.Popen[byte
 
 def last_words(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
     """Why a child that has ended did so."""
-    errors.seek(0)
+    errors.seek(max(0, errors.seek(0, os.SEEK_END) - LAST_BYTES))
     lines = errors.read().decode(errors="replace").strip().splitlines()
     status = process.returncode
     ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"

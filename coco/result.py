@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from coco.display import html_fields
 from coco.figures import figure
 from coco.solution import Solution
 
@@ -30,15 +31,21 @@ class Result:
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def summary(self) -> str:
+        lines = self._lines()
+        return "\n".join(f"{label:<10} {text}" for label, text in lines.items())
+
+    def _repr_html_(self) -> str:
+        return html_fields("Result", self._lines())
+
+    def _lines(self) -> dict[str, str]:
         plan, found = self.solution.plan, self.history[-1][0]
-        lines = {
-            "gain": f"{figure(self.gain)}" + " (proven optimal)" * self.optimal,
+        return {
+            "gain": figure(self.gain) + " (proven optimal)" * self.optimal,
             "solution": f"{len(self.solution.tour)} cities, {plan.sum()} of {len(plan)} items",
             "time": f"{self.runtime:.2f} s, best found at {found:.2f} s",
             "algorithm": f"{self.algorithm}, seed {self.seed}, workers {self.workers}, "
             f"iterations {self.iterations}",
         }
-        return "\n".join(f"{label:<10} {text}" for label, text in lines.items())
 
 
 class Interrupted(KeyboardInterrupt):

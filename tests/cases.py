@@ -1,6 +1,7 @@
 """Seeded random inputs, and helpers for tests that start processes."""
 
 import csv
+import io
 import math
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import psutil
 import coco
 from coco._control import Stop
 from coco._core import Problem, Route
+from coco.experiments.store import Folder, Run
 from coco.running.best import BestSolution
 from coco.running.context import Context
 from coco.tours.quick import hilbert_tour
@@ -90,3 +92,15 @@ def table_of(folder):
 
 def finished(folder):
     return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/*.json")}
+
+
+def experiment(folder, gains, **details):
+    """A folder with these gains, by (instance, algorithm)."""
+    store = Folder(folder)
+    with store.opened({"time_limit": 1}, {}):
+        for (instance, algorithm), sample in gains.items():
+            for seed, gain in enumerate(sample, 1):
+                store.save(
+                    Run(instance, algorithm, seed, "1", "m", float(gain), 1.0, **details), ""
+                )
+    return list(csv.DictReader(io.StringIO(coco.report(folder, format="csv"))))

@@ -1,8 +1,10 @@
 import os
 import signal
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from clusters import Cluster
 
 import coco
 from coco.cli import main
@@ -71,3 +73,9 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with ExitStack() as stack:
+        yield Cluster(tmp_path, stack)

@@ -7,6 +7,8 @@ import pytest
 EXPECTED = {
     "solve_a_file.py": "300 cities",
     "from_arrays.py": "optimal: True",
+    "genetic_algorithm.py": "Wilcoxon p",
+    "with_pymoo.py": "nsga2",
     "experiment.py": "Relative deviation index",
 }
 

@@ -1,8 +1,10 @@
 """`coco plot`."""
 
 import argparse
+import importlib
 import io
 import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,79 +12,71 @@ import numpy as np
 
 from coco.cli.common import DONE, Commands, add_command, add_items_flag, check_streams
 from coco.errors import InputError, located
-from coco.experiments.store import Folder
-from coco.files import check_writable, write_atomically
+from coco.files import check_output, write_atomically
 from coco.formats.instances import read
-from coco.formats.solutions import SolutionFile, as_solution
+from coco.formats.solutions import SolutionFile
 from coco.formats.text import read_blocks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+OF_A_SOLUTION = ("tour", "profitability")
+OF_EXPERIMENTS = ("convergence", "boxes", "ranks")
 DOTS_PER_INCH = 150
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "plot", "draw a solution, or how runs converged", main)
+    parser = add_command(commands, "plot", "draw a solution, a run or an experiment", main)
     add = parser.add_argument
-    add("source", help="an instance; for convergence, an experiment folder or solve's JSON output")
-    add("solution", nargs="?", help="a solution of that instance")
-    add("--kind", choices=("tour", "profitability", "convergence"), help="default: by the files")
+    add("source", help="an instance, an experiment folder, a CSV of results, or solve's JSON")
+    add("solution", nargs="*", metavar="more", help="the instance's solution, or more sources")
+    add("--kind", choices=(*OF_A_SOLUTION, *OF_EXPERIMENTS), help="default: by the files")
     add("--instance", metavar="NAME", help="which instance of an experiment to draw")
     add_items_flag(parser)
     add("--output", required=True, metavar="FILE", help="a .png, .pdf or .svg file")
 
 
 def main(options: argparse.Namespace) -> int:
-    kind = options.kind or ("tour" if options.solution else "convergence")
-    if (kind == "convergence") == bool(options.solution):
-        raise InputError(f"--kind {kind} {'takes no' if options.solution else 'needs a'} solution")
-    check_streams(options, options.source, options.solution)
-    check_writable(options.output)
-    from coco import plotting
-
-    plotting.pyplot.switch_backend("agg")  # type: ignore[attr-defined]
-    if kind == "convergence":
-        ax = _convergence(options.source, options.instance)
-    else:
-        instance = read(options.source)
-        draw = plotting.plot_tour if kind == "tour" else plotting.plot_profitability
-        ax = draw(instance, as_solution(SolutionFile(options.solution, options.items), instance))
-    canvas, picture = ax.figure.canvas, io.BytesIO()
+    sources = [options.source, *options.solution]
+    check_streams(options, *sources)
+    check_output(options.output, *sources)
+    importlib.import_module("coco.plotting")  # which says what to install
+    importlib.import_module("matplotlib.pyplot").switch_backend("agg")
+    canvas, picture = _drawn(options, sources).figure.canvas, io.BytesIO()
     file_type = Path(options.output).suffix[1:].lower() or "png"
     if file_type not in canvas.get_supported_filetypes():
-        raise InputError(
-            located(options.output, None, "unknown picture type; use .png, .pdf or .svg")
-        )
+        cause = "unknown picture type; use .png, .pdf or .svg"
+        raise InputError(located(options.output, None, cause))
     canvas.print_figure(picture, format=file_type, dpi=DOTS_PER_INCH)
     write_atomically(options.output, picture.getvalue())
     return DONE
 
 
-def _convergence(source: str, name: str | None) -> "Axes":
-    from coco.plotting import plot_convergence
+def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
+    from coco import plotting
 
-    if not Path(source).is_dir():
+    has_folder = any(map(os.path.isdir, sources))
+    kind = options.kind or ("tour" if len(sources) > 1 and not has_folder else "convergence")
+    if kind in OF_A_SOLUTION:
+        if len(sources) != 2:
+            raise InputError(f"--kind {kind} needs an instance and one solution")
+        instance = read(sources[0])
+        draw = plotting.plot_tour if kind == "tour" else plotting.plot_profitability
+        return draw(instance, SolutionFile(sources[1], options.items))
+    if kind == "ranks":
+        return plotting.plot_ranks(sources)
+    if kind == "boxes":
+        return plotting.plot_boxes(sources, instance=options.instance)
+    if has_folder:
+        return plotting.plot_medians(sources, instance=options.instance)
+    ax = None
+    for source in sources:
         try:
             run = json.loads("".join(read_blocks(source)))
             history = np.array([*run["history"], [run["runtime"], run["gain"]]], float)
-            return plot_convergence(history.tolist(), label=str(run["algorithm"]))
+            ax = plotting.plot_convergence(history.tolist(), ax, label=str(run["algorithm"]))
         except (ValueError, KeyError, TypeError):
             cause = "this is not the JSON of a run; to draw an instance, also give a solution"
             raise InputError(located(source, None, cause)) from None
-    runs = [run for run in Folder(source).runs() if not run.error]
-    names = sorted({run.instance for run in runs})
-    name = names[0] if name is None and len(names) == 1 else name
-    ax = None
-    for run in runs:
-        if run.instance == name:
-            last = [run.runtime or 0.0, run.history[-1][1]]
-            ax = plot_convergence([*run.history, last], ax, label=run.algorithm)
-    if ax is None:
-        choice = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
-        cause = (
-            f"choose an instance with --instance: {choice}" if names else "it has no results yet"
-        )
-        raise InputError(located(source, None, cause))
-    ax.set_title(str(name), parse_math=False)
+    assert ax
     return ax

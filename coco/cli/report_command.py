@@ -1,21 +1,29 @@
 """`coco report`."""
 
 import argparse
+from pathlib import Path
 
 from coco.cli.common import DONE, Commands, add_command
-from coco.files import write_atomically
-from coco.reports.report import FORMATS, report
+from coco.files import check_output, write_atomically
+from coco.reports.report import FORMATS, SUFFIXES, report
 
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "report", "print the tables of an experiment", main)
-    parser.add_argument("folder", metavar="DIR", help="the experiment folder")
-    parser.add_argument("--format", choices=FORMATS, default="text", help="default: text")
+    parser.add_argument(
+        "folder", nargs="+", metavar="SOURCE", help="an experiment folder, or a CSV file of results"
+    )
+    parser.add_argument(
+        "--format", choices=FORMATS, help="default: by the output's suffix, or else text"
+    )
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
 
 
 def main(options: argparse.Namespace) -> int:
-    text = report(options.folder, format=options.format)
+    suffix = Path(options.output or "").suffix.lower()
+    if options.output is not None:
+        check_output(options.output, *options.folder)
+    text = report(options.folder, format=options.format or SUFFIXES.get(suffix, "text"))
     if options.output is None:
         print(text, end="")
     else:

@@ -17,7 +17,6 @@ CONNECT_SECONDS = 10
 ANSWER_SECONDS = 60  # a scheduler that is silent for longer counts as lost
 EMPTY_SECONDS = 3  # without workers, before we say so: they may just be starting
 CLIENT_LOG = logging.getLogger("distributed.client")
-COMPRESS_FROM = 1 << 20  # bytes
 
 
 class ClusterPool:
@@ -34,7 +33,7 @@ class ClusterPool:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._address, self._jobs = address, jobs
         self._executor = self._client.get_executor(pure=False)
-        self._content = lru_cache(maxsize=1)(_travel_size)  # jobs come sorted by instance
+        self._content = lru_cache(maxsize=1)(_packed)  # jobs come sorted by instance
         self._complain_at: float | None = time.monotonic() + EMPTY_SECONDS
         CLIENT_LOG.addFilter(self._is_news)
 
@@ -94,7 +93,5 @@ class ClusterPool:
             ) from None
 
 
-def _travel_size(path: str) -> bytes:
-    content = Path(path).read_bytes()
-    is_compressed = content.startswith((b"\x1f\x8b", b"\xfd7zXZ"))
-    return content if is_compressed or len(content) < COMPRESS_FROM else gzip.compress(content, 1)
+def _packed(path: str) -> bytes:
+    return gzip.compress(Path(path).read_bytes(), 1)

@@ -78,4 +78,4 @@ class Dispatcher:
             text += (
                 f" | about {duration(max(0, left * each - spent) / max(1, min(slots, left)))} left"
             )
-        self.line.show(text)
+        self.line.show(text, 1 - left / total)

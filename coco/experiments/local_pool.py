@@ -27,10 +27,10 @@ class LocalPool:
     def close(self) -> None:
         self._is_closed = True
         for child in list(self._children):
-            child.kill()
+            child.terminate()  # so that it can kill what it started
         self._threads.shutdown(cancel_futures=True)
 
     def _adopt(self, child: subprocess.Popen[bytes]) -> None:
         self._children.add(child)
         if self._is_closed:
-            child.kill()
+            child.terminate()

@@ -5,21 +5,28 @@ A run's own file is written last and atomically, so a run is either wholly there
 
 import fcntl
 import json
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_origin
 
+from coco.display import html_rows
 from coco.errors import InputError, located
+from coco.experiments.contenders import FUNCTION, Contender
 from coco.files import PathLike, write_atomically
 from coco.formats.spreadsheets import csv_text
 
 FORMAT = 1
 MANIFEST = "experiment.json"
-LATER_FIELDS: dict[str, Any] = {"warning": ""}  # which the first release did not write
+LATER_FIELDS: dict[str, Any] = {
+    "warning": "",
+    "overrun": False,
+}  # which the first release did not write
+UNSAFE_IN_NAMES = re.compile(r"^\.|[^\w .,=+()-]")
 COLUMNS = (
     "instance",
     "algorithm",
@@ -33,6 +40,7 @@ COLUMNS = (
     "error",
     "format",
     "warning",
+    "overrun",
 )
 
 
@@ -54,6 +62,23 @@ class Run:
     statistics: dict[str, int] = field(default_factory=dict, repr=False)
     history: list[list[float]] = field(default_factory=list, repr=False)
     warning: str = ""  # all that the run gave, one to a line
+    overrun: bool = False  # it took longer than its limit, plus 2%, plus 0.3 s
+
+
+class Runs(list[Run]):
+    """A list of `Run`."""
+
+    def to_pandas(self) -> Any:
+        """One row per run. It needs pandas, which we do not install."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas needs pandas: pip install pandas") from None
+        return pandas.DataFrame(map(vars, self), columns=[column.name for column in fields(Run)])
+
+    def _repr_html_(self) -> str:
+        columns = ("instance", "algorithm", "seed", "gain", "runtime", "error")
+        return html_rows(columns, [[getattr(run, name) for name in columns] for run in self])
 
 
 class Folder:
@@ -71,13 +96,18 @@ class Folder:
             )
         return manifest
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> Runs:
         self.manifest()
         runs = map(read_run, self.path.glob("runs/*/[!.]*.json"))
-        return sorted(runs, key=lambda run: (run.instance, run.algorithm, run.seed))
+        return Runs(sorted(runs, key=lambda run: (run.instance, run.algorithm, run.seed)))
 
     @contextmanager
-    def opened(self, settings: dict[str, Any], checksums: dict[str, str]) -> Iterator[None]:
+    def opened(
+        self,
+        settings: dict[str, Any],
+        checksums: dict[str, str],
+        contenders: Sequence[Contender] = (),
+    ) -> Iterator[None]:
         """Create the folder or check that it holds the same experiment, and keep others out."""
         self.path.mkdir(parents=True, exist_ok=True)
         is_new = not (self.path / MANIFEST).exists()
@@ -97,20 +127,41 @@ class Folder:
                 )
                 warnings.warn(located(self.path, None, cause), stacklevel=2)
             known = self._known_instances(settings, checksums)
-            _dump(self.path / MANIFEST, {"settings": settings, "instances": known | checksums})
+            manifest = {"settings": settings, "instances": known | checksums}
+            _dump(self.path / MANIFEST, manifest | {"algorithms": self._definitions(contenders)})
             yield
 
     def save(self, run: Run, solution: str) -> None:
         folder = self.path / "runs" / run.instance
         folder.mkdir(parents=True, exist_ok=True)
+        stem = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}"
         if solution:
-            write_atomically(folder / f"{run.algorithm}-{run.seed}.sol", solution)
-        _dump(folder / f"{run.algorithm}-{run.seed}.json", asdict(run))
+            write_atomically(folder / f"{stem}.sol", solution)
+        _dump(folder / f"{stem}.json", asdict(run))
 
     def write_table(self, runs: list[Run]) -> None:
         values = ({**vars(run), "format": FORMAT} for run in runs)
         rows = [[run[column] for column in COLUMNS] for run in values]
         write_atomically(self.path / "runs.csv", csv_text(COLUMNS, rows))
+
+    def _definitions(self, contenders: Sequence[Contender]) -> dict[str, str]:
+        """By label. A label that has results keeps its meaning."""
+        if not (self.path / MANIFEST).exists():
+            return {one.label: one.definition for one in contenders}
+        known: dict[str, str] = dict(self.manifest().get("algorithms") or {})
+        solved = {run.algorithm for run in self.runs() if not run.error}
+        for one in contenders:
+            before = known.get(one.label, one.label)  # the first release had only our own names
+            if one.label in solved and before != one.definition:
+                if one.kind != FUNCTION or one.label not in known:
+                    cause = f"its runs of {one.label} were made with {before}; choose another label"
+                    raise InputError(located(self.path, None, cause))
+                cause = f"the code of {one.label} has changed, and its earlier runs are kept"
+                warnings.warn(
+                    located(self.path, None, f"{cause}; a new label runs it anew"), stacklevel=2
+                )
+            known[one.label] = one.definition
+        return known
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -143,6 +194,10 @@ def read_run(path: Path) -> Run:
             raise InputError(located(path, None, f"{column.name} is missing or damaged"))
         values[column.name] = stored[column.name]
     return Run(**values)
+
+
+def _quoted(match: re.Match[str]) -> str:
+    return "".join(f"%{byte:02X}" for byte in match[0].encode(errors="backslashreplace"))
 
 
 def _load(path: Path) -> dict[str, Any]:

@@ -1,12 +1,10 @@
-"""Pictures of solutions and runs. They need Matplotlib, the `plot` extra.
-
-Each function draws on `ax`, or on a new figure, and returns the axes.
-"""
-
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+"""Pictures of one solution."""
 
 import numpy as np
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
 from coco._core import Problem, Route, Trends
@@ -15,32 +13,20 @@ from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
 from coco.instance import Instance
 from coco.packing._prices import Prices
-from coco.result import Result
+from coco.plotting.canvas import axes_or_new
 from coco.solution import loads, measure
-
-try:
-    from matplotlib import pyplot
-    from matplotlib.collections import LineCollection
-    from matplotlib.colors import ListedColormap
-except ImportError:
-    raise ImportError('pictures need Matplotlib: pip install ".[plot]"') from None
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-__all__ = ["plot_convergence", "plot_profitability", "plot_tour"]
 
 ARROWS = 12
 FEW_CITIES = 300  # up to here, single cities are marked
 
 
 def plot_tour(
-    instance: Instance | PathLike, solution: SolutionSource, ax: "Axes | None" = None
-) -> "Axes":
+    instance: Instance | PathLike, solution: SolutionSource, ax: Axes | None = None
+) -> Axes:
     """The tour coloured by load, with a star at the start and arrows for the direction."""
     instance = as_instance(instance)
     solution = as_solution(solution, instance)
-    ax = _axes(ax, (8, 7))
+    ax = axes_or_new(ax, (8, 7))
     gain, cities = measure(instance, solution).gain, len(solution.tour)
     points = instance.coordinates[np.append(solution.tour, 0)]
     colours = ListedColormap(pyplot.get_cmap("plasma")(np.linspace(0, 0.88, 256)))  # no pale end
@@ -81,12 +67,12 @@ def plot_tour(
 
 
 def plot_profitability(
-    instance: Instance | PathLike, solution: SolutionSource, ax: "Axes | None" = None
-) -> "Axes":
+    instance: Instance | PathLike, solution: SolutionSource, ax: Axes | None = None
+) -> Axes:
     """The paper's plot of profit / weight along the tour, and the price curve that it brackets."""
     instance = as_instance(instance)
     solution = as_solution(solution, instance)
-    ax = _axes(ax, (9, 5.5))
+    ax = axes_or_new(ax, (9, 5.5))
     gain = measure(instance, solution).gain
     problem = Problem(instance)
     route = Route(problem, solution.tour)
@@ -117,36 +103,5 @@ def plot_profitability(
     return ax
 
 
-def plot_convergence(
-    run: Result | Sequence[Sequence[float]], ax: "Axes | None" = None, *, label: str | None = None
-) -> "Axes":
-    """Gain against time, of a `Result` or a history. Curves with one label share one colour."""
-    ax = _axes(ax, (8, 5))
-    history = [*run.history, (run.runtime, run.gain)] if isinstance(run, Result) else run
-    if label is None:
-        label = run.algorithm if isinstance(run, Result) else "gain"
-    seconds, gains = np.array(history, float).T
-    twin = next((line for line in ax.get_lines() if line.get_gid() == label), None)
-    ax.step(seconds, gains, where="post", gid=label, color=twin.get_color() if twin else None)
-    ax.set(xscale="log", xlabel="seconds", ylabel="gain")
-    ax.ticklabel_format(axis="y", useOffset=False, style="plain")
-
-    # The first gains are far below the rest, so the axis shows only the top of the climb.
-    finals = [float(np.asarray(line.get_ydata())[-1]) for line in ax.get_lines()]
-    margin = max(0.08 * abs(max(finals)), max(finals) - min(finals)) or 1.0
-    ax.set_ylim(min(finals) - margin, max(finals) + 0.1 * margin)
-    curves = [np.asarray(line.get_xydata()) for line in ax.get_lines()]
-    shown = np.concatenate([curve[curve[:, 1] >= min(finals) - margin, 0] for curve in curves])
-    ax.set_xlim(max(shown.min(), 1e-4) / 1.3, max(shown.max(), 1e-4) * 1.1)
-    lines = {str(line.get_gid()): line for line in ax.get_lines() if line.get_gid()}
-    for text in ax.legend(list(lines.values()), list(lines), loc="lower right").get_texts():
-        text.set_parse_math(False)
-    return ax
-
-
-def _axes(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
-    return ax or pyplot.figure(figsize=size, layout="constrained").add_subplot()
-
-
-def _title(ax: "Axes", instance: Instance, gain: float) -> None:
+def _title(ax: Axes, instance: Instance, gain: float) -> None:
     ax.set_title(f"{instance.name}: " * bool(instance.name) + f"gain {gain:,.2f}", parse_math=False)

@@ -8,6 +8,7 @@ import csv
 from functools import cache
 from importlib.resources import files
 
+PUBLISHED_ALGORITHMS = ("solver1", "solver2", "solver3", "coco", "matls", "s5", "cs2sa", "mea2p")
 SOURCES = {
     "Namazi 2019": "Namazi, Sanderson, Newton, Sattar: A Cooperative Coordination Solver for "
     "Travelling Thief Problems, with the values that it quotes",

@@ -1,27 +1,32 @@
-"""`report`: the paper's tables, for an experiment folder."""
+"""`report`: the paper's tables, and the tests that reviewers ask for."""
 
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from statistics import fmean
 
-from coco.errors import InputError, located
-from coco.experiments.store import Folder, Run
-from coco.files import PathLike
+from coco.errors import InputError
+from coco.experiments.store import Run
+from coco.figures import figure
 from coco.formats.spreadsheets import csv_text
+from coco.reports.comparisons import pairs, ranking, samples_of
+from coco.reports.latex import PREAMBLE, as_latex
 from coco.reports.published import SOURCES, published_values
 from coco.reports.scores import Score, score_all
+from coco.reports.sources import UNVERIFIED, Collection, Sources, collect
 from coco.reports.statistics import is_significant, paired_t_test
-from coco.reports.tables import Cell, Figure, Table, as_latex, as_markdown, as_text
+from coco.reports.tables import Cell, Figure, Table, as_html, as_markdown, as_text
 
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex}
 FORMATS = (*RENDERERS, "csv")
+SUFFIXES = {".md": "markdown", ".markdown": "markdown", ".tex": "latex", ".csv": "csv"}
 
 # A column's heading, the field of Score that it shows, and that field's format.
 Column = tuple[str, str, str]
+AMOUNT = "amount"  # in the instance's units, whatever their size
 GAIN_COLUMNS: list[Column] = [
     ("Runs", "runs", "d"),
-    ("Mean", "mean", ".2f"),
-    ("Best", "best", ".2f"),
-    ("Deviation", "deviation", ".2f"),
+    ("Mean", "mean", AMOUNT),
+    ("Best", "best", AMOUNT),
+    ("Deviation", "deviation", AMOUNT),
 ]
 SEARCH_COLUMNS: list[Column] = [
     ("Reversals", "reversals", ".1f"),
@@ -37,19 +42,51 @@ GAP_COLUMNS: list[Column] = [
 ]
 
 
-def report(folder: PathLike, *, format: str = "text") -> str:
-    """The tables of an experiment, finished or not, as "text", "markdown", "latex" or "csv"."""
+class Report(str):
+    """Text, which a notebook shows as tables."""
+
+    html: str | None = None
+
+    def _repr_html_(self) -> str | None:
+        return self.html
+
+
+def report(folder: Sources, *, format: str = "text") -> str:
+    """The tables of experiments, finished or not, as "text", "markdown", "latex" or "csv".
+
+    `folder` is an experiment folder, a CSV file of instance, algorithm and gain, or several.
+    """
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    if not (runs := Folder(folder).runs()):
-        raise InputError(located(folder, None, "the experiment has no runs yet"))
-    scores = score_all(runs)
+    collection = collect(folder)
+    scores = [
+        replace(score, verified=score.algorithm not in collection.unverified)
+        for score in score_all(collection.runs)
+    ]
     if format == "csv":
         return csv_text([field.name for field in fields(Score)], [astuple(s) for s in scores])
+    tables = [_with_marks_explained(table) for table in _tables(collection, scores) if table.rows]
+    text = Report(PREAMBLE * (format == "latex") + "\n".join(map(RENDERERS[format], tables)))
+    text.html = "".join(map(as_html, tables))
+    return text
+
+
+def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
+    runs = [replace(run, algorithm=collection.marked(run.algorithm)) for run in collection.runs]
+    scores = [replace(score, algorithm=collection.marked(score.algorithm)) for score in scores]
     sources = "; ".join(f"{name}: {title}" for name, title in SOURCES.items())
-    tables = [
-        _listing("Gain", _method(Folder(folder), runs), scores, GAIN_COLUMNS),
+    method = "".join(f" Settings: {method}." for method in collection.methods)
+    return [
+        _listing("Gain", f"Sample standard deviation.{method}", scores, GAIN_COLUMNS),
         _rdi_table(scores),
+        *_comparisons(runs),
+        _listing(
+            "Against the best mean",
+            "A12 is the chance that a run of the algorithm with the best mean beats one of this. "
+            "The p-value is that of Wilcoxon's rank-sum test, with Holm's correction per instance.",
+            scores,
+            [("A12", "a12", ".2f"), ("Holm p", "rank_sum_p", ".2g")],
+        ),
         _listing(
             "Search",
             "Accepted reversals per start tour and direction, their mean length as a share of the "
@@ -70,8 +107,47 @@ def report(folder: PathLike, *, format: str = "text") -> str:
             ["Instance", "Algorithm", "Seed", "Error"],
             [[r.instance, r.algorithm, Figure(str(r.seed)), r.error] for r in runs if r.error],
         ),
+        Table(
+            "Overruns",
+            "These runs took longer than their limit, plus 2%, plus 0.3 s. They count as they are.",
+            ["Instance", "Algorithm", "Seed", "Seconds"],
+            [
+                [run.instance, run.algorithm, Figure(str(run.seed)), _cell(run.runtime, ".2f")]
+                for run in runs
+                if run.overrun
+            ],
+        ),
     ]
-    return "\n".join(RENDERERS[format](table) for table in tables if table.rows)
+
+
+def _comparisons(runs: list[Run]) -> list[Table]:
+    tables, samples = [], samples_of(runs)
+    if ranked := ranking(samples):
+        note = f"Of mean gains, on the {ranked.instances} instances that all solved; 1 is best."
+        if ranked.friedman_p is not None:
+            note += f" Friedman's test gives p = {ranked.friedman_p:.2g}."
+        note += f" Nemenyi's critical difference at 5% is {ranked.critical_difference:.2f}."
+        rows = [[name, _cell(rank, ".2f")] for name, rank in ranked.ranks.items()]
+        tables.append(Table("Friedman ranks", note, ["Algorithm", "Mean rank"], rows))
+    note = (
+        "Wins, ties and losses of the first, by mean gain, on the instances that both solved. "
+        "A12 is the chance that its run beats the other's, averaged over those. Wilcoxon's "
+        "signed-rank test is on the relative differences of the means; Holm's correction is over "
+        "this table."
+    )
+    header = ["Algorithm", "Against", "Wins", "Ties", "Losses", "A12", "Wilcoxon p", "Holm p"]
+    patterns = ("", "", "d", "d", "d", ".2f", ".2g", ".2g")
+    rows = [[*map(_cell, astuple(pair), patterns)] for pair in pairs(samples)]
+    return [*tables, Table("Pairs", note, header, rows)]
+
+
+def _with_marks_explained(table: Table) -> Table:
+    cells = (*table.header, *(cell for row in table.rows for cell in row))
+    if not any(isinstance(cell, str) and cell.endswith(UNVERIFIED) for cell in cells):
+        return table
+    return replace(
+        table, note=f"{table.note} {UNVERIFIED} As reported elsewhere, and not verified."
+    )
 
 
 def _listing(title: str, note: str, scores: list[Score], columns: list[Column]) -> Table:
@@ -130,14 +206,6 @@ def _ranked(values: list[float | None], is_clear: bool) -> list[Cell]:
 
 
 def _cell(value: float | str | None, pattern: str) -> Cell:
-    return (
-        value or "" if value is None or isinstance(value, str) else Figure(format(value, pattern))
-    )
-
-
-def _method(folder: Folder, runs: list[Run]) -> str:
-    settings = folder.manifest()["settings"]
-    parts = [f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value]
-    for label in ("version", "machine"):
-        parts.append(f"{label} {', '.join(sorted({getattr(run, label) for run in runs}))}")
-    return f"Sample standard deviation. Settings: {'; '.join(parts)}."
+    if value is None or isinstance(value, str):
+        return value or ""
+    return Figure(figure(value) if pattern == AMOUNT else format(value, pattern))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from coco.experiments.store import Run
-from coco.reports.published import published_values
+from coco.reports.published import PUBLISHED_ALGORITHMS, published_values
+from coco.reports.rank_tests import holm, rank_sum
 from coco.reports.statistics import anova, is_significant, rdi, t_test
 
 
@@ -32,6 +33,11 @@ class Score:
     gap_to_record: float | None = None
     record: float | None = None
     record_source: str = ""
+    # The best mean's runs against this one's. The p-value has Holm's correction for the instance.
+    a12: float | None = None
+    rank_sum_p: float | None = None
+    overruns: int = 0
+    verified: bool = True
 
 
 def score_all(runs: list[Run]) -> list[Score]:
@@ -46,6 +52,9 @@ def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
     ranked = sorted(filter(None, gains.values()), key=fmean, reverse=True)
     everything = [gain for sample in ranked for gain in sample]
     anova_p = anova(ranked)
+    others = [name for name, sample in gains.items() if sample and sample is not ranked[0]]
+    tests = {name: rank_sum(ranked[0], gains[name]) for name in others}
+    adjusted = dict(zip(tests, holm([p for _, p in tests.values()]), strict=True))
     scores = []
     for name, runs in rivals.items():
         sample, instance = gains[name], runs[0].instance
@@ -56,7 +65,7 @@ def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
         t_test_p = t_test(*ranked[:2]) if sample is ranked[0] and len(ranked) > 1 else None
         counts = sum((Counter(run.statistics) for run in runs), Counter[str]())
         published = published_values().get(instance, {})
-        if published.get("cities") != str(cities):
+        if cities and published.get("cities") != str(cities):  # a plain table gives no size
             published = {}
         scores.append(
             Score(
@@ -78,11 +87,16 @@ def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
                 distinct_start_tours=_ratio(
                     100 * counts["distinct_start_tours"], counts["start_tours"]
                 ),
-                gap_to_own_published_mean=_gap(mean, published.get(name)),
+                gap_to_own_published_mean=_gap(
+                    mean, published.get(name) if name in PUBLISHED_ALGORITHMS else None
+                ),
                 gap_to_best_published_mean=_gap(mean, published.get("best_mean")),
                 gap_to_record=_gap(mean, published.get("record")),
                 record=float(published["record"]) if published else None,
                 record_source=published.get("record_source", ""),
+                a12=tests[name][0] if name in tests else None,
+                rank_sum_p=adjusted.get(name),
+                overruns=sum(run.overrun for run in runs),
             )
         )
     return scores

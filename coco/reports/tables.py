@@ -1,17 +1,12 @@
-"""Tables as terminal text, Markdown and LaTeX. In each, names stay plain text."""
+"""Tables as terminal text, Markdown and HTML. In each, names stay plain text."""
 
 import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 
-LATEX_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    # After a row's end, these would be read as its options.
-    | {"[": "{[}", "]": "{]}", "*": "{*}"}
-)
+from coco.display import html_text
+
 MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>|~&$#!])")
 
 
@@ -42,7 +37,7 @@ class Table:
 
         def text(cell: Cell) -> str:
             if isinstance(cell, str):
-                return escape(_printable(cell))
+                return escape(printable(cell))
             plain = bold % cell.text if cell.bold else cell.text
             return star % plain if cell.star else plain
 
@@ -68,23 +63,17 @@ def as_markdown(table: Table) -> str:
     rows = table.cells(escape, "**%s**", r"\* %s")
     rows.insert(1, ["---:" if table.is_numeric(k) else "---" for k in range(len(table.header))])
     lines = [f"| {' | '.join(row)} |" for row in rows]
-    return "\n".join([f"## {table.title}", "", *lines, "", escape(_printable(table.note)), ""])
+    return "\n".join([f"## {table.title}", "", *lines, "", escape(printable(table.note)), ""])
 
 
-def as_latex(table: Table) -> str:
-    def escape(text: str) -> str:
-        return re.sub("-(?=-)", "-{}", text.translate(LATEX_ESCAPES))
-
-    header, *rows = (
-        " & ".join(row) + r" \\" for row in table.cells(escape, r"\textbf{%s}", r"$^\star$%s")
-    )
-    columns = "".join("r" if table.is_numeric(k) else "l" for k in range(len(table.header)))
-    caption = escape(_printable(f"{table.title}. {table.note}"))
-    opening = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}"]
-    opening += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
-    return "\n".join([*opening, *rows, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+def as_html(table: Table) -> str:
+    header, *rows = table.cells(html_text, "<b>%s</b>", "*%s")
+    lines = ["".join(f"<th>{cell}</th>" for cell in header)]
+    lines += ("".join(f"<td>{cell}</td>" for cell in row) for row in rows)
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f"<h4>{table.title}</h4><table>{body}</table><p>{html_text(table.note)}</p>"
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Line breaks and terminal codes in a name are shown, not obeyed."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,13 +1,11 @@
 """Keeping a run's output file up to date."""
 
-import errno
-import os
 import tempfile
 import time
 import warnings
 from pathlib import Path
 
-from coco.files import PathLike, check_writable, is_stream
+from coco.files import PathLike, check_output, is_stream
 from coco.running.best import Savable
 
 SAVE_SECONDS = 0.25  # the least pause between saves, and so the most that a crash loses
@@ -16,13 +14,7 @@ SAVE_SHARE = 0.02  # large files pause longer, so that saving takes at most this
 
 class OutputFile:
     def __init__(self, path: PathLike, source: object = None) -> None:
-        check_writable(path)
-        if (
-            isinstance(source, str | os.PathLike)
-            and not is_stream(path)
-            and _same_file(path, source)
-        ):
-            raise OSError(errno.EEXIST, "the output would overwrite the input", str(path))
+        check_output(path, source)
         self._path = path if is_stream(path) else Path(path).absolute()
         self._saved: Savable | None = None
         self._next_save = 0.0
@@ -61,7 +53,3 @@ def _rescue(best: Savable) -> str:
     except OSError:
         return ""
     return f"; the best solution is in {path}"
-
-
-def _same_file(first: PathLike, second: PathLike) -> bool:
-    return Path(first).is_file() and Path(second).is_file() and Path(first).samefile(second)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from cases import experiment
 from matplotlib.figure import Figure
 
 import coco
@@ -66,3 +67,32 @@ def test_the_command_draws_each_kind(cli, instance_file, tmp_path):
         picture.unlink()
     assert "also give a solution" in cli("plot", instance_file, "--output", picture)[2]
     assert "unknown picture type" in cli("plot", run, "--output", tmp_path / "p.xyz")[2]
+
+
+@pytest.fixture
+def runs(tmp_path):
+    gains = {
+        (i, a): [k + 10 * (a == "$_a") for k in (1, 2, 9)] for i in "ijklm" for a in ("$_a", "b")
+    }
+    experiment(tmp_path / "runs", gains, history=[[0.1, -5.0], [0.5, 1.0]])
+    return tmp_path / "runs"
+
+
+def test_boxes_medians_and_ranks_show_the_experiment(runs):
+    axes = Figure().subplots(3)
+    plotting.plot_boxes(runs, axes[0], instance="i")
+    assert [label.get_text() for label in axes[0].get_yticklabels()] == ["b", "$_a"]
+    plotting.plot_medians(runs, axes[1], instance="i")
+    assert {*axes[1].get_lines()[0].get_ydata()} == {-5, 1} and len(axes[1].collections) == 2
+    plotting.plot_ranks(runs, axes[2])
+    assert [text.get_text() for text in axes[2].texts] == ["$_a (1.00)", "b (2.00)"]
+    axes[0].figure.draw_without_rendering()
+
+
+@pytest.mark.parametrize("kind", ["convergence", "boxes", "ranks"])
+def test_a_pdf_has_no_type_3_fonts(kind, runs, cli, tmp_path):
+    assert (
+        cli("plot", runs, "--kind", kind, "--instance", "j", "--output", tmp_path / "a.pdf")[0] == 0
+    )
+    content = (tmp_path / "a.pdf").read_bytes()
+    assert b"/FontFile2" in content and b"/Type3" not in content

@@ -1,28 +1,14 @@
 """The report's figures and tables."""
 
-import csv
-import io
 import json
 import re
 
 import pytest
+from cases import experiment
 from scipy import stats
 
 import coco
-from coco.experiments.store import Folder, Run
 from coco.reports.statistics import rdi
-
-
-def experiment(folder, gains, **details):
-    """A folder with these gains, by (instance, algorithm)."""
-    store = Folder(folder)
-    with store.opened({"time_limit": 1}, {}):
-        for (instance, algorithm), sample in gains.items():
-            for seed, gain in enumerate(sample, 1):
-                store.save(
-                    Run(instance, algorithm, seed, "1", "m", float(gain), 1.0, **details), ""
-                )
-    return list(csv.DictReader(io.StringIO(coco.report(folder, format="csv"))))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +67,8 @@ def test_names_stay_text(tmp_path):
     assert (row["instance"], row["mean"]) == ("'" + name, "-1.0")
     assert r"=A1\_b\&c\|\*d\*%\<e\>\\f\\n |" in coco.report(tmp_path, format="markdown")
     latex = r"=A1\_b\&c\textbar{}{*}d{*}\%\textless{}e\textgreater{}\textbackslash{}f"
-    assert latex in coco.report(tmp_path, format="latex")
+    assert latex in coco.report(tmp_path, format="latex").replace(r"\penalty0{}", "")
+    assert "&lt;e&gt;" in coco.report(tmp_path)._repr_html_()
 
 
 def test_rdi_reproduces_table_3_of_the_paper(shared):

@@ -1,0 +1,84 @@
+"""A plain table of results from elsewhere: instance, algorithm and gain, one run to a row."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from coco.errors import InputError, excerpt, located
+from coco.files import PathLike
+from coco.formats.numbers import NumberReader
+from coco.formats.spreadsheets import FORMULA_START
+from coco.formats.text import COLOUR_CODE, read_blocks, read_text
+
+COLUMNS = ("instance", "algorithm", "gain")
+MOST_CHARACTERS = 1 << 28
+LINES_BEFORE_HEADER = 50
+NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
+
+
+@dataclass(frozen=True)
+class Row:
+    instance: str
+    algorithm: str
+    gain: float | None  # none for a failed run
+
+
+def read_results(path: PathLike) -> list[Row]:
+    """Other columns are ignored, and so is what stands above the header."""
+    text = read_text(path, read_blocks(path), MOST_CHARACTERS, "a table of results")
+    rows, numbers = list(_cells(path, COLOUR_CODE.sub("", text))), NumberReader()
+    for _, (*_, gain) in rows:
+        numbers.learn_from(gain)
+    found = []
+    for line, (instance, algorithm, gain) in rows:
+        try:
+            if not instance or not algorithm:
+                raise InputError("the instance or the algorithm is empty")
+            value = None if gain.lower() in NO_VALUE else numbers.read(gain)
+            if value is not None and not math.isfinite(value):
+                raise InputError(f"the gain {excerpt(gain)} is not finite")
+        except InputError as error:
+            raise InputError(located(path, line, str(error))) from None
+        found.append(Row(instance, algorithm, value))
+    if not found:
+        raise InputError(located(path, None, "the table has no results"))
+    return found
+
+
+def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str]]]:
+    lines = io.StringIO(text.rstrip("\x1a\n ")).readlines()
+    start, delimiter, header = _header(path, lines)
+    places = [header.index(column) for column in COLUMNS]
+    width = max(place for place, name in enumerate(header) if name) + 1
+    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            line, cells = start + 1 + reader.line_num, [cell.strip() for cell in cells]
+            is_comment = len(cells) < width and "".join(cells).startswith(("#", "//", "```"))
+            if not any(cells) or is_comment or [cell.lower() for cell in cells] == header:
+                continue
+            if len(cells) <= max(places) or any(cells[len(header) :]):
+                cause = f"expected {width} values, but found {len(cells)}"
+                raise InputError(located(path, line, cause))
+            yield line, [_unguarded(cells[place]) for place in places]
+    except csv.Error as error:
+        raise InputError(located(path, start + 1 + reader.line_num, str(error))) from None
+
+
+def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str]]:
+    for number, line in enumerate(lines[:LINES_BEFORE_HEADER]):
+        for delimiter in ",;\t|":
+            names = [name.strip().strip("\"'").strip().lower() for name in line.split(delimiter)]
+            if all(column in names for column in COLUMNS):
+                if any(names.count(column) > 1 for column in COLUMNS):
+                    raise InputError(located(path, number + 1, "a column is named twice"))
+                return number, delimiter, names
+    cause = f"this is not a table of results: no line names the columns {', '.join(COLUMNS)}"
+    raise InputError(located(path, None, cause))
+
+
+def _unguarded(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell[1:]) else cell

@@ -1,0 +1,139 @@
+"""Pictures of experiments. Their sources are folders or CSV files, as in `coco.report`."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from coco.errors import InputError
+from coco.experiments.store import Run
+from coco.plotting.canvas import axes_or_new
+from coco.plotting.convergence import frame_the_climb
+from coco.reports.comparisons import ranking, samples_of
+from coco.reports.sources import Sources, collect
+
+MOMENTS = 300  # at which the runs are compared
+
+
+def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
+    """Each algorithm's median gain against time, in a band from the first quartile to the third."""
+    instance, rivals = _rivals(sources, instance)
+    timed = {name: [run for run in runs if run.history] for name, runs in rivals.items()}
+    if not any(timed.values()):
+        raise InputError(f"the runs of {instance} have no history")
+    ax = axes_or_new(ax, (7, 4.3))
+    end = max(run.runtime or 0 for runs in timed.values() for run in runs)
+    for name, runs in timed.items():
+        if not runs:
+            continue
+        histories = [np.array(run.history) for run in runs]
+        start = max(history[0, 0] for history in histories)  # from here, every run has a gain
+        moments = np.maximum(start, np.geomspace(max(start, 1e-4), max(end, start, 1e-4), MOMENTS))
+        gains = [h[np.searchsorted(h[:, 0], moments, "right") - 1, 1] for h in histories]
+        low, median, high = np.percentile(gains, [25, 50, 75], axis=0)
+        (line,) = ax.step(moments, median, where="post", gid=name)
+        ax.fill_between(moments, low, high, step="post", color=line.get_color(), alpha=0.2, lw=0)
+        if all(len(history) == 1 for history in histories):  # others' solvers only answer once
+            line.set(marker="o", markevery=[0])
+    frame_the_climb(ax)
+    ax.set_title(instance, parse_math=False)
+    return ax
+
+
+def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
+    """A box of each algorithm's gains on one instance.
+
+    Without `instance`, of several: each run's gap to the best run on its instance.
+    """
+    runs = _solved(sources)
+    samples = samples_of(runs)
+    if instance is None and len(samples) > 1:
+        best = {name: max(map(max, rivals.values())) for name, rivals in samples.items()}
+        title, label = f"{len(samples)} instances", "gap to the best run (%)"
+        values: dict[str, list[float]] = {}
+        for name, rivals in samples.items():
+            for algorithm, gains in rivals.items():
+                gaps = 100 * (np.array(gains) - best[name]) / (abs(best[name]) or 1)
+                values.setdefault(algorithm, []).extend(gaps)
+    else:
+        title, label = _chosen(runs, instance), "gain"
+        values = samples[title]
+    names = sorted(values, key=lambda name: float(np.median(values[name])))
+    ax = axes_or_new(ax, (7, 1.3 + 0.45 * len(names)))
+    style = {"boxprops": {"facecolor": "#c6dbef"}, "medianprops": {"color": "black"}}
+    ax.boxplot(
+        [values[name] for name in names],
+        orientation="horizontal",
+        widths=0.6,
+        patch_artist=True,
+        flierprops={"markersize": 3},
+        **style,
+    )
+    ax.set_yticks(range(1, len(names) + 1), names, parse_math=False)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.set_xlabel(label)
+    ax.set_title(title, parse_math=False)
+    return ax
+
+
+def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
+    """Demšar's critical-difference diagram. A bar joins ranks that Nemenyi's test cannot part."""
+    if not (ranked := ranking(samples_of(_solved(sources)))):
+        raise InputError("ranks need two algorithms, and an instance that all of them solved")
+    ranks, count = list(ranked.ranks.values()), len(ranked.ranks)
+    reach = [
+        int(np.searchsorted(ranks, rank + ranked.critical_difference, "right")) for rank in ranks
+    ]
+    groups = [(k, end) for k, end in enumerate(reach) if end > max([k + 1, *reach[:k]])]
+    top, half = 0.8 + 0.4 * len(groups), (count + 1) // 2
+    ax = axes_or_new(ax, (7, 1.1 + 0.28 * (top + half)))
+    for row, (first, end) in enumerate(groups, 1):
+        ax.plot([ranks[first], ranks[end - 1]], [0.4 * row] * 2, c="tab:red", lw=4, zorder=3)
+    for place, (name, rank) in enumerate(ranked.ranks.items()):
+        is_left = place < half
+        depth, edge = top + (place if is_left else count - 1 - place), 1 if is_left else count
+        ax.plot([rank, rank, edge], [0, depth, depth], c="black", lw=1, clip_on=False)
+        offset, side = (-4, "right") if is_left else (4, "left")
+        ax.annotate(
+            f"{name} ({rank:.2f})",
+            (edge, depth),
+            (offset, 0),
+            textcoords="offset points",
+            ha=side,
+            va="center",
+            parse_math=False,
+            annotation_clip=False,
+        )
+    ax.set(xlim=(1, count), ylim=(top + half - 0.5, 0), yticks=[], xticks=range(1, count + 1))
+    ax.spines[["left", "right", "bottom"]].set_visible(False)
+    ax.xaxis.tick_top()
+    difference = f"critical difference {ranked.critical_difference:.2f}"
+    ax.set_title(f"mean rank on {ranked.instances} instances; {difference}", fontsize="medium")
+    return ax
+
+
+def _solved(sources: Sources) -> list[Run]:
+    collection = collect(sources)
+    runs = [
+        replace(r, algorithm=collection.marked(r.algorithm)) for r in collection.runs if not r.error
+    ]
+    if not runs:
+        raise InputError("the experiment has no results yet")
+    return runs
+
+
+def _chosen(runs: list[Run], instance: str | None) -> str:
+    names = sorted({run.instance for run in runs})
+    if instance in names or (instance is None and len(names) == 1):
+        return instance or names[0]
+    choice = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+    raise InputError(f"choose an instance with --instance: {choice}")
+
+
+def _rivals(sources: Sources, instance: str | None) -> tuple[str, dict[str, list[Run]]]:
+    runs = _solved(sources)
+    instance, rivals = _chosen(runs, instance), dict[str, list[Run]]()
+    for run in runs:
+        if run.instance == instance:
+            rivals.setdefault(run.algorithm, []).append(run)
+    return instance, rivals

@@ -1,0 +1,89 @@
+"""Gathering the runs of a report from experiment folders and from tables of other people's."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from coco.errors import InputError, located
+from coco.experiments.instance_files import EXTENSIONS
+from coco.experiments.store import Folder, Run
+from coco.files import PathLike
+from coco.formats.results_csv import read_results
+
+Sources = PathLike | Iterable[PathLike]
+UNVERIFIED = "\N{DAGGER}"
+
+
+@dataclass
+class Collection:
+    runs: list[Run] = field(default_factory=list)
+    unverified: set[str] = field(default_factory=set)  # algorithms
+    methods: list[str] = field(default_factory=list)  # one for each folder
+
+    def marked(self, algorithm: str) -> str:
+        return algorithm + UNVERIFIED * (algorithm in self.unverified)
+
+
+def collect(sources: Sources) -> Collection:
+    """An algorithm that two sources have under other conditions is named for its source too."""
+    given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    if not given:
+        raise InputError("name at least one experiment folder or table of results")
+    collection, conditions = Collection(), dict[str, object]()
+    checksums: dict[str, str] = {}
+    for path in {os.path.realpath(path): path for path in given}.values():
+        if is_folder := os.path.isdir(path):
+            runs, manifest = list(Folder(path).runs()), Folder(path).manifest()
+            if not runs:
+                raise InputError(located(path, None, "the experiment has no runs yet"))
+            _compare_files(path, manifest["instances"], checksums)
+            collection.methods.append(_method(manifest["settings"], runs))
+        else:
+            runs, manifest = _table(path), {"settings": path}
+        taken = {(run.instance, run.algorithm, run.seed) for run in collection.runs}
+        for algorithm in dict.fromkeys(run.algorithm for run in runs):
+            own = [run for run in runs if run.algorithm == algorithm]
+            condition = (
+                manifest["settings"],
+                manifest.get("algorithms", {}).get(algorithm, algorithm),
+            )
+            repeats = any((run.instance, algorithm, run.seed) in taken for run in own)
+            label = algorithm
+            if conditions.setdefault(algorithm, condition) != condition or repeats:
+                label = f"{algorithm} ({Path(path).absolute().name})"
+                label = f"{algorithm} ({path})" if label in conditions else label
+                conditions[label] = condition
+            collection.runs += (replace(run, algorithm=label) for run in own)
+            collection.unverified |= set() if is_folder else {label}
+    collection.runs.sort(key=lambda run: (run.instance, run.algorithm, run.seed))
+    return collection
+
+
+def _table(path: PathLike) -> list[Run]:
+    runs, counts = [], Counter[tuple[str, str]]()
+    for row in read_results(path):
+        name = EXTENSIONS.sub("", row.instance)
+        if name != row.instance:  # a file's name, perhaps with its folder
+            name = name.replace("\\", "/").rpartition("/")[2]
+        key = name, row.algorithm
+        counts[key] += 1
+        error = "its row has no gain" * (row.gain is None)
+        runs.append(Run(*key, counts[key], "", "", row.gain, error=error))
+    return runs
+
+
+def _compare_files(path: PathLike, own: dict[str, str], known: dict[str, str]) -> None:
+    for name, checksum in own.items():
+        if known.setdefault(name, checksum) != checksum:
+            cause = f"its file of {name} differs from an earlier folder's; is it the same instance?"
+            warnings.warn(located(path, None, cause), stacklevel=2)
+
+
+def _method(settings: dict[str, object], runs: list[Run]) -> str:
+    parts = [f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value]
+    for label in ("version", "machine"):
+        parts.append(f"{label} {', '.join(sorted({getattr(run, label) for run in runs}))}")
+    return "; ".join(parts)
