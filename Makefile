@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := setup.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test lint sanitize check-sdist clean
+.PHONY: demo test lint sanitize race-check check-sdist clean
 
 demo: $(VENV)/built
 	mkdir -p build
@@ -25,11 +25,20 @@ lint: $(VENV)/built-dev
 # Python itself keeps memory to the end, so leaks are not reported.
 sanitize: $(VENV)/built-dev
 	$(BIN)/pip install --quiet --upgrade setuptools Cython
-	COCO_SANITIZE=1 $(BIN)/python setup.py --quiet build --build-base build/sanitized \
+	COCO_SANITIZE=address $(BIN)/python setup.py --quiet build --build-base build/sanitized \
 		--build-lib build/sanitized/lib
 	PYTHONPATH=$(CURDIR)/build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(BIN)/pytest --capture=sys
+		$(BIN)/pytest --capture=sys --numprocesses 2 --dist worksteal
+
+# ThreadSanitizer needs fixed addresses, and knows only what it is loaded before.
+race-check: $(VENV)/built-dev
+	$(BIN)/pip install --quiet --upgrade setuptools Cython
+	COCO_SANITIZE=thread $(BIN)/python setup.py --quiet build --build-base build/threads \
+		--build-lib build/threads/lib
+	PYTHONPATH=$(CURDIR)/build/threads/lib TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
+		setarch -R env LD_PRELOAD="$$($(CC) -print-file-name=libtsan.so)" \
+		$(BIN)/python -P tests/threads.py
 
 # Builds a wheel from the sdist, installs it into a new environment that has no elkai, and runs
 # the demo and the solvers' tests from another folder.

@@ -1,4 +1,4 @@
-"""Compile the kernels. COCO_SANITIZE=1 adds bounds checks and AddressSanitizer."""
+"""Compile the kernels. COCO_SANITIZE=address or =thread adds bounds checks and that sanitizer."""
 
 import os
 from pathlib import Path
@@ -6,13 +6,14 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-SANITIZE = os.environ.get("COCO_SANITIZE") == "1"
+SANITIZER = os.environ.get("COCO_SANITIZE", "")
+SANITIZE = bool(SANITIZER)
 # Holds Cython's memoryview support once, which more than halves the build time.
 SHARED_MODULE = "coco._cyutility"
 
 # No fast-math and no fused multiply-add: either can move a distance across its ceiling.
 compile_flags = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
-link_flags = ["-fsanitize=address"] if SANITIZE else []
+link_flags = [f"-fsanitize={SANITIZER}"] if SANITIZE else []
 compile_flags += ["-O1", "-g", *link_flags] if SANITIZE else ["-O3", "-g0"]
 
 sources = {

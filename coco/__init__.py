@@ -21,6 +21,8 @@ from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
 from coco.formats.solutions import read_solution
 from coco.formats.ttp_writer import write_instance
+from coco.front_result import Front
+from coco.front_runner import front
 from coco.generator import generate
 from coco.instance import Instance
 from coco.reports.report import report
@@ -31,6 +33,7 @@ from coco.toolbox import Toolbox
 
 __all__ = [
     "Evaluation",
+    "Front",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -44,6 +47,7 @@ __all__ = [
     "bench",
     "evaluate",
     "fetch",
+    "front",
     "generate",
     "pack",
     "read",

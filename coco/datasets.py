@@ -1,19 +1,14 @@
 """`fetch`: instances of the benchmark suite by name, downloaded once and checked each time."""
 
-import csv
-import hashlib
 import os
 import re
 import tempfile
 import warnings
 from collections.abc import Iterable
 from contextlib import closing
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
-import numpy as np
-
+from coco.checksums import checksum, known_checksums
 from coco.errors import InputError, excerpt, located
 from coco.files import PathLike
 from coco.formats.instances import read
@@ -60,24 +55,8 @@ def fetch(
     return paths
 
 
-def checksum(instance: Instance) -> str:
-    """Of the numbers, so that it is the same whichever format they came in."""
-    settings = instance.capacity, instance.renting_rate, instance.min_speed, instance.max_speed
-    items = instance.item_numbers, instance.profits, instance.weights, instance.item_cities
-    digest = hashlib.sha256(instance.distance_type.encode())
-    for values in (settings, instance.coordinates, *items):
-        digest.update((np.asarray(values, "<f8") + 0.0).tobytes())  # adding turns -0 into 0
-    return digest.hexdigest()
-
-
-@cache
-def known_checksums() -> dict[str, str]:
-    text = files("coco").joinpath("checksums.csv").read_text(encoding="utf-8")
-    return {row["instance"]: row["sha256"] for row in csv.DictReader(text.splitlines())}
-
-
 def _resolved(given: Iterable[str | Iterable[str]]) -> list[str]:
-    names = []
+    names: list[str] = []
     for group in given:
         for name in (
             group if isinstance(group, Iterable) and not isinstance(group, str) else [group]

@@ -6,8 +6,8 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,22 +18,36 @@ STANDARD = "-"  # as a string, it names standard input or output
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Readers see the old content or the new, never a part."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    if path == STANDARD:
-        _write_to_standard_output(data)
-        return
-    if is_stream(path):
-        Path(path).write_bytes(data)
-        return
-    with _draft_of(path) as (draft, target):
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            with _where_supported():
-                os.fsync(file.fileno())
-        if target.exists():
-            with _where_supported():
-                shutil.copymode(target, draft)
-        draft.replace(target)
+    write_together({path: [data]})
+
+
+def write_together(contents: Mapping[PathLike, Iterable[bytes]]) -> None:
+    """Files that belong together: none is replaced until all are on the disk."""
+    with ExitStack() as stack:
+        drafts = []
+        for path, parts in contents.items():
+            if path == STANDARD:
+                _write_to_standard_output(b"".join(parts))
+            elif is_stream(path):
+                with open(path, "wb") as stream:
+                    stream.writelines(parts)
+            else:
+                draft, target = stack.enter_context(_draft_of(path))
+                _fill(draft, target, parts)
+                drafts.append((draft, target))
+        for draft, target in drafts:
+            draft.replace(target)
+
+
+def _fill(draft: Path, target: Path, parts: Iterable[bytes]) -> None:
+    with draft.open("xb") as file:
+        file.writelines(parts)
+        file.flush()
+        with _where_supported():
+            os.fsync(file.fileno())
+    if target.exists():
+        with _where_supported():
+            shutil.copymode(target, draft)
 
 
 def check_output(path: PathLike, *inputs: object) -> None:

@@ -49,12 +49,11 @@ class Result:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended `run` or `pack`. `result` is what it would have returned at that moment."""
+    """Ctrl-C ended `run`, `pack` or `front`. `result` is what it would have returned then."""
 
     def __init__(self, result: Any) -> None:
-        super().__init__(
-            f"stopped at a gain of {figure(result.gain)}; see this exception's .result"
-        )
+        state = f"at a gain of {figure(result.gain)}" if hasattr(result, "gain") else "early"
+        super().__init__(f"stopped {state}; see this exception's .result")
         self.result = result
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -6,10 +6,10 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from coco.checksums import checksum, known_checksums
 from fuzz import CLEAN, as_json
 
 import coco
+from coco.checksums import checksum, known_checksums
 
 NAME = "cafe4_n3_uncorr_01"
 

@@ -15,6 +15,7 @@ from coco.cli import (
     bench_command,
     check_command,
     fetch_command,
+    front_command,
     generate_command,
     pack_command,
     plot_command,
@@ -26,6 +27,7 @@ from coco.errors import InputError
 
 COMMANDS = (
     solve_command,
+    front_command,
     check_command,
     pack_command,
     generate_command,

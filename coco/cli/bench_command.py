@@ -3,7 +3,7 @@
 import argparse
 from collections import Counter
 
-from coco.cli.common import DONE, SOME_RUNS_FAILED, Commands, add_command, tell
+from coco.cli.common import DONE, SOME_RUNS_FAILED, Commands, add_command, add_front_flags, tell
 from coco.errors import InputError, excerpt
 from coco.experiments.bench import bench
 
@@ -21,6 +21,8 @@ def add_to(commands: Commands) -> None:
     add("--algorithm", action="append", metavar="[LABEL=]A", help=ALGORITHM_HELP)
     add("--command", action="append", default=[], metavar="LABEL=TEMPLATE", help=COMMAND_HELP)
     add("--kill-after", type=float, metavar="S", help="for others' solvers (default: 2 limits + 5)")
+    add("--front", action="store_true", help="compare fronts, by their hypervolume")
+    add_front_flags(parser)
     add("--seeds", type=int, default=10, metavar="N", help="run seeds 1 to N (default: 10)")
     add("--time-limit", type=float, metavar="S", help="seconds per run (default: 10)")
     add("--max-iterations", type=int, metavar="N", help="per run")
@@ -42,6 +44,9 @@ def main(options: argparse.Namespace) -> int:
         out=options.out,
         algorithms=options.algorithm or ([] if commands else "auto"),
         commands=commands,
+        front=options.front,
+        size=options.size,
+        max_time=options.max_time,
         kill_after=options.kill_after,
         seeds=options.seeds,
         time_limit=options.time_limit,

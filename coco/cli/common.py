@@ -33,6 +33,19 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def add_run_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds (default: 10)")
+    add("--seed", type=int, metavar="N", help="default: a fresh one, which is reported")
+    add("--workers", type=int, metavar="K", help="threads (default: the CPUs available)")
+
+
+def add_front_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--size", type=int, metavar="N", help="the most solutions of a front (default: 100)")
+    add("--max-time", type=float, metavar="T", help="the hypervolume's reference time")
+
+
 def add_items_flag(parser: argparse.ArgumentParser) -> None:
     meanings = ", or ".join(MEANINGS.values())
     parser.add_argument("--items", choices=MEANINGS, help=f"if the file is ambiguous: {meanings}")

@@ -12,6 +12,7 @@ import numpy as np
 
 from coco.cli.common import DONE, Commands, add_command, add_items_flag, check_streams
 from coco.errors import InputError, located
+from coco.experiments.store import Folder
 from coco.files import check_output, write_atomically
 from coco.formats.instances import read
 from coco.formats.solutions import SolutionFile
@@ -21,14 +22,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 OF_A_SOLUTION = ("tour", "profitability")
-OF_EXPERIMENTS = ("convergence", "boxes", "ranks")
+OF_EXPERIMENTS = ("convergence", "boxes", "ranks", "front")
 DOTS_PER_INCH = 150
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "plot", "draw a solution, a run or an experiment", main)
+    parser = add_command(commands, "plot", "draw a solution, fronts, a run or an experiment", main)
     add = parser.add_argument
-    add("source", help="an instance, an experiment folder, a CSV of results, or solve's JSON")
+    add("source", help="an instance, an .f file, an experiment, a CSV of results, or solve's JSON")
     add("solution", nargs="*", metavar="more", help="the instance's solution, or more sources")
     add("--kind", choices=(*OF_A_SOLUTION, *OF_EXPERIMENTS), help="default: by the files")
     add("--instance", metavar="NAME", help="which instance of an experiment to draw")
@@ -52,24 +53,41 @@ def main(options: argparse.Namespace) -> int:
     return DONE
 
 
+def _kind_of(sources: list[str]) -> str:
+    if folders := list(filter(os.path.isdir, sources)):
+        return "front" if Folder(folders[0]).manifest()["settings"].get("front") else "convergence"
+    if sources[0].endswith((".f", ".x")) or os.path.isfile(f"{sources[0]}.f"):
+        return "front"
+    return "tour" if len(sources) > 1 else "convergence"
+
+
 def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
     from coco import plotting
+    from coco.plotting.experiment_pictures import draw_typical_fronts
 
     has_folder = any(map(os.path.isdir, sources))
-    kind = options.kind or ("tour" if len(sources) > 1 and not has_folder else "convergence")
+    kind = options.kind or _kind_of(sources)
     if kind in OF_A_SOLUTION:
         if len(sources) != 2:
             raise InputError(f"--kind {kind} needs an instance and one solution")
         instance = read(sources[0])
         draw = plotting.plot_tour if kind == "tour" else plotting.plot_profitability
         return draw(instance, SolutionFile(sources[1], options.items))
+    if kind == "front" and has_folder:
+        return draw_typical_fronts(sources, options.instance)
+    ax = None
+    if kind == "front":
+        is_named_twice = len({*map(os.path.basename, sources)}) < len(sources)
+        for source in sources:
+            ax = plotting.plot_front(source, ax, label=source if is_named_twice else None)
+        assert ax
+        return ax
     if kind == "ranks":
         return plotting.plot_ranks(sources)
     if kind == "boxes":
         return plotting.plot_boxes(sources, instance=options.instance)
     if has_folder:
         return plotting.plot_medians(sources, instance=options.instance)
-    ax = None
     for source in sources:
         try:
             run = json.loads("".join(read_blocks(source)))

@@ -11,6 +11,7 @@ from coco.cli.common import (
     add_instance,
     add_items_flag,
     add_json_flag,
+    add_run_flags,
     check_streams,
     show,
     tell,
@@ -28,11 +29,9 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "solve", "find a good solution", main)
     add_instance(parser)
     add = parser.add_argument
-    add("--time-limit", type=float, metavar="S", help="seconds (default: 10)")
+    add_run_flags(parser)
     add("--max-iterations", type=int, metavar="N", help="a budget that gives repeatable runs")
-    add("--seed", type=int, metavar="N", help="default: a fresh one, which is reported")
     add("--algorithm", default="auto", metavar="A", help=f"{', '.join(SOLVERS)} (default: auto)")
-    add("--workers", type=int, metavar="K", help="threads (default: the CPUs available)")
     add("--initial", metavar="FILE", help="a solution or a tour to start from")
     add_items_flag(parser)
     add("--output", metavar="SOL", help="keep the best solution in this file, or print it: -")

@@ -4,17 +4,19 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from typing import Any
 
 from coco.checks import seconds, whole_number
 from coco.errors import InputError
 from coco.experiments.cluster_pool import ClusterPool
-from coco.experiments.contenders import OURS, Algorithm, contenders_of
+from coco.experiments.contenders import OURS, Algorithm, Contender, contenders_of
 from coco.experiments.dispatcher import Dispatcher
 from coco.experiments.instance_files import checksum, find_instances
 from coco.experiments.job import Job
 from coco.experiments.local_pool import LocalPool
 from coco.experiments.store import Folder, Runs
 from coco.files import PathLike
+from coco.fronts.settings import check_max_time, check_size
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
 
@@ -31,6 +33,9 @@ def bench(
     jobs: int | None = None,
     scheduler: str | None = None,
     kill_after: float | None = None,
+    front: bool = False,
+    size: int | None = None,
+    max_time: float | None = None,
     progress: bool = False,
 ) -> Runs:
     """Make the runs that the folder `out` still lacks, and return all that it holds.
@@ -42,6 +47,9 @@ def bench(
     `algorithms` are our names, or functions `f(instance, *, time_limit, seed)`, or a dictionary
     by label. `commands` are templates by label, with {instance}, {seconds}, {seed} and {output}.
     Those that are not ours are killed after `kill_after` seconds (default: two limits, plus 5).
+
+    With `front`, the solvers give fronts. `size` and `max_time` are then as in `coco.front`, and on
+    the competition's instances they default to its own.
     """
     contenders = contenders_of(algorithms, commands, travels=scheduler is not None)
     seeds = whole_number(seeds, "seeds", 1)
@@ -52,7 +60,15 @@ def bench(
     if time_limit is None and any(one.kind != OURS for one in contenders):
         raise InputError("a function or a program needs a time limit")
     kill_after = None if kill_after is None else seconds(kill_after)
-    settings = {"time_limit": time_limit, "max_iterations": max_iterations, "workers": 1}
+    settings: dict[str, Any] = {
+        "time_limit": time_limit,
+        "max_iterations": max_iterations,
+        "workers": 1,
+    }
+    if front:
+        settings |= _front_settings(contenders, size, max_time, max_iterations)
+    elif size is not None or max_time is not None:
+        raise InputError("size and max_time are for fronts; add --front, or front=True")
     instances = find_instances([paths] if isinstance(paths, str | os.PathLike) else paths)
 
     folder = Folder(out)
@@ -76,3 +92,15 @@ def bench(
         finally:
             folder.write_table(runs := folder.runs())
     return runs
+
+
+def _front_settings(
+    contenders: list[Contender], size: int | None, max_time: float | None, iterations: int | None
+) -> dict[str, Any]:
+    ours = [one.details for one in contenders if one.kind == OURS]
+    if any(one["algorithm"] != "auto" for one in ours):
+        raise InputError("of our algorithms, only auto gives a front")
+    if iterations or any("max_iterations" in one for one in ours):
+        raise InputError("a front has a time limit, and no iterations")
+    size = None if size is None else check_size(size)
+    return {"front": True, "size": size, "max_time": check_max_time(max_time)}

@@ -27,7 +27,7 @@ OPTIONS: dict[str, Callable[[str], object]] = {
     "time_limit": lambda text: seconds(float(text)),
     "max_iterations": lambda text: whole_number(int(text), "max_iterations", 1),
 }
-PLACEHOLDERS = ("instance", "seconds", "seed", "output", "size")
+PLACEHOLDERS = ("instance", "seconds", "seed", "output", "size", "max_time")
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 LONGEST_LABEL = 60
 

@@ -83,7 +83,7 @@ def _ask_function(call: Call, instance: Instance, folder: Path, errors: IO[bytes
 def _ask_program(call: Call, instance: Instance, folder: Path, errors: IO[bytes]) -> Answer:
     output, printed = folder / "output", folder / "printed"
     values = {"instance": call.path, "seconds": f"{call.time_limit:.15g}", "seed": call.seed}
-    values |= {"output": output, **call.extras}
+    values |= {"output": output} | {name: value or "inf" for name, value in call.extras.items()}
     words = [
         PLACEHOLDER.sub(lambda match: str(values.get(match[1], match[0])), word)
         for word in call.contender.details["words"]

@@ -13,21 +13,20 @@ import sys
 import traceback
 import types
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import coco
+from coco.errors import InputError
 from coco.experiments.preloading import preload
+from coco.formats.instances import read
+from coco.solution import Solution
 
 
-def load(details: dict[str, Any]) -> Callable[..., object]:
-    function: Callable[..., object]
+def load(details: dict[str, Any]) -> Any:
     if "pickle" in details:
-        function = pickle.loads(base64.b64decode(details["pickle"]))
-        return function
+        return pickle.loads(base64.b64decode(details["pickle"]))
     if "module" in details:
         sys.path.append(os.getcwd())
         module = importlib.import_module(details["module"])
@@ -37,17 +36,16 @@ def load(details: dict[str, Any]) -> Callable[..., object]:
         module = types.ModuleType(path.stem if path.stem not in sys.modules else "user_solver")
         module.__file__, sys.modules[module.__name__] = str(path), module
         exec(compile(base64.b64decode(details["source"]), path, "exec"), vars(module))
-    function = getattr(module, details["name"])
-    return function
+    return getattr(module, details["name"])
 
 
 def arrays_of(answer: Any) -> dict[str, Any]:
     solution = getattr(answer, "solution", answer)
     if isinstance(solution, tuple | list) and len(solution) == 2:
-        solution = coco.Solution(*solution)
-    if not isinstance(solution, coco.Solution):
+        solution = Solution(*solution)
+    if not isinstance(solution, Solution):
         kinds = "a Solution, a Result or (tour, plan)"
-        raise coco.InputError(f"it returned {type(answer).__name__}, not {kinds}")
+        raise InputError(f"it returned {type(answer).__name__}, not {kinds}")
     claim = getattr(answer, "gain", None)
     return {
         "tour": solution.tour.tolist(),
@@ -58,7 +56,7 @@ def arrays_of(answer: Any) -> dict[str, Any]:
 
 
 def solve(request: dict[str, Any], folder: Path) -> list[dict[str, Any]]:
-    function, instance = load(request["details"]), coco.read(request["path"])
+    function, instance = load(request["details"]), read(request["path"])
     keywords = request["keywords"]
     if extras := request["extras"]:  # a function for fronts need not take them
         accepted = inspect.signature(function).parameters
@@ -77,7 +75,7 @@ def main() -> None:
             answer["solutions"] = solve(json.loads((folder / "request").read_text()), folder)
         except BaseException as error:
             frames = traceback.extract_tb(error.__traceback__)
-            ours = str(Path(coco.__file__).parent)
+            ours = str(Path(inspect.getfile(Solution)).parent)
             theirs = [frame for frame in frames if not frame.filename.startswith(ours)]
             place = (
                 f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""

@@ -8,13 +8,21 @@ import math
 import sys
 import warnings
 from dataclasses import asdict, replace
+from typing import Any
 
 from coco.errors import InfeasibleError
+from coco.experiments.competition import task_of
 from coco.experiments.contenders import OURS, Contender
-from coco.experiments.foreign import Call, ask
+from coco.experiments.foreign import Answer, Call, Failure, ask
 from coco.experiments.job import Job, Outcome
 from coco.experiments.preloading import preload
+from coco.formats.front_files import solution_bytes
 from coco.formats.instances import read
+from coco.front_runner import front
+from coco.fronts.archive import objectives, point_of
+from coco.fronts.hypervolume import choose, undominated
+from coco.fronts.settings import DEFAULT_SIZE
+from coco.instance import Instance
 from coco.runner import run
 from coco.solution import measure, solution_text
 
@@ -34,9 +42,7 @@ def solve_with_ours(job: Job) -> Outcome:
 
 
 def solve_with_theirs(job: Job) -> Outcome:
-    instance, limit = read(job.path), job.settings["time_limit"]
-    kill_after = job.kill_after or HANG_FACTOR * limit + HANG_SECONDS
-    answer = ask(Call(job.contender, job.path, job.seed, limit, kill_after, {}), instance)
+    answer = _ask(job, instance := read(job.path), {})
     (solution,) = answer.solutions
     gain = measure(instance, solution).gain
     if answer.claim is not None and not math.isclose(answer.claim, gain, rel_tol=CLAIM_ROUNDING):
@@ -46,9 +52,45 @@ def solve_with_theirs(job: Job) -> Outcome:
     return row, solution_text(solution)
 
 
+def find_front(job: Job) -> Outcome:
+    instance, settings = read(job.path), job.settings
+    task = None if settings["max_time"] else task_of(instance)
+    size = settings["size"] or (task.size if task else DEFAULT_SIZE)
+    max_time = task.box.nadir_time if task else settings["max_time"]
+    if job.contender.kind == OURS:
+        preload()
+        options = {n: (settings | job.contender.details)[n] for n in ("time_limit", "workers")}
+        found = front(instance, size, max_time, seed=job.seed, **options)
+        points, runtime = list(found._points), found.runtime
+    else:
+        answer = _ask(job, instance, {"size": size, "max_time": max_time})
+        if not answer.solutions:
+            raise Failure("its front is empty")
+        points, runtime = [point_of(instance, one) for one in answer.solutions], answer.runtime
+        points = [points[k] for k in undominated(*objectives(points))]
+        if len(points) > size:
+            warnings.warn(f"its front has over {size} solutions; the best are kept", stacklevel=1)
+            points = [points[k] for k in choose(*objectives(points), size, max_time)]
+    row = job.row(
+        runtime=runtime,
+        cities=len(instance.coordinates),
+        front=[[point.time, point.profit] for point in points],
+        hypervolume=task.box.share_of(*objectives(points)) if task else None,
+    )
+    items = len(instance.profits)
+    return row, b"".join(solution_bytes(point.tour, point.plan(items)) for point in points).decode()
+
+
+def _ask(job: Job, instance: Instance, extras: dict[str, Any]) -> Answer:
+    limit = job.settings["time_limit"]
+    kill_after = job.kill_after or HANG_FACTOR * limit + HANG_SECONDS
+    return ask(Call(job.contender, job.path, job.seed, limit, kill_after, extras), instance)
+
+
 def solve(job: Job) -> Outcome:
+    way = solve_with_ours if job.contender.kind == OURS else solve_with_theirs
     try:
-        row, text = (solve_with_ours if job.contender.kind == OURS else solve_with_theirs)(job)
+        row, text = (find_front if job.settings.get("front") else way)(job)
     except InfeasibleError as error:
         return job.row(error=f"infeasible: {error}"), ""
     except Exception as error:

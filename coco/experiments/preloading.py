@@ -4,5 +4,5 @@ import importlib
 
 
 def preload() -> None:
-    for name in ("numpy.ma", "numpy.random", "scipy.spatial"):
+    for name in ("moocore", "numpy.ma", "numpy.random", "scipy.spatial"):
         importlib.import_module(name)

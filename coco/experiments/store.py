@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from types import UnionType
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 from coco.display import html_rows
 from coco.errors import InputError, located
@@ -22,10 +22,8 @@ from coco.formats.spreadsheets import csv_text
 
 FORMAT = 1
 MANIFEST = "experiment.json"
-LATER_FIELDS: dict[str, Any] = {
-    "warning": "",
-    "overrun": False,
-}  # which the first release did not write
+# The first release did not write these.
+LATER_FIELDS: dict[str, Any] = {"warning": "", "overrun": False, "hypervolume": None, "front": None}
 UNSAFE_IN_NAMES = re.compile(r"^\.|[^\w .,=+()-]")
 COLUMNS = (
     "instance",
@@ -41,6 +39,7 @@ COLUMNS = (
     "format",
     "warning",
     "overrun",
+    "hypervolume",
 )
 
 
@@ -63,6 +62,10 @@ class Run:
     history: list[list[float]] = field(default_factory=list, repr=False)
     warning: str = ""  # all that the run gave, one to a line
     overrun: bool = False  # it took longer than its limit, plus 2%, plus 0.3 s
+    # A run for a front has no gain, but its (time, profit) points. On the competition's instances
+    # it has the competition's hypervolume. Elsewhere that depends on its rivals: see `report`.
+    hypervolume: float | None = None
+    front: list[list[float]] | None = field(default=None, repr=False)
 
 
 class Runs(list[Run]):
@@ -136,7 +139,7 @@ class Folder:
         folder.mkdir(parents=True, exist_ok=True)
         stem = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}"
         if solution:
-            write_atomically(folder / f"{stem}.sol", solution)
+            write_atomically(folder / f"{stem}.{'x' if run.front else 'sol'}", solution)
         _dump(folder / f"{stem}.json", asdict(run))
 
     def write_table(self, runs: list[Run]) -> None:
@@ -169,14 +172,16 @@ class Folder:
         if not (self.path / MANIFEST).exists():
             return {}
         manifest = self.manifest()
-        for name, value in settings.items():
-            if (stored := manifest["settings"].get(name)) != value:
+        for name in manifest["settings"] | settings:
+            if (stored := manifest["settings"].get(name)) != (value := settings.get(name)):
                 cause = f"its runs have {name} {stored}, not {value}; choose another folder"
                 raise InputError(located(self.path, None, cause))
         known: dict[str, str] = manifest["instances"]
         for name, checksum in checksums.items():
             # A file that never gave a result may be mended.
-            is_solved = any((self.path / "runs" / name).glob("*.sol"))
+            is_solved = any(
+                p.suffix in (".sol", ".x") for p in (self.path / "runs" / name).glob("*")
+            )
             if is_solved and known.get(name, checksum) != checksum:
                 cause = f"its runs of {name} were made on a different file; choose another folder"
                 raise InputError(located(self.path, None, cause))
@@ -188,8 +193,8 @@ def read_run(path: Path) -> Run:
     values = {}
     for column in fields(Run):
         kind: Any = column.type
-        if not isinstance(kind, UnionType):
-            kind = get_origin(kind) or kind
+        options = get_args(kind) if isinstance(kind, UnionType) else [kind]
+        kind = tuple(get_origin(option) or option for option in options)
         if not isinstance(stored.get(column.name, ...), kind):
             raise InputError(located(path, None, f"{column.name} is missing or damaged"))
         values[column.name] = stored[column.name]

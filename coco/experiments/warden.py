@@ -39,7 +39,7 @@ class Warden:
         for group in self._groups:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(group, signal.SIGKILL)
-        for _ in range(100):  # again, for those that were born meanwhile
+        for _round in range(100):  # again, for those that were born meanwhile
             for member in family:
                 with suppress(psutil.Error):
                     member.kill()

@@ -8,6 +8,7 @@ import numpy as np
 from coco.arrays import Ints
 from coco.errors import InputError, excerpt, located
 from coco.files import PathLike
+from coco.formats._scanner import scan_rows
 
 FLAGS = re.IGNORECASE | re.MULTILINE
 COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", FLAGS)
@@ -22,7 +23,7 @@ SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([-+.\w]+)\)|\b(?:np|numpy)\.(True|Fa
 WRAPPING = re.compile(r"(?:\b\w+\.)?\b(?:array|tensor)(?=\()|\b(?:dtype=[\w.']+|shape=\(\d+,\))")
 INNER_LIST = re.compile(r"[\[(]([^\[\]()]*)([\])]|\Z)")
 OUTSIDE_LISTS = re.compile(r"[^\s,\[\]()][^\n\[\]()]*")
-NOT_PLAIN = re.compile(r"[^0-9 \t\n]|[0-9]{16}")
+NOT_PLAIN = re.compile(r"[^0-9 \t\n]")
 BITS = re.compile(r"[01]+")
 LARGEST_NUMBER = 1e15
 
@@ -39,8 +40,9 @@ class Listing:
 
 class Lister:
     def __init__(self, path: PathLike, text: str, cities: int) -> None:
-        self.path, self.cities = path, cities
-        self.text = COMMENT_LINE.sub("", text).rstrip().rstrip("\x1a")
+        self.path, self.cities, self._counted = path, cities, (0, 1)
+        self._is_plain = not NOT_PLAIN.search(text)  # which spares a front's file many passes
+        self.text = (text if self._is_plain else COMMENT_LINE.sub("", text)).rstrip().rstrip("\x1a")
         if "(" in self.text or "_" in self.text:
             self.text = WRAPPING.sub("", SCALAR.sub(lambda m: m[1] or m[2], self.text))
 
@@ -48,11 +50,11 @@ class Lister:
         """A tour, then its plan if there is one, and so on for each solution."""
         if not self.text.strip():
             raise self._error(0, "the file is empty")
-        if TOUR_SECTION.search(self.text):
+        if not self._is_plain and TOUR_SECTION.search(self.text):
             return self._sections()
-        if TOUR_LABEL.search(self.text):
+        if not self._is_plain and TOUR_LABEL.search(self.text):
             return self._labelled()
-        found = self._bracketed() if re.search(r"[\[(]", self.text) else self._bare()
+        found = self._bracketed() if "[" in self.text or "(" in self.text else self._bare()
         if len(found) > 1 and len(found) % 2:
             line = self.text.split("\n")[found[-1].line - 1]
             cause = f"{excerpt(line)} follows the picked items"
@@ -147,8 +149,10 @@ class Lister:
             if len(word) > 15 or word != str(int(word)) or word != words[0]:
                 return Listing(line, np.frombuffer(word.encode(), np.int8) - ord("0"), "bits")
             return Listing(line, np.array([int(word)]), form, word)
-        if not NOT_PLAIN.search(part):
-            return Listing(line, np.fromstring(part, np.int64, sep=" ")[: len(words)], form)
+        if words and not NOT_PLAIN.search(part):
+            plain = scan_rows(f"{part}\n".encode(), 0)[0]
+            if (top := plain.max()) <= LARGEST_NUMBER:
+                return Listing(line, plain.astype(np.int8 if top <= 1 else np.int64), form)
         if words and all(word.lower() in ("true", "false") for word in words):
             return Listing(line, np.array([word.lower() == "true" for word in words], int), "bits")
         numbers = [self._whole(m[0], start + m.start()) for m in re.finditer(r"\S+", part)]
@@ -167,7 +171,10 @@ class Lister:
         return int(number)
 
     def _line(self, place: int) -> int:
-        return self.text.count("\n", 0, place) + 1
+        """Counts on from the last place asked, since a front's file can be very long."""
+        start, line = self._counted if place >= self._counted[0] else (0, 1)
+        self._counted = place, line + self.text.count("\n", start, place)
+        return self._counted[1]
 
     def _error(self, place: int, cause: str) -> InputError:
         return InputError(located(self.path, self._line(place), cause))

@@ -20,7 +20,7 @@ from coco.solution import Solution, check_tour, measure
 # A file may hold this many characters per city and item, and this many besides.
 CHARACTERS_PER_NUMBER = 32
 FREE_CHARACTERS = 1 << 20
-MOST_CHARACTERS = 1 << 28  # of a file of many solutions
+MOST_CHARACTERS = 1 << 31  # of a file of many solutions
 
 
 class HasSolution(Protocol):

@@ -20,10 +20,11 @@ import numpy as np
 SHELF = np.dtype([(name, "f8") for name in ("lowest_taken", "highest_left", "weight", "profit")])
 
 cdef enum:
-    SECANT_SHOTS = 6    # then bisection, which a step in the plans cannot mislead
+    SECANT_SHOTS = 6    # then every other one bisects, which no step in the plans can mislead
     MOST_SHOTS = 200
     TIE_SHOTS = 40
     TIE_ITEMS = 4       # a step of this many of the heaviest items is taken for a tie
+cdef double STEEPEST = 100
 cdef double PROBE = 0.03    # the share by which calibrate() moves the first price
 
 
@@ -55,7 +56,7 @@ cdef class Prices:
         # Every first price under `low` is too low, and none over `high` is needed.
         cdef double low = 0, high = INFINITY, margin, last_price = 0, last_margin = 0
         cdef double price = self.start_price if self.start_price > 0 else self.typical_ratio
-        cdef double too_heavy = 0
+        cdef double least_step, too_heavy = 0, steepness = self.steepness
         cdef Walk walk, best = Walk(1e300, 0, 0, 0, 0, 0, 0)
         cdef int shot
         for shot in range(MOST_SHOTS):
@@ -72,18 +73,23 @@ cdef class Prices:
                     else min(walk.rise, -walk.last_price))
             if high - low <= precision * high < INFINITY:
                 break
-            if 0 < shot < 3 and (margin - last_margin) * (price - last_price) > 0:
-                self.steepness = min(20.0, max(0.2, (margin - last_margin) * price
-                                               / (price - last_price)))
+            # Far too low a price takes everything, and its margin says nothing of the slope.
+            if shot and (margin - last_margin) * (price - last_price) > 0 and (
+                    min(margin, last_margin) > -1):
+                steepness = min(STEEPEST, max(1 / STEEPEST, (margin - last_margin) * price
+                                              / (price - last_price)))
+                self.steepness = steepness if shot == 1 else self.steepness
             last_price, last_margin = price, margin
-            price *= 1 - max(-1.0, min(0.5, (margin - 0.5 * precision) / self.steepness))
+            price *= 1 - max(-0.5, min(0.5, (margin - 0.5 * precision) / steepness))
+            least_step = 0.1 * precision * 4.0 ** min(shot, 20)  # until there is a bracket
             if high == INFINITY:
-                price = max(price, low * (1 + 0.5 * precision * 4.0 ** min(shot, 20)))
-            elif shot >= SECANT_SHOTS and low == 0:
-                price = high / 16
-            elif shot >= SECANT_SHOTS or not low < price < high:
-                price = 0.5 * (low + high) if high < 4 * low or low == 0 else sqrt(low) * sqrt(high)
-        if too_heavy - best.load > TIE_ITEMS * self.heaviest and high < INFINITY:
+                price = max(price, low * (1 + least_step))
+            elif low == 0:
+                price = min(price, high / (1 + least_step))
+            elif not low < price < high or margin <= -1 or shot >= SECANT_SHOTS and shot % 2:
+                price = sqrt(low) * sqrt(high)
+        if high < INFINITY and too_heavy - best.load > (
+                TIE_ITEMS * self.heaviest + STEEPEST * precision * self.route.problem.load_limit):
             price = min(best.first_price, high * (1 + precision))
             best = self._split_tie(price, price - low * (1 - precision))
         elif margin < 0:

@@ -10,11 +10,13 @@ if _find_spec("matplotlib") is None:
 
 from coco.plotting.convergence import plot_convergence
 from coco.plotting.experiment_pictures import plot_boxes, plot_medians, plot_ranks
+from coco.plotting.front_pictures import plot_front
 from coco.plotting.tour_pictures import plot_profitability, plot_tour
 
 __all__ = [
     "plot_boxes",
     "plot_convergence",
+    "plot_front",
     "plot_medians",
     "plot_profitability",
     "plot_ranks",

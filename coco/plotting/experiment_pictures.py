@@ -9,6 +9,7 @@ from coco.errors import InputError
 from coco.experiments.store import Run
 from coco.plotting.canvas import axes_or_new
 from coco.plotting.convergence import frame_the_climb
+from coco.plotting.front_pictures import plot_front
 from coco.reports.comparisons import ranking, samples_of
 from coco.reports.sources import Sources, collect
 
@@ -40,6 +41,19 @@ def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | No
     return ax
 
 
+def draw_typical_fronts(sources: Sources, instance: str | None) -> Axes:
+    """For each algorithm, the front of its run with the median hypervolume."""
+    instance, rivals = _rivals(sources, instance)
+    ax = None
+    for name, runs in rivals.items():
+        if front := sorted(runs, key=lambda run: run.gain or 0)[len(runs) // 2].front:
+            ax = plot_front(front, ax, label=name)
+    if ax is None:
+        raise InputError(f"the runs of {instance} have no fronts")
+    ax.set_title(instance, parse_math=False)
+    return ax
+
+
 def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
     """A box of each algorithm's gains on one instance.
 
@@ -56,18 +70,18 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
                 gaps = 100 * (np.array(gains) - best[name]) / (abs(best[name]) or 1)
                 values.setdefault(algorithm, []).extend(gaps)
     else:
-        title, label = _chosen(runs, instance), "gain"
+        title, label = _chosen(runs, instance), "hypervolume" if runs[0].front else "gain"
         values = samples[title]
     names = sorted(values, key=lambda name: float(np.median(values[name])))
     ax = axes_or_new(ax, (7, 1.3 + 0.45 * len(names)))
-    style = {"boxprops": {"facecolor": "#c6dbef"}, "medianprops": {"color": "black"}}
     ax.boxplot(
         [values[name] for name in names],
         orientation="horizontal",
         widths=0.6,
         patch_artist=True,
         flierprops={"markersize": 3},
-        **style,
+        boxprops={"facecolor": "#c6dbef"},
+        medianprops={"color": "black"},
     )
     ax.set_yticks(range(1, len(names) + 1), names, parse_math=False)
     ax.ticklabel_format(axis="x", useOffset=False)

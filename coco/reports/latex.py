@@ -129,7 +129,7 @@ def _halves(table: Table) -> list[Table]:
 def _escaped(text: str) -> str:
     """It may break after an underscore or a slash, and inside any long word."""
     pieces = re.findall(
-        rf"[^\s_/-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|.",
+        rf"[^\s_/MW@-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|.",
         "".join(map(_typesettable, unicodedata.normalize("NFC", printable(text)))),
     )
     escaped = ""
@@ -141,7 +141,7 @@ def _escaped(text: str) -> str:
 
 def _typesettable(character: str) -> str:
     """pdflatex stops at most of Unicode, so that is shown by its code."""
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     is_known = base.isascii() and set(marks) <= ACCENTS and ord(character) < 0x180
     return (
         character if is_known or character in "ßøØæÆłŁ\N{DAGGER}" else f"[U+{ord(character):04X}]"

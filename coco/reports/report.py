@@ -4,6 +4,7 @@ from dataclasses import astuple, fields, replace
 from statistics import fmean
 
 from coco.errors import InputError
+from coco.experiments import competition
 from coco.experiments.store import Run
 from coco.figures import figure
 from coco.formats.spreadsheets import csv_text
@@ -61,7 +62,7 @@ def report(folder: Sources, *, format: str = "text") -> str:
     collection = collect(folder)
     scores = [
         replace(score, verified=score.algorithm not in collection.unverified)
-        for score in score_all(collection.runs)
+        for score in score_all(collection.runs, collection.has_fronts)
     ]
     if format == "csv":
         return csv_text([field.name for field in fields(Score)], [astuple(s) for s in scores])
@@ -74,10 +75,9 @@ def report(folder: Sources, *, format: str = "text") -> str:
 def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
     runs = [replace(run, algorithm=collection.marked(run.algorithm)) for run in collection.runs]
     scores = [replace(score, algorithm=collection.marked(score.algorithm)) for score in scores]
-    sources = "; ".join(f"{name}: {title}" for name, title in SOURCES.items())
     method = "".join(f" Settings: {method}." for method in collection.methods)
     return [
-        _listing("Gain", f"Sample standard deviation.{method}", scores, GAIN_COLUMNS),
+        (_hypervolumes if collection.has_fronts else _gains)(scores, method),
         _rdi_table(scores),
         *_comparisons(runs),
         _listing(
@@ -94,13 +94,7 @@ def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
             scores,
             SEARCH_COLUMNS,
         ),
-        _listing(
-            "Gap of the mean to published values",
-            "Own mean is that algorithm's in Namazi 2019. Published values come from other "
-            f"machines, mostly at 600 s. {sources}.",
-            scores,
-            GAP_COLUMNS,
-        ),
+        (_gaps_of_fronts if collection.has_fronts else _gaps)(scores),
         Table(
             "Failed runs",
             "They are left out of all figures. Running the bench again tries them again.",
@@ -118,6 +112,38 @@ def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
             ],
         ),
     ]
+
+
+def _gains(scores: list[Score], method: str) -> Table:
+    return _listing("Gain", f"Sample standard deviation.{method}", scores, GAIN_COLUMNS)
+
+
+def _hypervolumes(scores: list[Score], method: str) -> Table:
+    note = (
+        "It stands in for the gain in all tables. On the competition's instances it is the "
+        "competition's. Elsewhere it is a share of the box that all runs' fronts span, up to the "
+        f"maximum time, or else a tenth beyond the slowest. Sample standard deviation.{method}"
+    )
+    columns = [(head, name, ".6f" if form == AMOUNT else form) for head, name, form in GAIN_COLUMNS]
+    return _listing("Hypervolume", note, scores, columns)
+
+
+def _gaps(scores: list[Score]) -> Table:
+    note = (
+        "Own mean is that algorithm's in Namazi 2019. Published values come from other machines, "
+        f"mostly at 600 s. {_cited(SOURCES)}"
+    )
+    return _listing("Gap of the mean to published values", note, scores, GAP_COLUMNS)
+
+
+def _gaps_of_fronts(scores: list[Score]) -> Table:
+    note = f"Published values took up to five hours. {_cited(competition.SOURCES)}"
+    columns = [("Gap %", "gap_to_record", "+.2f"), ("Best", "record", ".6f"), GAP_COLUMNS[-1]]
+    return _listing("Gap of the mean to the best published value", note, scores, columns)
+
+
+def _cited(sources: dict[str, str]) -> str:
+    return "; ".join(f"{name}: {title}" for name, title in sources.items()) + "."
 
 
 def _comparisons(runs: list[Run]) -> list[Table]:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
+from coco.experiments.competition import tasks
 from coco.experiments.store import Run
 from coco.reports.published import PUBLISHED_ALGORITHMS, published_values
 from coco.reports.rank_tests import holm, rank_sum
@@ -40,14 +41,14 @@ class Score:
     verified: bool = True
 
 
-def score_all(runs: list[Run]) -> list[Score]:
+def score_all(runs: list[Run], of_fronts: bool = False) -> list[Score]:
     grouped: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         grouped[run.instance][run.algorithm].append(run)
-    return [score for rivals in grouped.values() for score in _score_instance(rivals)]
+    return [score for rivals in grouped.values() for score in _score_instance(rivals, of_fronts)]
 
 
-def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
+def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score]:
     gains = {name: [r.gain for r in runs if r.gain is not None] for name, runs in rivals.items()}
     ranked = sorted(filter(None, gains.values()), key=fmean, reverse=True)
     everything = [gain for sample in ranked for gain in sample]
@@ -67,6 +68,11 @@ def _score_instance(rivals: dict[str, list[Run]]) -> list[Score]:
         published = published_values().get(instance, {})
         if cities and published.get("cities") != str(cities):  # a plain table gives no size
             published = {}
+        if of_fronts:
+            task = tasks().get(instance) if any(run.hypervolume for run in runs) else None
+            published = (
+                {"record": str(task.best), "record_source": task.best_source} if task else {}
+            )
         scores.append(
             Score(
                 instance,

@@ -5,15 +5,21 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
+
+import numpy as np
 
 from coco.errors import InputError, located
 from coco.experiments.instance_files import EXTENSIONS
 from coco.experiments.store import Folder, Run
 from coco.files import PathLike
 from coco.formats.results_csv import read_results
+from coco.fronts.hypervolume import Box, undominated
 
 Sources = PathLike | Iterable[PathLike]
+BEYOND = 0.1
 UNVERIFIED = "\N{DAGGER}"
 
 
@@ -22,6 +28,7 @@ class Collection:
     runs: list[Run] = field(default_factory=list)
     unverified: set[str] = field(default_factory=set)  # algorithms
     methods: list[str] = field(default_factory=list)  # one for each folder
+    has_fronts: bool = False  # then each run's hypervolume stands in for its gain
 
     def marked(self, algorithm: str) -> str:
         return algorithm + UNVERIFIED * (algorithm in self.unverified)
@@ -34,12 +41,16 @@ def collect(sources: Sources) -> Collection:
         raise InputError("name at least one experiment folder or table of results")
     collection, conditions = Collection(), dict[str, object]()
     checksums: dict[str, str] = {}
+    goals = set()
     for path in {os.path.realpath(path): path for path in given}.values():
         if is_folder := os.path.isdir(path):
             runs, manifest = list(Folder(path).runs()), Folder(path).manifest()
             if not runs:
                 raise InputError(located(path, None, "the experiment has no runs yet"))
             _compare_files(path, manifest["instances"], checksums)
+            goals.add(
+                (manifest["settings"].get("front", False), manifest["settings"].get("max_time"))
+            )
             collection.methods.append(_method(manifest["settings"], runs))
         else:
             runs, manifest = _table(path), {"settings": path}
@@ -59,7 +70,33 @@ def collect(sources: Sources) -> Collection:
             collection.runs += (replace(run, algorithm=label) for run in own)
             collection.unverified |= set() if is_folder else {label}
     collection.runs.sort(key=lambda run: (run.instance, run.algorithm, run.seed))
+    if len(goals) > 1:
+        raise InputError("fronts can be compared only with fronts of the same max_time")
+    collection.has_fronts, max_time = goals.pop() if goals else (False, None)
+    if collection.has_fronts:
+        collection.runs = _with_hypervolumes(collection.runs, max_time)
     return collection
+
+
+def _with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
+    """The competition's, or else within the box that the instance's undominated points span."""
+    scored = []
+    for _, group in groupby(runs, attrgetter("instance")):
+        rivals = list(group)
+        if points := [point for run in rivals for point in run.front or []]:
+            times, profits = np.array(points).T
+            slowest = times[undominated(times, profits)[-1]]
+            # A little beyond it, so that the richest point counts too.
+            box = Box(
+                times.min(),
+                profits.max(),
+                max_time or slowest + BEYOND * (slowest - times.min() or slowest),
+            )
+        for run in rivals:
+            if run.front and run.hypervolume is None:
+                run = replace(run, gain=box.share_of(*np.array(run.front).T))
+            scored.append(run if run.hypervolume is None else replace(run, gain=run.hypervolume))
+    return scored
 
 
 def _table(path: PathLike) -> list[Run]:

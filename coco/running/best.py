@@ -15,7 +15,7 @@ from coco.solution import Solution, measure
 
 
 class Savable(Protocol):
-    def write(self, path: PathLike) -> None: ...
+    def write(self, path: PathLike, /) -> None: ...
 
 
 class BestSoFar(ABC):

@@ -3,6 +3,7 @@
 import tempfile
 import time
 import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from coco.files import PathLike, check_output, is_stream
@@ -13,17 +14,23 @@ SAVE_SHARE = 0.02  # large files pause longer, so that saving takes at most this
 
 
 class OutputFile:
-    def __init__(self, path: PathLike, source: object = None) -> None:
-        check_output(path, source)
+    def __init__(
+        self, path: PathLike, source: object = None, files: Iterable[PathLike] = ()
+    ) -> None:
+        """`files` are what a save writes, if that is not the path itself."""
+        for file in files or [path]:
+            check_output(file, source)
         self._path = path if is_stream(path) else Path(path).absolute()
         self._saved: Savable | None = None
-        self._next_save = 0.0
+        self._next_save = self._save_seconds = 0.0
         self._has_warned = False
 
-    def update(self, best: Savable) -> None:
-        """Save now and then. A failure is worth a warning, not the run."""
+    def update(self, present: Callable[[], Savable], seconds_left: float) -> None:
+        """Save now and then, if there is time. A failure is worth a warning, not the run."""
         started = time.monotonic()
-        if best is self._saved or started < self._next_save or is_stream(self._path):
+        if started < self._next_save or is_stream(self._path):
+            return
+        if (best := present()) is self._saved or seconds_left < 2 * self._save_seconds:
             return
         try:
             best.write(self._path)
@@ -32,7 +39,8 @@ class OutputFile:
             if not self._has_warned:
                 warnings.warn(f"cannot save yet, will try again: {error}", stacklevel=2)
             self._has_warned = True
-        self._next_save = started + max(SAVE_SECONDS, (time.monotonic() - started) / SAVE_SHARE)
+        self._save_seconds = time.monotonic() - started
+        self._next_save = started + max(SAVE_SECONDS, self._save_seconds / SAVE_SHARE)
 
     def finish(self, best: Savable) -> None:
         """Save for the last time. If that fails, try the temporary folder, and say so."""
@@ -48,8 +56,8 @@ class OutputFile:
 
 def _rescue(best: Savable) -> str:
     try:
-        path = Path(tempfile.mkdtemp(prefix="coco-"), "best.sol")
-        best.write(path)
+        folder = Path(tempfile.mkdtemp(prefix="coco-"))
+        best.write(folder / "best")
     except OSError:
         return ""
-    return f"; the best solution is in {path}"
+    return f"; the best solution is in {' and '.join(sorted(map(str, folder.iterdir())))}"

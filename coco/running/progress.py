@@ -1,5 +1,6 @@
 """One line that shows how work is going: tqdm's, so a widget in a notebook that has them."""
 
+import os
 import sys
 import warnings
 from contextlib import suppress
@@ -40,6 +41,9 @@ def _new_bar(text: str, has_end: bool) -> Any:
         from tqdm.auto import tqdm
 
     is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    # tqdm shows nothing on a terminal that reports no size, as in some containers.
+    has_no_size = sys.stderr.isatty() and not os.get_terminal_size(sys.stderr.fileno()).lines
+    size = {"ncols": 79, "nrows": 24} if has_no_size else {}
     # Without its monitor, tqdm leaves no thread behind.
     plain: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
     return plain(
@@ -47,6 +51,7 @@ def _new_bar(text: str, has_end: bool) -> Any:
         total=1.0,
         bar_format="{desc} |{bar}|" if has_end and is_watched else "{desc}",
         leave=False,
+        **size,
         miniters=0,
         mininterval=REDRAW_SECONDS if is_watched else LOG_SECONDS,
     )

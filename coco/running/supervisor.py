@@ -140,7 +140,7 @@ class Supervisor:
     def _report(self) -> None:
         self._pass_on_warnings()
         if self.output and not self.search.stop.due:
-            self.output.update(self.best.savable())
+            self.output.update(self.best.savable, self.search.stop.seconds_left)
         left = self.search.stop.seconds_left
         spent = time.monotonic() - self.started
         clock = duration(spent) + (f", {duration(left)} left" if left < math.inf else "")

@@ -16,13 +16,13 @@ import numpy as np
 cdef enum:
     # Steps of a chain, and how many are tried at its first depth; one fewer at each further one.
     # Deeper and wider finds more, and leaves time for fewer kicks. It pays for long edges.
-    DEPTH = 50
+    DEPTH = 16
     WIDEST = 4
-    PLAIN_DEPTH = 10
+    PLAIN_DEPTH = 8
     PLAIN_WIDTH = 2
     AIM = 20            # random edges, of which a kick starts at the most wasteful
     MOST_NEIGHBOURS = 10
-    WALK = 10           # steps of the random walk between the cuts of a kick
+    WALK = 25           # steps of the random walk between the cuts of a kick
     JOURNAL = 20_000    # reversals after one kick
 
 cdef double LONG_EDGE = 1.5  # times the way to the farthest neighbour
@@ -53,6 +53,7 @@ cdef class LinKernighan:
     cdef int joined[2 * DEPTH]      # the two cities of each new edge
     cdef int freed[DEPTH]
     cdef int depth, widest
+    cdef bint is_kicking            # the first descent is in a hurry, and tries less
     cdef int flips, best_flips, best_steps
     cdef double best_gain
 
@@ -74,10 +75,11 @@ cdef class LinKernighan:
                 self.position[self.tour[k]] = k
                 self.wake(k)
                 length += self.problem.distance(self.tour[k], self.tour[(k + 1) % self.cities])
-            self.noise = 1e-13 * length
+            self.noise, self.is_kicking = 1e-13 * length, False
             while self.queue_size and self.cities >= 4 and not stop.reached():
                 self.journal_size = 0
                 self.descend(64)
+            self.is_kicking = True
             while kicks > 0 and self.cities >= 8 and not stop.reached():
                 kicks, self.journal_size = kicks - 1, 0
                 change = self.kick()
@@ -114,7 +116,8 @@ cdef class LinKernighan:
         cdef bint is_long = gain > LONG_EDGE * self.lengths[self.last_slot(head) - 1]
         self.depth = DEPTH if is_long else PLAIN_DEPTH
         self.widest = WIDEST if is_long else PLAIN_WIDTH
-        return self.extend(0, head, gain) or is_long and self.extend_by_insertion(head, gain)
+        return self.extend(0, head, gain) or (
+            (is_long or self.is_kicking) and self.extend_by_insertion(head, gain))
 
     cdef bint extend(self, int depth, int head, double gain) noexcept nogil:
         # Returns whether the chain has gained at any depth.

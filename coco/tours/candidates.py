@@ -14,8 +14,9 @@ from coco.tours._kd_tree import KdTree
 # Where the plane is only a likeness of the distances, these make up for its errors.
 GEO_NEAREST = 10
 MATRIX_NEAREST = 5
+FEW_SHARED = 0.98  # with more places per city than this, nudging them apart will do
 TREE_NEAREST = 32  # the most that the k-d tree finds
-QUICK_NEAREST = 4  # besides the nearest in each quadrant
+QUICK_NEAREST = 2  # besides the nearest in each quadrant
 # Of a typical core.
 SCIPY_IMPORT_SECONDS = 0.5
 DELAUNAY_SECONDS = 3e-5  # per city
@@ -46,23 +47,45 @@ def unit_square(coordinates: ArrayLike) -> Floats:
 
 def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False) -> Candidates:
     """Each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest` ones."""
-    points = unit_square(problem.point)
     if problem.instance.distance_type == "GEO":
         nearest = max(nearest, GEO_NEAREST)
+    links = [_pairs_by_place(np.asarray(problem.point), nearest, quickly)]
+    if problem.instance.distances is not None:
+        links.append(closest_pairs(problem, max(nearest, MATRIX_NEAREST)))
+    return Candidates(*neighbour_lists(problem, *_joined(links)))
+
+
+def _pairs_by_place(points: Floats, nearest: int, quickly: bool) -> tuple[Ints, Ints]:
+    """Cities that share a place would be each other's only neighbours, so places are linked."""
+    by_place = np.argsort(places := points[:, 0] + 1j * points[:, 1], kind="stable")
+    first = np.flatnonzero(np.append(True, np.diff(places[by_place]) != 0))
+    if len(first) > FEW_SHARED * len(points) or nearest >= len(points) - 1:
+        return _pairs(unit_square(points), nearest, quickly)
+    sizes = np.diff(first, append=len(points))
+    a, b = _pairs(unit_square(points[by_place[first]]), nearest, quickly)
+    # Each city of a place gets one city of the other, and its own place is a chain.
+    a, b, rank = (np.repeat(side, sizes[a]) for side in (a, b, np.cumsum(sizes[a]) - sizes[a]))
+    rank = np.arange(len(rank)) - rank
+    inside = np.setdiff1d(np.arange(len(points)), first)
+    tails = np.concatenate([first[a] + rank, inside])
+    heads = np.concatenate([first[b] + rank % sizes[b], inside - 1])
+    return by_place[tails], by_place[heads]
+
+
+def _pairs(points: Floats, nearest: int, quickly: bool) -> tuple[Ints, Ints]:
     links = [] if quickly else [_delaunay_pairs(points)]
     if quickly or nearest:
         # Rows and columns, as on a circuit board, would lie on the quadrants' borders and fill all
         # four. Turned by 45 degrees, they leave two for links across.
         x, y = points.T
-        links.append(
-            KdTree(np.column_stack([x + y, x - y])).pairs(
-                nearest or QUICK_NEAREST, by_quadrant=quickly
-            )
-        )
-    if problem.instance.distances is not None:
-        links.append(closest_pairs(problem, max(nearest, MATRIX_NEAREST)))
+        tree = KdTree(np.column_stack([x + y, x - y]))
+        links.append(tree.pairs(nearest or QUICK_NEAREST, by_quadrant=quickly))
+    return _joined(links)
+
+
+def _joined(links: list[tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
     tails, heads = (np.concatenate(side, dtype=np.intp) for side in zip(*links, strict=True))
-    return Candidates(*neighbour_lists(problem, tails, heads))
+    return tails, heads
 
 
 def nearest_cities(problem: Problem, count: int) -> Ints:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from coco._control import Random
+from coco._core import Route
 from coco.arrays import Ints
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates
@@ -23,6 +24,9 @@ EFFORTS = (
     Effort(ascent_period=30, move_depth=3, trials=1),
     Effort(ascent_period=0, move_depth=3, trials=1),
 )
+THOROUGH = Effort(ascent_period=30, move_depth=5, trials=5, extra_candidates=2)
+THOROUGH_FACTOR = 6  # how many times a quick tour's time it takes, and the kicks after it
+MOST_KICKS = 20  # per city, for the shortest tour
 CONSTRUCTIONS = ("GREEDY", "WALK", "NEAREST-NEIGHBOR", "QUICK-BORUVKA", "BORUVKA")
 # When LKH repeats a tour, the map is blurred: by this share of the cities' spacing at first, twice
 # as much at each repeat, and a little less after each new tour.
@@ -42,6 +46,7 @@ class StartTours:
         self._seen: set[bytes] = set()  # our own, as other threads' would depend on timing
         self._blur = 0.0
         self._was_late = False
+        self.from_lkh = 0  # tours so far
 
     def __enter__(self) -> None:
         pass
@@ -52,6 +57,21 @@ class StartTours:
     def first(self, patience: float = math.inf) -> Ints:
         """A sound tour at once, with no library and no kicks."""
         return self._own(self._map.candidates(quickly=True), 0, patience)
+
+    def shortest(self, start: Ints, seconds: float, kicks: float = math.inf) -> Ints:
+        """Kick this tour for that long, or LKH's if the time pays for one and it is shorter."""
+        stop, problem = self._map.stop.within(seconds), self._map.problem
+        tours: list[Ints | None] = [start]
+        if self._is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= problem.cities:
+            tours.append(self._from_lkh(THOROUGH, seconds / LKH_MARGIN))
+        best = min(
+            (t for t in tours if t is not None), key=lambda t: np.sum(Route(problem, t).edge_length)
+        )
+        search = LinKernighan(
+            problem, self._map.candidates(), Random(int(self._random.integers(2**63)))
+        )
+        tour = search.improve(best, int(min(kicks, MOST_KICKS * problem.cities)), stop)
+        return np.roll(tour, -int(tour.argmin()))
 
     def next(self, patience: float = math.inf, kicks_per_city: float = KICKS_PER_CITY) -> Ints:
         """A tour from city 0 that this worker has not had, if possible.
@@ -76,21 +96,31 @@ class StartTours:
         shared, cities = self._map, self._map.problem.cities
         if cities < FEWEST_FOR_LKH:
             return self._random.permutation(cities)
-        is_affordable = patience >= LKH_MARGIN * expected_seconds(cities)
-        is_wanted = shared.has_lkh and is_affordable and not self._was_late and not shared.stop.due
-        if is_wanted and not shared.has_fine_detail:
-            try:
-                tour = self._lkh.tour(self._varied_effort(), self._random, self._blur, patience)
-                shared.tally.count(lkh_tours=1)
+        if self._is_lkh_wanted(patience):
+            if (tour := self._from_lkh(self._varied_effort(), patience)) is not None:
                 return tour
-            except TimeoutError:
-                self._was_late = True  # waiting again would leave no time to search
-                patience /= LKH_MARGIN
-            except LkhError as error:
-                shared.note_failure(error)
+            patience /= LKH_MARGIN
         if self._blur > self._random.random():  # as blurring would, give up some length for variety
             return greedy_tour(shared.problem, shared.candidates(), self._random, self._blur)
         return self._own(shared.candidates(), int(kicks_per_city * cities), patience)
+
+    def _is_lkh_wanted(self, patience: float) -> bool:
+        shared, cities = self._map, self._map.problem.cities
+        if not shared.has_lkh or self._was_late or shared.stop.due or cities < FEWEST_FOR_LKH:
+            return False
+        return patience >= LKH_MARGIN * expected_seconds(cities) and not shared.has_fine_detail
+
+    def _from_lkh(self, effort: Effort, patience: float) -> Ints | None:
+        try:
+            tour = self._lkh.tour(effort, self._random, self._blur, patience)
+            self._map.tally.count(lkh_tours=1)
+            self.from_lkh += 1
+            return tour
+        except TimeoutError:
+            self._was_late = True  # waiting again would leave no time to search
+        except LkhError as error:
+            self._map.note_failure(error)
+        return None
 
     def _own(self, candidates: Candidates, kicks: int, patience: float) -> Ints:
         problem, stop = self._map.problem, self._map.stop.within(patience)

@@ -29,7 +29,7 @@ def scores(*sources):
         (
             "My results\n\n" + TABLE.replace(",", "\t").replace("instance", " Instance") + "\t\t\n"
         ).encode(),
-        b'gain,seed,algorithm,instance\n'
+        b"gain,seed,algorithm,instance\n"
         b'"1.5",1,theirs,data/i.ttp\n2.5,2, theirs,i\n1234,1,theirs,j',
     ],
 )

@@ -9,10 +9,11 @@ import math
 import numpy as np
 
 from coco._core import Problem, Route
+from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.running.context import Search
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
-from coco.solvers.auto.racer import START_SHARE, Entrant, Racer, Style, ranked
+from coco.solvers.auto.racer import ROUGH_PRICES, START_SHARE, Entrant, Racer, Style, ranked
 from coco.solvers.auto.team import Team
 
 # Shares of the whole budget.
@@ -22,12 +23,11 @@ LONG = 0.38  # for the long anneal; what a small map cannot use goes to more tou
 MENDING = 0.08  # for cycling its result, which until then is no match for a bred tour
 CYCLING = 0.3  # at the end, and half as much after a tournament
 FEWEST_CYCLES = 2  # with time for fewer, the long anneal makes better use of it
+POLISHING = 0.025  # for a last, cold anneal: on lines and grids, many moves cost no length
 LAST_BREEDING = 0.03
-STARTS = 0.001  # on a rough map with time for only one anneal: start tours, which are then bred
-START_BREEDING = 0.08
-KICKING = 0.05
-KICK_WORK = 1e5
-MOST_KICKS = 1
+FEWEST_STARTS = 4
+STARTS = 0.12  # on a rough map with time for only one anneal: start tours, which are then bred
+START_BREEDING = 0.05
 FIRST_DESCENT = 0.3  # the most for finding the first tour's direction
 DESCENT_ROUNDS = 500  # work per city, below which prices alone choose it
 PREVIEW = 0.04  # the most for a quick anneal at the start
@@ -37,6 +37,9 @@ PREVIEW_WORK = 1e4  # per city: with less, it is skipped
 FOUNDING = 0.5
 BREEDING = 0.35
 FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
+
+LIGHT_LOAD = 1.25  # a tour whose time is within this factor of the empty thief's is about length
+SHORTENING = 0.55  # the share that it then gets for that
 
 # A map is rough if this share of a short tour's length is in edges of over LONG_EDGE mean ones.
 ROUGHNESS = 0.08
@@ -57,9 +60,10 @@ KEPT = 30  # tours, for the last breeding
 FOUNDER_TEMPERATURES = (0.3, 1.1)
 FINALIST_TEMPERATURES = (0.12, 0.6)
 # A lone anneal begins at HEAT, and at HEAT_PER_DECADE more for each tenfold of HEAT_WORK per city.
-HEAT = 0.37
+HEAT = 0.33
 HEAT_PER_DECADE = 0.13
 HEAT_WORK = 5e4
+POLISH = Style(temperature=0.02)
 HEAT_RANGE = (0.05, 0.55)
 
 FIRST_PATIENCE = 0.7  # the share of the time that the first tour may take
@@ -99,12 +103,17 @@ class Race:
         self.team, self.budget, self.best = team, budget, best
         self.stop, self.cities = team.search.stop, team.problem.cities
         self.share_left = 1.0
-        lengths = np.asarray(Route(team.problem, best[0].tour).edge_length)
+        Prices(route := Route(team.problem, best[0].tour)).pack(ROUGH_PRICES)
+        lengths = np.asarray(route.edge_length)
+        self.is_about_length = route.time() * team.problem.max_speed < LIGHT_LOAD * lengths.sum()
         self.is_rough = (
             lengths[lengths > LONG_EDGE * lengths.mean()].sum() > ROUGHNESS * lengths.sum()
         )
 
     def run(self) -> list[Entrant]:
+        if self.is_about_length:
+            self.shorten(self.budget.portion(SHORTENING, SHORTENING))
+            self.budget = self.budget.portion(1 - SHORTENING, 1)
         work = max(1, self.budget.expected_work)
         self.preview(work)
         share = ROUGH_TOURNAMENT if self.is_rough else FIRST_TOURNAMENT
@@ -114,26 +123,33 @@ class Race:
             self.anneal_once(work)
         else:
             self.breed_and_anneal(work, share)
-        if self.share_left > 0:
-            self.cycle(self.best, self.take(self.share_left))
+        if self.share_left > 2 * POLISHING:
+            self.cycle(self.best, self.take(self.share_left - POLISHING))
+        self.keep(self.team.anneal(self.best[0], POLISH, self.take(self.share_left)))
         return self.best
+
+    def shorten(self, budget: Budget) -> None:
+        """Where the load hardly slows the thief, plain length counts, and kicks beat annealing."""
+        start = self.best[0].tour
+        found = self.team.spread(
+            lambda racer, _, part: racer.shortened(start, part), range(self.team.size), budget
+        )
+        self.keep(found)
 
     def preview(self, work: float) -> None:
         """A good tour early, for a run that is stopped before its plan is through."""
         racer, part = self.team.racers[0], self.budget.anew(FIRST_DESCENT)
-        if (kicks := int(min(KICKING * work / KICK_WORK, MOST_KICKS * self.cities))) > 0:
-            self.best = [racer.shortened(self.best[0], kicks)]
         if DESCENT_ROUNDS * self.cities < part.expected_work:
             self.keep([racer.directed(self.best[0].tour, part.expected_work)])
         if PREVIEW * work > PREVIEW_WORK * self.cities:
             self.anneal_best(self.take(min(PREVIEW, 3 * PREVIEW_WORK * self.cities / work)))
 
     def anneal_once(self, work: float) -> None:
-        if self.is_rough and STARTS * work > self.team.racers[0].start_work:
+        if self.is_rough and STARTS * work > FEWEST_STARTS * self.team.racers[0].start_work:
             self.find_starts(self.take(STARTS))
             self.keep(self.team.breed(self.best, self.take(START_BREEDING)))
         can_cycle = CYCLING * work > FEWEST_CYCLES * self.team.racers[0].cycle_work
-        self.anneal_best(self.take(self.share_left - CYCLING * can_cycle))
+        self.anneal_best(self.take(self.share_left - (CYCLING if can_cycle else POLISHING)))
 
     def breed_and_anneal(self, work: float, first_share: float) -> None:
         self.tournaments(self.take(first_share))

@@ -20,7 +20,6 @@ from coco.packing.optimal import pack_optimally
 from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.schedule import temperature_at
-from coco.tours._lin_kernighan import LinKernighan
 
 # Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
 FEW_ITEMS = 1500
@@ -51,12 +50,13 @@ START_SHARE = 0.3  # of the founders' work goes to new start tours; the rest reu
 START_WORK = 25_000  # per city: what a start tour is reckoned to cost, and
 START_OVERHEAD = 2e6  # the work of asking for one
 START_PATIENCE = 0.6  # the share of a start's time that its tour may take
-LKH_PATIENCE = 5  # founders share their starts, so one may take the time of this many
+LKH_PATIENCE = 0.12  # founders share their starts, so one may take this share of the time left
+LKH_COST = 3  # times that of a start of our own
 KICKS_PER_CITY = 0.1
-DESCENT_WORK = 8_000  # per city, for a start tour
+KICK_WORK = 5e4
+DESCENT_WORK = 4_500  # per city, for a start tour
 TRIAL = 0.3  # the share of it for each direction, before the better gets the rest
 CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
-LARGE_SHARE = 0.12
 LARGE_MAP = 3000  # cities; above it, short moves carry most of what long ones would
 
 
@@ -77,7 +77,7 @@ class Style:
     is_exact: bool = False
 
 
-DESCENT = Style(temperature=0.01, long_slack=4, long_heat=1, long_share=4)
+DESCENT = Style(temperature=0.01, long_slack=4, long_heat=1, long_share=1)
 JUDGING = Style(temperature=0, is_exact=True)  # how finished tours are compared
 
 
@@ -110,6 +110,10 @@ class Racer:
     def merger(self) -> Merger:
         return Merger(self.annealer.appraiser, self.assembly, self.worker.stop)
 
+    def forget(self) -> None:
+        """The renting rate has changed, so earlier values mean nothing."""
+        self._best_value, self._starts = -math.inf, []
+
     def random_style(self, coldest: float, hottest: float) -> Style:
         """No one style wins on all maps, so each anneal draws its own."""
         draw = self.worker.generator.random
@@ -125,8 +129,12 @@ class Racer:
         self._start_credit += START_SHARE * budget.expected_work
         if self._start_credit <= 0 and self._starts:
             return self._starts[int(len(self._starts) * self.worker.generator.random() ** 2)]
-        self._start_credit -= self.start_work
-        return self.new_start(LKH_PATIENCE * budget.seconds)
+        before = self.worker.tours.from_lkh
+        start = self.new_start(LKH_PATIENCE * self.worker.stop.seconds_left)
+        self._start_credit -= self.start_work * (
+            LKH_COST if self.worker.tours.from_lkh > before else 1
+        )
+        return start
 
     def first_start(self, patience: float) -> Entrant:
         """A sound tour at once, in the direction that prices favour."""
@@ -143,10 +151,9 @@ class Racer:
         self.worker.search.best.offer(route)
         return best
 
-    def shortened(self, entrant: Entrant, kicks: int) -> Entrant:
-        search = LinKernighan(self.problem, self.worker.map.candidates(), self.worker.random)
-        tour = search.improve(entrant.tour, kicks, self.worker.stop)
-        return Entrant(np.roll(tour, -int(tour.argmin())), -math.inf)
+    def shortened(self, tour: Ints, budget: Budget) -> Entrant:
+        tour = self.worker.tours.shortest(tour, budget.seconds, budget.work / KICK_WORK)
+        return ranked([self.enter(tour), self.enter(np.append(tour[:1], tour[:0:-1]))])[0]
 
     def new_start(self, seconds: float) -> Entrant:
         return self.directed(self.worker.tours.next(START_PATIENCE * seconds, KICKS_PER_CITY))
@@ -158,6 +165,8 @@ class Racer:
             self._set_style(DESCENT)
             self.annealer.start(direction)
             self.annealer.reshape(TRIAL * work)
+            if self.problem.cities <= LARGE_MAP:  # where a round of short moves costs little
+                self.annealer.anneal(1, DESCENT.temperature)
             directions.append(Entrant(self.annealer.best_tour(), self.annealer.best_value))
         self.annealer.start(ranked(directions)[0].tour)
         self.annealer.reshape((1 - 2 * TRIAL) * work)
@@ -255,7 +264,7 @@ class Racer:
         self.work = self.annealer.work
 
     def _set_style(self, style: Style) -> None:
-        share = style.long_share or (LARGE_SHARE if self.problem.cities > LARGE_MAP else 0.35)
+        share = style.long_share or (0.12 if self.problem.cities > LARGE_MAP else 0.35)
         is_exact = style.is_exact and self._has_few_items
         self.annealer.set_style(style.long_slack, style.long_heat, share, is_exact)
 

@@ -8,7 +8,8 @@ import numpy as np
 from coco._control import Random
 from coco._core import Problem
 from coco.annealing.regions import CITIES_PER_THREAD, Crew, Partition, partitions
-from coco.running.context import Search
+from coco.running.best import BestSoFar
+from coco.running.context import Context
 from coco.running.threads import in_parallel
 from coco.running.workers import hire
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
@@ -22,7 +23,7 @@ IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to 
 
 
 class Team:
-    def __init__(self, search: Search, problem: Problem) -> None:
+    def __init__(self, search: Context[BestSoFar], problem: Problem) -> None:
         self.search, self.problem = search, problem
         self.racers = [Racer(worker) for worker in hire(search, problem)]
         self.size = len(self.racers)

@@ -1,0 +1,26 @@
+"""Checksums of the paper's 60 instances, for fetching and reporting. No solver reads them."""
+
+import csv
+import hashlib
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from coco.instance import Instance
+
+
+def checksum(instance: Instance) -> str:
+    """Of the numbers, so that it is the same whichever format they came in."""
+    settings = instance.capacity, instance.renting_rate, instance.min_speed, instance.max_speed
+    items = instance.item_numbers, instance.profits, instance.weights, instance.item_cities
+    digest = hashlib.sha256(instance.distance_type.encode())
+    for values in (settings, instance.coordinates, *items):
+        digest.update((np.asarray(values, "<f8") + 0.0).tobytes())  # adding turns -0 into 0
+    return digest.hexdigest()
+
+
+@cache
+def known_checksums() -> dict[str, str]:
+    text = files("coco").joinpath("checksums.csv").read_text(encoding="utf-8")
+    return {row["instance"]: row["sha256"] for row in csv.DictReader(text.splitlines())}

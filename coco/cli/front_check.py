@@ -1,0 +1,102 @@
+"""The part of `coco check` that judges several solutions as a front."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from coco.arrays import Floats
+from coco.experiments.competition import task_of
+from coco.figures import figure
+from coco.files import PathLike
+from coco.formats.front_files import read_values
+from coco.fronts.hypervolume import hypervolume, is_undominated
+from coco.instance import Instance
+from coco.solution import Solution, measure
+
+ROUNDING = 1e-9  # the share by which a stated value may be off, besides its last digit
+MISTAKES = {
+    "EXACT_2D": "distances that were not rounded up",
+    "EUC_2D": "distances that were rounded to the nearest, and not up",
+}
+Verdict = dict[str, Any]
+
+
+def companions(path: str) -> tuple[str, str | None]:
+    """The solutions, and the .f file beside them, given either of the two or their stem."""
+    stem = path[:-2] if path.endswith((".x", ".f")) else None if os.path.exists(path) else path
+    if stem is None or not os.path.exists(f"{stem}.x"):
+        return path, None
+    return f"{stem}.x", f"{stem}.f" if os.path.exists(f"{stem}.f") else None
+
+
+def mark_dominated(verdicts: list[Verdict]) -> list[str]:
+    """Returns a line on each."""
+    numbers = [k for k, verdict in enumerate(verdicts) if verdict["feasible"]]
+    times, profits = _objectives(verdicts)
+    is_kept, faults = is_undominated(times, profits), []
+    for place, number in enumerate(numbers):
+        verdicts[number]["dominated"] = not is_kept[place]
+        if not is_kept[place]:
+            rival = int(np.argmax(is_kept & (times <= times[place]) & (profits >= profits[place])))
+            is_twin = (times[rival], profits[rival]) == (times[place], profits[place])
+            verb = "has the time and profit of" if is_twin else "is dominated by"
+            faults.append(f"solution {number + 1} {verb} solution {numbers[rival] + 1}")
+    return faults
+
+
+def wrong_values(path: PathLike, instance: Instance, solutions: list[Solution | None]) -> list[str]:
+    """A line on each value of the .f file that is wrong, and on a mistake that explains them."""
+    stated, digits = read_values(path)
+    if len(stated) != len(solutions):
+        return [f"{path} has {len(stated)} rows for {len(solutions)} solutions"]
+
+    def is_right(value: float, row: int, column: int) -> bool:
+        # Rounding to a few decimals is no mistake, but rounding to whole numbers would hide one.
+        room = min(digits[row, column], 0.01) + ROUNDING * abs(value)
+        return bool(abs(stated[row, column] - value) <= room)
+
+    faults, late = [], dict[int, Solution]()
+    for row, solution in enumerate(solutions):
+        if solution is not None:
+            found = measure(instance, solution)
+            for column, (name, value) in enumerate(
+                (("time", found.time), ("profit", found.profit))
+            ):
+                if not is_right(value, row, column):
+                    claim = f"the stated {name} is {stated[row, column]:.12g}"
+                    faults.append(f"solution {row + 1}: {claim}, but it is {value:.12g}")
+                    late |= {row: solution} if name == "time" else {}
+    for kind, mistake in MISTAKES.items() if late and instance.distance_type == "CEIL_2D" else ():
+        other = replace(instance, distance_type=kind)
+        if all(is_right(measure(other, one).time, row, 0) for row, one in late.items()):
+            return [*faults, f"the stated times come from {mistake}, as CEIL_2D asks"]
+    return faults
+
+
+def size_of_front(
+    instance: Instance, verdicts: list[Verdict], max_time: float | None
+) -> tuple[Verdict, list[str]]:
+    """The hypervolume of the feasible solutions, as fields and as lines."""
+    times, profits = _objectives(verdicts)
+    task = task_of(instance)
+    if task and max_time is not None and not np.isclose(max_time, task.box.nadir_time, rtol=1e-6):
+        task = None
+    reference = task.box.nadir_time if task else max_time or float(times.max(initial=0))
+    area = hypervolume(times, profits, reference)
+    fields: Verdict = {"hypervolume": area, "max_time": reference}
+    lines = [f"hypervolume {figure(area)} up to the time {figure(reference)}"]
+    if task:
+        fields["competition_hypervolume"] = share = task.box.share_of(times, profits)
+        best = f"best published: {task.best:.6f}, {task.best_source}"
+        lines.append(f"hypervolume {share:.6f} as in the GECCO 2019 competition ({best})")
+        if len(verdicts) > task.size:
+            lines.append(f"the competition allows only {task.size} solutions")
+    return fields, lines
+
+
+def _objectives(verdicts: list[Verdict]) -> tuple[Floats, Floats]:
+    pairs = [(verdict["time"], verdict["profit"]) for verdict in verdicts if verdict["feasible"]]
+    table: Floats = np.array(pairs).reshape(-1, 2)
+    return table[:, 0], table[:, 1]

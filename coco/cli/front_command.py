@@ -1,0 +1,60 @@
+"""`coco front`."""
+
+import argparse
+import sys
+
+from coco.cli.common import (
+    DONE,
+    INTERRUPTED,
+    Commands,
+    add_command,
+    add_front_flags,
+    add_instance,
+    add_json_flag,
+    add_run_flags,
+    check_streams,
+    show,
+    tell,
+)
+from coco.files import STANDARD
+from coco.formats.front_files import paths_of
+from coco.front_runner import front
+from coco.fronts.settings import DEFAULT_SIZE
+from coco.result import Interrupted
+
+JSON_FIELDS = ("hypervolume", "max_time", "runtime", "seed", "workers", "warnings")
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(commands, "front", "trade travel time against profit", main)
+    add_instance(parser)
+    add_front_flags(parser)
+    add_run_flags(parser)
+    parser.add_argument("--output", metavar="STEM", help="keep the front in STEM.x and STEM.f")
+    add_json_flag(parser)
+    parser.set_defaults(size=DEFAULT_SIZE)
+
+
+def main(options: argparse.Namespace) -> int:
+    check_streams(options, options.instance)
+    is_saved = options.output not in (None, STANDARD)
+    status, files = DONE, " and ".join(map(str, paths_of(options.output))) if is_saved else ""
+    try:
+        found = front(
+            options.instance,
+            options.size,
+            options.max_time,
+            time_limit=options.time_limit,
+            seed=options.seed,
+            workers=options.workers,
+            output=options.output,
+            progress=sys.stderr.isatty(),
+        )
+    except Interrupted as interruption:
+        found, status = interruption.result, INTERRUPTED
+        tell("interrupted" + f"; the front so far is in {files}" * is_saved)
+    fields = {"times": found.times.tolist(), "profits": found.profits.tolist()}
+    fields |= {name: getattr(found, name) for name in JSON_FIELDS}
+    text = found.summary() + f"\n{'saved to':<12} {files}" * is_saved
+    show(options, fields | {"interrupted": status == INTERRUPTED}, text)
+    return status

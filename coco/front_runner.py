@@ -1,0 +1,69 @@
+"""`front`: the bi-objective problem, run by the same machinery as `run`."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from coco._control import Stop
+from coco.checks import seconds
+from coco.files import PathLike
+from coco.formats.front_files import paths_of
+from coco.formats.instances import as_instance
+from coco.front_result import Front
+from coco.fronts.archive import Archive
+from coco.fronts.front_solver import solve
+from coco.fronts.settings import DEFAULT_SIZE, check_max_time, check_size
+from coco.instance import Instance
+from coco.running.context import Context
+from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
+from coco.running.output import OutputFile
+from coco.running.supervisor import supervise
+from coco.solution import Solution
+from coco.tours.quick import hilbert_tour
+
+SAVED_BYTES_PER_SECOND = 1e8  # of a slow disk: the search ends in time for the last save
+
+
+def front(
+    instance: Instance | PathLike,
+    size: int = DEFAULT_SIZE,
+    max_time: float | None = None,
+    *,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    output: PathLike | None = None,
+    progress: bool = False,
+) -> Front:
+    """At most `size` solutions that trade time against profit, chosen for their hypervolume.
+
+    The instance's renting rate plays no part.
+    max_time: the time of the reference point; slower solutions add nothing. Without it, the front
+        reaches from the fastest tour to the richest plan.
+    output: the stem of an .x and an .f file, rewritten atomically as the front improves.
+
+    The other keywords are those of `run`. Ctrl-C raises `Interrupted`, with the front so far.
+    """
+    started, stop = time.monotonic(), Stop(seconds(resolve_limits(time_limit, None)[0]))
+    seed, workers = resolve_seed(seed), resolve_workers(workers)
+    size, max_time = check_size(size), check_max_time(max_time)
+    output_file = None if output is None else OutputFile(output, instance, paths_of(output))
+
+    instance = as_instance(instance)
+    curve, items = hilbert_tour(instance._plane), len(instance.profits)
+    archive = Archive(instance, Solution(curve, np.zeros(items, bool)), size, max_time)
+    search = Context(instance, seed, workers, None, stop, archive, curve)
+    reserve = (output is not None) * size * (2 * items + 6 * len(curve)) / SAVED_BYTES_PER_SECOND
+
+    def solve_and_judge() -> None:
+        solve(search, reserve)
+        if max_time is not None and archive.points()[0].time > max_time:
+            cause = f"no tour was found that takes at most {max_time:g}"
+            search.tally.warn("max_time", f"{cause}, so the front is only the fastest")
+
+    def result() -> Front:
+        facts = {"seed": seed, "workers": workers, "warnings": search.tally.warnings()}
+        return replace(archive.savable(), runtime=time.monotonic() - started, **facts)  # type: ignore[arg-type]
+
+    return supervise(search, solve_and_judge, result, None, output_file, progress)

@@ -1,0 +1,1 @@
+"""The bi-objective problem: least time and most profit."""

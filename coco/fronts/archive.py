@@ -1,0 +1,110 @@
+"""The best front so far: undominated points, of which the best subset is what users see."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from operator import attrgetter
+
+import numpy as np
+
+from coco._core import Route
+from coco.arrays import Floats, Ints
+from coco.figures import figure
+from coco.front_result import Front, Point
+from coco.fronts.hypervolume import choose, hypervolume, undominated
+from coco.instance import Instance
+from coco.running.best import BestSoFar
+from coco.solution import Solution, measure
+
+# Points beyond the chosen ones let the choice move. These bound their number.
+MEMORY = 64e6  # bytes
+MOST_POINTS = 3000
+
+
+class Archive(BestSoFar):
+    def __init__(
+        self, instance: Instance, first: Solution, size: int, max_time: float | None
+    ) -> None:
+        super().__init__()
+        self.instance, self.size, self.max_time = instance, size, max_time
+        each = 4 * len(first.tour) + len(first.plan) / 8
+        self._room = max(2 * size, min(MOST_POINTS, int(MEMORY / each)))
+        self._points = [point_of(instance, first)]  # by rising time
+        self._chosen: list[Point] | None = None
+        self._front: Front | None = None
+        self._last_tour = self._points[0].tour
+
+    def offer(self, route: Route) -> None:
+        self.admit(route)
+
+    def admit(self, route: Route) -> bool:
+        """Returns whether no point dominates the route."""
+        self.offers += 1
+        problem = route.problem
+        time, profit = route.time(), route.profit * problem.gain_unit
+        if self._is_dominated(time, profit):
+            return False
+        tour = problem.source_city[route.copy_tour()].astype(np.intc)
+        self._last_tour = tour = self._last_tour if np.array_equal(tour, self._last_tour) else tour
+        plan = np.zeros(len(self.instance.profits), bool)
+        plan[problem.source_item] = route.picked
+        if self.instance._knapsack.weights is self.instance.weights:
+            return self.add([Point(time, profit, tour, np.packbits(plan))])
+        return self.add([point_of(self.instance, Solution(tour, plan))])  # kernels round fractions
+
+    def add(self, new: list[Point]) -> bool:
+        with self.lock:
+            new = [point for point in new if not self._is_dominated(point.time, point.profit)]
+            if self.is_closed or not new:
+                return False
+            points = self._points + new
+            points = [points[k] for k in undominated(*objectives(points))]
+            if len(points) > self._room * 5 // 4:
+                kept = {*self._choice(points, self._room), *self._choice(points, self.size)}
+                points = [points[k] for k in sorted(kept | {0, len(points) - 1})]
+            self._points, self._chosen = points, None
+        return True
+
+    def points(self) -> list[Point]:
+        return self._points
+
+    def chosen(self) -> list[Point]:
+        with self.lock:
+            if self._chosen is None:
+                self._chosen = [self._points[k] for k in self._choice(self._points, self.size)]
+            return self._chosen
+
+    def savable(self) -> Front:
+        points = tuple(self.chosen())
+        if self._front is None or self._front._points != points:
+            self._front = front_of(self.instance, points, self.max_time)
+        return self._front
+
+    def status(self) -> str:
+        front = self.savable()
+        return f"{len(front)} solutions, hypervolume {figure(front.hypervolume)}"
+
+    def _choice(self, points: list[Point], size: int) -> Ints:
+        return choose(*objectives(points), size, self.max_time)
+
+    def _is_dominated(self, time: float, profit: float) -> bool:
+        points = self._points
+        place = bisect_right(points, time, key=attrgetter("time"))
+        return place > 0 and points[place - 1].profit >= profit
+
+
+def objectives(points: Iterable[Point]) -> tuple[Floats, Floats]:
+    times, profits = np.array([(point.time, point.profit) for point in points]).T.copy()
+    return times, profits
+
+
+def point_of(instance: Instance, solution: Solution) -> Point:
+    found = measure(instance, solution)
+    return Point(
+        found.time, found.profit, solution.tour.astype(np.intc), np.packbits(solution.plan)
+    )
+
+
+def front_of(instance: Instance, points: tuple[Point, ...], max_time: float | None) -> Front:
+    times, profits = objectives(points)
+    area = hypervolume(times, profits, times[-1] if max_time is None else max_time)
+    return Front(times, profits, area, max_time, points, instance.item_numbers)

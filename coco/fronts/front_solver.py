@@ -1,0 +1,161 @@
+"""The bi-objective solver. docs/fronts.md explains it.
+
+It races for a tour at a few renting rates, and then goes round the front: each stretch gets its
+best tour cycled at its own rate, and that tour is packed for the stretches around it.
+"""
+
+import math
+
+import numpy as np
+
+from coco._control import Stop
+from coco._core import Problem, Route
+from coco.front_result import Point
+from coco.fronts.archive import Archive
+from coco.fronts.mutation import Mutator
+from coco.fronts.rates import Packer, own_rates
+from coco.running.context import Context
+from coco.solvers.auto.budget import Budget
+from coco.solvers.auto.race import FIRST_OPEN_SECONDS, Race
+from coco.solvers.auto.racer import Entrant, Racer
+from coco.solvers.auto.team import Team
+
+# Shares of the time.
+FIRST_TOUR = 0.3  # at most
+SURVEY = 0.1  # at most, for each direction of the first tour
+SHORT_TOUR = 0.06
+RACES = 0.5
+ONLY_RACES = 0.9  # where there is no time for FEWEST_CYCLES
+FEWEST_CYCLES = 20
+RICH_END = 0.02
+SETTLING = 0.04  # at the end, but at most LONGEST_SETTLING seconds
+LONGEST_SETTLING = 1.0
+RACE_WORK = 1e5  # per city, times the square of the number of races
+MOST_RACES = 9
+FEWEST_STRETCHES = 7
+# The share for mutation, by cities plus items: it is all that a tiny instance needs.
+MUTATION = ((40, 0.7), (150, 0.3), (1000, 0.12), (5000, 0.04))
+FEWEST_FOR_A_RACE = 4  # cities
+
+
+def solve(search: Context[Archive], reserve: float) -> None:
+    """It ends `reserve` seconds early, for what has to be saved."""
+    solver = FrontSolver(search)
+    seconds = search.stop.seconds_left
+    if seconds < math.inf:
+        solver.run(search.stop.within(max(0.5 * seconds, seconds - reserve)))
+        return
+    seconds = FIRST_OPEN_SECONDS
+    while not search.stop.due:
+        solver.run(search.stop.within(seconds))
+        seconds *= 2
+
+
+class FrontSolver:
+    def __init__(self, search: Context[Archive]) -> None:
+        self.search, self.archive = search, search.best
+        self.problem = Problem(search.instance, search.curve_tour)
+        self.team = Team(search, self.problem)
+        self.random = np.random.default_rng([search.seed, 2])
+        self.packer = Packer(self.problem, self.archive, self.random)
+        size = len(search.instance.coordinates) + len(search.instance.profits)
+        self.mutation = next((share for most, share in MUTATION if size <= most), 0.0)
+        self.mutator = Mutator(self.archive, self.random) if self.mutation else None
+
+    def run(self, stop: Stop) -> None:
+        seconds, tours = stop.seconds_left, self.team.racers[0].worker.tours
+        tour = tours.first(FIRST_TOUR * seconds)
+        before = stop.seconds_left
+        self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
+        one_pass = before - stop.seconds_left  # as the last tour will need too
+        self.packer.spread(tour[::-1], self.rate_at(0.5)[1], stop.within(SURVEY * seconds))
+        work = stop.within(
+            stop.seconds_left - max(one_pass, min(LONGEST_SETTLING, SETTLING * seconds))
+        )
+        if self.problem.cities >= FEWEST_FOR_A_RACE:
+            self.shorten(work.within(SHORT_TOUR * seconds))
+            can_cycle = self.cycles_in(work) > FEWEST_CYCLES
+            self.race(
+                work.within((RACES * (1 - self.mutation) if can_cycle else ONLY_RACES) * seconds)
+            )
+        if self.archive.max_time is None or self.archive.points()[-1].time < self.archive.max_time:
+            self.packer.enrich(work.within(RICH_END * seconds))
+        while not work.due:
+            self.go_round(work)
+        self.packer.settle(stop, with_jitter=False)
+        while not stop.due:
+            self.packer.settle(stop, with_jitter=True)
+            self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
+
+    def shorten(self, stop: Stop) -> None:
+        """The fast end is a plain travelling salesman's tour."""
+
+        def shortest(racer: Racer, _: int, part: Budget) -> Entrant:
+            start = self.packer.tour_of(self.archive.points()[0])
+            tour = racer.worker.tours.shortest(start, part.seconds)
+            return Entrant(tour, -float(np.sum(Route(self.problem, tour).edge_length)))
+
+        found = self.team.spread(
+            shortest, range(self.team.size), Budget(stop.seconds_left, math.inf)
+        )
+        if found:
+            tour = max(found, key=lambda entrant: entrant.value).tour
+            for direction in (tour, tour[::-1]):
+                self.packer.route.assign(direction, np.zeros(self.problem.items, bool))
+                self.archive.admit(self.packer.route)
+                self.packer.spread(direction, self.rate_at(0)[1], self.search.stop)
+
+    def race(self, stop: Stop) -> None:
+        work = Budget(stop.seconds_left, math.inf).expected_work * self.team.size
+        count = min(MOST_RACES, int(math.sqrt(work / (RACE_WORK * self.problem.cities))) | 1)
+        for left, share in zip(range(count, 0, -1), from_the_middle(count, 0.5), strict=True):
+            if not stop.due:
+                entrant, rate = self.enter(share)
+                # The first finds the shape that the others start from.
+                seconds = stop.seconds_left * (2 / (count + 1) if left == count else 1 / left)
+                budget = Budget(seconds, math.inf)
+                best = Race(self.team, budget, [entrant]).run()[0]
+                self.packer.spread(best.tour, rate, self.search.stop)
+
+    def go_round(self, stop: Stop) -> None:
+        """As many stretches as the time gives a whole cycle each, up to one for every point."""
+        cycles = self.cycles_in(stop)
+        count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
+        seconds = (
+            stop.seconds_left / count if cycles < 6 * count else 0.5 * stop.seconds_left / count
+        )
+        for share in from_the_middle(count, self.random.random()):
+            if stop.due:
+                return
+            part = stop.within(seconds)
+            self.mutate(part, self.mutation * seconds)
+            if self.problem.cities >= FEWEST_FOR_A_RACE:
+                entrant, rate = self.enter(share)
+                cycled = self.team.cycle(entrant, Budget(0.9 * part.seconds_left, math.inf))
+                self.packer.spread(cycled.tour, rate, stop)
+
+    def cycles_in(self, stop: Stop) -> float:
+        return Budget(stop.seconds_left, math.inf).expected_work / self.team.racers[0].cycle_work
+
+    def rate_at(self, share: float) -> tuple[Point, float]:
+        """The chosen point that lies this far along the front, and its own rate."""
+        points, rates, weights = own_rates(self.archive)
+        place = min(len(points) - 1, int(np.searchsorted(np.cumsum(weights), share)))
+        return points[place], float(rates[place])
+
+    def enter(self, share: float) -> tuple[Entrant, float]:
+        """Set that point's rate, and enter its tour."""
+        point, rate = self.rate_at(share)
+        self.packer.set_rate(rate)
+        for racer in self.team.racers:
+            racer.forget()
+        return self.team.racers[0].enter(self.packer.tour_of(point)), rate
+
+    def mutate(self, stop: Stop, seconds: float) -> None:
+        if self.mutator:
+            self.mutator.work(stop.within(seconds))
+
+
+def from_the_middle(count: int, offset: float) -> list[float]:
+    """Evenly spaced shares, so ordered that each can start from its neighbour's work."""
+    return sorted(((k + offset) / count for k in range(count)), key=lambda share: abs(share - 0.5))

@@ -1,0 +1,121 @@
+"""Renting rates turn a part of the front into the single-objective problem."""
+
+import heapq
+from itertools import count, pairwise
+
+import numpy as np
+
+from coco._control import Stop
+from coco._core import Problem, Route
+from coco.arrays import Floats, Ints
+from coco.front_result import Point
+from coco.fronts.archive import Archive, objectives
+from coco.packing._prices import Prices
+from coco.packing.optimal import pack_optimally
+
+# The programme's width is this many states over the items. With more items, prices are as good.
+STATES = 15_000
+WIDTHS = (8, 512)
+PRECISION = 1e-4  # of prices
+MISSES = 2  # in a row, after which a tour is not tried at rates further from its own
+END_FACTOR = 4  # by which the rate at an end of the front goes beyond its last slope
+
+
+def own_rates(archive: Archive) -> tuple[list[Point], Floats, Floats]:
+    """The chosen points, the rate at which each adds most, and how much depends on its tour.
+
+    A point adds (next time - its time) * (its profit - the profit before) to the hypervolume.
+    """
+    points = archive.chosen()
+    times, profits = objectives(points)
+    end = times[-1] if archive.max_time is None else archive.max_time
+    rises, runs = np.diff(profits, prepend=0), np.diff(times, append=end)
+    typical = (profits[-1] or archive.instance.profits.max(initial=0) or 1) / (times[-1] or 1)
+    rates = np.divide(rises, runs, out=np.zeros_like(runs), where=runs > 0)
+    if rates[0] <= 0:
+        rates[0] = END_FACTOR * (rises[1] / runs[0] if len(points) > 1 else typical)
+    if rates[-1] <= 0:
+        rates[-1] = rises[-1] / runs[-2] / END_FACTOR
+    weights = np.maximum(rises, 0) * times
+    weights += 0.2 * weights.mean() or 1.0  # the ends matter too, though they add nothing
+    return points, np.maximum(rates, 1e-12 * typical), weights / weights.sum()
+
+
+class Packer:
+    """Packs tours at many rates, for the archive. It changes its problem's rate as it goes."""
+
+    def __init__(self, problem: Problem, archive: Archive, random: np.random.Generator) -> None:
+        self.problem, self.archive, self.random = problem, archive, random
+        self.route, self.our_city = Route(problem), np.argsort(problem.source_city).astype(np.intc)
+        self.prices = Prices(self.route)
+        self.width = min(WIDTHS[1], STATES // max(1, problem.items))
+
+    def set_rate(self, rate: float) -> None:
+        self.problem.renting_rate = rate / self.problem.gain_unit
+
+    def tour_of(self, point: Point) -> Ints:
+        return self.our_city[point.tour]
+
+    def pack(self, rate: float, stop: Stop) -> bool:
+        """The route's tour at this rate. Returns whether that gave an undominated point."""
+        self.set_rate(rate)
+        self.prices.pack(PRECISION)
+        if self.width >= WIDTHS[0]:
+            pack_optimally(self.route, stop, self.width)
+        return self.archive.admit(self.route)
+
+    def survey(self, tour: Ints, points: int, stop: Stop) -> None:
+        """A whole front from one tour: split its widest gap, at that gap's slope, and again."""
+        self.route.assign(tour, np.zeros(self.problem.items, bool))
+        self.archive.admit(self.route)
+        fastest, limit = self._objectives(), self.archive.max_time or np.inf
+        self.pack(0, stop)
+        gaps: list[tuple[float, int, Floats, Floats]] = []
+        order, line = count(), [fastest, self._objectives()]
+        for _ in range(points):
+            for low, high in pairwise(line):
+                if (high > low).all() and low[0] < limit:
+                    area = (min(high[0], limit) - low[0]) * (high[1] - low[1])
+                    heapq.heappush(gaps, (-area, next(order), low, high))
+            if not gaps or stop.due:
+                return
+            *_, low, high = heapq.heappop(gaps)
+            self.pack((high[1] - low[1]) / (high[0] - low[0]), stop)
+            middle = self._objectives()
+            line = [low, middle, high] if (low < middle).all() and (middle < high).all() else []
+
+    def spread(self, tour: Ints, rate: float, stop: Stop) -> None:
+        """Try a new tour for the chosen points around its rate, as far as it beats theirs."""
+        points, rates, _ = own_rates(self.archive)
+        centre = int(np.argmin(np.abs(np.log(rates / rate))))
+        self.route.assign(tour)
+        for side in (range(centre, len(points)), range(centre - 1, -1, -1)):
+            misses = 0
+            for place in side:
+                if stop.due or misses == MISSES:
+                    break
+                self.pack(rates[place], stop)
+                time, profit = self._objectives()
+                lead = profit - points[place].profit - rates[place] * (time - points[place].time)
+                misses = 0 if lead > 0 else misses + 1
+
+    def settle(self, stop: Stop, with_jitter: bool) -> None:
+        """Move each chosen point towards where it adds most, given its neighbours."""
+        points, rates, _ = own_rates(self.archive)
+        steps = np.abs(np.gradient(np.log(rates))) if len(rates) > 1 else np.ones(1)
+        if with_jitter:
+            rates = rates * np.exp(0.3 * steps * self.random.standard_normal(len(rates)))
+        for point, rate in zip(points, rates, strict=True):
+            if not stop.due:
+                self.route.assign(self.tour_of(point))
+                self.pack(rate, stop)
+
+    def enrich(self, stop: Stop) -> None:
+        """The best plain knapsack that can be found, on the slowest point's tour."""
+        self.set_rate(0)
+        self.route.assign(self.tour_of(self.archive.points()[-1]))
+        pack_optimally(self.route, stop)
+        self.archive.admit(self.route)
+
+    def _objectives(self) -> Floats:
+        return np.array([self.route.time(), self.route.profit * self.problem.gain_unit])

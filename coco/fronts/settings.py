@@ -1,0 +1,22 @@
+"""Checks on what is asked of a front."""
+
+import math
+import numbers
+
+from coco.checks import whole_number
+from coco.errors import InputError
+
+DEFAULT_SIZE = 100
+MAX_SIZE = 2000  # choosing takes memory in the square of this
+
+
+def check_size(size: int) -> int:
+    return whole_number(size, "size", 1, MAX_SIZE)
+
+
+def check_max_time(max_time: float | None) -> float | None:
+    if max_time is None:
+        return None
+    if not isinstance(max_time, numbers.Real) or not float(max_time) > 0:
+        raise InputError(f"max_time must be a positive number, not {max_time!r}")
+    return None if math.isinf(max_time) else float(max_time)
