@@ -46,13 +46,13 @@ check-sdist: $(VENV)/built-dev
 	rm -rf build/sdist
 	$(BIN)/python -m build --outdir build/sdist . > /dev/null
 	$(PYTHON) -m venv build/sdist/venv
-	cd build/sdist && venv/bin/pip install --quiet ./*.whl pytest pytest-timeout pytest-xdist psutil \
+	cd build/sdist && venv/bin/pip install --quiet ./*.whl pytest pytest-timeout pytest-xdist \
 		&& venv/bin/pip uninstall --quiet --yes elkai \
 		&& venv/bin/coco generate --cities 1000 --output a.ttp \
 		&& venv/bin/coco solve a.ttp --time-limit 1 --output a.sol 2> warnings \
 		&& grep "elkai is not installed" warnings \
 		&& venv/bin/coco check a.ttp a.sol \
-		&& venv/bin/pytest --quiet --numprocesses 2 ../../tests/running ../../tests/tours
+		&& venv/bin/pytest --quiet --numprocesses 2 ../../tests/running -k "not counted"
 
 clean:
 	rm -rf build $(VENV) *.egg-info

@@ -18,6 +18,8 @@ from coco.annealing._proposals import neighbour_table
 
 cdef enum:
     SWEEPS = 10             # short proposals per city between repackings: fresh prices or speed
+    FEWEST_SWEEPS = 3       # in a hurry, so that the temperature can fall in several steps
+    SWEEP_WORK = 150        # per city
     LONG_ACCEPTANCES = 32   # and long moves between them
     LONG_WORK = 150         # per proposal
 
@@ -76,7 +78,7 @@ cdef class Annealer:
             while self.work_done() - start < work and not self.stop.reached():
                 self.long_moves(temperature)
                 before = self.work_done()
-                self.sweeper.run(temperature * self.track.mean_edge, SWEEPS)
+                self.sweeper.run(temperature * self.track.mean_edge, sweeps_for(self, work))
                 self.end_round(before)
 
     def reshape(self, double work):
@@ -91,13 +93,14 @@ cdef class Annealer:
 
     def anneal_together(self, double work, double temperature, crew):
         """Like anneal(), with the short moves made by a crew of new_sweeper()s."""
+        cdef int sweeps = sweeps_for(self, work * len(crew.sweepers))
         cdef long long before, start = self.work_done()
         while self.work_done() - start < work and not self.stop.reached():
             with nogil:
                 self.long_moves(temperature)
             before = self.work_done()
             # The others wait during long moves, so those keep their share of the time.
-            self.helpers_work += crew.sweep(temperature * self.track.mean_edge, SWEEPS,
+            self.helpers_work += crew.sweep(temperature * self.track.mean_edge, sweeps,
                                             not self.appraiser.is_exact) // len(crew.sweepers)
             with nogil:
                 self.end_round(before)
@@ -154,3 +157,7 @@ cdef class Annealer:
         if accepted:
             self.appraise()
         self.long_credit -= self.work_done() - before
+
+
+cdef inline int sweeps_for(Annealer annealer, double work) noexcept nogil:
+    return <int>max(FEWEST_SWEEPS, min(SWEEPS, work / (SWEEP_WORK * annealer.track.cities)))

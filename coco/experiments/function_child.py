@@ -61,7 +61,7 @@ def solve(request: dict[str, Any], folder: Path) -> list[dict[str, Any]]:
     if extras := request["extras"]:  # a function for fronts need not take them
         accepted = inspect.signature(function).parameters
         keywords |= {name: value for name, value in extras.items() if name in accepted}
-    preload()
+    preload(keywords["time_limit"], bool(extras))
     (folder / "started").touch()
     answer = function(instance, **keywords)
     return [*map(arrays_of, getattr(answer, "solutions", answer) if extras else [answer])]

@@ -34,8 +34,9 @@ CLAIM_ROUNDING = 1e-6
 
 
 def solve_with_ours(job: Job) -> Outcome:
-    preload()
-    result = run(job.path, seed=job.seed, **job.settings | job.contender.details)
+    options = job.settings | job.contender.details
+    preload(options["time_limit"], is_front=False)
+    result = run(job.path, seed=job.seed, **options)
     names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
     results = {name: getattr(result, name) for name in names}
     return job.row(cities=len(result.solution.tour), **results), solution_text(result.solution)
@@ -58,8 +59,8 @@ def find_front(job: Job) -> Outcome:
     size = settings["size"] or (task.size if task else DEFAULT_SIZE)
     max_time = task.box.nadir_time if task else settings["max_time"]
     if job.contender.kind == OURS:
-        preload()
         options = {n: (settings | job.contender.details)[n] for n in ("time_limit", "workers")}
+        preload(options["time_limit"], is_front=True)
         found = front(instance, size, max_time, seed=job.seed, **options)
         points, runtime = list(found._points), found.runtime
     else:

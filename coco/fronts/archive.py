@@ -18,6 +18,7 @@ from coco.solution import Solution, measure
 # Points beyond the chosen ones let the choice move. These bound their number.
 MEMORY = 64e6  # bytes
 MOST_POINTS = 3000
+ROUNDING = 1e-13
 
 
 class Archive(BestSoFar):
@@ -57,10 +58,15 @@ class Archive(BestSoFar):
             if self.is_closed or not new:
                 return False
             points = self._points + new
-            points = [points[k] for k in undominated(*objectives(points))]
+            times, profits = objectives(points)
+            kept = undominated(times, profits)
+            # A point that is ahead of its neighbour only by rounding is dominated too.
+            kept = kept[np.diff(times[kept], append=np.inf) > ROUNDING * times[kept]]
+            kept = kept[np.diff(profits[kept], prepend=-np.inf) > ROUNDING * profits[kept]]
+            points = [points[k] for k in kept]
             if len(points) > self._room * 5 // 4:
-                kept = {*self._choice(points, self._room), *self._choice(points, self.size)}
-                points = [points[k] for k in sorted(kept | {0, len(points) - 1})]
+                best = {*self._choice(points, self._room), *self._choice(points, self.size)}
+                points = [points[k] for k in sorted(best | {0, len(points) - 1})]
             self._points, self._chosen = points, None
         return True
 

@@ -62,7 +62,7 @@ class StartTours:
         """Kick this tour for that long, or LKH's if the time pays for one and it is shorter."""
         stop, problem = self._map.stop.within(seconds), self._map.problem
         tours: list[Ints | None] = [start]
-        if self._is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= problem.cities:
+        if self.is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= problem.cities:
             tours.append(self._from_lkh(THOROUGH, seconds / LKH_MARGIN))
         best = min(
             (t for t in tours if t is not None), key=lambda t: np.sum(Route(problem, t).edge_length)
@@ -96,7 +96,7 @@ class StartTours:
         shared, cities = self._map, self._map.problem.cities
         if cities < FEWEST_FOR_LKH:
             return self._random.permutation(cities)
-        if self._is_lkh_wanted(patience):
+        if self.is_lkh_wanted(patience):
             if (tour := self._from_lkh(self._varied_effort(), patience)) is not None:
                 return tour
             patience /= LKH_MARGIN
@@ -104,7 +104,7 @@ class StartTours:
             return greedy_tour(shared.problem, shared.candidates(), self._random, self._blur)
         return self._own(shared.candidates(), int(kicks_per_city * cities), patience)
 
-    def _is_lkh_wanted(self, patience: float) -> bool:
+    def is_lkh_wanted(self, patience: float) -> bool:
         shared, cities = self._map, self._map.problem.cities
         if not shared.has_lkh or self._was_late or shared.stop.due or cities < FEWEST_FOR_LKH:
             return False

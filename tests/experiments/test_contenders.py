@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -96,7 +97,7 @@ def test_each_kind_of_answer_and_failure(instance_file, tmp_path):
     assert runs["boasts"].gain < 1e6 and runs["prints"].gain < 0 and runs["ours"].gain
     assert runs["options"].iterations == 1 and not runs["options"].overrun
     assert runs["../late"].overrun and runs["../late"].runtime > 0.58
-    assert "ZeroDivisionError: division by zero (test_contenders.py, line" in runs["raises"].error
+    assert re.match(r"ZeroDivisionError: division by zero \(.*, line \d+", runs["raises"].error)
     assert "crashed" in runs["dies"].error and "signal 6" in runs["dies"].error
     assert "returned NoneType" in runs["forgets"].error
     assert "what it printed, line 1" in runs["mumbles"].error and "crashed" in runs["fails"].error

@@ -162,7 +162,7 @@ def test_an_endless_run_keeps_racing(monkeypatch):
         budgets.append(race.budget.seconds)
         if len(budgets) == 3:
             race.stop.request()
-        return []
+        return race.best
 
     monkeypatch.setattr("coco.solvers.auto.race.Race.run", note)
     assert_sound(SMALL, coco.run(SMALL, time_limit=float("inf")))

@@ -15,8 +15,6 @@ from coco.packing._programme import Programme
 from coco.packing.optimal import pack_optimally
 from coco.solution import edge_lengths
 
-pytestmark = pytest.mark.filterwarnings("ignore:rounding hides")
-
 
 def exact_optimum(instance, tour):
     """In fractions: the best gain, and the size of its terms, to which rounding is relative."""

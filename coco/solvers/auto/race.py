@@ -13,8 +13,16 @@ from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.running.context import Search
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
-from coco.solvers.auto.racer import ROUGH_PRICES, START_SHARE, Entrant, Racer, Style, ranked
+from coco.solvers.auto.racer import (
+    ROUGH_PRICES,
+    START_PATIENCE,
+    Entrant,
+    Racer,
+    Style,
+    ranked,
+)
 from coco.solvers.auto.team import Team
+from coco.solvers.auto.tournament import FEWEST_FOUNDERS, founders, tournaments
 
 # Shares of the whole budget.
 FIRST_TOURNAMENT = 0.33
@@ -25,18 +33,14 @@ CYCLING = 0.3  # at the end, and half as much after a tournament
 FEWEST_CYCLES = 2  # with time for fewer, the long anneal makes better use of it
 POLISHING = 0.025  # for a last, cold anneal: on lines and grids, many moves cost no length
 LAST_BREEDING = 0.03
-FEWEST_STARTS = 4
 STARTS = 0.12  # on a rough map with time for only one anneal: start tours, which are then bred
+FEWEST_STARTS = 4  # with time for fewer, none are made
 START_BREEDING = 0.05
 FIRST_DESCENT = 0.3  # the most for finding the first tour's direction
 DESCENT_ROUNDS = 500  # work per city, below which prices alone choose it
+LKH_START = 0.04  # a start from LKH is made if this pays for it
 PREVIEW = 0.04  # the most for a quick anneal at the start
 PREVIEW_WORK = 1e4  # per city: with less, it is skipped
-
-# Shares of one tournament.
-FOUNDING = 0.5
-BREEDING = 0.35
-FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
 
 LIGHT_LOAD = 1.25  # a tour whose time is within this factor of the empty thief's is about length
 SHORTENING = 0.55  # the share that it then gets for that
@@ -45,26 +49,16 @@ SHORTENING = 0.55  # the share that it then gets for that
 ROUGHNESS = 0.08
 LONG_EDGE = 3
 
-# A founder gets at least FOUNDER_WORK per city, and as much again for each FOUNDER_CITIES: a larger
-# map needs a longer anneal before breeding helps.
-FOUNDER_WORK = 2e4
-FOUNDER_CITIES = 1500
-FEWEST_FOUNDERS = 5  # a smaller field is not worth breeding
-MOST_FOUNDERS = 300  # past this, their anneals get longer
-TOURNAMENT_WORK = 1e5  # times cities squared: past this, several tournaments beat one longer one
 ANNEAL_WORK = 2  # times cities cubed: past this, tournaments beat a longer anneal
 SMALL_MAP = 2000  # cities: on a larger one that is not rough, no tournament beats a long anneal
 KEPT = 30  # tours, for the last breeding
 
-# First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
-FOUNDER_TEMPERATURES = (0.3, 1.1)
-FINALIST_TEMPERATURES = (0.12, 0.6)
 # A lone anneal begins at HEAT, and at HEAT_PER_DECADE more for each tenfold of HEAT_WORK per city.
 HEAT = 0.33
 HEAT_PER_DECADE = 0.13
 HEAT_WORK = 5e4
-POLISH = Style(temperature=0.02)
 HEAT_RANGE = (0.05, 0.55)
+POLISH = Style(temperature=0.02)
 
 FIRST_PATIENCE = 0.7  # the share of the time that the first tour may take
 PACKING_SECONDS = 2e-7  # per item, kept back for the last packing
@@ -117,7 +111,7 @@ class Race:
         work = max(1, self.budget.expected_work)
         self.preview(work)
         share = ROUGH_TOURNAMENT if self.is_rough else FIRST_TOURNAMENT
-        if self.founders(share * work) < FEWEST_FOUNDERS or (
+        if founders(self.team, share * work) < FEWEST_FOUNDERS or (
             self.cities > SMALL_MAP and not self.is_rough
         ):
             self.anneal_once(work)
@@ -141,24 +135,27 @@ class Race:
         racer, part = self.team.racers[0], self.budget.anew(FIRST_DESCENT)
         if DESCENT_ROUNDS * self.cities < part.expected_work:
             self.keep([racer.directed(self.best[0].tour, part.expected_work)])
+        if racer.worker.tours.is_lkh_wanted(START_PATIENCE * LKH_START * self.budget.seconds):
+            self.find_starts(self.budget.anew(LKH_START), self.team.size)
         if PREVIEW * work > PREVIEW_WORK * self.cities:
             self.anneal_best(self.take(min(PREVIEW, 3 * PREVIEW_WORK * self.cities / work)))
 
     def anneal_once(self, work: float) -> None:
         if self.is_rough and STARTS * work > FEWEST_STARTS * self.team.racers[0].start_work:
-            self.find_starts(self.take(STARTS))
+            count = int(STARTS * work / self.team.racers[0].start_work) * self.team.size
+            self.find_starts(self.take(STARTS), count)
             self.keep(self.team.breed(self.best, self.take(START_BREEDING)))
         can_cycle = CYCLING * work > FEWEST_CYCLES * self.team.racers[0].cycle_work
         self.anneal_best(self.take(self.share_left - (CYCLING if can_cycle else POLISHING)))
 
     def breed_and_anneal(self, work: float, first_share: float) -> None:
-        self.tournaments(self.take(first_share))
+        self.keep(tournaments(self.team, self.take(first_share)))
         share = min(LONG, ANNEAL_WORK * self.cities**3 / work, self.share_left - CYCLING / 2)
         annealed = self.anneal_best(self.take(share))
         self.cycle(annealed, self.take(MENDING * share / LONG))
         spare = self.share_left - LAST_BREEDING - CYCLING / 2
         if spare > FIRST_TOURNAMENT / 2:
-            self.tournaments(self.take(spare))
+            self.keep(tournaments(self.team, self.take(spare)))
         self.keep(self.team.breed(self.best, self.take(LAST_BREEDING)))
 
     def take(self, share: float) -> Budget:
@@ -170,15 +167,10 @@ class Race:
     def keep(self, field: list[Entrant]) -> None:
         self.best = ranked(self.best + field)[:KEPT]
 
-    def founders(self, work: float) -> int:
-        each = FOUNDER_WORK * max(self.cities, 30) * (1 + self.cities / FOUNDER_CITIES)
-        return int(min(MOST_FOUNDERS, FOUNDING * work * self.team.size / each))
-
-    def find_starts(self, budget: Budget) -> None:
+    def find_starts(self, budget: Budget, count: int) -> None:
         def start(racer: Racer, _: int, part: Budget) -> Entrant:
             return racer.new_start(part.seconds)
 
-        count = int(budget.expected_work / self.team.racers[0].start_work) * self.team.size
         self.keep(self.team.spread(start, range(count), budget))
 
     def anneal_best(self, budget: Budget) -> list[Entrant]:
@@ -192,30 +184,3 @@ class Race:
     def cycle(self, field: list[Entrant], budget: Budget) -> None:
         """Cycle the first of the field."""
         self.keep([self.team.cycle(entrant, budget) for entrant in field[:1]])
-
-    def tournaments(self, budget: Budget) -> None:
-        longest = TOURNAMENT_WORK * max(self.cities, 100) ** 2
-        count = max(1, int(budget.expected_work * self.team.size / longest))
-        for left in range(count, 0, -1):
-            if self.stop.due:
-                return
-            self.keep(self.tournament(budget.portion(1 / count, 1 / left))[:5])
-
-    def tournament(self, budget: Budget) -> list[Entrant]:
-        """Many short anneals from varied starts, bred; then the best of them once more."""
-
-        def found(racer: Racer, _: int, part: Budget) -> Entrant:
-            style = racer.random_style(*FOUNDER_TEMPERATURES)
-            start = racer.start(part)
-            return racer.anneal(start, style, part.anew(1 - START_SHARE))
-
-        def reheat(racer: Racer, entrant: Entrant, part: Budget) -> Entrant:
-            return racer.anneal(entrant, racer.random_style(*FINALIST_TEMPERATURES), part)
-
-        team, rest = self.team, 1 - FOUNDING - BREEDING
-        size = team.size * math.ceil(max(1, self.founders(budget.expected_work)) / team.size)
-        field = team.spread(found, range(size), budget.portion(FOUNDING, FOUNDING))
-        field = team.breed(field, budget.portion(BREEDING, BREEDING / (1 - FOUNDING)))
-        field = field[: team.size * math.ceil(FINALISTS * size / team.size)]
-        field += team.spread(reheat, field, budget.portion(0.6 * rest, 0.6))
-        return team.breed(field, budget.portion(0.4 * rest, 1))

@@ -27,7 +27,8 @@ NEAR_BEST = 2e-3  # with few items, tours this near the best value also get a fu
 
 SETTLING = 0.3  # the last share of an anneal, in which it watches for its best tour
 STEPS = 40  # the fewest temperatures in an anneal
-STEP_WORK = 2e6  # and the most work at one
+STEP_WORK = 2e6  # and the most work at one, unless a whole round takes more:
+ROUND_WORK = 1500  # per city
 HAND_IN_WORK = 1e9  # between offers of a long anneal's best, so that the output file keeps up
 GLIMPSES = (0.4, 0.7)  # shares of a long anneal that are left when a copy is quenched
 GLIMPSE_SHARE = 0.012  # of the anneal, for each
@@ -52,8 +53,8 @@ START_OVERHEAD = 2e6  # the work of asking for one
 START_PATIENCE = 0.6  # the share of a start's time that its tour may take
 LKH_PATIENCE = 0.12  # founders share their starts, so one may take this share of the time left
 LKH_COST = 3  # times that of a start of our own
-KICKS_PER_CITY = 0.1
-KICK_WORK = 5e4
+KICKS_PER_CITY = 0.1  # of a start of our own: annealing forgets most of what more would gain
+KICK_WORK = 5e4  # what one is reckoned to cost
 DESCENT_WORK = 4_500  # per city, for a start tour
 TRIAL = 0.3  # the share of it for each direction, before the better gets the rest
 CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
@@ -166,7 +167,7 @@ class Racer:
             self.annealer.start(direction)
             self.annealer.reshape(TRIAL * work)
             if self.problem.cities <= LARGE_MAP:  # where a round of short moves costs little
-                self.annealer.anneal(1, DESCENT.temperature)
+                self.annealer.anneal(ROUND_WORK * self.problem.cities / 2, DESCENT.temperature)
             directions.append(Entrant(self.annealer.best_tour(), self.annealer.best_value))
         self.annealer.start(ranked(directions)[0].tour)
         self.annealer.reshape((1 - 2 * TRIAL) * work)
@@ -182,7 +183,8 @@ class Racer:
         self._set_style(style)
         annealer.start(entrant.tour)
         started = handed_in = annealer.work
-        step, is_settling = min(STEP_WORK, 1 + budget.expected_work / STEPS), False
+        longest = max(STEP_WORK, ROUND_WORK * self.problem.cities)
+        step, is_settling = min(longest, 1 + budget.expected_work / STEPS), False
         glimpses = [*GLIMPSES] if budget.expected_work > GLIMPSE_FROM else []
         while (left := 1 - budget.spent(annealer.work - started)) > 0 and not self.worker.stop.due:
             if left < SETTLING and not is_settling:

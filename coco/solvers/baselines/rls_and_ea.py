@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from coco._control import Random
+from coco._control import Random, Stop
 from coco._core import Route
 from coco.running.context import Search
 from coco.running.workers import Worker, independently
@@ -16,7 +16,7 @@ def solve(search: Search, *, evolutionary: bool) -> None:
     """With `initial`, every worker keeps that tour."""
 
     def pack(route: Route) -> None:
-        flip_at_random(Flips(route), TRIALS, 0, Random(search.seed % 2**64), search.stop)
+        try_changes(Flips(route), evolutionary, Random(search.seed % 2**64), search.stop)
 
     independently(search, partial(improve, evolutionary=evolutionary), pack)
 
@@ -28,9 +28,13 @@ def improve(worker: Worker, evolutionary: bool) -> None:
     flips = Flips(route)
     for _ in worker.iterations():
         before = route.gain
-        if evolutionary:
-            mutate(flips, TRIALS, worker.random, worker.stop)
-        else:
-            flip_at_random(flips, TRIALS, 0, worker.random, worker.stop)
+        try_changes(flips, evolutionary, worker.random, worker.stop)
         if route.gain > before:
             search.best.offer(route)
+
+
+def try_changes(flips: Flips, evolutionary: bool, random: Random, stop: Stop) -> None:
+    if evolutionary:
+        mutate(flips, TRIALS, random, stop)
+    else:
+        flip_at_random(flips, TRIALS, 0, random, stop)
