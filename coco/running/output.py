@@ -30,7 +30,9 @@ class OutputFile:
         started = time.monotonic()
         if started < self._next_save or is_stream(self._path):
             return
-        if (best := present()) is self._saved or seconds_left < 2 * self._save_seconds:
+        if seconds_left < max(SAVE_SECONDS, 2 * self._save_seconds):  # the last save is near
+            return
+        if (best := present()) is self._saved:
             return
         try:
             best.write(self._path)

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 
-import numpy as np
+from numpy.random import SeedSequence, default_rng  # now, so that no run waits for the import
 
 from coco._control import Random
 from coco._core import Problem, Route
@@ -22,11 +22,11 @@ class Worker:
     """What belongs to one thread."""
 
     def __init__(
-        self, search: Context[BestSoFar], shared: Map, index: int, seed: np.random.SeedSequence
+        self, search: Context[BestSoFar], shared: Map, index: int, seed: SeedSequence
     ) -> None:
         self.search, self.map, self.index = search, shared, index
         self.problem, self.stop = shared.problem, search.stop
-        self.generator = np.random.default_rng(seed)
+        self.generator = default_rng(seed)
         self.random = Random(int(self.generator.integers(2**63)))
         self.tours = StartTours(shared, self.generator)
         # The first worker begins from the user's start.
@@ -65,7 +65,7 @@ class Worker:
 def hire(search: Context[BestSoFar], problem: Problem) -> list[Worker]:
     shared = Map(problem, search.stop, search.tally)
     search.on_halt.append(shared.close)
-    seeds = np.random.SeedSequence(search.seed).spawn(search.workers)
+    seeds = SeedSequence(search.seed).spawn(search.workers)
     return [Worker(search, shared, index, seed) for index, seed in enumerate(seeds)]
 
 

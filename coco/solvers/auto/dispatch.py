@@ -10,7 +10,7 @@ from coco.running.context import Search
 from coco.solvers import exact
 from coco.solvers.auto.race import race
 
-FIRST_TOUR_SECONDS = 3e-6  # per city, before there is any tour of our own
+HAND_IN_SECONDS = 0.07  # of the grace after the stop, which the first solution may count on
 FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 
 
@@ -23,7 +23,7 @@ def solve(search: Search) -> None:
     if search.initial:
         pack_optimally(route, search.stop, max_width=32)
         search.best.offer(route)
-    elif search.stop.seconds_left < FIRST_TOUR_SECONDS * problem.cities:
+    elif search.stop.seconds_left + HAND_IN_SECONDS < _first_tour_seconds(problem):
         pack_quickly(route, search.stop)  # the curve may be all that there is time for
         search.best.offer(route)
     if problem.renting_rate == 0 or _is_one_place(search.instance):
@@ -43,3 +43,8 @@ def _is_one_place(instance: Instance) -> bool:
     if instance.distances is not None:
         return not instance.distances.any()
     return instance.distance_type != "GEO" and not np.ptp(instance.coordinates, axis=0).any()
+
+
+def _first_tour_seconds(problem: Problem) -> float:
+    """On a typical core, until a greedy tour is packed."""
+    return 3e-6 * problem.cities + 2e-7 * problem.items
