@@ -13,6 +13,8 @@ import numpy as np
 
 import coco
 from coco._core import Problem, Route
+from coco.formats.front_files import read_values
+from coco.formats.results_csv import read_results
 from coco.packing._prices import Prices
 from coco.routes import solution_of
 
@@ -67,6 +69,10 @@ TOURS = {
     "savetxt": "0.000e+00\n2.000e+00\n1.000e+00\n3.000e+00\n",
     "closed, from the last city": "4\n1\n3\n2\n4\n",
 }
+TABLES = {
+    "instance,algorithm,gain\na,b,1.5\nc,d,2e3\n": read_results,
+    "time profit\n142.5 0\n1.5e2 100\n": read_values,
+}
 WORDS = (
     b'-1 0 1e308 1e-320 nan inf 99999999999999999999 1,5 1,234 : [ ] { } " null true [] <pre> EOF '
     b"&#0; &#xd800; \\ud800 \0 \xff \xef\xbb\xbf \xd9\xa3 \xc2\xb2 ITEMS_SECTION # . , e ( ) "
@@ -118,7 +124,7 @@ def fuzz(count, chance, folder):
     path.write_bytes(CLEAN.encode())
     clean = coco.read(path)
     instances = [CLEAN, EXPLICIT, json.dumps(as_json(), indent=1), f"<html><pre>{CLEAN}</pre>"]
-    texts = [*instances * 5, *SOLUTIONS.values(), *TOURS.values()]
+    texts = [*instances * 5, *SOLUTIONS.values(), *TOURS.values(), *list(TABLES) * 2]
     for _ in range(count):
         text = chance.choice(texts)
         data = text.encode(chance.choice(["utf-8"] * 5 + ["utf-16", "latin-1"]))
@@ -127,8 +133,11 @@ def fuzz(count, chance, folder):
         path.write_bytes(data)
         try:
             with warnings.catch_warnings(action="error"):
-                warnings.filterwarnings("ignore", ".*(is|are) ignored")
-                use(path, None if text in instances else clean)
+                warnings.filterwarnings("ignore", ".*((is|are) ignored|Windows-1252)")
+                if text in TABLES:
+                    TABLES[text](path)
+                else:
+                    use(path, None if text in instances else clean)
             accepted += 1
         except coco.InputError as error:
             assert str(error).startswith(str(path)) and "\n" not in str(error), (error, data)

@@ -1,5 +1,6 @@
 import itertools
 import pickle
+import signal
 import sys
 import threading
 
@@ -152,3 +153,10 @@ def test_operators_improve_and_repeat_with_a_seed():
     first = story(kit := coco.Toolbox(INSTANCE, seed=4))
     assert all(a < b for a, b in itertools.pairwise(first[1:]))
     assert first == story(pickle.loads(pickle.dumps(kit))) != story(coco.Toolbox(INSTANCE, seed=5))
+
+
+def test_ctrl_c_stops_a_long_operator():
+    kit = coco.Toolbox(INSTANCE)
+    threading.Timer(0.2, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        kit.anneal(np.arange(60), iterations=10**9)

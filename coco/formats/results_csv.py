@@ -3,8 +3,10 @@
 import csv
 import io
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from coco.errors import InputError, excerpt, located
 from coco.files import PathLike
@@ -27,8 +29,10 @@ class Row:
 
 def read_results(path: PathLike) -> list[Row]:
     """Other columns are ignored, and so is what stands above the header."""
-    text = read_text(path, read_blocks(path), MOST_CHARACTERS, "a table of results")
-    rows, numbers = list(_cells(path, COLOUR_CODE.sub("", text))), NumberReader()
+    guess = located(path, None, "it is not UTF-8, so its names were read as Windows-1252")
+    blocks = read_blocks(path, on_guess=lambda: warnings.warn(guess, stacklevel=2))
+    text = read_text(path, blocks, MOST_CHARACTERS, "a table of results")
+    rows, numbers = list(_cells(path, COLOUR_CODE.sub("", text).replace("\0", ""))), NumberReader()
     for _, (*_, gain) in rows:
         numbers.learn_from(gain)
     found = []
@@ -36,7 +40,7 @@ def read_results(path: PathLike) -> list[Row]:
         try:
             if not instance or not algorithm:
                 raise InputError("the instance or the algorithm is empty")
-            value = None if gain.lower() in NO_VALUE else numbers.read(gain)
+            value = None if gain.lower() in NO_VALUE else numbers.read(normalize("NFKC", gain))
             if value is not None and not math.isfinite(value):
                 raise InputError(f"the gain {excerpt(gain)} is not finite")
         except InputError as error:

@@ -57,6 +57,8 @@ class SolutionFile:
             return check_tour(listing.numbers, len(instance.coordinates), _first(listing, instance))
 
     def solution(self, entry: list[Listing], instance: Instance) -> Solution:
+        if len(entry) == 1 and not len(instance.profits):  # its line of bits is empty
+            return Solution(self.tour(entry[0], instance), [])
         if len(entry) == 1:
             cause = "no list of picked items follows the tour; write [] for none"
             raise InputError(located(self.path, entry[0].line, cause))
@@ -72,7 +74,7 @@ class SolutionFile:
     def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
         """Too heavy a plan is also refused, with its line."""
         solution = self.solution(entry, instance)
-        with self._blaming(entry[1].line):
+        with self._blaming(entry[-1].line):
             measure(instance, solution)
         return solution
 

@@ -30,6 +30,10 @@ FOREIGN_ARCHIVES = {
     "7z": re.compile(rb"7z\xbc\xaf"),
     "tar": re.compile(rb".{257}ustar(\x0000|  \0)", re.DOTALL),
 }
+# Python keeps a byte that is not UTF-8 as a surrogate. It is read as Windows-1252, or else Latin-1.
+WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 HEAD_BYTES = 512  # enough to tell any of them
 COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # left by saving a terminal's output
 HTML_START = re.compile(r"\s*<(!--|!doctype|\?xml|html|head|body|meta|pre)", re.IGNORECASE)
@@ -39,15 +43,23 @@ HTML_PRE = re.compile(r"<pre\b[^<>]*>", re.IGNORECASE)
 HTML_END = re.compile(r"</(pre|body)>", re.IGNORECASE)
 
 
-def read_blocks(path: PathLike) -> Generator[str, None, None]:
-    """The file's text in pieces of any cut, with `\\n` line ends. Memory stays bounded."""
+def read_blocks(
+    path: PathLike, on_guess: Callable[[], None] = lambda: None
+) -> Generator[str, None, None]:
+    """The file's text in pieces of any cut, with `\\n` line ends. Memory stays bounded.
+
+    `on_guess` is called when bytes that are not UTF-8 are taken for Windows-1252.
+    """
     with opened(path) as file:
         try:
             binary = _decompressed(path, file)
             encoding = _encoding(binary.peek(4)[:4])
-            errors = "coco.western" if encoding == "utf-8" else "strict"
+            errors = "surrogateescape" if encoding == "utf-8" else "strict"
             with io.TextIOWrapper(binary, encoding, errors) as text:
                 while block := text.read(BLOCK_CHARACTERS):
+                    if not block.isascii() and (mended := block.translate(WESTERN)) != block:
+                        on_guess()
+                        block = mended
                     yield block.replace("\ufeff", "").replace("\xa0", " ")
         except EOFError:
             raise InputError(located(path, None, "the compressed file is truncated")) from None
@@ -94,16 +106,6 @@ def whole_lines(
             raise InputError(located(path, lines_read() + 1, cause))
     if rest:
         yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest) + "\n"
-
-
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """Reads a byte that is not UTF-8 as Windows-1252, or else as Latin-1."""
-    assert isinstance(error, UnicodeDecodeError)
-    byte = error.object[error.start : error.start + 1]
-    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
-
-
-codecs.register_error("coco.western", _as_western)
 
 
 class _Patient(io.RawIOBase):

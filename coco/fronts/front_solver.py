@@ -10,6 +10,7 @@ import numpy as np
 
 from coco._control import Stop
 from coco._core import Problem, Route
+from coco.arrays import Ints
 from coco.front_result import Point
 from coco.fronts.archive import Archive
 from coco.fronts.mutation import Mutator
@@ -17,19 +18,21 @@ from coco.fronts.rates import Packer, own_rates
 from coco.running.context import Context
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.race import FIRST_OPEN_SECONDS, Race
-from coco.solvers.auto.racer import Entrant, Racer
+from coco.solvers.auto.racer import Entrant, Racer, ranked
 from coco.solvers.auto.team import Team
 
 # Shares of the time.
 FIRST_TOUR = 0.3  # at most
 SURVEY = 0.1  # at most, for each direction of the first tour
-SHORT_TOUR = 0.06
+SHORT_TOUR = 0.12
+QUICK_SHORTENING = 1.0  # seconds
 RACES = 0.5
 ONLY_RACES = 0.9  # where there is no time for FEWEST_CYCLES
 FEWEST_CYCLES = 20
 RICH_END = 0.02
 SETTLING = 0.04  # at the end, but at most LONGEST_SETTLING seconds
 LONGEST_SETTLING = 1.0
+LAST_PASSES = 2.2  # surveys: the time that the last tour needs, to be finished and packed
 RACE_WORK = 1e5  # per city, times the square of the number of races
 MOST_RACES = 9
 FEWEST_STRETCHES = 7
@@ -65,15 +68,20 @@ class FrontSolver:
     def run(self, stop: Stop) -> None:
         seconds, tours = stop.seconds_left, self.team.racers[0].worker.tours
         tour = tours.first(FIRST_TOUR * seconds)
+        if (
+            SHORT_TOUR * seconds > QUICK_SHORTENING
+        ):  # a first front, for a run that is stopped early
+            self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
+        tour = self.shortened(tour, SHORT_TOUR * seconds)
         before = stop.seconds_left
         self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
-        one_pass = before - stop.seconds_left  # as the last tour will need too
-        self.packer.spread(tour[::-1], self.rate_at(0.5)[1], stop.within(SURVEY * seconds))
+        handing_in = LAST_PASSES * (before - stop.seconds_left)
+        for share in (0.5, 0.0):
+            self.packer.spread(tour[::-1], self.rate_at(share)[1], stop.within(SURVEY * seconds))
         work = stop.within(
-            stop.seconds_left - max(one_pass, min(LONGEST_SETTLING, SETTLING * seconds))
+            stop.seconds_left - max(handing_in, min(LONGEST_SETTLING, SETTLING * seconds))
         )
         if self.problem.cities >= FEWEST_FOR_A_RACE:
-            self.shorten(work.within(SHORT_TOUR * seconds))
             can_cycle = self.cycles_in(work) > FEWEST_CYCLES
             self.race(
                 work.within((RACES * (1 - self.mutation) if can_cycle else ONLY_RACES) * seconds)
@@ -87,23 +95,15 @@ class FrontSolver:
             self.packer.settle(stop, with_jitter=True)
             self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
 
-    def shorten(self, stop: Stop) -> None:
-        """The fast end is a plain travelling salesman's tour."""
+    def shortened(self, tour: Ints, seconds: float) -> Ints:
+        """The fast end is a plain travelling salesman's tour, and all others start from it."""
 
         def shortest(racer: Racer, _: int, part: Budget) -> Entrant:
-            start = self.packer.tour_of(self.archive.points()[0])
-            tour = racer.worker.tours.shortest(start, part.seconds)
-            return Entrant(tour, -float(np.sum(Route(self.problem, tour).edge_length)))
+            found = racer.worker.tours.shortest(tour, part.seconds)
+            return Entrant(found, -float(np.sum(Route(self.problem, found).edge_length)))
 
-        found = self.team.spread(
-            shortest, range(self.team.size), Budget(stop.seconds_left, math.inf)
-        )
-        if found:
-            tour = max(found, key=lambda entrant: entrant.value).tour
-            for direction in (tour, tour[::-1]):
-                self.packer.route.assign(direction, np.zeros(self.problem.items, bool))
-                self.archive.admit(self.packer.route)
-                self.packer.spread(direction, self.rate_at(0)[1], self.search.stop)
+        field = self.team.spread(shortest, range(self.team.size), Budget(seconds, math.inf))
+        return ranked(field)[0].tour if field else tour
 
     def race(self, stop: Stop) -> None:
         work = Budget(stop.seconds_left, math.inf).expected_work * self.team.size
@@ -133,6 +133,10 @@ class FrontSolver:
                 entrant, rate = self.enter(share)
                 cycled = self.team.cycle(entrant, Budget(0.9 * part.seconds_left, math.inf))
                 self.packer.spread(cycled.tour, rate, stop)
+            else:  # there are at most two tours
+                point, rate = self.rate_at(share)
+                self.packer.spread(self.packer.tour_of(point)[::-1], rate, part)
+                self.packer.settle(part, with_jitter=True)
 
     def cycles_in(self, stop: Stop) -> float:
         return Budget(stop.seconds_left, math.inf).expected_work / self.team.racers[0].cycle_work

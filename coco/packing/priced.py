@@ -3,11 +3,12 @@
 import numpy as np
 
 from coco._control import Stop
-from coco._core import Route
+from coco._core import Problem, Route
 from coco.arrays import Bools, Floats, Ints
 from coco.packing._greedy import pack_in_order
 from coco.packing._prices import Prices
 
+ROUGH_PRICES = 1e-4  # a precision that is enough to compare tours
 SWAPS = 4
 TOP_UPS = 8  # each prices the items anew
 WORTH_A_TOP_UP = 1e-5  # of the profit: if the last gained less, there is no further one
@@ -32,6 +33,18 @@ def pack_quickly(route: Route, stop: Stop) -> None:
         pack_in_order(route, wanted[np.argsort(-worth)], keep=True)
         if route.gain - before <= WORTH_A_TOP_UP * route.profit:
             return
+
+
+def better_direction(problem: Problem, tour: Ints) -> Route:
+    """A route along the tour or against it, whichever prices favour, with their plan."""
+    prices = Prices(route := Route(problem, tour))
+    prices.pack(ROUGH_PRICES)
+    gain, plan = route.gain, route.copy_plan()
+    route.assign(tour[::-1])
+    prices.pack(ROUGH_PRICES)
+    if gain >= route.gain:
+        route.assign(tour, plan)
+    return route
 
 
 def repair(route: Route) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from coco.plotting.canvas import axes_or_new, plain_legend
 from coco.result import Result
@@ -35,5 +36,9 @@ def frame_the_climb(ax: Axes) -> None:
     curves = [np.asarray(line.get_xydata()) for line in ax.get_lines()]
     shown = np.concatenate([curve[curve[:, 1] >= min(finals) - margin, 0] for curve in curves])
     ax.set_xlim(max(shown.min(), 1e-4) / 1.3, max(shown.max(), 1e-4) * 1.1)
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
     lines = {str(line.get_gid()): line for line in ax.get_lines() if line.get_gid()}
     plain_legend(ax, lines, loc="lower right")

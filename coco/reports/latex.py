@@ -72,6 +72,9 @@ def _body(table: Table, least: list[float], wanted: list[float]) -> list[str]:
             rf"p{{\ifdim{width}>{wanted[column]:.2f}em {wanted[column]:.2f}em\else{width}\fi}}"
         )
     header, *rows = table.cells(_escaped, r"\textbf{%s}", r"$^\star$%s")
+    for row, above in zip(rows[:0:-1], rows[-2::-1], strict=True):
+        if row[0] == above[0]:  # a name stands once for its group of rows
+            row[0] = ""
     for column in columns:
         if column in texts:
             for row in (header, *rows):
@@ -89,11 +92,15 @@ def _body(table: Table, least: list[float], wanted: list[float]) -> list[str]:
 def _least_width(table: Table, column: int) -> float:
     if not table.is_numeric(column):
         return NARROWEST_TEXT
-    word = min(2 * UNBROKEN, max(map(len, table.header[column].split()), default=0))
-    widest_letters = sum(letter in "MWmw@%" for letter in table.header[column][: 2 * UNBROKEN])
+    words = (word[: 2 * UNBROKEN] for word in table.header[column].split())
+    heading = max((sum(map(_letter_width, word)) for word in words), default=0)
     figures = (row[column] for row in table.rows)
     widths = [_figure_width(cell) for cell in figures if isinstance(cell, Figure)]
-    return max(LETTER * word + 0.45 * widest_letters + 0.6, *widths)
+    return max(heading + 0.6, *widths)
+
+
+def _letter_width(letter: str) -> float:
+    return 1.05 if letter in "MWmw@%" else 0.8 if letter.isupper() else LETTER
 
 
 def _figure_width(figure: Figure) -> float:

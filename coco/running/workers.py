@@ -8,10 +8,11 @@ from numpy.random import SeedSequence, default_rng  # now, so that no run waits 
 
 from coco._control import Random
 from coco._core import Problem, Route
+from coco.packing.priced import better_direction
 from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.threads import in_parallel
-from coco.tours.map import Map
+from coco.tours.map import DELAUNAY_SHARE, Map
 from coco.tours.starts import StartTours
 
 PATIENCE = 0.35  # the share of the time left that one start tour may take
@@ -55,15 +56,18 @@ class Worker:
         if self._has_initial:
             route = self.search.first_route(self.problem)
         elif self.stop.seconds_left < math.inf:
-            route = Route(self.problem, self.tours.first(FIRST_PATIENCE * self.stop.seconds_left))
+            tour = self.tours.first(FIRST_PATIENCE * self.stop.seconds_left)
+            route = Route(self.problem, better_direction(self.problem, tour).copy_tour())
         else:
             return
         pack(route)
         self.search.best.offer(route)
 
 
-def hire(search: Context[BestSoFar], problem: Problem) -> list[Worker]:
-    shared = Map(problem, search.stop, search.tally)
+def hire(
+    search: Context[BestSoFar], problem: Problem, delaunay_share: float = DELAUNAY_SHARE
+) -> list[Worker]:
+    shared = Map(problem, search.stop, search.tally, delaunay_share)
     search.on_halt.append(shared.close)
     seeds = SeedSequence(search.seed).spawn(search.workers)
     return [Worker(search, shared, index, seed) for index, seed in enumerate(seeds)]

@@ -11,19 +11,24 @@ from coco.tally import Tally
 from coco.tours import lkh
 from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates
 
-DELAUNAY_SHARE = 0.02  # of the time limit: if it would take more, quadrant neighbours stand in
+# Of the time limit: if Delaunay would take more, quadrant neighbours stand in. The paper's moves
+# gain much from its few long edges, and the annealer's do not.
+DELAUNAY_SHARE = 0.2
+ANNEALER_DELAUNAY_SHARE = 0.02
 FINEST_DETAIL = 2e-5  # the spacing of cities, as a share of the map's size
 STAND_IN = "start tours come from our own Lin-Kernighan, and can be weaker than LKH's"
 
 
 class Map:
-    def __init__(self, problem: Problem, stop: Stop, tally: Tally) -> None:
+    def __init__(
+        self, problem: Problem, stop: Stop, tally: Tally, delaunay_share: float = DELAUNAY_SHARE
+    ) -> None:
         self.problem, self.stop, self.tally = problem, stop, tally
         is_planar = problem.instance.distance_type not in ("GEO", "EXPLICIT")
         self.has_lkh = is_planar and lkh.is_installed()
         if is_planar and not self.has_lkh:
             tally.warn("elkai", f"elkai is not installed, so {STAND_IN}")
-        self._is_hurried = delaunay_seconds(problem.cities) > DELAUNAY_SHARE * stop.seconds_left
+        self._is_hurried = delaunay_seconds(problem.cities) > delaunay_share * stop.seconds_left
         self._seen: set[bytes] = set()
         self._links: list[lkh.Lkh] = []
         self._candidates: dict[tuple[int, bool], Candidates] = {}

@@ -80,9 +80,11 @@ def test_a_front_is_sound_on_any_instance(family):
 @pytest.mark.parametrize("cities", [1, 2, 3, 9])
 @pytest.mark.parametrize("items", [0, 3])
 @pytest.mark.parametrize("size", [1, 2, 50])
-def test_degenerate_fronts(cities, items, size):
+def test_degenerate_fronts(cities, items, size, cli, tmp_path):
     instance = random_instance(1, cities=cities, items=items)
-    assert_sound(instance, coco.front(instance, size, time_limit=0.03), size)
+    assert_sound(instance, coco.front(instance, size, time_limit=0.03, output=tmp_path / "a"), size)
+    coco.write_instance(instance, tmp_path / "a.ttp")
+    assert cli("check", tmp_path / "a.ttp", tmp_path / "a.x")[::2] == (0, "")
 
 
 def test_without_a_maximum_it_reaches_from_the_fastest_tour_to_the_richest_plan():

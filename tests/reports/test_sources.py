@@ -90,7 +90,7 @@ def test_sources_are_joined_but_never_mixed_and_outsiders_are_marked(cli, tmp_pa
 def test_the_latex_compiles_and_fits_the_page(instances, algorithms, tmp_path):
     random = np.random.default_rng(1)
     gains = {
-        (name, algorithm): float(row["record"]) * random.normal(1 - k / 50, 0.01, 3)
+        (name, algorithm): float(row["record"]) * random.normal(1 - k / 150, 0.02, 3)
         for name, row in list(published_values().items())[-instances:]
         for k, algorithm in enumerate(algorithms)
     }
@@ -103,3 +103,9 @@ def test_the_latex_compiles_and_fits_the_page(instances, algorithms, tmp_path):
         log = subprocess.check_output(command, cwd=tmp_path, errors="replace")
         assert not re.findall("Overfull.*|Float too large.*", log)
     assert r"\toprule" in body and (instances < 60 or r"\begin{longtable}" in body)
+
+
+def test_a_guessed_code_page_gets_a_warning(tmp_path):
+    (tmp_path / "a.csv").write_bytes(TABLE.replace("theirs", "Müller").encode("cp1252"))
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert ("i", "Müller") in scores(tmp_path / "a.csv")

@@ -11,10 +11,10 @@ import numpy as np
 from coco._core import Problem, Route
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
+from coco.packing.priced import ROUGH_PRICES
 from coco.running.context import Search
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
 from coco.solvers.auto.racer import (
-    ROUGH_PRICES,
     START_PATIENCE,
     Entrant,
     Racer,

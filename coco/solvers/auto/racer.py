@@ -15,8 +15,8 @@ from coco.arrays import Ints
 from coco.crossover._breeder import Breeder
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
-from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
+from coco.packing.priced import better_direction
 from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.schedule import temperature_at
@@ -33,7 +33,6 @@ HAND_IN_WORK = 1e9  # between offers of a long anneal's best, so that the output
 GLIMPSES = (0.4, 0.7)  # shares of a long anneal that are left when a copy is quenched
 GLIMPSE_SHARE = 0.012  # of the anneal, for each
 GLIMPSE_FROM = 4e9  # work: a shorter anneal is over soon enough
-ROUGH_PRICES = 1e-4  # their precision, for the first solution
 
 # A cycle reheats a finished tour. It gets CYCLE_WORK per city, and as much again for each
 # CYCLE_CITIES, because merging costs more on a large map.
@@ -139,18 +138,9 @@ class Racer:
 
     def first_start(self, patience: float) -> Entrant:
         """A sound tour at once, in the direction that prices favour."""
-        tour = self.worker.tours.first(patience)
-        route = Route(self.problem, tour)
-        prices, directions = Prices(route), []
-        for direction in (tour, tour[::-1]):
-            route.assign(direction)
-            prices.pack(ROUGH_PRICES)
-            directions.append(Entrant(route.copy_tour(), route.gain))
-            if route.gain >= directions[0].value:
-                plan = route.copy_plan()
-        route.assign((best := ranked(directions)[0]).tour, plan)
+        route = better_direction(self.problem, self.worker.tours.first(patience))
         self.worker.search.best.offer(route)
-        return best
+        return Entrant(route.copy_tour(), route.gain)
 
     def shortened(self, tour: Ints, budget: Budget) -> Entrant:
         tour = self.worker.tours.shortest(tour, budget.seconds, budget.work / KICK_WORK)

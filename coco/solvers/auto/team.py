@@ -14,6 +14,7 @@ from coco.running.threads import in_parallel
 from coco.running.workers import hire
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
+from coco.tours.map import ANNEALER_DELAUNAY_SHARE
 
 T = TypeVar("T")
 
@@ -25,7 +26,7 @@ IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to 
 class Team:
     def __init__(self, search: Context[BestSoFar], problem: Problem) -> None:
         self.search, self.problem = search, problem
-        self.racers = [Racer(worker) for worker in hire(search, problem)]
+        self.racers = [Racer(worker) for worker in hire(search, problem, ANNEALER_DELAUNAY_SHARE)]
         self.size = len(self.racers)
         self._partitions: list[Partition] = []
         self._random = np.random.default_rng([search.seed, 1])
