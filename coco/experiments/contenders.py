@@ -68,9 +68,9 @@ def _labelled(algorithm: Algorithm) -> tuple[str, Algorithm]:
     if not isinstance(algorithm, str):
         return getattr(algorithm, "__name__", "function"), algorithm
     label, has_label, rest = algorithm.partition("=")
-    if (has_label and label.partition(":")[0] not in SOLVERS) or (has_label and label in SOLVERS):
+    is_ours = algorithm.partition(":")[0] in SOLVERS  # then any = belongs to an option
+    if has_label and not is_ours:
         return label, rest
-    is_ours = algorithm.partition(":")[0] in SOLVERS
     return algorithm if is_ours else algorithm.rpartition(":")[2], algorithm
 
 

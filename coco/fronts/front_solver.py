@@ -68,9 +68,7 @@ class FrontSolver:
     def run(self, stop: Stop) -> None:
         seconds, tours = stop.seconds_left, self.team.racers[0].worker.tours
         tour = tours.first(FIRST_TOUR * seconds)
-        if (
-            SHORT_TOUR * seconds > QUICK_SHORTENING
-        ):  # a first front, for a run that is stopped early
+        if SHORT_TOUR * seconds > QUICK_SHORTENING:  # for a run that is stopped early
             self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
         tour = self.shortened(tour, SHORT_TOUR * seconds)
         before = stop.seconds_left
@@ -78,6 +76,8 @@ class FrontSolver:
         handing_in = LAST_PASSES * (before - stop.seconds_left)
         for share in (0.5, 0.0):
             self.packer.spread(tour[::-1], self.rate_at(share)[1], stop.within(SURVEY * seconds))
+        if self.archive.max_time is None:  # this end is promised, and the races may take all time
+            self.packer.enrich(stop.within(RICH_END * seconds))
         work = stop.within(
             stop.seconds_left - max(handing_in, min(LONGEST_SETTLING, SETTLING * seconds))
         )

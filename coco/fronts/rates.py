@@ -111,11 +111,15 @@ class Packer:
                 self.pack(rate, stop)
 
     def enrich(self, stop: Stop) -> None:
-        """The best plain knapsack that can be found, on the slowest point's tour."""
+        """The best plain knapsack that can be found, on the tours of the slowest points."""
         self.set_rate(0)
-        self.route.assign(self.tour_of(self.archive.points()[-1]))
+        points = self.archive.points()
+        plan = points[-1].plan(len(self.archive.instance.profits))[self.problem.source_item]
+        self.route.assign(self.tour_of(points[-1]), plan)
         pack_optimally(self.route, stop)
-        self.archive.admit(self.route)
+        for point in points[-2:]:
+            self.route.assign(self.tour_of(point))
+            self.archive.admit(self.route)
 
     def _objectives(self) -> Floats:
         return np.array([self.route.time(), self.route.profit * self.problem.gain_unit])

@@ -14,7 +14,7 @@ import numpy as np
 from coco.errors import InputError, located
 from coco.experiments.instance_files import EXTENSIONS
 from coco.experiments.store import Folder, Run
-from coco.files import PathLike
+from coco.files import PathLike, is_stream
 from coco.formats.results_csv import read_results
 from coco.fronts.hypervolume import Box, undominated
 
@@ -43,7 +43,7 @@ def collect(sources: Sources) -> Collection:
     checksums: dict[str, str] = {}
     goals = set()
     for path in {os.path.realpath(path): path for path in given}.values():
-        if is_folder := os.path.isdir(path):
+        if is_folder := not (os.path.isfile(path) or is_stream(path)):
             runs, manifest = list(Folder(path).runs()), Folder(path).manifest()
             if not runs:
                 raise InputError(located(path, None, "the experiment has no runs yet"))

@@ -1,6 +1,6 @@
 """The public surface of the installed package, as data.
 
-`python surface.py > FILE.json` records a release. stored/surface-38e0ff7.json was made that way.
+`python surface.py > FILE.json` records a release. Those in stored/ were made that way.
 """
 
 import argparse

@@ -74,3 +74,16 @@ def test_the_oldest_folder_of_format_1_opens_whole():
     assert (run.instance, run.algorithm, run.seed, run.gain) == ("square", "coco", 1, 12.5)
     assert run.history == [[0.01, -40.0], [0.02, 12.5]] and run.statistics["reversals"] == 3
     assert "12.50" in coco.report(STORED / "format-1")
+
+
+def test_fronts_matrices_and_labelled_solvers_open_whole(cli):
+    folder, instance = STORED / "workbench", FIRST / "twelve.ttp"
+    stored = pickle.loads((folder / "objects.pickle").read_bytes())
+    found = [coco.evaluate(instance, solution) for solution in stored["front"].solutions]
+    assert [one.profit for one in found] == stored["front"].profits.tolist()
+    assert np.loadtxt(folder / "twelve.f")[:, 0].tolist() == stored["front"].times.tolist()
+    assert cli("check", instance, folder / "twelve.x")[::2] == (0, "")
+    assert stored["runs"] == Folder(folder / "fronts").runs() and len(stored["runs"][0].front) == 4
+    assert stored["toolbox"].evaluate([0, 1], [0]).gain == stored["scores"].gain[0] == -6
+    assert stored["matrix"].distances.tolist() == [[0, 3], [3, 0]]
+    assert "my/own" in coco.report(folder / "experiment")

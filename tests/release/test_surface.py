@@ -1,4 +1,4 @@
-"""Programs written against the first release keep working. The surface may only grow."""
+"""Programs written against any release keep working. The surface may only grow."""
 
 import csv
 import io
@@ -10,8 +10,15 @@ import surface
 
 import coco
 
-RELEASE = json.loads((Path(__file__).parent / "stored/surface-38e0ff7.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text())
+    for path in Path(__file__).parent.glob("stored/surface-*.json")
+}
 ALGORITHMS = "auto exact coco solver1 solver2 solver3 s5 cs2sa matls mea2p rls ea"
+
+
+def each(part):
+    return sorted((release, name) for release in RELEASES for name in RELEASES[release][part])
 
 
 def assert_takes_the_same_calls(old, new):
@@ -26,9 +33,9 @@ def assert_takes_the_same_calls(old, new):
     assert None not in defaults.values(), "a new parameter has no default"
 
 
-@pytest.mark.parametrize("name", RELEASE["names"])
-def test_a_released_name_keeps_its_signature(name):
-    old, new = RELEASE["names"][name], surface.names()[name]
+@pytest.mark.parametrize(("release", "name"), each("names"))
+def test_a_released_name_keeps_its_signature(release, name):
+    old, new = RELEASES[release]["names"][name], surface.names()[name]
     if "parameters" in old:
         assert_takes_the_same_calls(old["parameters"], new["parameters"])
     for method, parameters in old.get("methods", {}).items():
@@ -37,10 +44,10 @@ def test_a_released_name_keeps_its_signature(name):
     assert new.get("fields", [])[: len(old.get("fields", []))] == old.get("fields", [])
 
 
-@pytest.mark.parametrize("command", RELEASE["commands"])
-def test_a_released_command_keeps_its_arguments(command):
+@pytest.mark.parametrize(("release", "command"), each("commands"))
+def test_a_released_command_keeps_its_arguments(release, command):
     arguments = surface.commands()[command]
-    for name, old in RELEASE["commands"][command].items():
+    for name, old in RELEASES[release]["commands"][command].items():
         new = arguments.pop(name)
         assert (new["action"], new["type"]) == (old["action"], old["type"]), name
         assert new["nargs"] == old["nargs"] or (old["nargs"], new["nargs"]) in [
@@ -102,3 +109,8 @@ def test_the_report_keeps_its_default_format_and_its_columns(cli):
     new = csv.reader(io.StringIO(coco.report(stored / "experiment", format="csv")))
     for old_row, new_row in zip(old, new, strict=True):
         assert new_row[: len(old_row)] == old_row
+
+
+def test_a_missing_experiment_is_bad_input(tmp_path):
+    with pytest.raises(coco.InputError, match="not an experiment folder"):
+        coco.report(tmp_path / "absent")
