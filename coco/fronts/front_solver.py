@@ -32,7 +32,6 @@ FEWEST_CYCLES = 20
 RICH_END = 0.02
 SETTLING = 0.04  # at the end, but at most LONGEST_SETTLING seconds
 LONGEST_SETTLING = 1.0
-LAST_PASSES = 2.2  # surveys: the time that the last tour needs, to be finished and packed
 RACE_WORK = 1e5  # per city, times the square of the number of races
 MOST_RACES = 9
 FEWEST_STRETCHES = 7
@@ -73,13 +72,13 @@ class FrontSolver:
         tour = self.shortened(tour, SHORT_TOUR * seconds)
         before = stop.seconds_left
         self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
-        handing_in = LAST_PASSES * (before - stop.seconds_left)
+        one_pass = before - stop.seconds_left  # which the last tour will need too
         for share in (0.5, 0.0):
             self.packer.spread(tour[::-1], self.rate_at(share)[1], stop.within(SURVEY * seconds))
         if self.archive.max_time is None:  # this end is promised, and the races may take all time
             self.packer.enrich(stop.within(RICH_END * seconds))
         work = stop.within(
-            stop.seconds_left - max(handing_in, min(LONGEST_SETTLING, SETTLING * seconds))
+            stop.seconds_left - max(one_pass, min(LONGEST_SETTLING, SETTLING * seconds))
         )
         if self.problem.cities >= FEWEST_FOR_A_RACE:
             can_cycle = self.cycles_in(work) > FEWEST_CYCLES

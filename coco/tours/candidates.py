@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from coco._core import Problem
 from coco.arrays import Floats, Ints
-from coco.tours._graph import closest_pairs, neighbour_lists
+from coco.tours._graph import closest_pairs, lengths_of, neighbour_lists
 from coco.tours._kd_tree import KdTree
 
 # Where the plane is only a likeness of the distances, these make up for its errors.
 GEO_NEAREST = 10
 MATRIX_NEAREST = 5
+MISSED_SHARE = 0.03  # of the cities, whose very nearest the layout may miss
 FEW_SHARED = 0.98  # with more places per city than this, nudging them apart will do
 TREE_NEAREST = 32  # the most that the k-d tree finds
 QUICK_NEAREST = 2  # besides the nearest in each quadrant
@@ -50,9 +51,15 @@ def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False
     if problem.instance.distance_type == "GEO":
         nearest = max(nearest, GEO_NEAREST)
     links = [_pairs_by_place(np.asarray(problem.point), nearest, quickly)]
-    if problem.instance.distances is not None:
-        links.append(closest_pairs(problem, max(nearest, MATRIX_NEAREST)))
-    return Candidates(*neighbour_lists(problem, *_joined(links)))
+    found = Candidates(*neighbour_lists(problem, *_joined(links)))
+    if problem.instance.distances is None or problem.cities == 1:
+        return found
+    # More near neighbours would crowd out the far ones, so add them only if the layout missed some.
+    closest = closest_pairs(problem, max(nearest, MATRIX_NEAREST))
+    least = lengths_of(problem, *closest).reshape(problem.cities, -1)[:, 0]
+    if not nearest and np.mean(found.lengths[found.first[:-1]] > least) < MISSED_SHARE:
+        return found
+    return Candidates(*neighbour_lists(problem, *_joined([*links, closest])))
 
 
 def _pairs_by_place(points: Floats, nearest: int, quickly: bool) -> tuple[Ints, Ints]:
