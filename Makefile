@@ -52,7 +52,7 @@ check-sdist: $(VENV)/built-dev
 		&& venv/bin/coco solve a.ttp --time-limit 1 --output a.sol 2> warnings \
 		&& grep "elkai is not installed" warnings \
 		&& venv/bin/coco check a.ttp a.sol \
-		&& venv/bin/pytest --quiet --numprocesses 2 ../../tests/running -k "not counted"
+		&& venv/bin/pytest --quiet --numprocesses 2 ../../tests/running -k "elkai or lkh"
 
 clean:
 	rm -rf build $(VENV) *.egg-info

@@ -201,7 +201,7 @@ cdef class Proposals:
         cdef uint64_t bits = self.random.bits()
         cdef int _more, last = first, before = visits[first].link[1], after = visits[first].link[0]
         cdef double inside = 0
-        for _more in range((bits & 1) + (bits & 3 == 3) + (bits & 7 == 7)):
+        for _more in range(<int>((bits & 1) + (bits & 3 == 3) + (bits & 7 == 7))):
             if not after or region_of[after] != judge.region:
                 return False
             inside, last, after = inside + visits[last].edge[0], after, visits[after].link[0]

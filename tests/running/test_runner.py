@@ -293,7 +293,12 @@ def test_run_needs_no_main_guard(way, tmp_path):
         source += "print(asyncio.run(cell()))"
     (tmp_path / "script.py").write_text(source)
     (tmp_path / "work").mkdir()
-    command = [sys.executable, "-" if way == "stdin" else tmp_path / "script.py"]
+    command = [
+        sys.executable,
+        "-W",
+        "ignore:elkai is not",
+        "-" if way == "stdin" else tmp_path / "script.py",
+    ]
     done = subprocess.run(
         command, input=source, text=True, capture_output=True, cwd=tmp_path / "work"
     )
