@@ -24,6 +24,7 @@ from coco.solvers.auto.team import Team
 # Shares of the time.
 FIRST_TOUR = 0.3  # at most
 SURVEY = 0.1  # at most, for each direction of the first tour
+FULL_SURVEY = 0.4  # at most, for the one that fills the front
 SHORT_TOUR = 0.12
 QUICK_SHORTENING = 1.0  # seconds
 RACES = 0.5
@@ -71,7 +72,7 @@ class FrontSolver:
             self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
         tour = self.shortened(tour, SHORT_TOUR * seconds)
         before = stop.seconds_left
-        self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
+        self.packer.survey(tour, self.archive.size, stop.within(FULL_SURVEY * seconds))
         one_pass = before - stop.seconds_left  # which the last tour will need too
         for share in (0.5, 0.0):
             self.packer.spread(tour[::-1], self.rate_at(share)[1], stop.within(SURVEY * seconds))
