@@ -35,9 +35,8 @@ cdef class Problem:
 
         knapsack = instance._knapsack
         useful = np.flatnonzero((instance.profits > 0) & (knapsack.weights <= knapsack.limit))
-        profit, weight_unit = instance.profits[useful], unit_for(instance.capacity)
-        self.gain_unit = unit_for(profit.max(initial=0))
-        profit, weight = profit / self.gain_unit, knapsack.weights[useful] / weight_unit
+        weight_unit = unit_for(instance.capacity)
+        self.gain_unit = unit_for(instance.profits[useful].max(initial=0))
         self.capacity = instance.capacity / weight_unit
         self.load_limit = knapsack.limit / weight_unit
         self.renting_rate = instance.renting_rate / self.gain_unit
@@ -46,17 +45,19 @@ cdef class Problem:
             self.min_speed = instance.min_speed
             self.slowdown = (self.max_speed - self.min_speed) / self.capacity
 
-        city = np.argsort(self.source_city).astype(np.intc)[instance.item_cities[useful]]
-        with np.errstate(divide="ignore", over="ignore"):
-            ratio = profit / weight
-        counts = np.bincount(city, minlength=self.cities)
+        city = np.argsort(self.source_city).astype(np.intc)[instance.item_cities]
+        counts = np.bincount(city[useful], minlength=self.cities)
         self.first_item = np.append(0, np.cumsum(counts)).astype(np.intc)
-        order = (np.lexsort((-profit, -ratio, city)) if counts.max() > FEW_ITEMS
-                 else shelve(self.first_item, city, ratio, profit))
-        self.items = len(order)
-        self.source_item = useful[order]
-        self.item_city, self.ratio = city[order], ratio[order]
-        self.profit, self.weight = profit[order], weight[order]
+        if counts.max() > FEW_ITEMS:
+            profit, weight = instance.profits[useful], knapsack.weights[useful]
+            with np.errstate(divide="ignore", over="ignore"):
+                ratio = (profit / self.gain_unit) / (weight / weight_unit)
+            useful = useful[np.lexsort((-profit, -ratio))]
+        self.items = len(useful)
+        self.item_city = np.repeat(np.arange(self.cities, dtype=np.intc), counts)
+        self.profit, self.weight, self.ratio = np.empty((3, self.items))
+        self.source_item = by_city(useful, city, self.first_item)
+        shelve(self, self.source_item, instance.profits, knapsack.weights, weight_unit)
 
     cdef double other_distance(self, int a, int b) noexcept nogil:
         if self.metric == EXPLICIT:
@@ -82,23 +83,37 @@ def unit_for(amount):
     return math.ldexp(1, max(-400, math.frexp(amount)[1] - 10))
 
 
-def shelve(const int[::1] first, const int[::1] city, const double[::1] ratio,
-           const double[::1] profit):
-    """The order by city, then by falling ratio and profit. Ten times as quick as np.lexsort."""
-    cdef Py_ssize_t[::1] order = np.empty(city.shape[0], np.intp)
+cdef by_city(const Py_ssize_t[::1] items, const int[::1] city, const int[::1] first):
+    # A counting sort, which keeps the order within each city.
+    cdef Py_ssize_t[::1] order = np.empty(items.shape[0], np.intp)
     cdef int[::1] end = np.array(first)
-    cdef int item, slot
+    cdef int k
     with nogil:
-        for item in range(city.shape[0]):
-            slot = end[city[item]]
-            end[city[item]] += 1
-            while slot > first[city[item]] and (
-                    ratio[order[slot - 1]] < ratio[item] or ratio[order[slot - 1]] == ratio[item]
-                    and profit[order[slot - 1]] < profit[item]):
-                order[slot] = order[slot - 1]
-                slot -= 1
-            order[slot] = item
+        for k in range(items.shape[0]):
+            order[end[city[items[k]]]] = items[k]
+            end[city[items[k]]] += 1
     return np.asarray(order)
+
+
+cdef void shelve(Problem problem, Py_ssize_t[::1] source, const double[::1] profits,
+                 const double[::1] weights, double weight_unit) noexcept nogil:
+    # Fills in the items, and sorts each city's by falling ratio and profit.
+    cdef double* ratios = &problem.ratio[0] if problem.items else NULL
+    cdef Py_ssize_t k, item, slot, first
+    cdef double ratio
+    for k in range(problem.items):
+        ratios[k] = (profits[source[k]] / problem.gain_unit) / (weights[source[k]] / weight_unit)
+    for k in range(problem.items):
+        item, ratio, slot, first = source[k], ratios[k], k, problem.first_item[problem.item_city[k]]
+        while slot > first and (
+                ratios[slot - 1] < ratio
+                or ratios[slot - 1] == ratio and profits[source[slot - 1]] < profits[item]):
+            source[slot], ratios[slot] = source[slot - 1], ratios[slot - 1]
+            slot -= 1
+        source[slot], ratios[slot] = item, ratio
+    for k in range(problem.items):
+        problem.profit[k] = profits[source[k]] / problem.gain_unit
+        problem.weight[k] = weights[source[k]] / weight_unit
 
 
 @cython.final

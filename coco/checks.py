@@ -51,9 +51,10 @@ def whole_array(values: ArrayLike, field: str, label: str) -> Ints:
     array = real_array(values, field, label)
     if array.ndim != 1:
         raise FieldError(f"{field} must be one-dimensional, not of shape {array.shape}", field)
-    if (row := first_true(array != np.floor(array))) is not None:
+    whole = array.astype(np.int64)
+    if (row := first_true(array != whole)) is not None:
         raise FieldError(f"{label} is {array[row]:g}, not a whole number", field, row)
-    return array.astype(np.int64)
+    return whole
 
 
 def whole_number(value: Any, name: str, lowest: int, highest: float = math.inf) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coco._digits import comma_separated
 from coco.arrays import Bools, Floats, Ints
 from coco.checks import first_repeat, first_true, real_array, whole_array
 from coco.distances import by_formula
@@ -50,8 +51,8 @@ class Solution:
 
 
 def solution_text(solution: Solution) -> str:
-    lines = (solution.tour + 1, solution.item_numbers[solution.plan])
-    return "".join(f"{line.tolist()}\n" for line in lines).replace(" ", "")
+    items = whole_array(solution.item_numbers[solution.plan], "item_numbers", "the item number")
+    return f"[{comma_separated(solution.tour + 1)}]\n[{comma_separated(items)}]\n"
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,12 @@ def check_tour(tour: ArrayLike, cities: int, first_number: int = 0) -> Ints:
     if len(tour) > 1 and tour[0] == tour[-1]:
         tour = tour[:-1]
     check_permutation(tour, cities, first_number)
-    return np.roll(tour, -int(tour.argmin())) - first_number
+    return from_city_zero(tour - first_number)
+
+
+def from_city_zero(tour: Ints) -> Ints:
+    """The same round trip, rotated."""
+    return np.roll(tour, -int(tour.argmin()))
 
 
 def check_permutation(tour: Ints, cities: int, first_number: int) -> None:

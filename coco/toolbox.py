@@ -28,6 +28,7 @@ from coco.running.threads import interruptibly
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
+from coco.solution import from_city_zero
 from coco.solvers.auto.budget import ITERATION_WORK
 from coco.solvers.auto.schedule import temperature_at
 from coco.tours._lin_kernighan import LinKernighan
@@ -178,4 +179,4 @@ def _repeat(improve: Callable[[Stop], int], route: Route) -> None:
 
 
 def _rooted(tour: Ints) -> Ints:
-    return np.roll(tour, -int(tour.argmin())).astype(np.int64)
+    return from_city_zero(tour).astype(np.int64)

@@ -9,8 +9,10 @@ from twins import Twin
 import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
+from coco._digits import comma_separated
 from coco.reports.published import published_values
 from coco.routes import solution_of
+from coco.sorting import rough_order
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -32,6 +34,48 @@ def test_renumbered_cities_map_back():
     route = Route(problem)
     route.assign(plan=np.arange(problem.items) % 5 == 0)
     assert coco.evaluate(instance, solution_of(route)).gain == pytest.approx(route.gain)
+
+
+@pytest.mark.parametrize("cities", [1, 3, 40])  # few cities have so many items that NumPy sorts
+@pytest.mark.parametrize("seed", range(5))
+def test_useful_items_are_shelved_by_city_then_ratio_then_profit(seed, cities):
+    random = np.random.default_rng(seed)
+    profits, weights, homes = (random.integers(top, size=300) for top in (5, 7, cities))
+    instance = coco.Instance(
+        coordinates=random.random((cities, 2)),
+        profits=profits,
+        weights=weights,
+        item_cities=homes,
+        capacity=5,
+        renting_rate=1,
+    )
+    order = np.append(0, random.permutation(cities - 1) + 1)
+    rows = sorted(
+        (list(order).index(homes[k]), -profits[k] / weights[k] if weights[k] else -np.inf, -p, k)
+        for k, p in enumerate(profits)
+        if p > 0 and weights[k] <= 5
+    )
+    problem = Problem(instance, order)
+    found = problem.item_city, np.negative(problem.ratio), np.negative(problem.profit)
+    assert list(zip(*found, problem.source_item, strict=True)) == rows
+    assert list(problem.weight) == list(weights[problem.source_item])
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 500])
+def test_numbers_are_written_as_python_writes_them(count):
+    random = np.random.default_rng(count)
+    numbers = random.integers(-(2**63), 2**63, count) >> random.integers(64, size=count)
+    for row in (numbers, np.append(numbers, [0, -(2**63), 2**63 - 1])):
+        assert comma_separated(row) == ",".join(map(str, row.tolist()))
+
+
+@pytest.mark.parametrize("count", [0, 5, 2048, 50_000])
+def test_a_rough_order_sorts_keys_that_differ_early_enough(count):
+    random = np.random.default_rng(count)
+    keys = random.integers(-(10**7), 10**7, count) / 7
+    keys[:4] = [np.inf, -np.inf, 0, -0.0][:count]
+    before, order = keys.copy(), rough_order(keys)
+    assert sorted(order) == list(range(count)) and list(keys[order]) == sorted(before)
 
 
 def test_random_is_splitmix64():

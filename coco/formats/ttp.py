@@ -45,7 +45,10 @@ class Table:
     title_line: int = 0
 
     def array(self) -> Floats:
-        return np.concatenate([np.empty((0, len(self.columns))), *self.rows])
+        """Laid out by column, which is how it is checked."""
+        width = len(self.columns)
+        whole = np.empty((self.count, width), order="F")
+        return np.concatenate([np.empty((0, width)), *self.rows], out=whole)
 
     def line_of(self, row: int) -> int:
         return int(np.concatenate(self.lines)[row])

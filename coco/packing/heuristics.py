@@ -6,6 +6,7 @@ from coco._control import Stop
 from coco._core import Route
 from coco.arrays import Floats
 from coco.packing._greedy import insert_in_order, pack_in_order
+from coco.sorting import rough_order
 
 # PackIterative's search for its exponent, as published.
 FIRST_EXPONENT = 5.0
@@ -23,7 +24,7 @@ def pack_iterative(route: Route, stop: Stop) -> None:
 
     def gain_at(exponent: float) -> float:
         nonlocal best_gain, best_plan
-        pack_in_order(route, np.argsort(log_distance - exponent * log_ratio))
+        pack_in_order(route, rough_order(log_distance - exponent * log_ratio))
         if route.gain > best_gain:
             best_gain, best_plan = route.gain, route.copy_plan()
         return route.gain

@@ -21,9 +21,10 @@ cdef struct Point:
 cdef struct Box:
     double low[2]
     double high[2]
+    int first, end      # of its points
 
 POINT = np.dtype([("at", "f8", 2), ("index", np.intp)], align=True)
-BOX = np.dtype([("low", "f8", 2), ("high", "f8", 2)])
+BOX = np.dtype([("low", "f8", 2), ("high", "f8", 2), ("first", np.intc), ("end", np.intc)])
 
 
 @cython.final
@@ -47,16 +48,20 @@ cdef class KdTree:
     def pairs(self, int nearest, bint by_quadrant=False):
         """Each point with its `nearest` closest others, and with the closest in each quadrant."""
         cdef Py_ssize_t k, slot, count = 0
+        cdef int leaf
         self.nearest = max(1, min(nearest, MOST_NEAREST))
         most = len(self.points) * (self.nearest + 4)
         cdef Py_ssize_t[:, ::1] pairs = np.empty((2, most), np.intp)
         with nogil:
+            leaf = self.leaf_of(0)
             for k in range(self.points.shape[0]):
+                if k == self.boxes[leaf].end:
+                    leaf = self.leaf_of(k)
                 self.centre = self.points[k]
                 for slot in range(4 + self.nearest):
                     self.reach[slot] = INFINITY if by_quadrant or slot >= 4 else 0
                     self.found[slot] = -1
-                self.visit(1, 0, self.points.shape[0])
+                self.search_from(leaf)
                 for slot in range(4 + self.nearest):
                     pairs[0, count], pairs[1, count] = self.centre.index, self.found[slot]
                     count += self.found[slot] >= 0
@@ -65,6 +70,7 @@ cdef class KdTree:
     cdef void build(self, int node, int first, int end) noexcept nogil:
         cdef Box* box = &self.boxes[node]
         cdef int k, axis, middle = (first + end) // 2
+        box.first, box.end = first, end
         for axis in range(2):
             box.low[axis], box.high[axis] = INFINITY, -INFINITY
             for k in range(first, end):
@@ -75,19 +81,39 @@ cdef class KdTree:
             self.build(2 * node, first, middle)
             self.build(2 * node + 1, middle, end)
 
-    cdef void visit(self, int node, int first, int end) noexcept nogil:
-        cdef int k, axis, middle = (first + end) // 2
-        if end - first <= BUCKET:
-            for k in range(first, end):
+    cdef inline int leaf_of(self, int k) noexcept nogil:
+        cdef int node = 1
+        while self.boxes[node].end - self.boxes[node].first > BUCKET:
+            node = 2 * node + (k >= self.boxes[2 * node].end)
+        return node
+
+    cdef inline void search_from(self, int node) noexcept nogil:
+        self.visit(node)
+        while node > 1 and not self.is_enclosed_by(&self.boxes[node]):
+            if self.is_in_reach(&self.boxes[node ^ 1]):
+                self.visit(node ^ 1)
+            node //= 2
+
+    cdef void visit(self, int node) noexcept nogil:
+        cdef const Box* box = &self.boxes[node]
+        cdef int k
+        if box.end - box.first <= BUCKET:
+            for k in range(box.first, box.end):
                 if self.points[k].index != self.centre.index:
                     self.meet(&self.points[k])
             return
-        axis = longer_axis(&self.boxes[node])
-        cdef int _child, side = self.centre.at[axis] >= self.boxes[2 * node + 1].low[axis]
-        for _child in range(2):
-            if self.is_in_reach(&self.boxes[2 * node + side]):
-                self.visit(2 * node + side, middle if side else first, end if side else middle)
-            side = 1 - side
+        cdef int axis = longer_axis(box)
+        cdef int child = 2 * node + (self.centre.at[axis] >= self.boxes[2 * node + 1].low[axis])
+        for k in range(2):
+            if self.is_in_reach(&self.boxes[child ^ k]):
+                self.visit(child ^ k)
+
+    cdef inline bint is_enclosed_by(self, const Box* box) noexcept nogil:
+        # Whether all that is in reach lies in this box around the centre.
+        cdef double x = self.centre.at[0], y = self.centre.at[1]
+        cdef double way_out = min(x - box.low[0], box.high[0] - x, y - box.low[1], box.high[1] - y)
+        return way_out * way_out >= max(self.reach[3 + self.nearest], self.reach[0], self.reach[1],
+                                        self.reach[2], self.reach[3])
 
     cdef inline bint is_in_reach(self, const Box* box) noexcept nogil:
         cdef double x = self.centre.at[0], y = self.centre.at[1]

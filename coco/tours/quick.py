@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from coco._core import Problem
 from coco.arrays import Ints
+from coco.solution import from_city_zero
+from coco.sorting import rough_order
 from coco.tours._curve import curve_places
 from coco.tours._fragments import Fragments
 from coco.tours._graph import lengths_of
@@ -18,7 +20,7 @@ GREEDY_NOISE = 0.2  # share by which edge lengths are blurred: variety against l
 def hilbert_tour(coordinates: ArrayLike) -> Ints:
     """The cities along a space-filling curve, from city 0: instant, and about 25% too long."""
     order = np.argsort(curve_places(unit_square(coordinates)), kind="stable")
-    return np.roll(order, -int(np.argmin(order)))
+    return from_city_zero(order)
 
 
 def greedy_tour(
@@ -31,7 +33,7 @@ def greedy_tour(
     tails, heads = tails[is_first], candidates.cities[is_first].astype(np.intp)
     while fragments.count > 1:
         lengths = lengths_of(problem, tails, heads)
-        order = np.argsort(lengths * (1 + (GREEDY_NOISE + blur) * random.random(len(lengths))))
+        order = rough_order(lengths * (1 + (GREEDY_NOISE + blur) * random.random(len(lengths))))
         fragments.join(tails[order], heads[order])
         ends = fragments.ends()
         tails, heads = (ends[side] for side in KdTree(points[ends]).pairs(GREEDY_NEIGHBOURS))

@@ -1,0 +1,3 @@
+from coco.arrays import Ints
+
+def comma_separated(numbers: Ints) -> str: ...
