@@ -10,6 +10,7 @@ from coco.search._flips import Flips
 from coco.search._reversals import Reversals
 
 ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this share of |G|
+PACKING = 0.06  # of the time left, after which PackIterative stops refining its exponent
 
 
 def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
@@ -23,7 +24,7 @@ def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
         routes = [forwards, Route(worker.problem, forwards.copy_tour()[::-1])]
         for route in routes:
             if not route.profit and not worker.stop.due:  # the user's start keeps its plan
-                better_of_both(route, worker.stop)
+                better_of_both(route, worker.stop.within(PACKING * worker.stop.seconds_left))
                 worker.search.best.offer(route)
         for route in sorted(routes, key=lambda route: -route.gain):
             if not worker.stop.due:
