@@ -11,7 +11,6 @@ import coco
 from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
 from coco.annealing._annealer import Annealer
-from coco.crossover._breeder import Breeder
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing._prices import Prices
@@ -129,15 +128,6 @@ class Annealing(OnARoute):
 
     def time_long_moves(self, cities: int) -> None:
         self.annealer.reshape(2_000 * cities)
-
-    def time_twenty_children(self, _: int) -> None:
-        breeder = Breeder(
-            self.annealer.appraiser,
-            EdgeAssembly(self.problem, self.candidates, self.random),
-            self.stop,
-        )
-        donor = np.arange(self.problem.cities, dtype=np.intc)
-        breeder.best_child(self.route.copy_tour(), 0, donor, 20)
 
 
 class Proposing(OnARoute):

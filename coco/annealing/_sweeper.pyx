@@ -35,8 +35,8 @@ cdef class Sweeper:
         self.judge, self.proposals = LocalJudge(track), Proposals(track, table, random)
         self.own = np.arange(track.cities, dtype=np.intc)
         # Deep, greedy chains with a strict gain criterion did best at every size measured.
-        self.reach = Reach(depth=8, draws=4, slack=-0.25, hope=4, least_span=0,
-                           most_subtour=self.judge.carry_limit, patch_tries=20)
+        self.reach = Reach(depth=8, draws=4, slack=-0.05, hope=4, least_span=0,
+                           most_subtour=self.judge.carry_limit, patch_tries=10)
 
     def sweep_region(self, region_of, int region, own, double temperature, int sweeps,
                      bint may_repick):

@@ -14,9 +14,9 @@ TOP_UPS = 8  # each prices the items anew
 WORTH_A_TOP_UP = 1e-5  # of the profit: if the last gained less, there is no further one
 
 
-def pack_quickly(route: Route, stop: Stop) -> None:
+def pack_quickly(route: Route, stop: Stop, precision: float = 1e-7) -> None:
     """By prices. They stop at the first item that is too heavy, so lighter ones then top it up."""
-    Prices(route).pack()
+    Prices(route).pack(precision)
     problem = route.problem
     weight, ratio = np.asarray(problem.weight), np.asarray(problem.ratio)
     for _ in range(TOP_UPS):

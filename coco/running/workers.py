@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
 from numpy.random import SeedSequence, default_rng  # now, so that no run waits for the import
 
 from coco._control import Random
@@ -16,7 +17,7 @@ from coco.tours.map import DELAUNAY_SHARE, Map
 from coco.tours.starts import StartTours
 
 PATIENCE = 0.35  # the share of the time left that one start tour may take
-FIRST_PATIENCE = 0.5
+FIRST_PATIENCE = 0.7  # and the first, which has no kicks
 
 
 class Worker:
@@ -51,13 +52,18 @@ class Worker:
         tour = self.tours.next(PATIENCE * self.stop.seconds_left)
         return Route(self.problem, tour[:: 1 - 2 * self.random.draw_below(2)])
 
+    def quick_route(self) -> Route:
+        """A sound tour at once, in the direction that prices favour, with their plan."""
+        tour = self.tours.first(FIRST_PATIENCE * self.stop.seconds_left)
+        return better_direction(self.problem, tour)
+
     def offer_first(self, pack: Callable[[Route], object]) -> None:
         """Something sound to show while LKH works: a quick tour, packed by the solver's rule."""
         if self._has_initial:
             route = self.search.first_route(self.problem)
         elif self.stop.seconds_left < math.inf:
-            tour = self.tours.first(FIRST_PATIENCE * self.stop.seconds_left)
-            route = Route(self.problem, better_direction(self.problem, tour).copy_tour())
+            route = self.quick_route()
+            route.assign(plan=np.zeros(self.problem.items, bool))
         else:
             return
         pack(route)

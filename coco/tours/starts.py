@@ -9,6 +9,7 @@ import numpy as np
 from coco._control import Random
 from coco._core import Route
 from coco.arrays import Ints
+from coco.solution import from_city_zero
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates
 from coco.tours.lkh import PAD_FROM, Effort, LkhError, expected_seconds
@@ -67,11 +68,11 @@ class StartTours:
         best = min(
             (t for t in tours if t is not None), key=lambda t: np.sum(Route(problem, t).edge_length)
         )
-        search = LinKernighan(
-            problem, self._map.candidates(), Random(int(self._random.integers(2**63)))
-        )
-        tour = search.improve(best, int(min(kicks, MOST_KICKS * problem.cities)), stop)
-        return np.roll(tour, -int(tour.argmin()))
+        return self.kicked(best, stop.seconds_left, min(kicks, MOST_KICKS * problem.cities))
+
+    def kicked(self, tour: Ints, seconds: float, kicks: float) -> Ints:
+        search, stop = self._search(self._map.candidates()), self._map.stop.within(seconds)
+        return from_city_zero(search.improve(tour, int(kicks), stop))
 
     def next(self, patience: float = math.inf, kicks_per_city: float = KICKS_PER_CITY) -> Ints:
         """A tour from city 0 that this worker has not had, if possible.
@@ -79,8 +80,7 @@ class StartTours:
         It is LKH's if that can be had within `patience` seconds, and otherwise our own.
         """
         for _ in range(TRIES_FOR_A_NEW_TOUR):
-            tour = self._make(patience, kicks_per_city)
-            tour = np.roll(tour, -int(tour.argmin()))
+            tour = from_city_zero(self._make(patience, kicks_per_city))
             is_new = (fingerprint := _fingerprint(tour)) not in self._seen
             self._seen.add(fingerprint)
             if self._map.stop.due:
@@ -124,8 +124,12 @@ class StartTours:
 
     def _own(self, candidates: Candidates, kicks: int, patience: float) -> Ints:
         problem, stop = self._map.problem, self._map.stop.within(patience)
-        search = LinKernighan(problem, candidates, Random(int(self._random.integers(2**63))))
+        search = self._search(candidates)
         return search.improve(greedy_tour(problem, candidates, self._random), kicks, stop)
+
+    def _search(self, candidates: Candidates) -> LinKernighan:
+        seed = int(self._random.integers(2**63))
+        return LinKernighan(self._map.problem, candidates, Random(seed))
 
     def _varied_effort(self) -> Effort:
         """Depends on the count of tours and never on the clock: a longer run extends a shorter."""

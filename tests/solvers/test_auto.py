@@ -10,6 +10,7 @@ from cases import search_of
 import coco
 from coco._core import Problem
 from coco.annealing.regions import Crew
+from coco.solvers.auto import dispatch
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
@@ -39,7 +40,7 @@ def test_a_long_anneal_hands_in_good_tours_while_it_is_hot(monkeypatch):
     monkeypatch.setattr("coco.solvers.auto.racer.GLIMPSE_FROM", 0)
     search = search_of(instance := coco.generate(1000, 3))
     racer = Team(search, Problem(instance)).racers[0]
-    start = racer.first_start(math.inf)
+    start = racer.first_start()
     racer.anneal(start, Style(0.5), Budget(math.inf, 3e8))
     _, first, glimpse, *_, last = (gain for _, gain in search.best.history)
     assert first < glimpse < last
@@ -50,6 +51,29 @@ def test_a_run_that_had_no_time_to_search_says_so(algorithm):
     with pytest.warns(UserWarning, match="no time to search"):
         result = coco.run(coco.generate(500, 2), time_limit=1e-6, algorithm=algorithm)
     assert "no time to search" in result.warnings[-1]
+
+
+def test_a_limit_that_ends_before_the_solver_begins_still_gets_a_plan():
+    search = search_of(coco.generate(500, 2))
+    search.stop.request()
+    dispatch.solve(search)
+    assert search.best.solution.plan.any()
+
+
+def test_a_crossing_never_copies_the_donor():
+    search = search_of(instance := coco.generate(200, 3))
+    racer = Team(search, Problem(instance)).racers[0]
+    donor = racer.anneal(racer.first_start(), Style(0.3), Budget(math.inf, 3e7))
+
+    def spoilt(*starts):
+        tour = donor.tour.copy()
+        for start in starts:
+            tour[start : start + 10] = tour[start : start + 10][::-1]
+        return racer.enter(tour)
+
+    one = spoilt(20)
+    assert one.value < donor.value and racer.cross(one, donor) is one
+    assert racer.cross(one, spoilt(120)).value == pytest.approx(donor.value)
 
 
 def test_a_short_run_imports_no_scipy_and_a_counted_one_uses_delaunay(instance_file):

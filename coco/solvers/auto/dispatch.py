@@ -5,12 +5,11 @@ import numpy as np
 from coco._core import Problem
 from coco.instance import Instance
 from coco.packing.optimal import pack_optimally
-from coco.packing.priced import pack_quickly
+from coco.packing.priced import ROUGH_PRICES, pack_quickly
 from coco.running.context import Search
 from coco.solvers import exact
 from coco.solvers.auto.race import race
 
-HAND_IN_SECONDS = 0.07  # of the grace after the stop, which the first solution may count on
 FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 
 
@@ -23,8 +22,8 @@ def solve(search: Search) -> None:
     if search.initial:
         pack_optimally(route, search.stop, max_width=32)
         search.best.offer(route)
-    elif search.stop.seconds_left + HAND_IN_SECONDS < _first_tour_seconds(problem):
-        pack_quickly(route, search.stop)  # the curve may be all that there is time for
+    elif search.stop.seconds_left < _first_tour_seconds(problem):
+        pack_quickly(route, search.stop, ROUGH_PRICES)  # the curve may be all there is time for
         search.best.offer(route)
     if problem.renting_rate == 0 or _is_one_place(search.instance):
         # Travel is free, so what is left is a plain knapsack.
@@ -46,5 +45,5 @@ def _is_one_place(instance: Instance) -> bool:
 
 
 def _first_tour_seconds(problem: Problem) -> float:
-    """On a typical core, until a greedy tour is packed."""
-    return 3e-6 * problem.cities + 2e-7 * problem.items
+    """On a slow core, until a greedy tour is packed."""
+    return 0.01 + 4e-6 * problem.cities + 1e-7 * problem.items

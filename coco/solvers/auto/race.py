@@ -26,7 +26,7 @@ from coco.solvers.auto.tournament import FEWEST_FOUNDERS, founders, tournaments
 
 # Shares of the whole budget.
 FIRST_TOURNAMENT = 0.33
-ROUGH_TOURNAMENT = 0.75  # on a rough map, where a long anneal finds little
+ROUGH_TOURNAMENT = 0.5  # on a rough map, where a long anneal finds little
 LONG = 0.38  # for the long anneal; what a small map cannot use goes to more tournaments
 MENDING = 0.08  # for cycling its result, which until then is no match for a bred tour
 CYCLING = 0.3  # at the end, and half as much after a tournament
@@ -36,6 +36,9 @@ LAST_BREEDING = 0.03
 STARTS = 0.12  # on a rough map with time for only one anneal: start tours, which are then bred
 FEWEST_STARTS = 4  # with time for fewer, none are made
 START_BREEDING = 0.05
+KICKING = 0.06  # for shortening the first tour
+ROUGH_KICKING = 0.25  # and on a rough map with no tournament: annealing hardly mends long edges
+KICKING_UP_TO = 6e9  # work: a longer race forgets the kicks, and they would delay its preview
 FIRST_DESCENT = 0.3  # the most for finding the first tour's direction
 DESCENT_ROUNDS = 500  # work per city, below which prices alone choose it
 LKH_START = 0.04  # a start from LKH is made if this pays for it
@@ -54,13 +57,13 @@ SMALL_MAP = 2000  # cities: on a larger one that is not rough, no tournament bea
 KEPT = 30  # tours, for the last breeding
 
 # A lone anneal begins at HEAT, and at HEAT_PER_DECADE more for each tenfold of HEAT_WORK per city.
-HEAT = 0.33
+HEAT = 0.44
 HEAT_PER_DECADE = 0.13
 HEAT_WORK = 5e4
-HEAT_RANGE = (0.05, 0.55)
+HEAT_RANGE = (0.05, 0.62)
+LONG_HEAT = 4  # times that, for its long moves
 POLISH = Style(temperature=0.02)
 
-FIRST_PATIENCE = 0.7  # the share of the time that the first tour may take
 PACKING_SECONDS = 2e-7  # per item, kept back for the last packing
 LAST_WIDTH = 2048
 FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each twice as long
@@ -68,8 +71,8 @@ FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each
 
 def race(search: Search, problem: Problem) -> None:
     team = Team(search, problem)
-    racer, patience = team.racers[0], FIRST_PATIENCE * search.stop.seconds_left
-    best = [racer.first_start(patience)]
+    racer = team.racers[0]
+    best = [racer.first_start()]
     if search.stop.due:
         return
     if search.initial:
@@ -109,11 +112,12 @@ class Race:
             self.shorten(self.budget.portion(SHORTENING, SHORTENING))
             self.budget = self.budget.portion(1 - SHORTENING, 1)
         work = max(1, self.budget.expected_work)
-        self.preview(work)
         share = ROUGH_TOURNAMENT if self.is_rough else FIRST_TOURNAMENT
-        if founders(self.team, share * work) < FEWEST_FOUNDERS or (
+        is_lone = founders(self.team, share * work) < FEWEST_FOUNDERS or (
             self.cities > SMALL_MAP and not self.is_rough
-        ):
+        )
+        self.preview(work, ROUGH_KICKING if self.is_rough and is_lone else KICKING)
+        if is_lone:
             self.anneal_once(work)
         else:
             self.breed_and_anneal(work, share)
@@ -130,11 +134,14 @@ class Race:
         )
         self.keep(found)
 
-    def preview(self, work: float) -> None:
+    def preview(self, work: float, kicking: float) -> None:
         """A good tour early, for a run that is stopped before its plan is through."""
-        racer, part = self.team.racers[0], self.budget.anew(FIRST_DESCENT)
-        if DESCENT_ROUNDS * self.cities < part.expected_work:
-            self.keep([racer.directed(self.best[0].tour, part.expected_work)])
+        racer, tour = self.team.racers[0], self.best[0].tour
+        descent = self.budget.anew(FIRST_DESCENT).expected_work
+        if DESCENT_ROUNDS * self.cities < descent:
+            if work < KICKING_UP_TO:
+                tour = racer.kicked(tour, self.budget.anew(kicking))
+            self.keep([racer.directed(tour, descent)])
         if racer.worker.tours.is_lkh_wanted(START_PATIENCE * LKH_START * self.budget.seconds):
             self.find_starts(self.budget.anew(LKH_START), self.team.size)
         if PREVIEW * work > PREVIEW_WORK * self.cities:
@@ -177,7 +184,8 @@ class Race:
         """As hot as the budget can cool again. Returns the results, best first."""
         work = max(1, budget.expected_work) * self.team.size / self.cities
         heat = HEAT + HEAT_PER_DECADE * math.log10(work / HEAT_WORK)
-        field = self.team.anneal(self.best[0], Style(float(np.clip(heat, *HEAT_RANGE))), budget)
+        style = Style(float(np.clip(heat, *HEAT_RANGE)), long_heat=LONG_HEAT)
+        field = self.team.anneal(self.best[0], style, budget)
         self.keep(field)
         return field
 

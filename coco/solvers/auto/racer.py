@@ -12,11 +12,9 @@ from coco._core import Route
 from coco.annealing._annealer import Annealer
 from coco.annealing.regions import Crew
 from coco.arrays import Ints
-from coco.crossover._breeder import Breeder
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing.optimal import pack_optimally
-from coco.packing.priced import better_direction
 from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.schedule import temperature_at
@@ -56,7 +54,8 @@ KICKS_PER_CITY = 0.1  # of a start of our own: annealing forgets most of what mo
 KICK_WORK = 5e4  # what one is reckoned to cost
 DESCENT_WORK = 4_500  # per city, for a start tour
 TRIAL = 0.3  # the share of it for each direction, before the better gets the rest
-CHILDREN = 20  # per crossing: more picks better, fewer keeps the field diverse for longer
+CROSSING_WORK = 400  # per city: more picks better, less keeps the field diverse for longer
+ALIKE = 1e-6  # tours whose values differ by less than this share count as one
 LARGE_MAP = 3000  # cities; above it, short moves carry most of what long ones would
 
 
@@ -99,16 +98,9 @@ class Racer:
         return Annealer(self.problem, worker.map.candidates(), worker.random, worker.stop)
 
     @cached_property
-    def assembly(self) -> EdgeAssembly:
-        return EdgeAssembly(self.problem, self.worker.map.candidates(), self.worker.random)
-
-    @cached_property
-    def breeder(self) -> Breeder:
-        return Breeder(self.annealer.appraiser, self.assembly, self.worker.stop)
-
-    @cached_property
     def merger(self) -> Merger:
-        return Merger(self.annealer.appraiser, self.assembly, self.worker.stop)
+        assembly = EdgeAssembly(self.problem, self.worker.map.candidates(), self.worker.random)
+        return Merger(self.annealer.appraiser, assembly, self.worker.stop)
 
     def forget(self) -> None:
         """The renting rate has changed, so earlier values mean nothing."""
@@ -136,11 +128,14 @@ class Racer:
         )
         return start
 
-    def first_start(self, patience: float) -> Entrant:
-        """A sound tour at once, in the direction that prices favour."""
-        route = better_direction(self.problem, self.worker.tours.first(patience))
+    def first_start(self) -> Entrant:
+        route = self.worker.quick_route()
         self.worker.search.best.offer(route)
         return Entrant(route.copy_tour(), route.gain)
+
+    def kicked(self, tour: Ints, budget: Budget) -> Ints:
+        kicks = min(budget.work / KICK_WORK, self.problem.cities)
+        return self.worker.tours.kicked(tour, budget.seconds, kicks)
 
     def shortened(self, tour: Ints, budget: Budget) -> Entrant:
         tour = self.worker.tours.shortest(tour, budget.seconds, budget.work / KICK_WORK)
@@ -228,10 +223,15 @@ class Racer:
         return merged
 
     def cross(self, entrant: Entrant, donor: Entrant) -> Entrant:
-        """The entrant with one feature of the donor, or the same entrant if none gains."""
+        """The entrant with features of the donor, or the same entrant if none gains."""
+        work = CROSSING_WORK * self.problem.cities
         with self._judging():
-            child = self.breeder.best_child(entrant.tour, entrant.value, donor.tour, CHILDREN)
-        return Entrant(*child) if child else entrant
+            child = Entrant(*self.merger.merge(entrant.tour, donor.tour, work))
+        # A copy of the donor would cost the field its variety.
+        is_new = not any(
+            math.isclose(child.value, parent.value, rel_tol=ALIKE) for parent in (entrant, donor)
+        )
+        return child if is_new and child.value > entrant.value else entrant
 
     def enter(self, tour: Ints) -> Entrant:
         with self._judging():

@@ -1,6 +1,6 @@
 """How an anneal cools."""
 
-COOLING = 0.7  # under 1, most time goes to the range where the tour's shape is decided
+COOLING = 0.9  # under 1, most time goes to the range where the tour's shape is decided
 QUENCH = 0.1  # the last share, over which the temperature falls to nothing
 
 

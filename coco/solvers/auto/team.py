@@ -70,7 +70,7 @@ class Team:
         return ranked(self.spread(anneal, range(anneals), budget))
 
     def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
-        """In each generation, every tour may take one feature from the next in a random ring."""
+        """In each generation, every tour may take features from the next in a random ring."""
         field, idle = ranked(field), 0
         if len(field) < 2 or self.search.stop.due:
             return field

@@ -9,7 +9,7 @@ from coco.solvers.auto.team import Team
 # Shares of one tournament.
 FOUNDING = 0.5
 BREEDING = 0.35
-FINALISTS = 1 / 6  # of the field, which is annealed again and bred in the rest of the time
+FINALISTS = 1 / 4  # of the field, which is annealed again and bred in the rest of the time
 
 # A founder gets at least FOUNDER_WORK per city, and as much again for each FOUNDER_CITIES: a larger
 # map needs a longer anneal before breeding helps.
@@ -21,7 +21,7 @@ TOURNAMENT_WORK = 1e5  # times cities squared: past this, several tournaments be
 WINNERS = 5  # tours that a tournament hands on
 
 # First temperatures, in mean edge rents. Hotter forgets more of the start, and needs more time.
-FOUNDER_TEMPERATURES = (0.3, 1.1)
+FOUNDER_TEMPERATURES = (0.3, 0.65)
 FINALIST_TEMPERATURES = (0.12, 0.6)
 
 
