@@ -41,10 +41,10 @@ race-check: $(VENV)/built-dev
 		$(BIN)/python -P tests/threads.py
 
 # Builds a wheel from the sdist, installs it into a new environment that has no elkai, and runs
-# the demo and the solvers' tests from another folder.
+# the demo and the solvers' tests from another folder. Without optimising, it builds far sooner.
 check-sdist: $(VENV)/built-dev
 	rm -rf build/sdist
-	$(BIN)/python -m build --outdir build/sdist . > /dev/null
+	CFLAGS=-O0 $(BIN)/python -m build --outdir build/sdist . > /dev/null
 	$(PYTHON) -m venv build/sdist/venv
 	cd build/sdist && venv/bin/pip install --quiet ./*.whl pytest pytest-timeout pytest-xdist \
 		&& venv/bin/pip uninstall --quiet --yes elkai \

@@ -14,7 +14,9 @@ SHARED_MODULE = "coco._cyutility"
 # No fast-math and no fused multiply-add: either can move a distance across its ceiling.
 compile_flags = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 link_flags = [f"-fsanitize={SANITIZER}"] if SANITIZE else []
-compile_flags += ["-O1", "-g", *link_flags] if SANITIZE else ["-O3", "-g0"]
+is_unoptimised = "-O0" in os.environ.get("CFLAGS", "").split()
+level = "-O0" if is_unoptimised else "-O3"
+compile_flags += ["-O1", "-g", *link_flags] if SANITIZE else [level, "-g0"]
 
 sources = {
     ".".join(path.with_suffix("").parts): [str(path)] for path in Path("coco").rglob("*.pyx")

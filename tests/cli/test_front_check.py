@@ -75,7 +75,7 @@ def test_front_solvers_are_compared_by_hypervolume_and_drawn(cli, instance_file,
         "front": True,
         "size": 5,
         "seeds": 1,
-        "time_limit": 0.3,
+        "time_limit": 1,
         "out": (out := tmp_path / "out"),
     }
     with pytest.warns(UserWarning, match="poor on small: its front has over 5 solutions"):
