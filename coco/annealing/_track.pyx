@@ -1,5 +1,7 @@
 """The tour as the annealer sees it: a move costs what it displaces, however far that goes."""
 
+from libc.math cimport sqrt
+
 cimport cython
 
 from coco._core cimport Problem, Route
@@ -51,7 +53,7 @@ cdef class Track:
 
     cdef void load(self, Route route, Prices prices, bint by_shelves) noexcept nogil:
         # The picks are those of the route's plan, or of the prices' shelves.
-        cdef int k, city, item, last = self.cities - 1
+        cdef int k, city, item, legs = 0, last = self.cities - 1
         cdef double price = 0, weight, profit, pace = 1, length = 0, time = 0, longest = 0
         self.lay(route, 0, last)
         for k in range(self.cities):
@@ -65,15 +67,18 @@ cdef class Track:
             self.visits[city].price, self.visits[city].worth = price, profit - price * weight
             self.weight[city], pace = weight, self.visits[city].pace
             length, time = length + route.edge_length[k], time + route.edge_length[k] * pace
-            longest = max(longest, route.edge_length[k])
+            longest, legs = max(longest, route.edge_length[k]), legs + (route.edge_length[k] > 0)
         self.home_price = max(0.0, price - route.edge_length[last] * self.problem.rate_slope(pace))
-        self.mean_edge = length / self.cities
+        # Where cities share places, counting every edge made anneals too cold, and counting only
+        # those with a length too hot.
+        cdef double edges = sqrt(<double>self.cities * max(legs, 1))
+        self.mean_edge = length / edges
         self.mean_pace = time / length if length else pace
         while longest > 2 * HUGE_EDGE * self.mean_edge > 0:
             longest, length = HUGE_EDGE * self.mean_edge, 0
             for k in range(self.cities):
                 length += min(longest, route.edge_length[k])
-            self.mean_edge = length / self.cities
+            self.mean_edge = length / edges
 
     cdef void lay(self, Route route, int first, int last) noexcept nogil:
         # Gives these positions the route's cities, edges and paces.

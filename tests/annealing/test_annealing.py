@@ -246,3 +246,12 @@ def test_threads_do_what_their_regions_would_do_one_after_the_other(threads, is_
         "coco.annealing.regions.ThreadPoolExecutor.map", lambda _, f, jobs: [*map(f, jobs[::-1])]
     )
     assert annealed() == at_once
+
+
+@pytest.mark.parametrize(("copies", "mean_edge"), [(1, 10), (4, 5)])
+def test_shared_places_lower_the_mean_edge_only_by_their_root(copies, mean_edge):
+    corners = np.repeat([(0, 0), (10, 0), (10, 10), (0, 10)], copies, axis=0)
+    instance = coco.Instance(
+        coordinates=corners, profits=[1], weights=[1], item_cities=[1], capacity=1, renting_rate=1
+    )
+    assert track_of(Route(Problem(instance))).mean_edge == pytest.approx(mean_edge)
