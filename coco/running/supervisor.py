@@ -25,7 +25,7 @@ POLL_SECONDS = 0.02
 # After the stop, workers get this long to hand in what they hold. One that is inside a library
 # call is left to end by itself.
 GRACE_SECONDS = 0.1
-
+FIRST_GRACE_SECONDS = 0.18  # while they still build their first sound solution
 
 NO_SEARCH = (
     "the time limit left no time to search, so the result is only a first construction; "
@@ -122,7 +122,8 @@ class Supervisor:
             self._report()
 
     def _halt(self) -> None:
-        self.give_up = min(self.give_up, time.monotonic() + GRACE_SECONDS)
+        grace = GRACE_SECONDS if self.best.offers > 1 else FIRST_GRACE_SECONDS
+        self.give_up = min(self.give_up, time.monotonic() + grace)
         self.search.halt()
 
     def _announce(self) -> None:
