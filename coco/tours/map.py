@@ -13,7 +13,7 @@ from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates
 
 # Of the time limit: if Delaunay would take more, quadrant neighbours stand in. The paper's moves
 # gain much from its few long edges, and the annealer's do not.
-DELAUNAY_SHARE = 0.2
+DELAUNAY_SHARE = 0.12
 ANNEALER_DELAUNAY_SHARE = 0.02
 FINEST_DETAIL = 2e-5  # the spacing of cities, as a share of the map's size
 STAND_IN = "start tours come from our own Lin-Kernighan, and can be weaker than LKH's"
