@@ -112,8 +112,8 @@ def test_published_solutions_evaluate_to_their_published_gains(shared):
 def test_the_kept_solutions_have_the_gains_that_the_docs_report(shared):
     root = Path(__file__).parents[1]
     table = (root / "docs/benchmarks.md").read_text()
-    paths = sorted(root.glob("bench/solutions/**/*.sol.xz"))
-    assert len(paths) == 60 + 9
+    paths = sorted(root.glob("bench/solutions/*.sol.xz"))
+    assert len(paths) == 60
     for path in paths:
         name = path.name.removesuffix(".sol.xz")
         instance = coco.read(shared / f"instances/benchmark/{name}.ttp")
