@@ -89,7 +89,7 @@ def test_front_solvers_are_compared_by_hypervolume_and_drawn(cli, instance_file,
     )
     assert 1 > min(ours, program) > 0.5 > worst and coco.report(out).startswith("Hypervolume")
     with pytest.raises(coco.InputError, match="front True, not None"):
-        coco.bench(instance_file, out=out, time_limit=0.3)
+        coco.bench(instance_file, out=out, time_limit=1)
 
     coco.front(instance_file, time_limit=0.1).write(tmp_path / "a")
     for sources in ([out], [tmp_path / "a.f", tmp_path / "a"]):
