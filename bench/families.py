@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import coco
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 Random = np.random.Generator
 Items = tuple[Floats, Floats, Ints]  # profits, weights, cities

@@ -11,10 +11,10 @@ import time
 import numpy as np
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem
 from coco.annealing._annealer import Annealer
 from coco.annealing.regions import Crew, partitions
+from coco.support._control import Random, Stop
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour, hilbert_tour

@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. The modules behind them may change.
 """
 
+import sys as _sys
 from importlib.util import find_spec as _find_spec
 
 if _find_spec("coco._core") is None:
@@ -30,6 +31,9 @@ from coco.result import Interrupted, Result
 from coco.runner import run
 from coco.solution import Evaluation, Solution
 from coco.toolbox import Toolbox
+
+# Pickles of 0.1.0 look for `Scores` under this name.
+_sys.modules["coco.populations"] = _sys.modules["coco.model.populations"]
 
 __all__ = [
     "Evaluation",

@@ -1,7 +1,7 @@
 from numpy.typing import ArrayLike
 
-from coco.arrays import Bools, Ints
 from coco.instance import Instance
+from coco.support.arrays import Bools, Ints
 
 # Fields typed ArrayLike are memoryviews: np.asarray gives an array without a copy.
 

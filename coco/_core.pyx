@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from coco import distances
+from coco.model import distances
 
 cdef double EARTH_RADIUS = distances.EARTH_RADIUS
 cdef enum:

@@ -8,15 +8,15 @@ from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
-from coco.checksums import checksum, known_checksums
 from coco.errors import InputError, excerpt, located
-from coco.files import PathLike
 from coco.formats.instances import read
 from coco.formats.keys import closest
 from coco.formats.ttp_writer import write_instance
 from coco.generator import KINDS
 from coco.instance import Instance
+from coco.model.checksums import checksum, known_checksums
 from coco.running.progress import ProgressLine
+from coco.support.files import PathLike
 
 MIRROR = "https://huggingface.co/datasets/makopt/ttplib-data/resolve/main/instances"
 OFFICIAL_PAGE = "https://cs.adelaide.edu.au/~optlog/CEC2014COMP_InstancesNew/"

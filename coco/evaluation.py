@@ -1,10 +1,10 @@
 """`evaluate`: the exact objective, of an instance and a solution in whatever form they come."""
 
-from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
 from coco.instance import Instance
 from coco.solution import Evaluation, measure
+from coco.support.files import PathLike
 
 
 def evaluate(instance: Instance | PathLike, solution: SolutionSource) -> Evaluation:

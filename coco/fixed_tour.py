@@ -5,18 +5,18 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
-from coco._control import Stop
 from coco._core import Problem, Route
-from coco.checks import seconds
-from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
+from coco.model.checks import seconds
+from coco.model.rounding import rounding_warning
+from coco.model.routes import solution_of
 from coco.packing.optimal import pack_optimally
 from coco.result import Interrupted
-from coco.rounding import rounding_warning
-from coco.routes import solution_of
 from coco.solution import Solution, measure
+from coco.support._control import Stop
+from coco.support.files import PathLike
 from coco.tours.quick import hilbert_tour
 
 

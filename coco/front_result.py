@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from coco.arrays import Bools, Floats, Ints
-from coco.display import html_fields
-from coco.figures import figure
-from coco.files import PathLike, write_together
 from coco.formats.front_files import paths_of, solution_bytes, values_text
 from coco.solution import Solution
+from coco.support.arrays import Bools, Floats, Ints
+from coco.support.display import html_fields
+from coco.support.files import PathLike, write_together
+from coco.support.numerals import figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from coco._control import Stop
-from coco.checks import seconds
-from coco.files import PathLike
 from coco.formats.front_files import paths_of
 from coco.formats.instances import as_instance
 from coco.front_result import Front
@@ -15,11 +12,14 @@ from coco.fronts.archive import Archive
 from coco.fronts.front_solver import solve
 from coco.fronts.settings import DEFAULT_SIZE, check_max_time, check_size
 from coco.instance import Instance
+from coco.model.checks import seconds
 from coco.running.context import Context
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
 from coco.solution import Solution
+from coco.support._control import Stop
+from coco.support.files import PathLike
 from coco.tours.quick import hilbert_tour
 
 SAVED_BYTES_PER_SECOND = 1e8  # of a slow disk: the search ends in time for the last save

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from coco.arrays import Floats
-from coco.checks import whole_number
 from coco.errors import InputError
 from coco.instance import MAX_CITIES, MAX_ITEMS, Instance
+from coco.model.checks import whole_number
+from coco.support.arrays import Floats
 
 # Each kind's name in the suite's file names, and in its headers.
 KINDS = {

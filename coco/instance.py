@@ -6,12 +6,12 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.arrays import Floats, Ints
-from coco.checks import first_repeat, first_true, real_array, real_number, whole_array
-from coco.display import html_fields
-from coco.distances import by_formula, check_distance_type, check_matrix, layout
 from coco.errors import FieldError
-from coco.knapsack import Knapsack, knapsack_of
+from coco.model.checks import first_repeat, first_true, real_array, real_number, whole_array
+from coco.model.distances import by_formula, check_distance_type, check_matrix, layout
+from coco.model.knapsack import Knapsack, knapsack_of
+from coco.support.arrays import Floats, Ints
+from coco.support.display import html_fields
 
 MAX_CITIES = 1_000_000
 MAX_ITEMS = 10_000_000

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from coco.display import html_fields
-from coco.figures import figure
 from coco.solution import Solution
+from coco.support.display import html_fields
+from coco.support.numerals import figure
 
 
 @dataclass(frozen=True)

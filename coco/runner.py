@@ -6,13 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from coco._control import Stop
-from coco.checks import seconds
 from coco.errors import InputError
-from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
 from coco.instance import Instance
+from coco.model.checks import seconds
 from coco.result import Result
 from coco.running.best import BestSolution
 from coco.running.context import Context, Search
@@ -21,6 +19,8 @@ from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
 from coco.solution import Solution
 from coco.solvers import find_solver
+from coco.support._control import Stop
+from coco.support.files import PathLike
 from coco.tours.quick import hilbert_tour
 
 Callback = Callable[[Result], object]

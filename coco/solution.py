@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco._digits import comma_separated
-from coco.arrays import Bools, Floats, Ints
-from coco.checks import first_repeat, first_true, real_array, whole_array
-from coco.distances import by_formula
 from coco.errors import InfeasibleError, InputError
-from coco.files import PathLike, write_atomically
 from coco.instance import Instance
+from coco.model.checks import first_repeat, first_true, real_array, whole_array
+from coco.model.distances import by_formula
+from coco.support._digits import comma_separated
+from coco.support.arrays import Bools, Floats, Ints
+from coco.support.files import PathLike, write_atomically
 
 CRAWL = 1e-3  # of the maximum speed
 

@@ -9,20 +9,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco._control import Random, Stop
 from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
-from coco.arrays import Bools, Ints
-from coco.checks import seconds, whole_number
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.errors import InfeasibleError, InputError
-from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.instance import Instance
+from coco.model.checks import seconds, whole_number
+from coco.model.populations import Scorer, Scores, as_plans, as_tours, check_rooted
+from coco.model.routes import route_of, solution_of
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import pack_quickly, repair
-from coco.populations import Scorer, Scores, as_plans, as_tours, check_rooted
-from coco.routes import route_of, solution_of
 from coco.running.limits import resolve_seed
 from coco.running.threads import interruptibly
 from coco.search._descent import Descent
@@ -31,6 +28,9 @@ from coco.search._plan_searches import exchange
 from coco.solution import from_city_zero
 from coco.solvers.auto.budget import ITERATION_WORK
 from coco.solvers.auto.schedule import temperature_at
+from coco.support._control import Random, Stop
+from coco.support.arrays import Bools, Ints
+from coco.support.files import PathLike
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates, find_candidates, nearest_cities
 from coco.tours.quick import greedy_tour

@@ -11,11 +11,11 @@ import numpy as np
 import psutil
 
 import coco
-from coco._control import Stop
 from coco._core import Problem, Route
 from coco.experiments.store import Folder, Run
 from coco.running.best import BestSolution
 from coco.running.context import Context
+from coco.support._control import Stop
 from coco.tours.quick import hilbert_tour
 
 COCO = [sys.executable, "-P", "-m", "coco"]

@@ -7,12 +7,12 @@ from cases import random_instance, random_route, tour_and_plan
 from twins import Twin
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
-from coco._digits import comma_separated
+from coco.model.routes import solution_of
 from coco.reports.published import published_values
-from coco.routes import solution_of
-from coco.sorting import rough_order
+from coco.support._control import Random, Stop
+from coco.support._digits import comma_separated
+from coco.support.sorting import rough_order
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -8,8 +8,8 @@ import pytest
 
 import coco
 from coco._core import Problem, Route
-from coco.distances import layout
 from coco.formats.matrices import TRIANGLES
+from coco.model.distances import layout
 from coco.solvers import SOLVERS
 
 NO_ITEMS = {"profits": [], "weights": [], "item_cities": [], "capacity": 1, "renting_rate": 1}

@@ -5,20 +5,31 @@ import tomllib
 from collections import Counter
 from pathlib import Path
 
+import coco
+
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "coco"
+
+
+def layer_of(module):
+    return re.match(r"(model\.)?\w+", module)[0]
+
+
+def test_the_top_of_the_package_holds_only_what_users_meet():
+    homes = {getattr(coco, name).__module__ for name in coco.__all__ if name != "__version__"}
+    assert {f"coco.{path.stem}" for path in PACKAGE.glob("[!_]*.py")} <= homes
 
 
 def test_kernels_import_down_the_layers():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
-    layers.insert(layers.index("instance"), "_core | _control")
-    layers.insert(layers.index("_core | _control"), "_evaluator")
+    layers.insert(layers.index("instance"), "_core")
+    layers.insert(layers.index("_core"), "model._evaluator")
     depth = {name: k for k, layer in enumerate(layers) for name in layer.split(" | ")}
     imports = [
-        (path.relative_to(PACKAGE).parts[0].partition(".")[0], imported)
+        (layer_of(".".join(path.relative_to(PACKAGE).parts)), layer_of(".".join(imported)))
         for path in PACKAGE.rglob("*.p[xy][xd]")
-        for imported in re.findall(r"^(?:from|c?import) coco\.(\w+)", path.read_text(), re.M)
+        for imported in re.findall(r"^from coco\.(\S+) c?import (\w+)", path.read_text(), re.M)
     ]
     assert len(imports) > 50
     assert [(a, b) for a, b in imports if a != b and depth[a] >= depth[b]] == []

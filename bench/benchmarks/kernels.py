@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem, Route, Trends
 from coco.annealing._annealer import Annealer
 from coco.crossover._edge_assembly import EdgeAssembly
@@ -20,6 +19,7 @@ from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.search._reversals import Reversals
+from coco.support._control import Random, Stop
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour, hilbert_tour

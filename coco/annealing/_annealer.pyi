@@ -1,10 +1,10 @@
-from coco._control import Random, Stop
 from coco._core import Problem
 from coco.annealing._sweeper import Sweeper
 from coco.annealing._track import Track
 from coco.annealing.regions import Crew
-from coco.arrays import Ints
 from coco.packing._appraiser import Appraiser
+from coco.support._control import Random, Stop
+from coco.support.arrays import Ints
 from coco.tours.candidates import Candidates
 
 class Annealer:

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 cimport cython
 
-from coco._control cimport Random, Stop
+from coco.support._control cimport Random, Stop
 from coco._core cimport Problem, Route
 from coco.annealing._global_judge cimport GlobalJudge
 from coco.annealing._proposals cimport Reach

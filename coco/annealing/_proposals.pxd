@@ -1,6 +1,6 @@
 cimport cython
 
-from coco._control cimport Random
+from coco.support._control cimport Random
 from coco.annealing._moves cimport Exchange, Move, join
 from coco.annealing._track cimport Judge, Track
 

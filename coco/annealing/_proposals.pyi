@@ -1,6 +1,6 @@
-from coco._control import Random
 from coco._core import Problem
 from coco.annealing._track import Track
+from coco.support._control import Random
 from coco.tours.candidates import Candidates
 
 def neighbour_table(problem: Problem, candidates: Candidates) -> object: ...

@@ -9,7 +9,7 @@ from libc.stdlib cimport abs
 
 cimport cython
 
-from coco._control cimport Random
+from coco.support._control cimport Random
 from coco._core cimport Problem
 from coco.annealing._moves cimport Exchange, Move, Segment, is_cut, join, trace
 from coco.annealing._track cimport END_KEY, Judge, Track, Visit

@@ -1,6 +1,6 @@
 cimport cython
 
-from coco._control cimport Random, Stop
+from coco.support._control cimport Random, Stop
 from coco.annealing._local_judge cimport LocalJudge
 from coco.annealing._proposals cimport Proposals, Reach
 from coco.annealing._track cimport Track

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from coco.arrays import Ints
+from coco.support.arrays import Ints
 
 class Sweeper:
     proposed: int

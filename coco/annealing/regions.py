@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from coco.annealing._sweeper import Sweeper
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 PARTITIONS = 7  # each at another angle
 CITIES_PER_THREAD = 1500  # with fewer, borders and waiting cost more than a thread adds

@@ -18,13 +18,13 @@ from coco.cli.common import (
 )
 from coco.cli.front_check import Verdict, companions, mark_dominated, size_of_front, wrong_values
 from coco.errors import InfeasibleError
-from coco.figures import figure
 from coco.formats.instances import read
 from coco.formats.listings import Listing
 from coco.formats.solutions import SolutionFile
 from coco.fronts.settings import check_max_time
 from coco.instance import Instance
 from coco.solution import Solution, measure
+from coco.support.numerals import figure
 
 
 def add_to(commands: Commands) -> None:

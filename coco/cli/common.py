@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from coco.errors import InputError
-from coco.files import STANDARD
 from coco.formats.plans import MEANINGS
+from coco.support.files import STANDARD
 
 DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 SOME_RUNS_FAILED = 1

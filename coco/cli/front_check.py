@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from coco.arrays import Floats
 from coco.experiments.competition import task_of
-from coco.figures import figure
-from coco.files import PathLike
 from coco.formats.front_files import read_values
 from coco.fronts.hypervolume import hypervolume, is_undominated
 from coco.instance import Instance
 from coco.solution import Solution, measure
+from coco.support.arrays import Floats
+from coco.support.files import PathLike
+from coco.support.numerals import figure
 
 ROUNDING = 1e-9  # the share by which a stated value may be off, besides its last digit
 MISTAKES = {

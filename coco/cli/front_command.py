@@ -16,11 +16,11 @@ from coco.cli.common import (
     show,
     tell,
 )
-from coco.files import STANDARD
 from coco.formats.front_files import paths_of
 from coco.front_runner import front
 from coco.fronts.settings import DEFAULT_SIZE
 from coco.result import Interrupted
+from coco.support.files import STANDARD
 
 JSON_FIELDS = ("hypervolume", "max_time", "runtime", "seed", "workers", "warnings")
 

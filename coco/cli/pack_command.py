@@ -12,10 +12,10 @@ from coco.cli.common import (
     check_streams,
     show,
 )
-from coco.figures import figure
 from coco.fixed_tour import pack
 from coco.result import Interrupted
 from coco.running.output import OutputFile
+from coco.support.numerals import figure
 
 
 def add_to(commands: Commands) -> None:

@@ -13,10 +13,10 @@ import numpy as np
 from coco.cli.common import DONE, Commands, add_command, add_items_flag, check_streams
 from coco.errors import InputError, located
 from coco.experiments.store import Folder
-from coco.files import check_output, write_atomically
 from coco.formats.instances import read
 from coco.formats.solutions import SolutionFile
 from coco.formats.text import read_blocks
+from coco.support.files import check_output, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

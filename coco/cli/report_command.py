@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from coco.cli.common import DONE, Commands, add_command
-from coco.files import check_output, write_atomically
 from coco.reports.report import FORMATS, SUFFIXES, report
+from coco.support.files import check_output, write_atomically
 
 
 def add_to(commands: Commands) -> None:

@@ -16,11 +16,11 @@ from coco.cli.common import (
     show,
     tell,
 )
-from coco.files import STANDARD
 from coco.formats.solutions import SolutionFile
 from coco.result import Interrupted
 from coco.runner import run
 from coco.solvers import SOLVERS
+from coco.support.files import STANDARD
 
 JSON_FIELDS = ("gain", "optimal", "runtime", "algorithm", "seed", "workers", "iterations")
 

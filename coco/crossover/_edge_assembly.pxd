@@ -1,6 +1,6 @@
 cimport cython
 
-from coco._control cimport Random
+from coco.support._control cimport Random
 from coco._core cimport Problem
 
 

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 cimport cython
 
-from coco._control cimport Random
+from coco.support._control cimport Random
 from coco._core cimport Problem
 
 import numpy as np

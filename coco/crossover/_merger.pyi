@@ -1,7 +1,7 @@
-from coco._control import Stop
-from coco.arrays import Ints
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing._appraiser import Appraiser
+from coco.support._control import Stop
+from coco.support.arrays import Ints
 
 class Merger:
     def __init__(self, appraiser: Appraiser, assembly: EdgeAssembly, stop: Stop) -> None: ...

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, sqrt
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._appraiser cimport Appraiser
 from coco.crossover._edge_assembly cimport EdgeAssembly

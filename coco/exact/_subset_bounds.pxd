@@ -1,6 +1,6 @@
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Problem
 
 

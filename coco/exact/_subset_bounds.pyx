@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Problem
 
 import numpy as np

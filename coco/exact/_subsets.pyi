@@ -1,6 +1,6 @@
-from coco._control import Stop
 from coco._core import Problem
-from coco.arrays import Bools
+from coco.support._control import Stop
+from coco.support.arrays import Bools
 
 class Subsets:
     is_out_of_room: bool

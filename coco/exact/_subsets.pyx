@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Problem
 from coco.packing._states cimport Decision, State, mark, merge_states
 from coco.exact._subset_bounds cimport SubsetBounds

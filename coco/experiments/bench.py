@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from contextlib import closing
 from typing import Any
 
-from coco.checks import seconds, whole_number
 from coco.errors import InputError
 from coco.experiments.cluster_pool import ClusterPool
 from coco.experiments.contenders import OURS, Algorithm, Contender, contenders_of
@@ -15,10 +14,11 @@ from coco.experiments.instance_files import checksum, find_instances
 from coco.experiments.job import Job
 from coco.experiments.local_pool import LocalPool
 from coco.experiments.store import Folder, Runs
-from coco.files import PathLike
 from coco.fronts.settings import check_max_time, check_size
+from coco.model.checks import seconds, whole_number
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
+from coco.support.files import PathLike
 
 
 def bench(

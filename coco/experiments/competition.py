@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from coco.checksums import checksum, known_checksums
 from coco.fronts.hypervolume import Box
 from coco.instance import Instance
+from coco.model.checksums import checksum, known_checksums
 
 SOURCES = {
     "HPI 2019": "team HPI's competition entry (GitHub julesy89/gecco19-thief)",

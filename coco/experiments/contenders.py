@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from coco.checks import seconds, whole_number
 from coco.errors import InputError, excerpt
 from coco.formats.keys import closest
+from coco.model.checks import seconds, whole_number
 from coco.running.limits import resolve_workers
 from coco.solvers import SOLVERS, find_solver
 

@@ -15,8 +15,8 @@ from coco.experiments.contenders import FUNCTION, PLACEHOLDER, Contender
 from coco.experiments.warden import Warden
 from coco.formats.solutions import SolutionFile
 from coco.instance import Instance
-from coco.processes import last_words, start_script
 from coco.solution import Solution
+from coco.support.processes import last_words, start_script
 
 MOST_WARNINGS = 10  # of one run
 

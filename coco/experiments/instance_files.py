@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from coco.errors import InputError, located
-from coco.files import PathLike, is_stream
+from coco.support.files import PathLike, is_stream
 
 INSTANCE_FILE = re.compile(r"[^.].*\.ttp(\.gz|\.xz)?", re.IGNORECASE)
 EXTENSIONS = re.compile(r"(?<=[^.])(\.ttp|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE)

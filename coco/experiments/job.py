@@ -15,7 +15,7 @@ from typing import Any
 from coco._version import __version__
 from coco.experiments.contenders import Contender
 from coco.experiments.store import Run
-from coco.processes import last_words, start_script
+from coco.support.processes import last_words, start_script
 
 Outcome = tuple[Run, str]  # and the text of its solution
 

@@ -14,11 +14,11 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin
 
-from coco.display import html_rows
 from coco.errors import InputError, located
 from coco.experiments.contenders import FUNCTION, Contender
-from coco.files import PathLike, write_atomically
 from coco.formats.spreadsheets import csv_text
+from coco.support.display import html_rows
+from coco.support.files import PathLike, write_atomically
 
 FORMAT = 1
 MANIFEST = "experiment.json"

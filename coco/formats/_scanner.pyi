@@ -1,3 +1,3 @@
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 def scan_rows(text: bytes, columns: int) -> tuple[Floats, Ints, int, int]: ...

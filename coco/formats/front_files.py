@@ -8,11 +8,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from coco.arrays import Bools, Floats, Ints
 from coco.errors import InputError, excerpt, located
-from coco.files import PathLike, is_stream
 from coco.formats.numbers import NumberReader
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
+from coco.support.arrays import Bools, Floats, Ints
+from coco.support.files import PathLike, is_stream
 
 MOST_CHARACTERS = 1 << 26  # of an .f file
 REMARK = re.compile(r"\s*(#|//|%|```|\x1a|$)")

@@ -6,11 +6,11 @@ from contextlib import closing
 from itertools import chain
 
 from coco.errors import InputError
-from coco.files import PathLike
 from coco.formats.text import HTML_START, read_blocks, whole_lines
 from coco.formats.ttp import TtpReader
 from coco.formats.ttplib_json import read_json
 from coco.instance import Instance
+from coco.support.files import PathLike
 
 JSON_START = re.compile(r'(\s*(#|//|```).*\n){0,20}\s*\{\s*("|\}|$)')
 

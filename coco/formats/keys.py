@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 from coco.errors import excerpt, located
-from coco.files import PathLike
+from coco.support.files import PathLike
 
 LIKENESS = 0.8  # of a misspelt key to the right one
 MOST_NAMED = 10  # a longer list is prose, not keys

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coco.arrays import Ints
 from coco.errors import InputError, excerpt, located
-from coco.files import PathLike
 from coco.formats._scanner import scan_rows
+from coco.support.arrays import Ints
+from coco.support.files import PathLike
 
 FLAGS = re.IGNORECASE | re.MULTILINE
 COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", FLAGS)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from coco.arrays import Floats
 from coco.errors import InputError, excerpt
+from coco.support.arrays import Floats
 
 FULL = "FULL_MATRIX"
 # Whether a triangle's numbers fill the upper one row by row, and whether they include the diagonal.

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coco.arrays import Bools, Ints
-from coco.checks import first_repeat, first_true
 from coco.errors import InfeasibleError, InputError
 from coco.formats.listings import Listing
 from coco.instance import Instance
+from coco.model.checks import first_repeat, first_true
+from coco.support.arrays import Bools, Ints
 
 MEANINGS = {
     "numbers": "the instance's item numbers",

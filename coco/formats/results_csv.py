@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from unicodedata import normalize
 
 from coco.errors import InputError, excerpt, located
-from coco.files import PathLike
 from coco.formats.numbers import NumberReader
 from coco.formats.spreadsheets import FORMULA_START
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
+from coco.support.files import PathLike
 
 COLUMNS = ("instance", "algorithm", "gain")
 MOST_CHARACTERS = 1 << 28

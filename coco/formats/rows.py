@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from coco.arrays import Floats, Ints
-from coco.checks import first_repeat, first_true, is_rising, whole_array
-from coco.distances import check_matrix
 from coco.errors import FieldError, InputError
 from coco.instance import Instance
+from coco.model.checks import first_repeat, first_true, is_rising, whole_array
+from coco.model.distances import check_matrix
+from coco.support.arrays import Floats, Ints
 
 # Given "cities" or "items" and a row, or a keyword of Instance and None, and a cause.
 Blame = Callable[[str, int | None, str], InputError]

@@ -7,15 +7,15 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from coco.arrays import Bools, Ints
 from coco.errors import InfeasibleError, InputError, located
-from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.listings import Lister, Listing
 from coco.formats.plans import READINGS, read_plan
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.instance import Instance
 from coco.solution import Solution, check_tour, measure
+from coco.support.arrays import Bools, Ints
+from coco.support.files import PathLike
 
 # A file may hold this many characters per city and item, and this many besides.
 CHARACTERS_PER_NUMBER = 32

@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from coco.errors import InputError, located
-from coco.files import PathLike, opened
+from coco.support.files import PathLike, opened
 
 BLOCK_CHARACTERS = 1 << 16  # the most that is held at once: small blocks make a bad one cheap
 LONGEST_LINE = 1 << 20  # characters: room for a row of the largest matrix

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from coco.arrays import Floats, Ints
-from coco.checks import first_repeat
 from coco.errors import InputError, excerpt, located
-from coco.files import PathLike
 from coco.formats import matrices
 from coco.formats._scanner import scan_rows
 from coco.formats.numbers import NumberReader
 from coco.formats.rows import build_instance
 from coco.formats.ttp_header import KEYS, Header
 from coco.instance import Instance
+from coco.model.checks import first_repeat
+from coco.support.arrays import Floats, Ints
+from coco.support.files import PathLike
 
 TITLE = re.compile(
     r"\s*(NODE[ _]COORD|DISPLAY[ _]DATA|ITEMS?|EDGE[ _]WEIGHT|TOUR)[ _]SECTION", re.IGNORECASE

@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
-from coco.distances import check_distance_type, check_matrix_size
 from coco.errors import FieldError, InputError, excerpt, located
-from coco.files import PathLike
 from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.matrices import check_layout
 from coco.formats.numbers import NumberReader
 from coco.instance import check_size
+from coco.model.distances import check_distance_type, check_matrix_size
+from coco.support.files import PathLike
 
 # Our name for each field, and the suite's spelling of its key.
 KEYS = {

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from coco.arrays import Floats, Ints
-from coco.files import PathLike, write_atomically
 from coco.formats.instances import as_instance
 from coco.formats.ttp_header import KEYS
 from coco.instance import Instance
+from coco.support.arrays import Floats, Ints
+from coco.support.files import PathLike, write_atomically
 
 
 def instance_text(instance: Instance) -> str:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from coco.arrays import Floats
-from coco.checks import real_number
 from coco.errors import FieldError, InputError, excerpt, located
-from coco.files import PathLike
 from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.rows import build_instance
 from coco.formats.text import read_text
 from coco.instance import Instance, check_size
+from coco.model.checks import real_number
+from coco.support.arrays import Floats
+from coco.support.files import PathLike
 
 # JSON is parsed whole, so these bound its memory. They admit the suite's largest instance.
 MAX_CHARACTERS = 128_000_000

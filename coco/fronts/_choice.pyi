@@ -1,3 +1,3 @@
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 def best_subset(room: Floats, profit: Floats, size: int) -> Ints: ...

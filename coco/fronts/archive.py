@@ -7,13 +7,13 @@ from operator import attrgetter
 import numpy as np
 
 from coco._core import Route
-from coco.arrays import Floats, Ints
-from coco.figures import figure
 from coco.front_result import Front, Point
 from coco.fronts.hypervolume import choose, hypervolume, undominated
 from coco.instance import Instance
 from coco.running.best import BestSoFar
 from coco.solution import Solution, measure
+from coco.support.arrays import Floats, Ints
+from coco.support.numerals import figure
 
 # Points beyond the chosen ones let the choice move. These bound their number.
 MEMORY = 64e6  # bytes

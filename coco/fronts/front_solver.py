@@ -8,9 +8,7 @@ import math
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Problem, Route
-from coco.arrays import Ints
 from coco.front_result import Point
 from coco.fronts.archive import Archive
 from coco.fronts.mutation import Mutator
@@ -20,6 +18,8 @@ from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.race import FIRST_OPEN_SECONDS, Race
 from coco.solvers.auto.racer import Entrant, Racer, ranked
 from coco.solvers.auto.team import Team
+from coco.support._control import Stop
+from coco.support.arrays import Ints
 
 # Shares of the time.
 FIRST_TOUR = 0.3  # at most

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.arrays import Bools, Floats, Ints
 from coco.fronts._choice import best_subset
+from coco.support.arrays import Bools, Floats, Ints
 
 MAXIMISE = [False, True]
 

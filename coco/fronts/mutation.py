@@ -6,13 +6,13 @@ its corners matter, and these find them.
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Problem
-from coco.arrays import Bools, Ints
 from coco.front_result import Point
 from coco.fronts.archive import Archive, objectives
 from coco.fronts.hypervolume import undominated
-from coco.populations import Scorer
+from coco.model.populations import Scorer
+from coco.support._control import Stop
+from coco.support.arrays import Bools, Ints
 
 BATCH_ENTRIES = 400_000  # cities and items, over all rows
 MOST_ROWS = 2000

@@ -5,13 +5,13 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Problem, Route
-from coco.arrays import Floats, Ints
 from coco.front_result import Point
 from coco.fronts.archive import Archive, objectives
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
+from coco.support._control import Stop
+from coco.support.arrays import Floats, Ints
 
 # The programme's width is this many states over the items. With more items, prices are as good.
 STATES = 15_000

@@ -3,8 +3,8 @@
 import math
 import numbers
 
-from coco.checks import whole_number
 from coco.errors import InputError
+from coco.model.checks import whole_number
 
 DEFAULT_SIZE = 100
 MAX_SIZE = 2000  # choosing takes memory in the square of this

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._prices cimport Prices
 from coco.packing._programme cimport Programme

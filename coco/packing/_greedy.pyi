@@ -1,5 +1,5 @@
 from coco._core import Route
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 def pack_in_order(route: Route, order: Ints, keep: bool = ...) -> None: ...
 def insert_in_order(route: Route, order: Ints, distance_left: Floats) -> None: ...

@@ -1,6 +1,6 @@
-from coco._control import Stop
 from coco._core import Route
-from coco.arrays import Floats
+from coco.support._control import Stop
+from coco.support.arrays import Floats
 
 class Programme:
     bound: float

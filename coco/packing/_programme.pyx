@@ -16,7 +16,7 @@ from libc.math cimport INFINITY, fabs
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._states cimport Decision, State, mark, merge_states
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Route
-from coco.arrays import Floats
 from coco.packing._greedy import insert_in_order, pack_in_order
-from coco.sorting import rough_order
+from coco.support._control import Stop
+from coco.support.arrays import Floats
+from coco.support.sorting import rough_order
 
 # PackIterative's search for its exponent, as published.
 FIRST_EXPONENT = 5.0

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Route
 from coco.packing._programme import Programme
 from coco.packing.priced import pack_quickly, swap_items
+from coco.support._control import Stop
 
 FIRST_WIDTH = 8  # states: a narrow first pass shrinks the gap, which fixes most items
 SWAP_WIDTH = 32  # a plan that this leaves unproven is worth a sort of all items

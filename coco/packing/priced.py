@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Problem, Route
-from coco.arrays import Bools, Floats, Ints
 from coco.packing._greedy import pack_in_order
 from coco.packing._prices import Prices
+from coco.support._control import Stop
+from coco.support.arrays import Bools, Floats, Ints
 
 ROUGH_PRICES = 1e-4  # a precision that is enough to compare tours
 SWAPS = 4

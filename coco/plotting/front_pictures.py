@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from coco.checks import real_array
 from coco.errors import InputError
-from coco.files import PathLike
 from coco.formats.front_files import paths_of, read_values
 from coco.front_result import Front
 from coco.fronts.hypervolume import undominated
+from coco.model.checks import real_array
 from coco.plotting.canvas import axes_or_new, plain_legend
+from coco.support.files import PathLike
 
 MARKERS = "os^Dv<>"
 MOST_MARKED = 300  # points

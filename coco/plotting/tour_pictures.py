@@ -8,13 +8,13 @@ from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
 from coco._core import Problem, Route, Trends
-from coco.files import PathLike
 from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
 from coco.instance import Instance
 from coco.packing._prices import Prices
 from coco.plotting.canvas import axes_or_new
 from coco.solution import loads, measure
+from coco.support.files import PathLike
 
 ARROWS = 12
 FEW_CITIES = 300  # up to here, single cities are marked

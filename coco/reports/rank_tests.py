@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.arrays import Floats
 from coco.reports.statistics import SAME_GAIN, SIGNIFICANCE, Sample
+from coco.support.arrays import Floats
 
 
 def with_ties(values: ArrayLike) -> Floats:

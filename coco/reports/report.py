@@ -6,7 +6,6 @@ from statistics import fmean
 from coco.errors import InputError
 from coco.experiments import competition
 from coco.experiments.store import Run
-from coco.figures import figure
 from coco.formats.spreadsheets import csv_text
 from coco.reports.comparisons import pairs, ranking, samples_of
 from coco.reports.latex import PREAMBLE, as_latex
@@ -15,6 +14,7 @@ from coco.reports.scores import Score, score_all
 from coco.reports.sources import UNVERIFIED, Collection, Sources, collect
 from coco.reports.statistics import is_significant, paired_t_test
 from coco.reports.tables import Cell, Figure, Table, as_html, as_markdown, as_text
+from coco.support.numerals import figure
 
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex}
 FORMATS = (*RENDERERS, "csv")

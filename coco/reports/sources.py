@@ -14,9 +14,9 @@ import numpy as np
 from coco.errors import InputError, located
 from coco.experiments.instance_files import EXTENSIONS
 from coco.experiments.store import Folder, Run
-from coco.files import PathLike, is_stream
 from coco.formats.results_csv import read_results
 from coco.fronts.hypervolume import Box, undominated
+from coco.support.files import PathLike, is_stream
 
 Sources = PathLike | Iterable[PathLike]
 BEYOND = 0.1

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from coco.display import html_text
+from coco.support.display import html_text
 
 MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>|~&$#!])")
 

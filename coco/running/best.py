@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import Protocol
 
 from coco._core import Route
-from coco.figures import figure
-from coco.files import PathLike
 from coco.instance import Instance
-from coco.routes import solution_of
+from coco.model.routes import solution_of
 from coco.solution import Solution, measure
+from coco.support.files import PathLike
+from coco.support.numerals import figure
 
 
 class Savable(Protocol):

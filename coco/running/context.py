@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from coco._control import Stop
 from coco._core import Problem, Route
-from coco.arrays import Bools, Ints
 from coco.instance import Instance
-from coco.routes import route_of
+from coco.model.routes import route_of
 from coco.running.best import BestSoFar, BestSolution
-from coco.tally import Tally
+from coco.support._control import Stop
+from coco.support.arrays import Bools, Ints
+from coco.support.tally import Tally
 
 Best_co = TypeVar("Best_co", bound=BestSoFar, covariant=True)
 

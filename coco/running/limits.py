@@ -2,7 +2,7 @@
 
 import secrets
 
-from coco.checks import whole_number
+from coco.model.checks import whole_number
 from coco.running.cpus import available_cpus
 
 DEFAULT_SECONDS = 10.0

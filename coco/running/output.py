@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from coco.files import PathLike, check_output, is_stream
 from coco.running.best import Savable
+from coco.support.files import PathLike, check_output, is_stream
 
 SAVE_SECONDS = 0.25  # the least pause between saves, and so the most that a crash loses
 SAVE_SHARE = 0.02  # large files pause longer, so that saving takes at most this share of a run

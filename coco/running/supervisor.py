@@ -14,8 +14,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from coco.model.rounding import rounding_warning
 from coco.result import Interrupted
-from coco.rounding import rounding_warning
 from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.output import OutputFile

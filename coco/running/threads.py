@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from coco._control import Stop
+from coco.support._control import Stop
 
 T = TypeVar("T")
 Outcome = TypeVar("Outcome")

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.random import SeedSequence, default_rng  # now, so that no run waits for the import
 
-from coco._control import Random
 from coco._core import Problem, Route
 from coco.packing.priced import better_direction
 from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.threads import in_parallel
+from coco.support._control import Random
 from coco.tours.map import DELAUNAY_SHARE, Map
 from coco.tours.starts import StartTours
 

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.annealing._local_judge cimport LocalJudge
 from coco.annealing._moves cimport Exchange, Move, join, trace

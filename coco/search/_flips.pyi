@@ -1,5 +1,5 @@
-from coco._control import Random, Stop
 from coco._core import Route
+from coco.support._control import Random, Stop
 
 class Flips:
     route: Route

@@ -7,7 +7,7 @@ their exact O(n) evaluation.
 
 cimport cython
 
-from coco._control cimport Random, Stop
+from coco.support._control cimport Random, Stop
 from coco._core cimport Route, Trends
 
 import numpy as np

@@ -1,5 +1,5 @@
-from coco._control import Random, Stop
 from coco.search._flips import Flips
+from coco.support._control import Random, Stop
 
 def flip_at_random(
     flips: Flips, trials: int, temperature: float, random: Random, stop: Stop

@@ -5,7 +5,7 @@ All reject by the O(1) bound of `Flips` before they pay for an exact evaluation.
 
 from libc.math cimport log, log1p
 
-from coco._control cimport Random, Stop
+from coco.support._control cimport Random, Stop
 from coco._core cimport Route
 from coco.search._flips cimport Flips
 

@@ -1,5 +1,5 @@
-from coco._control import Stop
 from coco._core import Route
+from coco.support._control import Stop
 from coco.tours.candidates import Candidates
 
 class Reversals:

@@ -12,7 +12,7 @@ from libc.math cimport fabs
 
 cimport cython
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Route, Trends
 from coco.search._reversal_bounds cimport ReversalBounds
 

@@ -1,4 +1,4 @@
-from coco.arrays import Ints
+from coco.support.arrays import Ints
 
 class Fragments:
     count: int

@@ -1,5 +1,5 @@
 from coco._core import Problem
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 def lengths_of(problem: Problem, tails: Ints, heads: Ints) -> Floats: ...
 def neighbour_lists(problem: Problem, tails: Ints, heads: Ints) -> tuple[Ints, Ints, Floats]: ...

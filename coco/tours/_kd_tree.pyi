@@ -1,4 +1,4 @@
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 class KdTree:
     def __init__(self, coordinates: Floats) -> None: ...

@@ -1,6 +1,6 @@
-from coco._control import Random, Stop
 from coco._core import Problem
-from coco.arrays import Ints
+from coco.support._control import Random, Stop
+from coco.support.arrays import Ints
 from coco.tours.candidates import Candidates
 
 class LinKernighan:

@@ -8,7 +8,7 @@ if the chains that follow leave the tour longer.
 
 cimport cython
 
-from coco._control cimport Random, Stop
+from coco.support._control cimport Random, Stop
 from coco._core cimport Problem
 
 import numpy as np

@@ -1,6 +1,6 @@
 """First-improvement 2-opt on plain length, over candidate neighbours."""
 
-from coco._control cimport Stop
+from coco.support._control cimport Stop
 from coco._core cimport Problem
 
 import numpy as np

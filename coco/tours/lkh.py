@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco._control import Stop
-from coco.arrays import Ints
-from coco.processes import last_words, start_script
+from coco.support._control import Stop
+from coco.support.arrays import Ints
+from coco.support.processes import last_words, start_script
 from coco.tours.candidates import unit_square
 
 # LKH adds 32-bit integers, so every map is scaled to this size.

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from coco._control import Stop
 from coco._core import Problem
-from coco.tally import Tally
+from coco.support._control import Stop
+from coco.support.tally import Tally
 from coco.tours import lkh
 from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates
 

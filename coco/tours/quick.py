@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coco._core import Problem
-from coco.arrays import Ints
 from coco.solution import from_city_zero
-from coco.sorting import rough_order
+from coco.support.arrays import Ints
+from coco.support.sorting import rough_order
 from coco.tours._curve import curve_places
 from coco.tours._fragments import Fragments
 from coco.tours._graph import lengths_of

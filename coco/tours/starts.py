@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from coco._control import Random
 from coco._core import Route
-from coco.arrays import Ints
 from coco.solution import from_city_zero
+from coco.support._control import Random
+from coco.support.arrays import Ints
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates
 from coco.tours.lkh import PAD_FROM, Effort, LkhError, expected_seconds

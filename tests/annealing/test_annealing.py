@@ -7,7 +7,6 @@ from scipy.spatial import KDTree
 from twins import Twin, edge_set, rearranged
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
 from coco.annealing._global_judge import GlobalJudge
@@ -18,6 +17,7 @@ from coco.annealing.regions import Crew, partitions
 from coco.packing._appraiser import Appraiser
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
+from coco.support._control import Random, Stop
 from coco.tours._two_opt import shorten
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour, hilbert_tour

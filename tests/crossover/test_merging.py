@@ -8,7 +8,6 @@ from cases import random_instance, search_of
 from twins import Twin, knots, merged
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem, Route
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
@@ -16,6 +15,7 @@ from coco.packing._appraiser import Appraiser
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
+from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 
 CITIES = 82

@@ -6,7 +6,6 @@ from cases import random_instance, random_route, tour_and_plan
 from twins import Twin, brute_force
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem, Route
 from coco.packing._appraiser import Appraiser
 from coco.packing._greedy import pack_in_order
@@ -15,6 +14,7 @@ from coco.packing._programme import Programme
 from coco.packing.heuristics import insertion, pack_iterative
 from coco.packing.priced import pack_quickly
 from coco.search._flips import Flips
+from coco.support._control import Random, Stop
 from coco.tours.quick import hilbert_tour
 
 

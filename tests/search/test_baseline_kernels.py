@@ -6,7 +6,6 @@ from cases import random_instance, random_route, tour_and_plan
 from twins import Twin, edge_set
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.search._descent import Descent
@@ -14,6 +13,7 @@ from coco.search._flips import Flips
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.solvers.baselines.matls import order_crossover
 from coco.solvers.baselines.mea2p import two_point_crossover
+from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 
 

@@ -9,11 +9,11 @@ from cases import random_instance, random_route, tour_and_plan
 from twins import Twin, flipped
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem, Route
 from coco.packing.heuristics import pack_iterative
 from coco.search._flips import Flips
 from coco.search._reversals import Reversals
+from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import hilbert_tour
 

@@ -9,11 +9,11 @@ import pytest
 from families import families
 
 import coco
-from coco._control import Stop
 from coco._core import Problem, Route
 from coco.packing._programme import Programme
 from coco.packing.optimal import pack_optimally
 from coco.solution import edge_lengths
+from coco.support._control import Stop
 
 
 def exact_optimum(instance, tour):

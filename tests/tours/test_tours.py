@@ -9,10 +9,10 @@ from scipy.spatial import Delaunay
 from twins import Twin, edge_set
 
 import coco
-from coco._control import Random, Stop
 from coco._core import Problem
 from coco.solution import edge_lengths
-from coco.tally import Tally
+from coco.support._control import Random, Stop
+from coco.support.tally import Tally
 from coco.tours._fragments import Fragments
 from coco.tours._graph import closest_pairs, lengths_of, neighbour_lists
 from coco.tours._kd_tree import KdTree

@@ -11,13 +11,13 @@ import numpy as np
 from coco._core import Route
 from coco.annealing._annealer import Annealer
 from coco.annealing.regions import Crew
-from coco.arrays import Ints
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing.optimal import pack_optimally
 from coco.running.workers import Worker
 from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.schedule import temperature_at
+from coco.support.arrays import Ints
 
 # Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
 FEW_ITEMS = 1500

@@ -5,7 +5,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from coco._control import Random
 from coco._core import Problem
 from coco.annealing.regions import CITIES_PER_THREAD, Crew, Partition, partitions
 from coco.running.best import BestSoFar
@@ -14,6 +13,7 @@ from coco.running.threads import in_parallel
 from coco.running.workers import hire
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
+from coco.support._control import Random
 from coco.tours.map import ANNEALER_DELAUNAY_SHARE
 
 T = TypeVar("T")

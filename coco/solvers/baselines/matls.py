@@ -3,12 +3,12 @@
 import numpy as np
 
 from coco._core import Route
-from coco.arrays import Ints
 from coco.packing.heuristics import insertion
 from coco.running.context import Search
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.solvers.baselines.population import Population
+from coco.support.arrays import Ints
 from coco.tours._two_opt import shorten
 
 POPULATION = 30

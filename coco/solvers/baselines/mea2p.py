@@ -3,7 +3,6 @@
 import numpy as np
 
 from coco._core import Problem, Route
-from coco.arrays import Bools
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing.heuristics import insertion
 from coco.running.context import Search
@@ -12,6 +11,7 @@ from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
 from coco.solvers.baselines.population import Population
+from coco.support.arrays import Bools
 
 POPULATION = 50
 CHILDREN = 2500  # then a new population is founded, if time is left

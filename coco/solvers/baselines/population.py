@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coco._core import Route
-from coco.arrays import Bools, Ints
+from coco.support.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from coco._control import Random, Stop
 from coco._core import Route
 from coco.running.context import Search
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._plan_searches import flip_at_random, mutate
+from coco.support._control import Random, Stop
 
 TRIALS = 100_000  # per iteration
 

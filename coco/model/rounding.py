@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from coco.arrays import Ints
-from coco.distances import by_formula
 from coco.instance import Instance
+from coco.model.distances import by_formula
+from coco.support.arrays import Ints
 
 HIDING_ERROR = 0.2  # the share by which rounding changes a typical short edge; the suite has 0.1
 

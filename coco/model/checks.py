@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.arrays import Bools, Floats, Ints
 from coco.errors import FieldError, InputError, excerpt
+from coco.support.arrays import Bools, Floats, Ints
 
 # Beyond this, doubles stop holding every whole distance, and sums could overflow.
 LARGEST_VALUE = 1e15

@@ -1,3 +1,3 @@
-from coco.arrays import Ints
+from coco.support.arrays import Ints
 
 def comma_separated(numbers: Ints) -> str: ...

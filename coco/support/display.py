@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Mapping, Sequence
 
-from coco.figures import figure
+from coco.support.numerals import figure
 
 MOST_ROWS = 60
 

@@ -3,7 +3,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from coco._core import Problem
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 class Evaluator:
     def __init__(self, problem: Problem) -> None: ...

@@ -3,8 +3,8 @@
 import numpy as np
 
 from coco._core import Problem, Route
-from coco.arrays import Bools, Ints
 from coco.solution import Solution
+from coco.support.arrays import Bools, Ints
 
 
 def solution_of(route: Route) -> Solution:

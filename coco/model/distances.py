@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.arrays import Floats, Ints
-from coco.checks import real_array
 from coco.errors import FieldError, excerpt
+from coco.model.checks import real_array
+from coco.support.arrays import Floats, Ints
 
 # In the order of the kernels' Metric.
 DISTANCE_TYPES = ("CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO", "EXPLICIT")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coco.arrays import Floats
+from coco.support.arrays import Floats
 
 # Fractions that were meant to fill the knapsack exactly may add up to this share more.
 ROOM_FOR_FRACTIONS = 2e-12

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coco.arrays import Floats, Ints
+from coco.support.arrays import Floats, Ints
 
 LARGEST = np.finfo(float).max
 FEWEST_FOR_TAGS = 2000

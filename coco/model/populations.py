@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coco._core import Problem
-from coco._evaluator import Evaluator
-from coco.arrays import Bools, Floats, Ints
-from coco.checks import real_array
 from coco.errors import InputError
 from coco.instance import Instance
+from coco.model._evaluator import Evaluator
+from coco.model.checks import real_array
 from coco.solution import check_permutation
+from coco.support.arrays import Bools, Floats, Ints
 
 NEAR_LIMIT = 1e-8  # of the capacity: within it, the order of adding could decide what fits
 

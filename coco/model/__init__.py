@@ -1,0 +1,1 @@
+"""What a problem means: distances, what fits, checks of input, and scoring."""

@@ -1,0 +1,1 @@
+"""What knows nothing of thieves: files, child processes, display, sorting, array types."""
