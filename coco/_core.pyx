@@ -49,6 +49,7 @@ cdef class Problem:
         counts = np.bincount(city[useful], minlength=self.cities)
         self.first_item = np.append(0, np.cumsum(counts)).astype(np.intc)
         if counts.max() > FEW_ITEMS:
+            # Only so that shelve(), which sorts by insertion, finds them in order.
             profit, weight = instance.profits[useful], knapsack.weights[useful]
             with np.errstate(divide="ignore", over="ignore"):
                 ratio = (profit / self.gain_unit) / (weight / weight_unit)

@@ -53,17 +53,17 @@ def front(
     instance = as_instance(instance)
     curve, items = hilbert_tour(instance._plane), len(instance.profits)
     archive = Archive(instance, Solution(curve, np.zeros(items, bool)), size, max_time)
-    search = Context(instance, seed, workers, None, stop, archive, curve)
+    context = Context(instance, seed, workers, None, stop, archive, curve)
     reserve = (output is not None) * size * (2 * items + 6 * len(curve)) / SAVED_BYTES_PER_SECOND
 
     def solve_and_judge() -> None:
-        solve(search, reserve)
+        solve(context, reserve)
         if max_time is not None and archive.points()[0].time > max_time:
             cause = f"no tour was found that takes at most {max_time:g}"
-            search.tally.warn("max_time", f"{cause}, so the front is only the fastest")
+            context.tally.warn("max_time", f"{cause}, so the front is only the fastest")
 
     def result() -> Front:
-        facts = {"seed": seed, "workers": workers, "warnings": search.tally.warnings()}
+        facts = {"seed": seed, "workers": workers, "warnings": context.tally.warnings()}
         return replace(archive.savable(), runtime=time.monotonic() - started, **facts)  # type: ignore[arg-type]
 
-    return supervise(search, solve_and_judge, result, None, output_file, progress)
+    return supervise(context, solve_and_judge, result, None, output_file, progress)

@@ -13,7 +13,7 @@ from coco.instance import Instance
 from coco.model.checks import seconds
 from coco.result import Result
 from coco.running.best import BestSolution
-from coco.running.context import Context, Search
+from coco.running.context import Context, SolverContext
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
@@ -68,13 +68,13 @@ def run(
     tour, plan = start or (curve, None)
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
     best = BestSolution(instance, Solution(tour, plan, instance.item_numbers), started)
-    search = Context(instance, seed, workers, max_iterations, stop, best, curve, start)
-    result = partial(_result, search, algorithm)
-    return supervise(search, partial(solve, search), result, callback, output_file, progress)
+    context = Context(instance, seed, workers, max_iterations, stop, best, curve, start)
+    result = partial(_result, context, algorithm)
+    return supervise(context, partial(solve, context), result, callback, output_file, progress)
 
 
-def _result(search: Search, algorithm: str) -> Result:
-    best, tally = search.best, search.tally
+def _result(context: SolverContext, algorithm: str) -> Result:
+    best, tally = context.best, context.tally
     with best.lock:
         return Result(
             solution=best.solution,
@@ -82,8 +82,8 @@ def _result(search: Search, algorithm: str) -> Result:
             runtime=time.monotonic() - best.started,
             history=list(best.history),
             algorithm=algorithm,
-            seed=search.seed,
-            workers=search.workers,
+            seed=context.seed,
+            workers=context.workers,
             iterations=tally.iterations,
             optimal=best.is_optimal,
             statistics=tally.statistics(),

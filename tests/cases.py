@@ -52,7 +52,7 @@ def random_route(instance, seed):
     return route
 
 
-def search_of(instance, workers=1, seconds=math.inf):
+def context_of(instance, workers=1, seconds=math.inf):
     """What `run` hands to a solver."""
     curve = hilbert_tour(instance.coordinates)
     best = BestSolution(instance, coco.Solution(curve, np.zeros(len(instance.profits))), 0)

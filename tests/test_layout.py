@@ -39,3 +39,13 @@ def test_no_two_modules_share_a_name():
     modules = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pyx")]
     counts = Counter(path.stem for path in modules if path.stem != "__init__")
     assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_no_constant_has_two_values():
+    found = {
+        pair
+        for path in PACKAGE.rglob("*.py")
+        for pair in re.findall(r"^([A-Z_]+) = (.*?)(?:  #.*)?$", path.read_text(), re.M)
+    }
+    counts = Counter(name for name, _ in found)
+    assert len(counts) > 100 and [name for name, count in counts.items() if count > 1] == []

@@ -69,7 +69,7 @@ cdef class Track:
             length, time = length + route.edge_length[k], time + route.edge_length[k] * pace
             longest, legs = max(longest, route.edge_length[k]), legs + (route.edge_length[k] > 0)
         self.home_price = max(0.0, price - route.edge_length[last] * self.problem.rate_slope(pace))
-        # Where cities share places, counting every edge made anneals too cold, and counting only
+        # Where cities share places, counting every edge makes anneals too cold, and counting only
         # those with a length too hot.
         cdef double edges = sqrt(<double>self.cities * max(legs, 1))
         self.mean_edge = length / edges

@@ -15,7 +15,7 @@ from coco.support.arrays import Floats
 from coco.support.files import PathLike
 from coco.support.numerals import figure
 
-ROUNDING = 1e-9  # the share by which a stated value may be off, besides its last digit
+STATED_ROUNDING = 1e-9  # the share by which a stated value may be off, besides its last digit
 MISTAKES = {
     "EXACT_2D": "distances that were not rounded up",
     "EUC_2D": "distances that were rounded to the nearest, and not up",
@@ -54,7 +54,7 @@ def wrong_values(path: PathLike, instance: Instance, solutions: list[Solution | 
 
     def is_right(value: float, row: int, column: int) -> bool:
         # Rounding to a few decimals is no mistake, but rounding to whole numbers would hide one.
-        room = min(digits[row, column], 0.01) + ROUNDING * abs(value)
+        room = min(digits[row, column], 0.01) + STATED_ROUNDING * abs(value)
         return bool(abs(stated[row, column] - value) <= room)
 
     faults, late = [], dict[int, Solution]()

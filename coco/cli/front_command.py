@@ -22,7 +22,7 @@ from coco.fronts.settings import DEFAULT_SIZE
 from coco.result import Interrupted
 from coco.support.files import STANDARD
 
-JSON_FIELDS = ("hypervolume", "max_time", "runtime", "seed", "workers", "warnings")
+FRONT_FIELDS = ("hypervolume", "max_time", "runtime", "seed", "workers", "warnings")
 
 
 def add_to(commands: Commands) -> None:
@@ -54,7 +54,7 @@ def main(options: argparse.Namespace) -> int:
         found, status = interruption.result, INTERRUPTED
         tell("interrupted" + f"; the front so far is in {files}" * is_saved)
     fields = {"times": found.times.tolist(), "profits": found.profits.tolist()}
-    fields |= {name: getattr(found, name) for name in JSON_FIELDS}
+    fields |= {name: getattr(found, name) for name in FRONT_FIELDS}
     text = found.summary() + f"\n{'saved to':<12} {files}" * is_saved
     show(options, fields | {"interrupted": status == INTERRUPTED}, text)
     return status

@@ -1,7 +1,7 @@
 """The nine instances of the EMO and GECCO 2019 competitions. No solver reads this.
 
 In competition.csv, `size` and the ideal and nadir points are the competition's. `best` is the
-highest hypervolume in SOURCES, `competition_best` the best entry's, and `wsm_600s` that of
+highest hypervolume in FRONT_SOURCES, `competition_best` the best entry's, and `wsm_600s` that of
 Chagas 2022 at 600 s.
 """
 
@@ -14,7 +14,7 @@ from coco.fronts.hypervolume import Box
 from coco.instance import Instance
 from coco.model.checksums import checksum, known_checksums
 
-SOURCES = {
+FRONT_SOURCES = {
     "HPI 2019": "team HPI's competition entry (GitHub julesy89/gecco19-thief)",
     "Chagas 2021": "Chagas, Blank, Wagner, Souza, Deb: NDS-BRKGA",
     "Chagas 2022": "Chagas and Wagner's weighted-sum method (GitHub jonatasbcchagas/wsm_bittp)",

@@ -11,7 +11,7 @@ from coco.experiments.local_pool import LocalPool
 from coco.experiments.store import Folder
 from coco.running.progress import ProgressLine, duration
 
-POLL_SECONDS = 0.25
+COLLECT_SECONDS = 0.25
 MOST_LOSSES = 3  # of one job by the cluster; then the job itself is the likely cause
 
 
@@ -33,7 +33,7 @@ class Dispatcher:
                 while self.waiting and len(self.running) < slots:
                     job = self.waiting.popleft()
                     self.running[self._submit(job)] = job, time.monotonic()
-                for future in wait(self.running, POLL_SECONDS, FIRST_COMPLETED).done:
+                for future in wait(self.running, COLLECT_SECONDS, FIRST_COMPLETED).done:
                     self._collect(future)
                 self._show(total, slots, jobs[0].settings["time_limit"])
         finally:

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import psutil
 
-POLL_SECONDS = 0.01
+WATCH_SECONDS = 0.01
 LOADING_SECONDS = 120.0  # for a function's imports, before its clock starts
 PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
 
@@ -74,4 +74,4 @@ class Warden:
                 sys.exit(1)
             if time.monotonic() > deadline:
                 raise Hang(f"{fault}, and was killed after {limit:g} s")
-            time.sleep(POLL_SECONDS)
+            time.sleep(WATCH_SECONDS)

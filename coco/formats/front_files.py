@@ -14,7 +14,7 @@ from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.arrays import Bools, Floats, Ints
 from coco.support.files import PathLike, is_stream
 
-MOST_CHARACTERS = 1 << 26  # of an .f file
+LONGEST_VALUES_FILE = 1 << 26  # of an .f file
 REMARK = re.compile(r"\s*(#|//|%|```|\x1a|$)")
 
 
@@ -47,7 +47,7 @@ def values_text(times: Iterable[float], profits: Iterable[float]) -> str:
 
 def read_values(path: PathLike) -> tuple[Floats, Floats]:
     """A row of time and profit for each solution, and the last digit's worth of each as written."""
-    text = read_text(path, read_blocks(path), MOST_CHARACTERS, "an .f file")
+    text = read_text(path, read_blocks(path), LONGEST_VALUES_FILE, "an .f file")
     lines = COLOUR_CODE.sub("", text).split("\n")
     rows = [(k, _words(line)) for k, line in enumerate(lines, 1) if not REMARK.match(line)]
     while rows and not any(re.match(r"[-+.\d]", word) for word in rows[0][1][:1]):

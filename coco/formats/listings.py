@@ -7,11 +7,11 @@ import numpy as np
 
 from coco.errors import InputError, excerpt, located
 from coco.formats._scanner import scan_rows
+from coco.formats.text import COMMENT_LINE
 from coco.support.arrays import Ints
 from coco.support.files import PathLike
 
 FLAGS = re.IGNORECASE | re.MULTILINE
-COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", FLAGS)
 TOUR_SECTION = re.compile(r"^[ \t]*TOUR[ _]SECTION[ \t:]*", FLAGS)
 PLAN_SECTION = re.compile(r"^[ \t]*PP[ _]SECTION[ \t:]*", FLAGS)
 SECTION_END = re.compile(r"-1\b|EOF|PP[ _]SECTION", FLAGS)

@@ -14,8 +14,8 @@ from coco.formats.spreadsheets import FORMULA_START
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.files import PathLike
 
-COLUMNS = ("instance", "algorithm", "gain")
-MOST_CHARACTERS = 1 << 28
+NEEDED_COLUMNS = ("instance", "algorithm", "gain")
+LONGEST_TABLE = 1 << 28
 LINES_BEFORE_HEADER = 50
 NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
 
@@ -31,7 +31,7 @@ def read_results(path: PathLike) -> list[Row]:
     """Other columns are ignored, and so is what stands above the header."""
     guess = located(path, None, "it is not UTF-8, so its names were read as Windows-1252")
     blocks = read_blocks(path, on_guess=lambda: warnings.warn(guess, stacklevel=2))
-    text = read_text(path, blocks, MOST_CHARACTERS, "a table of results")
+    text = read_text(path, blocks, LONGEST_TABLE, "a table of results")
     rows, numbers = list(_cells(path, COLOUR_CODE.sub("", text).replace("\0", ""))), NumberReader()
     for _, (*_, gain) in rows:
         numbers.learn_from(gain)
@@ -54,7 +54,7 @@ def read_results(path: PathLike) -> list[Row]:
 def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str]]]:
     lines = io.StringIO(text.rstrip("\x1a\n ")).readlines()
     start, delimiter, header = _header(path, lines)
-    places = [header.index(column) for column in COLUMNS]
+    places = [header.index(column) for column in NEEDED_COLUMNS]
     width = max(place for place, name in enumerate(header) if name) + 1
     reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
     try:
@@ -75,11 +75,11 @@ def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str]]:
     for number, line in enumerate(lines[:LINES_BEFORE_HEADER]):
         for delimiter in ",;\t|":
             names = [name.strip().strip("\"'").strip().lower() for name in line.split(delimiter)]
-            if all(column in names for column in COLUMNS):
-                if any(names.count(column) > 1 for column in COLUMNS):
+            if all(column in names for column in NEEDED_COLUMNS):
+                if any(names.count(column) > 1 for column in NEEDED_COLUMNS):
                     raise InputError(located(path, number + 1, "a column is named twice"))
                 return number, delimiter, names
-    cause = f"this is not a table of results: no line names the columns {', '.join(COLUMNS)}"
+    cause = f"this is not a table of results: no line names the columns {', '.join(NEEDED_COLUMNS)}"
     raise InputError(located(path, None, cause))
 
 

@@ -36,6 +36,7 @@ WESTERN = {
 }
 HEAD_BYTES = 512  # enough to tell any of them
 COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # left by saving a terminal's output
+COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", re.MULTILINE)
 HTML_START = re.compile(r"\s*<(!--|!doctype|\?xml|html|head|body|meta|pre)", re.IGNORECASE)
 HTML_TAG = re.compile(r"<!--.*?-->|</?[a-zA-Z!?][^<>]*>", re.DOTALL)
 HTML_BREAK = re.compile(r"<br\s*/?>\n?", re.IGNORECASE)

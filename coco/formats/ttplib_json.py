@@ -1,7 +1,6 @@
 """The JSON form of an instance, as the `ttplib` package stores it."""
 
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from coco.errors import FieldError, InputError, excerpt, located
 from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.rows import build_instance
-from coco.formats.text import read_text
+from coco.formats.text import COMMENT_LINE, read_text
 from coco.instance import Instance, check_size
 from coco.model.checks import real_number
 from coco.support.arrays import Floats
@@ -19,8 +18,7 @@ from coco.support.files import PathLike
 # JSON is parsed whole, so these bound its memory. They admit the suite's largest instance.
 MAX_CHARACTERS = 128_000_000
 MAX_VALUES = 6_000_000
-COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", re.MULTILINE)
-KEYS = {
+JSON_KEYS = {
     "capacity": "capacity_of_knapsack",
     "min_speed": "min_speed",
     "max_speed": "max_speed",
@@ -45,7 +43,7 @@ def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
             "this is a distance-matrix JSON file, which is not read; use Instance(distances=...)"
         )
         raise InputError(located(path, 1, cause))
-    required = (*(key for table in TABLES.values() for key in table[:2]), *KEYS.values())
+    required = (*(key for table in TABLES.values() for key in table[:2]), *JSON_KEYS.values())
     for key in required:
         if key not in document:
             if misspelt := closest(key, document.keys() - required):
@@ -56,7 +54,7 @@ def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
         cities, items = (_table(document, name) for name in TABLES)
     except FieldError as error:
         raise blame(error.field, error.row, error.cause) from None
-    settings = {field: document[key] for field, key in KEYS.items()}
+    settings = {field: document[key] for field, key in JSON_KEYS.items()}
     settings["name"] = document.get("problem_name") or ""
     settings["knapsack_type"] = document.get("knapsack_data_type") or ""
     instance = build_instance(cities, items, settings, blame)

@@ -15,7 +15,7 @@ from coco.fronts.mutation import Mutator
 from coco.fronts.rates import Packer, own_rates
 from coco.running.context import Context
 from coco.solvers.auto.budget import Budget
-from coco.solvers.auto.race import FIRST_OPEN_SECONDS, Race
+from coco.solvers.auto.race import FEWEST_FOR_A_RACE, FIRST_OPEN_SECONDS, Race
 from coco.solvers.auto.racer import Entrant, Racer, ranked
 from coco.solvers.auto.team import Team
 from coco.support._control import Stop
@@ -28,8 +28,8 @@ FULL_SURVEY = 0.4  # at most, for the one that fills the front
 SHORT_TOUR = 0.12
 QUICK_SHORTENING = 1.0  # seconds
 RACES = 0.5
-ONLY_RACES = 0.9  # where there is no time for FEWEST_CYCLES
-FEWEST_CYCLES = 20
+ONLY_RACES = 0.9  # where there is no time for FEWEST_VISITS
+FEWEST_VISITS = 20  # to stretches of the front, one cycle each
 RICH_END = 0.02
 SETTLING = 0.04  # at the end, but at most LONGEST_SETTLING seconds
 LONGEST_SETTLING = 1.0
@@ -38,30 +38,29 @@ MOST_RACES = 9
 FEWEST_STRETCHES = 7
 # The share for mutation, by cities plus items: it is all that a tiny instance needs.
 MUTATION = ((40, 0.7), (150, 0.3), (1000, 0.12), (5000, 0.04))
-FEWEST_FOR_A_RACE = 4  # cities
 
 
-def solve(search: Context[Archive], reserve: float) -> None:
+def solve(context: Context[Archive], reserve: float) -> None:
     """It ends `reserve` seconds early, for what has to be saved."""
-    solver = FrontSolver(search)
-    seconds = search.stop.seconds_left
+    solver = FrontSolver(context)
+    seconds = context.stop.seconds_left
     if seconds < math.inf:
-        solver.run(search.stop.within(max(0.5 * seconds, seconds - reserve)))
+        solver.run(context.stop.within(max(0.5 * seconds, seconds - reserve)))
         return
     seconds = FIRST_OPEN_SECONDS
-    while not search.stop.due:
-        solver.run(search.stop.within(seconds))
+    while not context.stop.due:
+        solver.run(context.stop.within(seconds))
         seconds *= 2
 
 
 class FrontSolver:
-    def __init__(self, search: Context[Archive]) -> None:
-        self.search, self.archive = search, search.best
-        self.problem = Problem(search.instance, search.curve_tour)
-        self.team = Team(search, self.problem)
-        self.random = np.random.default_rng([search.seed, 2])
+    def __init__(self, context: Context[Archive]) -> None:
+        self.context, self.archive = context, context.best
+        self.problem = Problem(context.instance, context.curve_tour)
+        self.team = Team(context, self.problem)
+        self.random = np.random.default_rng([context.seed, 2])
         self.packer = Packer(self.problem, self.archive, self.random)
-        size = len(search.instance.coordinates) + len(search.instance.profits)
+        size = len(context.instance.coordinates) + len(context.instance.profits)
         self.mutation = next((share for most, share in MUTATION if size <= most), 0.0)
         self.mutator = Mutator(self.archive, self.random) if self.mutation else None
 
@@ -82,7 +81,7 @@ class FrontSolver:
             stop.seconds_left - max(one_pass, min(LONGEST_SETTLING, SETTLING * seconds))
         )
         if self.problem.cities >= FEWEST_FOR_A_RACE:
-            can_cycle = self.cycles_in(work) > FEWEST_CYCLES
+            can_cycle = self.cycles_in(work) > FEWEST_VISITS
             self.race(
                 work.within((RACES * (1 - self.mutation) if can_cycle else ONLY_RACES) * seconds)
             )
@@ -115,7 +114,7 @@ class FrontSolver:
                 seconds = stop.seconds_left * (2 / (count + 1) if left == count else 1 / left)
                 budget = Budget(seconds, math.inf)
                 best = Race(self.team, budget, [entrant]).run()[0]
-                self.packer.spread(best.tour, rate, self.search.stop)
+                self.packer.spread(best.tour, rate, self.context.stop)
 
     def go_round(self, stop: Stop) -> None:
         """As many stretches as the time gives a whole cycle each, up to one for every point."""

@@ -2,6 +2,8 @@ from numpy.typing import ArrayLike
 
 from coco._core import Route
 
+FINE_PRICES: float
+
 class Prices:
     route: Route
     price: ArrayLike

@@ -17,6 +17,7 @@ from coco._core cimport Route
 
 import numpy as np
 
+FINE_PRICES = 1e-7  # the precision of a plan that is kept
 SHELF = np.dtype([(name, "f8") for name in ("lowest_taken", "highest_left", "weight", "profit")])
 
 cdef enum:
@@ -39,7 +40,7 @@ cdef class Prices:
         # No price lies within these shelves, so the first shot splits each.
         self.shelves, self.split = np.zeros(cities, SHELF), np.zeros(cities, np.intc)
 
-    def pack(self, double precision=1e-7):
+    def pack(self, double precision=FINE_PRICES):
         """Replace the route's plan. The first price is found to this relative precision."""
         with nogil:
             self.settle(precision)
@@ -47,7 +48,7 @@ cdef class Prices:
 
     def hope_for(self, tour):
         """Calibrate on the route's tour, and give the hope for another."""
-        self.settle(1e-7)
+        self.settle(FINE_PRICES)
         self.calibrate()
         self.route.assign(tour)
         return self.hope()

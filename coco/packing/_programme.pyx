@@ -19,6 +19,7 @@ cimport cython
 from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._states cimport Decision, State, mark, merge_states
+from coco.support._selection cimport select
 
 import numpy as np
 
@@ -184,7 +185,8 @@ cdef class Programme:
             self.regrets[hopeful] = ceiling - (merged[index].value - price * merged[index].load)
             hopeful += self.regrets[hopeful] <= gap
         if hopeful > width:
-            cutoff = select(&self.regrets[0], hopeful, width)
+            select(&self.regrets[0], 1, 0, 0, hopeful - 1, width)
+            cutoff = self.regrets[width]
             self.least_cut = min(self.least_cut, cutoff)
             for index in range(width):
                 ties -= self.regrets[index] < cutoff
@@ -216,24 +218,3 @@ cdef class Programme:
         for index in range(self.route.problem.items):
             self.route.picked[index] = self.plan[index]
         self.route.measure_plan()
-
-
-cdef double select(double* values, int count, int rank) noexcept nogil:
-    # Hoare's quickselect: the value of this 0-based rank, with none larger before it.
-    cdef int i, j, low = 0, high = count - 1
-    cdef double pivot
-    while low < high:
-        pivot, i, j = values[rank], low, high
-        while i <= j:
-            while values[i] < pivot:
-                i += 1
-            while values[j] > pivot:
-                j -= 1
-            if i <= j:
-                values[i], values[j] = values[j], values[i]
-                i, j = i + 1, j - 1
-        if j < rank:
-            low = i
-        if rank < i:
-            high = j
-    return values[rank]

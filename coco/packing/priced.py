@@ -4,7 +4,7 @@ import numpy as np
 
 from coco._core import Problem, Route
 from coco.packing._greedy import pack_in_order
-from coco.packing._prices import Prices
+from coco.packing._prices import FINE_PRICES, Prices
 from coco.support._control import Stop
 from coco.support.arrays import Bools, Floats, Ints
 
@@ -14,7 +14,7 @@ TOP_UPS = 8  # each prices the items anew
 WORTH_A_TOP_UP = 1e-5  # of the profit: if the last gained less, there is no further one
 
 
-def pack_quickly(route: Route, stop: Stop, precision: float = 1e-7) -> None:
+def pack_quickly(route: Route, stop: Stop, precision: float = FINE_PRICES) -> None:
     """By prices. They stop at the first item that is too heavy, so lighter ones then top it up."""
     Prices(route).pack(precision)
     problem = route.problem

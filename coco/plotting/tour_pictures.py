@@ -17,7 +17,7 @@ from coco.solution import loads, measure
 from coco.support.files import PathLike
 
 ARROWS = 12
-FEW_CITIES = 300  # up to here, single cities are marked
+MOST_MARKED_CITIES = 300  # up to here, single cities are marked
 
 
 def plot_tour(
@@ -39,7 +39,7 @@ def plot_tour(
     )
     edges.set_clim(0, 100)
     ax.add_collection(edges)
-    if cities <= FEW_CITIES:
+    if cities <= MOST_MARKED_CITIES:
         ax.scatter(points[:, 0], points[:, 1], s=8, color="0.25", zorder=3)
     for k in np.unique(np.linspace(0, cities, ARROWS, endpoint=False).astype(int)):
         # On a large map one edge is too short to show where the tour is heading.

@@ -137,7 +137,7 @@ def _gaps(scores: list[Score]) -> Table:
 
 
 def _gaps_of_fronts(scores: list[Score]) -> Table:
-    note = f"Published values took up to five hours. {_cited(competition.SOURCES)}"
+    note = f"Published values took up to five hours. {_cited(competition.FRONT_SOURCES)}"
     columns = [("Gap %", "gap_to_record", "+.2f"), ("Best", "record", ".6f"), GAP_COLUMNS[-1]]
     return _listing("Gap of the mean to the best published value", note, scores, columns)
 

@@ -41,4 +41,4 @@ class Context(Generic[Best_co]):
             end()
 
 
-Search = Context[BestSolution]  # for one best solution
+SolverContext = Context[BestSolution]  # for one best solution

@@ -35,7 +35,7 @@ Outcome = TypeVar("Outcome")
 
 
 def supervise(
-    search: Context[BestSoFar],
+    context: Context[BestSoFar],
     solve: Callable[[], None],
     result: Callable[[], Outcome],
     callback: Callable[[Outcome], object] | None,
@@ -43,11 +43,11 @@ def supervise(
     progress: bool,
 ) -> Outcome:
     """See a run through, and return its result. Ctrl-C raises `Interrupted`, which carries it."""
-    if message := rounding_warning(search.instance, search.curve_tour):
-        search.tally.warn("rounding", message)
+    if message := rounding_warning(context.instance, context.curve_tour):
+        context.tally.warn("rounding", message)
     announce = None if callback is None else lambda: callback(result())
     try:
-        Supervisor(search, announce, output, progress).see_through(solve)
+        Supervisor(context, announce, output, progress).see_through(solve)
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
     return result()
@@ -56,13 +56,13 @@ def supervise(
 class Supervisor:
     def __init__(
         self,
-        search: Context[BestSoFar],
+        context: Context[BestSoFar],
         callback: Callable[[], object] | None,
         output: OutputFile | None,
         progress: bool,
     ) -> None:
-        self.search, self.callback, self.output = search, callback, output
-        self.best, self.started = search.best, time.monotonic()
+        self.context, self.callback, self.output = context, callback, output
+        self.best, self.started = context.best, time.monotonic()
         self.line = ProgressLine(progress)
         # A worker with a new best waits for its event, so a slow callback builds no backlog.
         self.news: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
@@ -78,7 +78,7 @@ class Supervisor:
                 self._call_back()
             thread.start()
             self._watch()
-            is_cut_short = self.search.stop.due and not self.best.is_closed
+            is_cut_short = self.context.stop.due and not self.best.is_closed
         finally:
             self.best.on_improvement = None
             self._halt()
@@ -91,8 +91,8 @@ class Supervisor:
                 if self.output:
                     self.output.finish(self.best.savable())
         # A solver's first offer is what it had before it began to search.
-        if is_cut_short and self.best.offers <= 1 and not self.search.tally.iterations:
-            self.search.tally.warn("no search", NO_SEARCH)
+        if is_cut_short and self.best.offers <= 1 and not self.context.tally.iterations:
+            self.context.tally.warn("no search", NO_SEARCH)
         self._pass_on_warnings()
         if self.failure:
             raise self.failure
@@ -109,7 +109,7 @@ class Supervisor:
 
     def _watch(self) -> None:
         while not self.is_done and not self.best.is_closed and time.monotonic() < self.give_up:
-            if self.search.stop.due:
+            if self.context.stop.due:
                 self._halt()
             handled = None
             with suppress(queue.Empty):
@@ -124,7 +124,7 @@ class Supervisor:
     def _halt(self) -> None:
         grace = GRACE_SECONDS if self.best.offers > 1 else FIRST_GRACE_SECONDS
         self.give_up = min(self.give_up, time.monotonic() + grace)
-        self.search.halt()
+        self.context.halt()
 
     def _announce(self) -> None:
         handled = threading.Event()
@@ -136,21 +136,21 @@ class Supervisor:
         answer = self.callback() if self.callback else None
         if answer is True or answer is np.True_:  # not the count that a file's write() returns
             self.best.close()
-            self.search.halt()
+            self.context.halt()
 
     def _report(self) -> None:
         self._pass_on_warnings()
-        if self.output and not self.search.stop.due:
-            self.output.update(self.best.savable, self.search.stop.seconds_left)
-        left = self.search.stop.seconds_left
+        if self.output and not self.context.stop.due:
+            self.output.update(self.best.savable, self.context.stop.seconds_left)
+        left = self.context.stop.seconds_left
         spent = time.monotonic() - self.started
         clock = duration(spent) + (f", {duration(left)} left" if left < math.inf else "")
         self.line.show(
-            f"{self.best.status()} | {clock} | iterations {self.search.tally.iterations}",
+            f"{self.best.status()} | {clock} | iterations {self.context.tally.iterations}",
             spent / (spent + left) if left < math.inf else None,
         )
 
     def _pass_on_warnings(self) -> None:
-        while self.search.tally.unsaid:
+        while self.context.tally.unsaid:
             self.line.close()
-            warnings.warn(self.search.tally.unsaid.popleft(), stacklevel=2)
+            warnings.warn(self.context.tally.unsaid.popleft(), stacklevel=2)

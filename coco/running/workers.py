@@ -24,30 +24,30 @@ class Worker:
     """What belongs to one thread."""
 
     def __init__(
-        self, search: Context[BestSoFar], shared: Map, index: int, seed: SeedSequence
+        self, context: Context[BestSoFar], shared: Map, index: int, seed: SeedSequence
     ) -> None:
-        self.search, self.map, self.index = search, shared, index
-        self.problem, self.stop = shared.problem, search.stop
+        self.context, self.map, self.index = context, shared, index
+        self.problem, self.stop = shared.problem, context.stop
         self.generator = default_rng(seed)
         self.random = Random(int(self.generator.integers(2**63)))
         self.tours = StartTours(shared, self.generator)
         # The first worker begins from the user's start.
-        self._has_initial = index == 0 and search.initial is not None
+        self._has_initial = index == 0 and context.initial is not None
 
     def iterations(self) -> Iterator[int]:
         """Counts through this worker's share of `max_iterations`, until the run stops."""
-        limit = self.search.max_iterations
-        for number in itertools.count(self.index, self.search.workers):
+        limit = self.context.max_iterations
+        for number in itertools.count(self.index, self.context.workers):
             if self.stop.due or (limit is not None and number >= limit):
                 return
             yield number
-            self.search.tally.count(iterations=1)
+            self.context.tally.count(iterations=1)
 
     def next_start(self) -> Route:
         """A route on a new Lin-Kernighan tour, with no items, or once on the user's start."""
         if self._has_initial:
             self._has_initial = False
-            return self.search.first_route(self.problem)
+            return self.context.first_route(self.problem)
         # LKH always gives a tour the same way round, and that may be the bad way for the thief.
         tour = self.tours.next(PATIENCE * self.stop.seconds_left)
         return Route(self.problem, tour[:: 1 - 2 * self.random.draw_below(2)])
@@ -60,27 +60,27 @@ class Worker:
     def offer_first(self, pack: Callable[[Route], object]) -> None:
         """Something sound to show while LKH works: a quick tour, packed by the solver's rule."""
         if self._has_initial:
-            route = self.search.first_route(self.problem)
+            route = self.context.first_route(self.problem)
         elif self.stop.seconds_left < math.inf:
             route = self.quick_route()
             route.assign(plan=np.zeros(self.problem.items, bool))
         else:
             return
         pack(route)
-        self.search.best.offer(route)
+        self.context.best.offer(route)
 
 
 def hire(
-    search: Context[BestSoFar], problem: Problem, delaunay_share: float = DELAUNAY_SHARE
+    context: Context[BestSoFar], problem: Problem, delaunay_share: float = DELAUNAY_SHARE
 ) -> list[Worker]:
-    shared = Map(problem, search.stop, search.tally, delaunay_share)
-    search.on_halt.append(shared.close)
-    seeds = SeedSequence(search.seed).spawn(search.workers)
-    return [Worker(search, shared, index, seed) for index, seed in enumerate(seeds)]
+    shared = Map(problem, context.stop, context.tally, delaunay_share)
+    context.on_halt.append(shared.close)
+    seeds = SeedSequence(context.seed).spawn(context.workers)
+    return [Worker(context, shared, index, seed) for index, seed in enumerate(seeds)]
 
 
 def independently(
-    search: Context[BestSoFar], task: Callable[[Worker], None], pack: Callable[[Route], object]
+    context: Context[BestSoFar], task: Callable[[Worker], None], pack: Callable[[Route], object]
 ) -> None:
     """Run the same search on every worker, after one first solution that `pack` fills.
 
@@ -91,6 +91,6 @@ def independently(
         with worker.tours:
             task(worker)
 
-    workers = hire(search, Problem(search.instance))[: search.max_iterations]
+    workers = hire(context, Problem(context.instance))[: context.max_iterations]
     workers[0].offer_first(pack)
-    in_parallel(work, workers, search.halt)
+    in_parallel(work, workers, context.halt)

@@ -1,15 +1,15 @@
-"""One short file per algorithm. Each has `solve(search)`, and offers to `search.best`."""
+"""One short file per algorithm. Each has `solve(context)`, and offers to `context.best`."""
 
 from collections.abc import Callable
 from functools import partial
 
 from coco.errors import InputError
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.solvers import coco, exact
 from coco.solvers.auto import dispatch
 from coco.solvers.baselines import cs2sa, matls, mea2p, rls_and_ea, s5
 
-SOLVERS: dict[str, Callable[[Search], None]] = {
+SOLVERS: dict[str, Callable[[SolverContext], None]] = {
     "auto": dispatch.solve,
     "exact": exact.solve,
     "coco": coco.solve,
@@ -25,7 +25,7 @@ SOLVERS: dict[str, Callable[[Search], None]] = {
 }
 
 
-def find_solver(name: str) -> Callable[[Search], None]:
+def find_solver(name: str) -> Callable[[SolverContext], None]:
     if not isinstance(name, str) or name not in SOLVERS:
         raise InputError(f"unknown algorithm {name!r}; choose from {', '.join(SOLVERS)}")
     return SOLVERS[name]

@@ -4,7 +4,7 @@ from functools import partial
 
 from coco._core import Route
 from coco.packing.heuristics import better_of_both, insertion
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._reversals import Reversals
@@ -13,9 +13,9 @@ ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this sha
 PACKING = 0.06  # of the time left, after which PackIterative stops refining its exponent
 
 
-def solve(search: Search, *, pgch: bool = True, boundary: bool = True) -> None:
+def solve(context: SolverContext, *, pgch: bool = True, boundary: bool = True) -> None:
     """An iteration is one restart: one start tour, in both directions."""
-    independently(search, partial(restart, pgch=pgch, boundary=boundary), insertion)
+    independently(context, partial(restart, pgch=pgch, boundary=boundary), insertion)
 
 
 def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
@@ -25,7 +25,7 @@ def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
         for route in routes:
             if not route.profit and not worker.stop.due:  # the user's start keeps its plan
                 better_of_both(route, worker.stop.within(PACKING * worker.stop.seconds_left))
-                worker.search.best.offer(route)
+                worker.context.best.offer(route)
         for route in sorted(routes, key=lambda route: -route.gain):
             if not worker.stop.due:
                 coordinate(worker, route, pgch, boundary)
@@ -37,7 +37,7 @@ def coordinate(worker: Worker, route: Route, pgch: bool, boundary: bool) -> None
     flipped = 1
     while flipped and not worker.stop.due:
         reversals.ascend(worker.stop, ALPHA)
-        worker.search.best.offer(route)
+        worker.context.best.offer(route)
         flipped = flips.climb(boundary, worker.random, worker.stop)
-        worker.search.best.offer(route)
-    worker.search.tally.count(**reversals.counts())
+        worker.context.best.offer(route)
+    worker.context.tally.count(**reversals.counts())

@@ -4,10 +4,10 @@ from coco._core import Problem, Route
 from coco.errors import InputError
 from coco.exact._subsets import Subsets
 from coco.packing.optimal import pack_optimally
-from coco.running.context import Search
+from coco.running.context import SolverContext
 
-MAX_CITIES = 20
-MAX_ITEMS = 2_000
+PROOF_CITIES = 20
+PROOF_ITEMS = 2_000
 MAX_STATES = 12_000_000  # with their decisions, about 730 MB
 # The table of bounds has at most this many entries (4 bytes each). More load levels make the
 # bounds tighter, and take longer to fill.
@@ -23,47 +23,47 @@ QUICK_TABLE_ENTRIES = 6_000_000
 QUICK_STATES = 600_000
 
 
-def solve(search: Search) -> None:
+def solve(context: SolverContext) -> None:
     """Runs on one worker, and has no iterations to limit."""
-    cities, items = len(search.instance.coordinates), len(search.instance.profits)
-    if cities > MAX_CITIES or items > MAX_ITEMS:
+    cities, items = len(context.instance.coordinates), len(context.instance.profits)
+    if cities > PROOF_CITIES or items > PROOF_ITEMS:
         raise InputError(
-            f"the exact solver takes at most {MAX_CITIES} cities and {MAX_ITEMS:,} items, and this "
-            f"instance has {cities:,} and {items:,}; use algorithm auto"
+            f"the exact solver takes at most {PROOF_CITIES} cities and {PROOF_ITEMS:,} items, and "
+            f"this instance has {cities:,} and {items:,}; use algorithm auto"
         )
-    if not prove(search, TABLE_ENTRIES, MAX_STATES) and not search.stop.due:
+    if not prove(context, TABLE_ENTRIES, MAX_STATES) and not context.stop.due:
         raise InputError(
             f"the exact solver reached its memory limit of {MAX_STATES:,} states (about 1 GB); "
             "use algorithm auto"
         )
 
 
-def prove_if_quick(search: Search) -> bool:
-    cities, items = len(search.instance.coordinates), len(search.instance.profits)
-    is_small = cities <= MAX_CITIES and items <= MAX_ITEMS
+def prove_if_quick(context: SolverContext) -> bool:
+    cities, items = len(context.instance.coordinates), len(context.instance.profits)
+    is_small = cities <= PROOF_CITIES and items <= PROOF_ITEMS
     if not is_small or _cells(cities) * max(items, cities) > QUICK_WORK:
         return False
-    return prove(search, QUICK_TABLE_ENTRIES, QUICK_STATES)
+    return prove(context, QUICK_TABLE_ENTRIES, QUICK_STATES)
 
 
-def prove(search: Search, table_entries: int, room: int) -> bool:
-    problem, stop = Problem(search.instance), search.stop
-    route = search.first_route(problem)
+def prove(context: SolverContext, table_entries: int, room: int) -> bool:
+    problem, stop = Problem(context.instance), context.stop
+    route = context.first_route(problem)
     pack_optimally(route, stop, max_width=32)
-    search.best.offer(route)
+    context.best.offer(route)
     levels = max(1, min(LEVELS_PER_ITEM * problem.items, table_entries // _cells(problem.cities)))
     subsets = Subsets(problem, levels, room)
     if (bound := subsets.upper_bound(stop)) is None:
         return False
-    known = search.best.gain / problem.gain_unit
+    known = context.best.gain / problem.gain_unit
     reach = bound - known + 1e-9 * (abs(known) + route.profit + route.rent + abs(bound))
     shortfall = FIRST_SHORTFALL
     while not stop.due and not subsets.is_out_of_room:
         if found := subsets.reach(bound - shortfall * reach, stop):
             route = Route(problem)
             route.assign(*found)
-            search.best.offer_proven(route)
-            search.tally.count(iterations=1)
+            context.best.offer_proven(route)
+            context.tally.count(iterations=1)
             return True
         shortfall *= SHORTFALL_GROWTH
     return False

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from coco.support.numerals import figure
 
-MOST_ROWS = 60
+SHOWN_ROWS = 60
 
 
 def html_fields(title: str, fields: Mapping[str, object]) -> str:
@@ -17,8 +17,8 @@ def html_fields(title: str, fields: Mapping[str, object]) -> str:
 
 def html_rows(header: Iterable[str], rows: Sequence[Iterable[object]]) -> str:
     lines = ["".join(f"<th>{_text(name)}</th>" for name in header)]
-    lines += ("".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows[:MOST_ROWS])
-    more = f"<p>and {len(rows) - MOST_ROWS} more</p>" * (len(rows) > MOST_ROWS)
+    lines += ("".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows[:SHOWN_ROWS])
+    more = f"<p>and {len(rows) - SHOWN_ROWS} more</p>" * (len(rows) > SHOWN_ROWS)
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>{more}"
 
 

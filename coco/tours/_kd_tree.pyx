@@ -8,6 +8,8 @@ from libc.math cimport INFINITY
 
 cimport cython
 
+from coco.support._selection cimport select
+
 import numpy as np
 
 cdef enum:
@@ -16,14 +18,14 @@ cdef enum:
 
 cdef struct Point:
     double at[2]
-    Py_ssize_t index
+    double index        # so that a point is a row of three doubles
 
 cdef struct Box:
     double low[2]
     double high[2]
     int first, end      # of its points
 
-POINT = np.dtype([("at", "f8", 2), ("index", np.intp)], align=True)
+POINT = np.dtype([("at", "f8", 2), ("index", "f8")], align=True)
 BOX = np.dtype([("low", "f8", 2), ("high", "f8", 2), ("first", np.intc), ("end", np.intc)])
 
 
@@ -63,7 +65,8 @@ cdef class KdTree:
                     self.found[slot] = -1
                 self.search_from(leaf)
                 for slot in range(4 + self.nearest):
-                    pairs[0, count], pairs[1, count] = self.centre.index, self.found[slot]
+                    pairs[0, count] = <Py_ssize_t>self.centre.index
+                    pairs[1, count] = self.found[slot]
                     count += self.found[slot] >= 0
         return np.asarray(pairs[0, :count]), np.asarray(pairs[1, :count])
 
@@ -77,7 +80,7 @@ cdef class KdTree:
                 box.low[axis] = min(box.low[axis], self.points[k].at[axis])
                 box.high[axis] = max(box.high[axis], self.points[k].at[axis])
         if end - first > BUCKET:
-            split(&self.points[0], first, end - 1, middle, longer_axis(box))
+            select(<double*>&self.points[0], 3, longer_axis(box), first, end - 1, middle)
             self.build(2 * node, first, middle)
             self.build(2 * node + 1, middle, end)
 
@@ -132,34 +135,14 @@ cdef class KdTree:
         cdef double square = dx * dx + dy * dy
         cdef int slot = (dx >= 0) + 2 * (dy >= 0)
         if square < self.reach[slot]:
-            self.reach[slot], self.found[slot] = square, point.index
+            self.reach[slot], self.found[slot] = square, <Py_ssize_t>point.index
         slot = 3 + self.nearest
         if square < self.reach[slot]:
             while slot > 4 and square < self.reach[slot - 1]:
                 self.reach[slot], self.found[slot] = self.reach[slot - 1], self.found[slot - 1]
                 slot -= 1
-            self.reach[slot], self.found[slot] = square, point.index
+            self.reach[slot], self.found[slot] = square, <Py_ssize_t>point.index
 
 
 cdef inline int longer_axis(const Box* box) noexcept nogil:
     return box.high[1] - box.low[1] > box.high[0] - box.low[0]
-
-
-cdef void split(Point* points, int low, int high, int rank, int axis) noexcept nogil:
-    # Hoare's quickselect: afterwards, no point before `rank` is further along the axis.
-    cdef int i, j
-    cdef double pivot
-    while low < high:
-        pivot, i, j = points[rank].at[axis], low, high
-        while i <= j:
-            while points[i].at[axis] < pivot:
-                i += 1
-            while points[j].at[axis] > pivot:
-                j -= 1
-            if i <= j:
-                points[i], points[j] = points[j], points[i]
-                i, j = i + 1, j - 1
-        if j < rank:
-            low = i
-        if rank < i:
-            high = j

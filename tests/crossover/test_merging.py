@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import random_instance, search_of
+from cases import context_of, random_instance
 from twins import Twin, knots, merged
 
 import coco
@@ -95,14 +95,14 @@ def test_cycling_improves_an_annealed_tour_and_repeats(workers):
     instance = coco.generate(1000, 3)
 
     def cycled():
-        search = search_of(instance, workers)
-        team = Team(search, Problem(instance))
+        context = context_of(instance, workers)
+        team = Team(context, Problem(instance))
         racer = team.racers[0]
-        start = racer.enter(search.curve_tour.astype(np.intc))
+        start = racer.enter(context.curve_tour.astype(np.intc))
         annealed = racer.anneal(start, Style(0.4), Budget(math.inf, 1e8))
-        gain = search.best.gain
+        gain = context.best.gain
         result = team.cycle(annealed, Budget(math.inf, 2e8))
-        assert result.value > annealed.value and search.best.gain > gain
+        assert result.value > annealed.value and context.best.gain > gain
         return result.tour.tolist()
 
     assert cycled() == cycled()

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from cases import search_of
+from cases import context_of
 
 import coco
 from coco._core import Problem
@@ -38,11 +38,11 @@ def test_workers_that_share_an_anneal_repeat(monkeypatch):
 
 def test_a_long_anneal_hands_in_good_tours_while_it_is_hot(monkeypatch):
     monkeypatch.setattr("coco.solvers.auto.racer.GLIMPSE_FROM", 0)
-    search = search_of(instance := coco.generate(1000, 3))
-    racer = Team(search, Problem(instance)).racers[0]
+    context = context_of(instance := coco.generate(1000, 3))
+    racer = Team(context, Problem(instance)).racers[0]
     start = racer.first_start()
     racer.anneal(start, Style(0.5), Budget(math.inf, 3e8))
-    _, first, glimpse, *_, last = (gain for _, gain in search.best.history)
+    _, first, glimpse, *_, last = (gain for _, gain in context.best.history)
     assert first < glimpse < last
 
 
@@ -54,15 +54,15 @@ def test_a_run_that_had_no_time_to_search_says_so(algorithm):
 
 
 def test_a_limit_that_ends_before_the_solver_begins_still_gets_a_plan():
-    search = search_of(coco.generate(500, 2))
-    search.stop.request()
-    dispatch.solve(search)
-    assert search.best.solution.plan.any()
+    context = context_of(coco.generate(500, 2))
+    context.stop.request()
+    dispatch.solve(context)
+    assert context.best.solution.plan.any()
 
 
 def test_a_crossing_never_copies_the_donor():
-    search = search_of(instance := coco.generate(200, 3))
-    racer = Team(search, Problem(instance)).racers[0]
+    context = context_of(instance := coco.generate(200, 3))
+    racer = Team(context, Problem(instance)).racers[0]
     donor = racer.anneal(racer.first_start(), Style(0.3), Budget(math.inf, 3e7))
 
     def spoilt(*starts):

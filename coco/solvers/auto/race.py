@@ -12,7 +12,7 @@ from coco._core import Problem, Route
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import ROUGH_PRICES
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
 from coco.solvers.auto.racer import (
     START_PATIENCE,
@@ -23,6 +23,8 @@ from coco.solvers.auto.racer import (
 )
 from coco.solvers.auto.team import Team
 from coco.solvers.auto.tournament import FEWEST_FOUNDERS, founders, tournaments
+
+FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 
 # Shares of the whole budget.
 FIRST_TOURNAMENT = 0.33
@@ -69,36 +71,36 @@ LAST_WIDTH = 2048
 FIRST_OPEN_SECONDS = 10.0  # with no limit at all, races follow each other, each twice as long
 
 
-def race(search: Search, problem: Problem) -> None:
-    team = Team(search, problem)
+def race(context: SolverContext, problem: Problem) -> None:
+    team = Team(context, problem)
     racer = team.racers[0]
     best = [racer.first_start()]
-    if search.stop.due:
+    if context.stop.due:
         return
-    if search.initial:
-        best = ranked([*best, racer.enter(search.first_route(problem).copy_tour())])
-    work = (search.max_iterations or math.inf) * ITERATION_WORK * problem.cities / team.size
-    seconds = search.stop.seconds_left
+    if context.initial:
+        best = ranked([*best, racer.enter(context.first_route(problem).copy_tour())])
+    work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / team.size
+    seconds = context.stop.seconds_left
     if seconds < math.inf or work < math.inf:
         seconds -= min(0.1 * seconds, 0.004 + PACKING_SECONDS * problem.items)
         best = Race(team, Budget(seconds, work), best).run()
     else:
         seconds = FIRST_OPEN_SECONDS
-        while not search.stop.due:
+        while not context.stop.due:
             best = Race(team, Budget(seconds, work), best).run()
             seconds *= 2
-    if best and not search.stop.due:
+    if best and not context.stop.due:
         route = Route(problem, best[0].tour)
-        pack_optimally(route, search.stop, LAST_WIDTH)
-        search.best.offer(route)
-        if search.stop.seconds_left == math.inf:  # the plan was for this many
-            search.tally.iterations = search.max_iterations or 0
+        pack_optimally(route, context.stop, LAST_WIDTH)
+        context.best.offer(route)
+        if context.stop.seconds_left == math.inf:  # the plan was for this many
+            context.tally.iterations = context.max_iterations or 0
 
 
 class Race:
     def __init__(self, team: Team, budget: Budget, best: list[Entrant]) -> None:
         self.team, self.budget, self.best = team, budget, best
-        self.stop, self.cities = team.search.stop, team.problem.cities
+        self.stop, self.cities = team.context.stop, team.problem.cities
         self.share_left = 1.0
         Prices(route := Route(team.problem, best[0].tour)).pack(ROUGH_PRICES)
         lengths = np.asarray(route.edge_length)

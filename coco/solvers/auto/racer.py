@@ -23,7 +23,7 @@ from coco.support.arrays import Ints
 FEW_ITEMS = 1500
 NEAR_BEST = 2e-3  # with few items, tours this near the best value also get a full packing
 
-SETTLING = 0.3  # the last share of an anneal, in which it watches for its best tour
+WATCHING = 0.3  # the last share of an anneal, in which it watches for its best tour
 STEPS = 40  # the fewest temperatures in an anneal
 STEP_WORK = 2e6  # and the most work at one, unless a whole round takes more:
 ROUND_WORK = 1500  # per city
@@ -50,7 +50,7 @@ START_OVERHEAD = 2e6  # the work of asking for one
 START_PATIENCE = 0.6  # the share of a start's time that its tour may take
 LKH_PATIENCE = 0.12  # founders share their starts, so one may take this share of the time left
 LKH_COST = 3  # times that of a start of our own
-KICKS_PER_CITY = 0.1  # of a start of our own: annealing forgets most of what more would gain
+FOUNDER_KICKS = 0.1  # of a start of our own: annealing forgets most of what more would gain
 KICK_WORK = 5e4  # what one is reckoned to cost
 DESCENT_WORK = 4_500  # per city, for a start tour
 TRIAL = 0.3  # the share of it for each direction, before the better gets the rest
@@ -130,7 +130,7 @@ class Racer:
 
     def first_start(self) -> Entrant:
         route = self.worker.quick_route()
-        self.worker.search.best.offer(route)
+        self.worker.context.best.offer(route)
         return Entrant(route.copy_tour(), route.gain)
 
     def kicked(self, tour: Ints, budget: Budget) -> Ints:
@@ -142,7 +142,7 @@ class Racer:
         return ranked([self.enter(tour), self.enter(np.append(tour[:1], tour[:0:-1]))])[0]
 
     def new_start(self, seconds: float) -> Entrant:
-        return self.directed(self.worker.tours.next(START_PATIENCE * seconds, KICKS_PER_CITY))
+        return self.directed(self.worker.tours.next(START_PATIENCE * seconds, FOUNDER_KICKS))
 
     def directed(self, tour: Ints, most_work: float = math.inf) -> Entrant:
         """The tour in whichever direction is better after a brief descent."""
@@ -172,7 +172,7 @@ class Racer:
         step, is_settling = min(longest, 1 + budget.expected_work / STEPS), False
         glimpses = [*GLIMPSES] if budget.expected_work > GLIMPSE_FROM else []
         while (left := 1 - budget.spent(annealer.work - started)) > 0 and not self.worker.stop.due:
-            if left < SETTLING and not is_settling:
+            if left < WATCHING and not is_settling:
                 is_settling = True
                 self._set_style(replace(style, is_exact=True))
                 annealer.start()
@@ -246,7 +246,7 @@ class Racer:
             self._best_value = max(self._best_value, entrant.value)
             route = Route(self.problem, entrant.tour)
             pack_optimally(route, self.worker.stop, max_width=512 if self._has_few_items else 8)
-            self.worker.search.best.offer(route)
+            self.worker.context.best.offer(route)
 
     @contextmanager
     def _judging(self) -> Iterator[None]:

@@ -24,12 +24,12 @@ IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to 
 
 
 class Team:
-    def __init__(self, search: Context[BestSoFar], problem: Problem) -> None:
-        self.search, self.problem = search, problem
-        self.racers = [Racer(worker) for worker in hire(search, problem, ANNEALER_DELAUNAY_SHARE)]
+    def __init__(self, context: Context[BestSoFar], problem: Problem) -> None:
+        self.context, self.problem = context, problem
+        self.racers = [Racer(worker) for worker in hire(context, problem, ANNEALER_DELAUNAY_SHARE)]
         self.size = len(self.racers)
         self._partitions: list[Partition] = []
-        self._random = np.random.default_rng([search.seed, 1])
+        self._random = np.random.default_rng([context.seed, 1])
 
     def spread(
         self, task: Callable[[Racer, T, Budget], Entrant], jobs: Sequence[T], budget: Budget
@@ -41,14 +41,16 @@ class Team:
             mine = range(racer.worker.index, len(jobs), self.size)
             with racer.worker.tours:
                 for done, job in enumerate(mine):
-                    if not self.search.stop.due:
+                    if not self.context.stop.due:
                         part = budget.portion(1 / len(mine), 1 / (len(mine) - done))
                         results[job] = task(racer, jobs[job], part)
 
-        in_parallel(work, self.racers[: max(1, len(jobs))], self.search.halt)
-        if not self.search.stop.due:
+        in_parallel(work, self.racers[: max(1, len(jobs))], self.context.halt)
+        if not self.context.stop.due:
             iterations = self._work() // (ITERATION_WORK * self.problem.cities)
-            self.search.tally.iterations = min(iterations, self.search.max_iterations or iterations)
+            self.context.tally.iterations = min(
+                iterations, self.context.max_iterations or iterations
+            )
         return [results[job] for job in sorted(results)]
 
     def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> list[Entrant]:
@@ -72,7 +74,7 @@ class Team:
     def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
         """In each generation, every tour may take features from the next in a random ring."""
         field, idle = ranked(field), 0
-        if len(field) < 2 or self.search.stop.due:
+        if len(field) < 2 or self.context.stop.due:
             return field
         started = self._work()
         while idle < IDLE_GENERATIONS and budget.spent((self._work() - started) / self.size) < 1:

@@ -36,7 +36,7 @@ def tournaments(team: Team, budget: Budget) -> list[Entrant]:
     longest, winners = TOURNAMENT_WORK * max(team.problem.cities, 100) ** 2, []
     count = max(1, int(budget.expected_work * team.size / longest))
     for left in range(count, 0, -1):
-        if not team.search.stop.due:
+        if not team.context.stop.due:
             winners += _tournament(team, budget.portion(1 / count, 1 / left))[:WINNERS]
     return winners
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from coco._core import Route
 from coco.packing.heuristics import insertion
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._plan_searches import flip_at_random
@@ -18,9 +18,9 @@ ITEM_COUNTS = (1, 130, 496, 991, 3038, 18512, 75556, 169046, 338090)
 TRIALS_PER_ITEM = (57872, 13896, 700, 350, 16, 1, 0.16, 0.0493, 0.03)
 
 
-def solve(search: Search) -> None:
+def solve(context: SolverContext) -> None:
     """An iteration is one round of both searches. The run ends when a round gains nothing."""
-    independently(search, alternate, insertion)
+    independently(context, alternate, insertion)
 
 
 def alternate(worker: Worker) -> None:
@@ -31,7 +31,7 @@ def alternate(worker: Worker) -> None:
         for direction in directions:
             insertion(direction)
         route = max(directions, key=lambda direction: direction.gain)
-    worker.search.best.offer(route)
+    worker.context.best.offer(route)
     reversals = Reversals(route, worker.map.candidates(), False)
     for _ in worker.iterations():
         before = route.gain
@@ -39,7 +39,7 @@ def alternate(worker: Worker) -> None:
         anneal_plan(worker, route)
         if route.gain <= before:
             break
-    worker.search.tally.count(**reversals.counts())
+    worker.context.tally.count(**reversals.counts())
 
 
 def anneal_plan(worker: Worker, route: Route) -> None:
@@ -48,11 +48,11 @@ def anneal_plan(worker: Worker, route: Route) -> None:
     trials = round(items * float(np.interp(items, ITEM_COUNTS, TRIALS_PER_ITEM)))
     flips, temperature = Flips(route), FIRST_TEMPERATURE
     best_gain, best_plan = route.gain, route.copy_plan()
-    worker.search.best.offer(route)
+    worker.context.best.offer(route)
     while temperature >= LAST_TEMPERATURE and not worker.stop.due:
         flip_at_random(flips, trials, temperature, worker.random, worker.stop)
         if route.gain > best_gain:
             best_gain, best_plan = route.gain, route.copy_plan()
-            worker.search.best.offer(route)
+            worker.context.best.offer(route)
         temperature *= COOLING
     route.assign(plan=best_plan)

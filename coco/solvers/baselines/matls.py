@@ -4,25 +4,25 @@ import numpy as np
 
 from coco._core import Route
 from coco.packing.heuristics import insertion
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.solvers.baselines.population import Population
 from coco.support.arrays import Ints
 from coco.tours._two_opt import shorten
 
-POPULATION = 30
+MATLS_MEMBERS = 30
 
 
-def solve(search: Search) -> None:
+def solve(context: SolverContext) -> None:
     """An iteration is one founder or one child."""
-    independently(search, evolve, insertion)
+    independently(context, evolve, insertion)
 
 
 def evolve(worker: Worker) -> None:
-    population = Population(POPULATION)
+    population = Population(MATLS_MEMBERS)
     for born, _ in enumerate(worker.iterations()):
-        if born < POPULATION:
+        if born < MATLS_MEMBERS:
             route = worker.next_start()
         else:
             mother, father = population.parents(worker.generator)
@@ -31,7 +31,7 @@ def evolve(worker: Worker) -> None:
             route = Route(worker.problem, tour)
         insertion(route)
         Flips(route).climb(False, worker.random, worker.stop)
-        worker.search.best.offer(route)
+        worker.context.best.offer(route)
         population.admit(route)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from coco._core import Problem, Route
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing.heuristics import insertion
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 from coco.search._descent import Descent
 from coco.search._flips import Flips
@@ -13,34 +13,34 @@ from coco.search._plan_searches import exchange
 from coco.solvers.baselines.population import Population
 from coco.support.arrays import Bools
 
-POPULATION = 50
+MEA2P_MEMBERS = 50
 CHILDREN = 2500  # then a new population is founded, if time is left
 NEAREST = 10  # neighbours, besides Delaunay's, to which tour moves are limited
 CYCLE_SHARE = 0.5  # of the AB-cycles in a child
 
 
-def solve(search: Search) -> None:
+def solve(context: SolverContext) -> None:
     """An iteration is one founder or one child."""
-    independently(search, evolve, insertion)
+    independently(context, evolve, insertion)
 
 
 def evolve(worker: Worker) -> None:
     problem, random, candidates = worker.problem, worker.generator, worker.map.candidates(NEAREST)
-    route = worker.search.first_route(problem)
+    route = worker.context.first_route(problem)
     descent, assembly = Descent(route, candidates), EdgeAssembly(problem, candidates, worker.random)
-    population = Population(POPULATION)
+    population = Population(MEA2P_MEMBERS)
     for born, number in enumerate(worker.iterations()):
-        age = born % (POPULATION + CHILDREN)
+        age = born % (MEA2P_MEMBERS + CHILDREN)
         if age == 0:
-            population = Population(POPULATION)
-        if age >= POPULATION:
+            population = Population(MEA2P_MEMBERS)
+        if age >= MEA2P_MEMBERS:
             mother, father = population.parents(random)
             tour = assembly.cross(mother.tour, father.tour, CYCLE_SHARE)
             route.assign(tour, two_point_crossover(problem, mother.plan, father.plan, random))
-        elif number or not worker.search.initial:
+        elif number or not worker.context.initial:
             route.assign(random.permutation(problem.cities), np.zeros(problem.items, bool))
         improve(worker, route, descent)
-        worker.search.best.offer(route)
+        worker.context.best.offer(route)
         population.admit(route)
 
 

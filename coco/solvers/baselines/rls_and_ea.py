@@ -3,7 +3,7 @@
 from functools import partial
 
 from coco._core import Route
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
 from coco.search._plan_searches import flip_at_random, mutate
@@ -12,25 +12,25 @@ from coco.support._control import Random, Stop
 TRIALS = 100_000  # per iteration
 
 
-def solve(search: Search, *, evolutionary: bool) -> None:
+def solve(context: SolverContext, *, evolutionary: bool) -> None:
     """With `initial`, every worker keeps that tour."""
 
     def pack(route: Route) -> None:
-        try_changes(Flips(route), evolutionary, Random(search.seed % 2**64), search.stop)
+        try_changes(Flips(route), evolutionary, Random(context.seed % 2**64), context.stop)
 
-    independently(search, partial(improve, evolutionary=evolutionary), pack)
+    independently(context, partial(improve, evolutionary=evolutionary), pack)
 
 
 def improve(worker: Worker, evolutionary: bool) -> None:
-    search = worker.search
-    route = search.first_route(worker.problem) if search.initial else worker.next_start()
-    search.best.offer(route)
+    context = worker.context
+    route = context.first_route(worker.problem) if context.initial else worker.next_start()
+    context.best.offer(route)
     flips = Flips(route)
     for _ in worker.iterations():
         before = route.gain
         try_changes(flips, evolutionary, worker.random, worker.stop)
         if route.gain > before:
-            search.best.offer(route)
+            context.best.offer(route)
 
 
 def try_changes(flips: Flips, evolutionary: bool, random: Random, stop: Stop) -> None:

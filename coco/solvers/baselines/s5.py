@@ -3,13 +3,13 @@
 from functools import partial
 
 from coco.packing.heuristics import pack_iterative
-from coco.running.context import Search
+from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 
 
-def solve(search: Search) -> None:
+def solve(context: SolverContext) -> None:
     """An iteration is one tour."""
-    independently(search, restart, partial(pack_iterative, stop=search.stop))
+    independently(context, restart, partial(pack_iterative, stop=context.stop))
 
 
 def restart(worker: Worker) -> None:
@@ -17,4 +17,4 @@ def restart(worker: Worker) -> None:
         route = worker.next_start()
         if not worker.stop.due:
             pack_iterative(route, worker.stop)
-            worker.search.best.offer(route)
+            worker.context.best.offer(route)
