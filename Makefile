@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := setup.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
+KERNELS := setup.py requirements.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: demo test lint sanitize race-check check-sdist clean
 

@@ -1,10 +1,14 @@
 """Compile the kernels. COCO_SANITIZE=address or =thread adds bounds checks and that sanitizer."""
 
 import os
+import runpy
 from pathlib import Path
 
 from Cython.Build import cythonize
+from packaging.tags import sys_tags
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
+from setuptools.command.sdist import sdist
 
 SANITIZER = os.environ.get("COCO_SANITIZE", "")
 SANITIZE = bool(SANITIZER)
@@ -27,7 +31,30 @@ extensions = [
     for name, files in sorted(sources.items())
 ]
 
+
+def note_commit(root: str) -> None:
+    version = runpy.run_path("coco/_version.py")
+    (path := Path(root, "coco", version["COMMIT_FILE"])).unlink(missing_ok=True)
+    if commit := version["commit"]():
+        path.write_text(f"{commit}\n")
+
+
+class BuildWithCommit(build_py):
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:  # which asks git each time, as its code may move on
+            note_commit(self.build_lib)
+
+
+class SdistWithCommit(sdist):
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        super().make_release_tree(base_dir, files)
+        note_commit(base_dir)
+
+
 setup(
+    install_requires=runpy.run_path("requirements.py")["requirements"](sys_tags()),
+    cmdclass={"build_py": BuildWithCommit, "sdist": SdistWithCommit},
     ext_modules=cythonize(
         extensions,
         build_dir="build/sanitized-c" if SANITIZE else "build/c",

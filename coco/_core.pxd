@@ -8,7 +8,8 @@ from libc.math cimport sqrt, sqrtf
 cimport cython
 
 cdef enum Metric:       # as in distances.DISTANCE_TYPES
-    CEIL_2D, EUC_2D, EXACT_2D, ATT, GEO, EXPLICIT
+    CEIL_2D, EUC_2D, EXACT_2D, ATT, GEO, EXPLICIT, HAVERSINE,
+    GUIDED              # a matrix whose missing roads cost more the further they reach
 
 
 @cython.final
@@ -28,8 +29,10 @@ cdef class Problem:
     cdef readonly double slowdown           # speed lost per unit of load
     cdef readonly double gain_unit          # the instance's money in one of ours
     cdef Metric metric
-    cdef readonly double[:, ::1] point      # in the plane; for GEO and EXPLICIT only a likeness
-    cdef const double[:, ::1] table         # by the instance's city: distances, or GEO's radians
+    cdef readonly double[:, ::1] point      # in the plane; from GEO on only a likeness
+    cdef const double[:, ::1] table         # distances or radians by `row`, or unit vectors
+    cdef readonly double missing            # distances from here on are no roads
+    cdef double toll                        # what GUIDED charges for one
     cdef const int[::1] row                 # by city: its row in that table
     cdef readonly int[::1] first_item       # city c owns first_item[c] .. first_item[c + 1] - 1
     cdef readonly int[::1] item_city

@@ -18,13 +18,16 @@ class Problem:
     max_speed: float
     slowdown: float
     gain_unit: float
+    missing: float
     point: ArrayLike
     first_item: ArrayLike
     item_city: ArrayLike
     weight: ArrayLike
     profit: ArrayLike
     ratio: ArrayLike
-    def __init__(self, instance: Instance, city_order: Ints | None = None) -> None: ...
+    def __init__(
+        self, instance: Instance, city_order: Ints | None = None, guide: bool = False
+    ) -> None: ...
 
 class Route:
     problem: Problem

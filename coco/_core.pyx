@@ -3,17 +3,23 @@
 gain = picked profit - sum over edges of length * R / (max_speed - slowdown * load)
 """
 
-from libc.math cimport INFINITY, acos, ceil, cos, floor, sqrt
+from libc.math cimport INFINITY, acos, atan2, ceil, cos, floor, sqrt
 
 cimport cython
+
+from coco.support._sums cimport Sum, add_to, total_of
 
 import math
 
 import numpy as np
 
-from coco.model import distances
+from coco.model import distances, globe
 
 cdef double EARTH_RADIUS = distances.EARTH_RADIUS
+cdef double MEAN_RADIUS = globe.MEAN_RADIUS
+# In longest roads: more than any way round that saves a missing road is likely to add.
+cdef double TOLL = 30
+cdef double PULL = 3  # times its length on the map, which draws its ends together
 cdef enum:
     FEW_ITEMS = 64  # in a city, which are sorted by insertion
 PLAIN_UNITS = (2.0 ** -10, 2.0 ** 40)  # a capacity or a top profit in this range is not scaled
@@ -21,17 +27,26 @@ PLAIN_UNITS = (2.0 ** -10, 2.0 ** 40)  # a capacity or a top profit in this rang
 
 @cython.final
 cdef class Problem:
-    """An instance laid out for the kernels, its cities optionally renumbered by `city_order`."""
+    """An instance laid out for the kernels, its cities optionally renumbered by `city_order`.
 
-    def __init__(self, instance, city_order=None):
+    A `guide` is only for making tours. All missing roads are equally long, which tells a search
+    nothing, so there they cost a toll and their length on the map.
+    """
+
+    def __init__(self, instance, city_order=None, bint guide=False):
         self.instance = instance
         self.cities = len(instance.coordinates)
         self.source_city = np.arange(self.cities) if city_order is None else city_order
         self.metric = distances.DISTANCE_TYPES.index(instance.distance_type)
         self.point, self.row = instance._plane[self.source_city], self.source_city.astype(np.intc)
-        if self.metric >= GEO:
-            self.table = (distances.radians(instance.coordinates) if self.metric == GEO
-                          else instance.distances)
+        self.missing = INFINITY
+        if self.metric == GEO:
+            self.table = distances.radians(instance.coordinates)
+        elif self.metric == HAVERSINE:
+            self.table = globe.unit_vectors(instance.coordinates[self.source_city])
+        elif self.metric == EXPLICIT:
+            self.table, self.missing = instance.distances, instance._roads.missing
+            self.metric, self.toll = GUIDED if guide else EXPLICIT, TOLL * instance._roads.longest
 
         knapsack = instance._knapsack
         useful = np.flatnonzero((instance.profits > 0) & (knapsack.weights <= knapsack.limit))
@@ -65,11 +80,27 @@ cdef class Problem:
             return self.table[self.row[a], self.row[b]]
         if self.metric == GEO:
             return geographic(&self.table[self.row[a], 0], &self.table[self.row[b], 0]) * (a != b)
+        if self.metric == HAVERSINE:
+            return great_circle(&self.table[a, 0], &self.table[b, 0])
+        if self.metric == GUIDED and self.table[self.row[a], self.row[b]] < self.missing:
+            return self.table[self.row[a], self.row[b]]
         cdef double dx = self.point[a, 0] - self.point[b, 0]
         cdef double dy = self.point[a, 1] - self.point[b, 1], square = dx * dx + dy * dy
         if self.metric == EUC_2D:
             return <double><long long>(sqrt(square) + 0.5)
+        if self.metric == GUIDED:
+            return self.toll + PULL * sqrt(square)
         return ceil(sqrt(square / 10)) if self.metric == ATT else sqrt(square)
+
+
+cdef inline double great_circle(const double* a, const double* b) noexcept nogil:
+    cdef double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2]
+    cdef double haversine = 0.25 * (x * x + y * y + z * z)
+    if haversine < 1e-3:  # up to 400 km, the arcsine's series has every digit, and is quicker
+        return 2 * MEAN_RADIUS * sqrt(haversine) * (1 + haversine * (1.0 / 6 + haversine * (
+            3.0 / 40 + haversine * (15.0 / 336 + haversine * (105.0 / 3456)))))
+    x, y, z = a[0] + b[0], a[1] + b[1], a[2] + b[2]
+    return 2 * MEAN_RADIUS * atan2(2 * sqrt(haversine), sqrt(x * x + y * y + z * z))
 
 
 cdef inline double geographic(const double* a, const double* b) noexcept nogil:
@@ -143,10 +174,10 @@ cdef class Route:
 
     def time(self):
         cdef int k
-        cdef long double time = 0
+        cdef Sum time = Sum(0, 0)
         for k in range(self.problem.cities):
-            time += self.edge_length[k] / self.problem.speed(self.load[k])
-        return <double>time
+            add_to(&time, self.edge_length[k] / self.problem.speed(self.load[k]))
+        return total_of(&time)
 
     def copy_tour(self):
         return np.array(self.tour[:self.problem.cities])

@@ -3,9 +3,10 @@
 import os
 import re
 import tempfile
+import time
 import warnings
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from coco.errors import InputError, excerpt, located
@@ -23,6 +24,9 @@ OFFICIAL_PAGE = "https://cs.adelaide.edu.au/~optlog/CEC2014COMP_InstancesNew/"
 PAPER = "paper"  # stands for its 60 instances
 NAME = re.compile(rf"([A-Za-z]+\d+)_n(\d+)_(?:{'|'.join(KINDS)})_(?:0[1-9]|10)")
 TIMEOUT_SECONDS = 30
+PAUSES = (0.25, 0.5, 1, 2, 4)  # seconds before each further try, unless the server asks for more
+LONGEST_PAUSE = 600
+PASSING_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 
 
 def fetch(
@@ -51,7 +55,7 @@ def fetch(
             if path.exists():
                 _check(read(path), path.stem, path, "delete it to fetch it again")
             else:
-                write_instance(_download(path, mirror), path)
+                write_instance(_download(path, mirror, line), path)
     return paths
 
 
@@ -75,34 +79,65 @@ def _resolved(given: Iterable[str | Iterable[str]]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _download(path: Path, mirror: str) -> Instance:
+def _download(path: Path, mirror: str, line: ProgressLine) -> Instance:
+    name = path.stem
+    address = f"{mirror}/{name.partition('_')[0]}-ttp/{name}.json"
+    for pause in (*PAUSES, None):
+        try:
+            instance = _retrieve(address)
+            break
+        except InputError as error:  # a reply with no stated length may have been cut
+            if pause is None or "truncated" not in str(error):
+                raise
+        except OSError as error:
+            reply = getattr(error, "response", None)
+            status, asked = getattr(reply, "status_code", None), _asked_pause(reply)
+            if pause is None or status not in (None, *PASSING_STATUSES) or asked > LONGEST_PAUSE:
+                cause = f"HTTP status {status}" if status else type(error).__name__
+                cause += f", and it asks to wait {asked:.0f} s" * (asked > LONGEST_PAUSE)
+                raise ConnectionError(
+                    f"cannot download {address} ({cause}); check the name, set another mirror, or "
+                    f"get the map's archive from {OFFICIAL_PAGE} and put {path.name} "
+                    f"into {path.parent}"
+                ) from None
+            pause = max(pause, asked)
+        line.show(f"{name}: trying again in {pause:.0f} s")
+        time.sleep(pause)
+    _check(instance, name, address, "try another mirror")
+    if name not in known_checksums():
+        cause = f"we have checksums only for the paper's instances, so of {name} just the size"
+        warnings.warn(f"{cause} was checked", stacklevel=3)
+    return instance
+
+
+def _retrieve(address: str) -> Instance:
     import pooch
 
-    name, log = path.stem, pooch.get_logger()
-    address, level = f"{mirror}/{name.partition('_')[0]}-ttp/{name}.json", log.level
+    log = pooch.get_logger()
+    level = log.level
     log.setLevel("WARNING")  # it would print a checksum of the bytes, which we do not use
     try:
         with tempfile.TemporaryDirectory() as scratch:
             downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
             copy = pooch.retrieve(address, None, "copy", scratch, downloader=downloader)
             try:
-                instance = read(copy)
+                return read(copy)
             except InputError as error:
                 raise InputError(str(error).replace(copy, address)) from None
-    except OSError as error:
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        cause = f"HTTP status {status}" if status else type(error).__name__
-        raise ConnectionError(
-            f"cannot download {address} ({cause}); check the name, set another mirror, or get "
-            f"the map's archive from {OFFICIAL_PAGE} and put {path.name} into {path.parent}"
-        ) from None
     finally:
         log.setLevel(level)
-    _check(instance, name, address, "try another mirror")
-    if name not in known_checksums():
-        cause = f"we have checksums only for the paper's instances, so of {name} just the size"
-        warnings.warn(f"{cause} was checked", stacklevel=3)
-    return instance
+
+
+def _asked_pause(reply: object) -> float:
+    """Retry-After, which is either seconds or a date."""
+    from email.utils import parsedate_to_datetime
+
+    text = getattr(reply, "headers", {}).get("Retry-After", "").strip()
+    if re.fullmatch(r"\d+(\.\d*)?", text):
+        return float(text)
+    with suppress(ValueError, TypeError):
+        return float(parsedate_to_datetime(text).timestamp() - time.time())
+    return 0.0
 
 
 def _check(instance: Instance, name: str, source: object, advice: str) -> None:

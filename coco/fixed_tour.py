@@ -2,20 +2,20 @@
 
 import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from coco._core import Problem, Route
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
+from coco.model.cautions import map_warning, road_warning
 from coco.model.checks import seconds
-from coco.model.rounding import rounding_warning
 from coco.model.routes import solution_of
 from coco.packing.optimal import pack_optimally
 from coco.result import Interrupted
 from coco.solution import Solution, measure
 from coco.support._control import Stop
+from coco.support.background import in_background
 from coco.support.files import PathLike
 from coco.tours.quick import hilbert_tour
 
@@ -39,9 +39,11 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
     """
     started, stop = time.monotonic(), Stop(seconds(time_limit))
     instance = as_instance(instance)
-    if message := rounding_warning(instance, hilbert_tour(instance._plane)):
+    tour = as_tour(tour, instance)
+    cautions = map_warning(instance, hilbert_tour(instance._plane)), road_warning(instance, [tour])
+    for message in filter(None, cautions):
         warnings.warn(message, stacklevel=2)
-    route = Route(Problem(instance), as_tour(tour, instance))
+    route = Route(Problem(instance), tour)
 
     def search() -> Packing:
         bound = pack_optimally(route, stop)
@@ -50,10 +52,9 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
         bound = gain if optimal else max(bound * route.problem.gain_unit, gain)
         return Packing(solution, gain, bound, optimal, time.monotonic() - started)
 
-    with ThreadPoolExecutor(1) as pool:  # only a thread outside the kernel can hear Ctrl-C
-        future = pool.submit(search)
-        try:
-            return future.result()
-        except KeyboardInterrupt:
-            stop.request()
-            raise Interrupted(future.result()) from None
+    future = in_background(search)  # only a thread outside the kernel can hear Ctrl-C
+    try:
+        return future.result()
+    except KeyboardInterrupt:
+        stop.request()
+        raise Interrupted(future.result()) from None

@@ -1,15 +1,17 @@
 """An instance of the travelling thief problem, checked once so that kernels can trust it."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coco.errors import FieldError
 from coco.model.checks import first_repeat, first_true, real_array, real_number, whole_array
-from coco.model.distances import by_formula, check_distance_type, check_matrix, layout
+from coco.model.distances import ON_THE_GLOBE, check_distance_type, check_matrix, decimal_degrees
+from coco.model.globe import check_places, flattened
 from coco.model.knapsack import Knapsack, knapsack_of
+from coco.model.roads import Roads, roads_of
 from coco.support.arrays import Floats, Ints
 from coco.support.display import html_fields
 
@@ -66,7 +68,8 @@ class Instance:
         if coordinates is None:
             if matrix is None:
                 raise FieldError("an instance needs coordinates or distances", "coordinates")
-            coordinates = layout(matrix.__getitem__, len(matrix))
+            vars(self)["_roads"] = roads = roads_of(matrix)
+            coordinates = roads.plane
         profits = real_array(profits, "profits", "the profit")
         if item_numbers is None:
             item_numbers = np.arange(1, len(profits) + 1)
@@ -86,6 +89,8 @@ class Instance:
             knapsack_type=str(knapsack_type),
         )
         self._check_shapes()
+        if distance_type in ON_THE_GLOBE:
+            check_places(self.coordinates, distance_type)
         self._check_items()
         self._check_knapsack()
         self.__setstate__(vars(self))
@@ -97,13 +102,15 @@ class Instance:
     @cached_property
     def _plane(self) -> Floats:
         """Where the cities lie, as a guide to which are near each other."""
-        cities = np.arange(len(self.coordinates))
-        if self.distances is not None:
-            return layout(self.distances.__getitem__, len(cities))
-        if self.distance_type == "GEO":
-            from_city = partial(by_formula, "GEO", self.coordinates, cities)
-            return layout(lambda city: from_city(np.full_like(cities, city)), len(cities))
+        if self._roads:
+            return self._roads.plane
+        if self.distance_type in ON_THE_GLOBE:
+            return flattened(decimal_degrees(self.distance_type, self.coordinates))
         return self.coordinates
+
+    @cached_property
+    def _roads(self) -> Roads | None:
+        return None if self.distances is None else roads_of(self.distances)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}

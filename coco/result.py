@@ -48,6 +48,16 @@ class Result:
         }
 
 
+def sources_of(statistics: dict[str, int]) -> dict[str, str]:
+    """In words, the `neighbours` and the `start_tours` that a run used, as far as it tells."""
+    found = {}
+    if "delaunay" in statistics:
+        found["neighbours"] = "Delaunay" if statistics["delaunay"] else "nearest"
+    if "lkh_tours" in statistics:
+        found["start_tours"] = "LKH and our own" if statistics["lkh_tours"] else "our own"
+    return found
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended `run`, `pack` or `front`. `result` is what it would have returned then."""
 

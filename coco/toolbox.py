@@ -33,7 +33,7 @@ from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates, find_candidates, nearest_cities
-from coco.tours.quick import greedy_tour
+from coco.tours.quick import greedy_tour, guide_of
 
 CYCLE_SHARE = 0.5  # of the places where two parents differ, in which a child follows the second
 ANNEAL_STEPS = 40
@@ -66,7 +66,7 @@ class Toolbox:
 
     def start_tour(self, kicks: int = 0) -> Ints:
         """A new short tour by Lin-Kernighan, in either direction. More `kicks` make it shorter."""
-        kicks, problem = whole_number(kicks, "kicks", 0, 2**62), self._problem
+        kicks, problem = whole_number(kicks, "kicks", 0, 2**62), self._guide
         search = LinKernighan(problem, self._candidates, self._random)
         start = greedy_tour(problem, self._candidates, self._generator)
         tour = interruptibly(lambda stop: search.improve(start, kicks, stop))
@@ -141,6 +141,10 @@ class Toolbox:
             pack_quickly(route, Stop())
         best = solution_of(max(routes, key=lambda route: route.gain))
         return best.tour, best.plan
+
+    @cached_property
+    def _guide(self) -> Problem:
+        return guide_of(self._problem)
 
     @cached_property
     def _candidates(self) -> Candidates:

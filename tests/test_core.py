@@ -1,4 +1,5 @@
 import csv
+import math
 from pathlib import Path
 
 import numpy as np
@@ -128,3 +129,11 @@ def test_an_inner_stop_comes_due_with_the_outer_but_not_the_reverse():
     assert outer.within(0).due and not outer.due and 0 < inner.seconds_left <= 3600
     outer.request()
     assert inner.due
+
+
+def test_a_long_sum_of_times_loses_no_digits():
+    points = np.random.default_rng(1).lognormal(0, 6, (20_000, 2))
+    route = Route(
+        Problem(random_instance(1, 20_000, 0, coordinates=points, distance_type="EXACT_2D"))
+    )
+    assert route.time() == math.fsum(route.edge_length)

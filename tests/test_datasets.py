@@ -4,6 +4,7 @@ import json
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 from fuzz import CLEAN, as_json
@@ -14,15 +15,37 @@ from coco.model.checksums import checksum, known_checksums
 NAME = "cafe4_n3_uncorr_01"
 
 
+class Moody(SimpleHTTPRequestHandler):
+    """Gives each of its `faults` once, and then the file."""
+
+    def do_GET(self):
+        if not self.faults:
+            return super().do_GET()
+        status, headers = self.faults.pop(0)
+        self.send_response(status)
+        for header in headers.items():
+            self.send_header(*header)
+        self.end_headers()
+        self.wfile.write(json.dumps(as_json()).encode()[:150])
+
+
 @pytest.fixture
-def served(tmp_path, monkeypatch):
+def pauses(monkeypatch):
+    waits = []
+    monkeypatch.setattr("coco.datasets.time", SimpleNamespace(sleep=waits.append, time=lambda: 0))
+    return waits
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch, pauses):
     """The file that the mirror serves."""
+    monkeypatch.setattr(Moody, "faults", [], raising=False)
     (path := tmp_path / "site/cafe4-ttp" / f"{NAME}.json").parent.mkdir(parents=True)
     path.write_text(json.dumps(as_json()))
     (tmp_path / "clean.ttp").write_text(CLEAN)
     known = {NAME: checksum(coco.read(tmp_path / "clean.ttp"))}
     monkeypatch.setattr("coco.datasets.known_checksums", lambda: known)
-    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    handler = partial(Moody, directory=tmp_path / "site")
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         monkeypatch.setenv("COCO_MIRROR", f"http://127.0.0.1:{server.server_port}/")
@@ -50,6 +73,24 @@ def test_a_wrong_download_is_not_kept(old, new, cause, served, tmp_path):
     with pytest.raises(coco.InputError, match=f"^http://127.*{cause}"):
         coco.fetch(NAME)
     assert not list((tmp_path / "cache").iterdir())
+
+
+def test_a_busy_host_and_cut_replies_are_waited_out_as_it_asks(served, pauses):
+    Moody.faults += [
+        (429, {"Retry-After": "70"}),
+        (503, {"Retry-After": "Thu, 01 Jan 1970 00:01:30 GMT"}),
+        (200, {"Content-Length": "9999"}),
+        (200, {}),
+    ]
+    assert coco.read(coco.fetch(NAME)[0]).profits.tolist() == [100, 80.25, 60]
+    assert pauses == [70, 90, 1, 2]
+
+
+def test_a_host_that_asks_for_a_day_is_given_up(served, pauses):
+    Moody.faults.append((429, {"Retry-After": "86400"}))
+    with pytest.raises(ConnectionError, match="asks to wait 86400 s"):
+        coco.fetch(NAME)
+    assert not pauses
 
 
 def test_an_instance_without_a_checksum_says_so(served):

@@ -1,23 +1,37 @@
-import tomllib
+import runpy
+from importlib import metadata
 from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
+from packaging import tags
 
-PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-# The wheels that the index lists for elkai 2.0.1.
-WHEELS = {
-    ("linux", "x86_64"): ["3.11", "3.12", "3.13"],
-    ("darwin", "arm64"): ["3.11", "3.12", "3.13"],
-    ("darwin", "x86_64"): ["3.11"],
-    ("linux", "aarch64"): [],
-    ("freebsd14", "amd64"): [],
-}
+NEEDS = runpy.run_path(str(Path(__file__).parents[1] / "requirements.py"))
+GLIBC = [f"manylinux_2_{minor}_x86_64" for minor in range(5, 37)]
 
 
-@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14", "3.15"])
-@pytest.mark.parametrize(("system", "machine"), WHEELS)
-def test_elkai_is_asked_for_exactly_where_it_has_a_wheel(system, machine, python):
-    place = {"sys_platform": system, "platform_machine": machine, "python_version": python}
-    needs = [need for need in map(Requirement, PROJECT["dependencies"]) if need.name == "elkai"]
-    assert any(need.marker.evaluate(place) for need in needs) == (python in WHEELS[system, machine])
+def wants_elkai(accepted):
+    return any(need.startswith("elkai") for need in NEEDS["requirements"](accepted))
+
+
+@pytest.mark.parametrize(
+    ("version", "abi", "platforms", "is_wanted"),
+    [
+        ((3, 13), "cp313", GLIBC, True),
+        ((3, 13), "cp313t", GLIBC, False),
+        ((3, 14), "cp314", GLIBC, False),
+        ((3, 12), "cp312", ["musllinux_1_2_x86_64"], False),
+        ((3, 12), "cp312", ["manylinux_2_17_aarch64"], False),
+        ((3, 12), "cp312", list(tags.mac_platforms((15, 0), "arm64")), True),
+        ((3, 12), "cp312", list(tags.mac_platforms((13, 0), "arm64")), False),
+    ],
+)
+def test_elkai_is_asked_for_only_where_pip_would_take_a_wheel(version, abi, platforms, is_wanted):
+    assert wants_elkai(tags.cpython_tags(version, [abi], platforms)) == is_wanted
+
+
+@pytest.mark.needs_elkai
+def test_the_wheel_that_pip_chose_here_is_one_that_we_list():
+    lines = metadata.distribution("elkai").read_text("WHEEL").splitlines()
+    own = [tag for line in lines if line.startswith("Tag: ") for tag in tags.parse_tag(line[5:])]
+    assert wants_elkai(own)
+    assert f"elkai=={metadata.version('elkai')}" in metadata.requires("coco-ttp")

@@ -3,6 +3,9 @@ from coco.annealing._track import Track
 from coco.support._control import Random
 from coco.tours.candidates import Candidates
 
+def slots_both_ways(
+    distances: object, cities: object, room: float, a: int, b: int
+) -> tuple[int, int]: ...
 def neighbour_table(problem: Problem, candidates: Candidates) -> object: ...
 
 class Proposals:

@@ -37,6 +37,12 @@ for _set in range(1 << WIDTH):
         SLOTS[_set][_index] = _value
 
 
+def slots_both_ways(const float[::1] distances, const int[::1] cities, float room, int a, int b):
+    """By this processor's code, and by the plain loop that others use."""
+    return (open_slots(&distances[0], &cities[0], room, a, b),
+            plain_slots(&distances[0], &cities[0], room, a, b))
+
+
 def neighbour_table(Problem problem, candidates):
     """Read-only, so all threads share one."""
     cdef const int[::1] first = candidates.first, cities = candidates.cities

@@ -4,8 +4,8 @@ A thread touches only its own cities and draws its own random numbers, so timing
 result. A move across a border has to wait for a round in which that border lies elsewhere.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from coco.annealing._sweeper import Sweeper
 from coco.support.arrays import Floats, Ints
+from coco.support.background import Helper
 
 PARTITIONS = 7  # each at another angle
 CITIES_PER_THREAD = 1500  # with fewer, borders and waiting cost more than a thread adds
@@ -58,11 +59,12 @@ class Crew:
         self.sweepers, self._partitions = sweepers, cycle(partitions)
 
     def __enter__(self) -> "Crew":
-        self._threads = ThreadPoolExecutor(len(self.sweepers) - 1)
+        self._helpers = [Helper() for _ in self.sweepers[1:]]
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._threads.shutdown()
+        for helper in self._helpers:
+            helper.dismiss()
 
     def sweep(self, temperature: float, sweeps: int, may_repick: bool) -> int:
         """Returns the work that they did."""
@@ -78,5 +80,5 @@ class Crew:
                 may_repick,
             )
 
-        others = self._threads.map(sweep, range(1, len(self.sweepers)))
-        return sweep(0) + sum(others)
+        others = [one.submit(partial(sweep, k)) for k, one in enumerate(self._helpers, 1)]
+        return sweep(0) + sum(other.result() for other in others)

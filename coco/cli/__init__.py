@@ -1,6 +1,7 @@
 """The `coco` command. Each module here has `add_to(commands)`, and a `main` that gives a status."""
 
 import argparse
+import codecs
 import os
 import signal
 import sys
@@ -10,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from coco._version import __version__
+from coco._version import __version__, commit
 from coco.cli import (
     bench_command,
     check_command,
@@ -22,7 +23,7 @@ from coco.cli import (
     report_command,
     solve_command,
 )
-from coco.cli.common import BAD_INPUT, INTERRUPTED, tell
+from coco.cli.common import BAD_INPUT, INTERRUPTED, spelt_out, tell
 from coco.errors import InputError
 
 COMMANDS = (
@@ -49,10 +50,16 @@ class Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="coco", description="A solver for the travelling thief problem.")
-    parser.add_argument("--version", action="version", version=f"coco {__version__}")
+    # A checkout has to ask git, which no other command should wait for.
+    built = commit() if "--version" in (sys.argv if arguments is None else arguments) else ""
+    version = f"coco {__version__}" + f" (commit {built})" * bool(built)
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in COMMANDS:
         command.add_to(commands)
+    if hasattr(sys.stdout, "reconfigure") and sys.stdout.errors in ("strict", "surrogateescape"):
+        codecs.register_error("coco", spelt_out)
+        sys.stdout.reconfigure(errors="coco")
     options = parser.parse_args(arguments)
     try:
         with _signals_interrupt(), warnings.catch_warnings():

@@ -1,14 +1,14 @@
 """`coco bench`."""
 
 import argparse
-from collections import Counter
+import re
 
-from coco.cli.common import DONE, SOME_RUNS_FAILED, Commands, add_command, add_front_flags, tell
+from coco.cli.common import DONE, SOME_RUNS_FAILED, Commands, add_command, add_front_flags
 from coco.errors import InputError, excerpt
 from coco.experiments.bench import bench
 
 ALGORITHM_HELP = (
-    "ours, as in auto or auto:workers=2, or a function, as in solver.py:mine; repeat it"
+    "ours, as in auto or auto:workers=2, or a function, as in solver.py:mine:rate=0.1; repeat it"
 )
 COMMAND_HELP = "a program, with {instance}, {seconds}, {seed} and {output}; repeat it"
 
@@ -23,11 +23,21 @@ def add_to(commands: Commands) -> None:
     add("--kill-after", type=float, metavar="S", help="for others' solvers (default: 2 limits + 5)")
     add("--front", action="store_true", help="compare fronts, by their hypervolume")
     add_front_flags(parser)
-    add("--seeds", type=int, default=10, metavar="N", help="run seeds 1 to N (default: 10)")
+    add("--seeds", type=seeds, default=10, metavar="N|A-B", help="1 to N, or A to B (default: 10)")
+    add("--redo", action="append", metavar="LABEL", help="forget its runs, and make them again")
+    add("--accept", action="append", metavar="LABEL", help="keep its runs after a harmless edit")
     add("--time-limit", type=float, metavar="S", help="seconds per run (default: 10)")
     add("--max-iterations", type=int, metavar="N", help="per run")
     add("--jobs", type=int, metavar="K", help="runs at once (default: one per CPU or thread)")
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask cluster")
+
+
+def seeds(text: str) -> int | range:
+    if not (ends := re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", text)):
+        return int(text)
+    if int(ends[1]) > int(ends[2]):
+        raise argparse.ArgumentTypeError(f"the range {text} runs backwards")
+    return range(int(ends[1]), int(ends[2]) + 1)
 
 
 def main(options: argparse.Namespace) -> int:
@@ -54,11 +64,9 @@ def main(options: argparse.Namespace) -> int:
         jobs=options.jobs,
         scheduler=options.scheduler,
         progress=True,
+        redo=options.redo or (),
+        accept=options.accept or (),
     )
     failed = [run for run in runs if run.error]
-    for cause in dict.fromkeys(f"{run.algorithm} on {run.instance}: {run.error}" for run in failed):
-        tell(f"failed: {cause}")
-    for label, count in Counter(run.algorithm for run in runs if run.overrun).items():
-        tell(f"warning: {label} overran its time limit in {count} runs")
     print(f"{len(runs) - len(failed)} runs done, {len(failed)} failed, in {options.out}")
     return SOME_RUNS_FAILED if failed else DONE

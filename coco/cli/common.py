@@ -51,6 +51,11 @@ def add_items_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--items", choices=MEANINGS, help=f"if the file is ambiguous: {meanings}")
 
 
+def add_number_flag(parser: argparse.ArgumentParser) -> None:
+    purpose = "which one of a file of several, such as a front's .x file, counted from 1"
+    parser.add_argument("--solution", dest="number", type=int, metavar="N", help=purpose)
+
+
 def check_streams(options: argparse.Namespace, *inputs: str | None) -> None:
     """Standard input can be read once, and standard output can hold one thing."""
     if inputs.count(STANDARD) > 1:
@@ -68,3 +73,12 @@ def tell(message: str) -> None:
     """One line on standard error."""
     with suppress(OSError):
         print("coco:", " ".join(message.splitlines()), file=sys.stderr)
+
+
+def spelt_out(error: UnicodeError) -> tuple[str | bytes, int]:
+    """For a terminal that lacks a character: + for our dagger, and else the character's code."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    if "\udc80" <= character <= "\udcff":  # a byte of a file's name
+        return bytes([ord(character) - 0xDC00]), error.start + 1
+    return "+" if character == "\N{DAGGER}" else ascii(character)[1:-1], error.start + 1

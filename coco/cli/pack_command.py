@@ -9,10 +9,12 @@ from coco.cli.common import (
     add_command,
     add_instance,
     add_json_flag,
+    add_number_flag,
     check_streams,
     show,
 )
 from coco.fixed_tour import pack
+from coco.formats.solutions import SolutionFile
 from coco.result import Interrupted
 from coco.running.output import OutputFile
 from coco.support.numerals import figure
@@ -25,14 +27,16 @@ def add_to(commands: Commands) -> None:
     add("tour", help="a tour or solution file, or -")
     add("--time-limit", type=float, default=10.0, metavar="S", help="seconds (default: 10)")
     add("--output", metavar="SOL", help="save the solution here")
+    add_number_flag(parser)
     add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
     check_streams(options, options.instance, options.tour)
     output = None if options.output is None else OutputFile(options.output, options.instance)
+    tour = SolutionFile(options.tour, number=options.number)
     try:
-        packing, status = pack(options.instance, options.tour, time_limit=options.time_limit), DONE
+        packing, status = pack(options.instance, tour, time_limit=options.time_limit), DONE
     except Interrupted as interruption:
         packing, status = interruption.result, INTERRUPTED
     if output:

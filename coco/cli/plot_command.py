@@ -5,15 +5,25 @@ import importlib
 import io
 import json
 import os
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coco.cli.common import DONE, Commands, add_command, add_items_flag, check_streams
+from coco.cli.common import (
+    DONE,
+    Commands,
+    add_command,
+    add_items_flag,
+    add_number_flag,
+    check_streams,
+)
 from coco.errors import InputError, located
 from coco.experiments.store import Folder
 from coco.formats.instances import read
+from coco.formats.results_csv import has_header
 from coco.formats.solutions import SolutionFile
 from coco.formats.text import read_blocks
 from coco.support.files import check_output, write_atomically
@@ -34,6 +44,7 @@ def add_to(commands: Commands) -> None:
     add("--kind", choices=(*OF_A_SOLUTION, *OF_EXPERIMENTS), help="default: by the files")
     add("--instance", metavar="NAME", help="which instance of an experiment to draw")
     add_items_flag(parser)
+    add_number_flag(parser)
     add("--output", required=True, metavar="FILE", help="a .png, .pdf or .svg file")
 
 
@@ -58,7 +69,18 @@ def _kind_of(sources: list[str]) -> str:
         return "front" if Folder(folders[0]).manifest()["settings"].get("front") else "convergence"
     if sources[0].endswith((".f", ".x")) or os.path.isfile(f"{sources[0]}.f"):
         return "front"
+    if _is_table(sources[0]):
+        return "boxes"
     return "tour" if len(sources) > 1 else "convergence"
+
+
+def _is_table(path: str) -> bool:
+    """A pipe can be read only once, so it is not tried."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return path.lower().endswith((".csv", ".tsv")) or (
+            os.path.isfile(path) and has_header(path)
+        )
+    return False
 
 
 def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
@@ -72,7 +94,7 @@ def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
             raise InputError(f"--kind {kind} needs an instance and one solution")
         instance = read(sources[0])
         draw = plotting.plot_tour if kind == "tour" else plotting.plot_profitability
-        return draw(instance, SolutionFile(sources[1], options.items))
+        return draw(instance, SolutionFile(sources[1], options.items, options.number))
     if kind == "front" and has_folder:
         return draw_typical_fronts(sources, options.instance)
     ax = None

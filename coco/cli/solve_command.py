@@ -11,6 +11,7 @@ from coco.cli.common import (
     add_instance,
     add_items_flag,
     add_json_flag,
+    add_number_flag,
     add_run_flags,
     check_streams,
     show,
@@ -34,13 +35,18 @@ def add_to(commands: Commands) -> None:
     add("--algorithm", default="auto", metavar="A", help=f"{', '.join(SOLVERS)} (default: auto)")
     add("--initial", metavar="FILE", help="a solution or a tour to start from")
     add_items_flag(parser)
+    add_number_flag(parser)
     add("--output", metavar="SOL", help="keep the best solution in this file, or print it: -")
     add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
     check_streams(options, options.instance, options.initial)
-    initial = None if options.initial is None else SolutionFile(options.initial, options.items)
+    initial = (
+        None
+        if options.initial is None
+        else SolutionFile(options.initial, options.items, options.number)
+    )
     status, is_saved = DONE, options.output not in (None, STANDARD)
     try:
         result = run(

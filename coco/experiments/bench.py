@@ -2,19 +2,25 @@
 
 import math
 import os
+import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
-from coco.errors import InputError
+from coco.errors import InputError, located
 from coco.experiments.cluster_pool import ClusterPool
-from coco.experiments.contenders import OURS, Algorithm, Contender, contenders_of
+from coco.experiments.contenders import FUNCTION, OURS, Algorithm, Contender, contenders_of
 from coco.experiments.dispatcher import Dispatcher
+from coco.experiments.function_runs import probed
 from coco.experiments.instance_files import checksum, find_instances
 from coco.experiments.job import Job
+from coco.experiments.labels import Labels
 from coco.experiments.local_pool import LocalPool
-from coco.experiments.store import Folder, Runs
+from coco.experiments.store import MANIFEST, Folder, Runs
+from coco.experiments.templates import names_in
 from coco.fronts.settings import check_max_time, check_size
+from coco.instance import Instance
 from coco.model.checks import seconds, whole_number
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
@@ -22,12 +28,12 @@ from coco.support.files import PathLike
 
 
 def bench(
-    paths: PathLike | Iterable[PathLike],
+    paths: PathLike | Instance | Iterable[PathLike | Instance],
     *,
     out: PathLike,
     algorithms: Algorithm | Iterable[Algorithm] | Mapping[str, Algorithm] = "auto",
     commands: Mapping[str, str] | None = None,
-    seeds: int = 10,
+    seeds: int | Iterable[int] = 10,
     time_limit: float | None = None,
     max_iterations: int | None = None,
     jobs: int | None = None,
@@ -37,28 +43,50 @@ def bench(
     size: int | None = None,
     max_time: float | None = None,
     progress: bool = False,
+    redo: str | Iterable[str] = (),
+    accept: str | Iterable[str] = (),
 ) -> Runs:
-    """Make the runs that the folder `out` still lacks, and return all that it holds.
+    """Run every solver on every instance with every seed. Runs that `out` holds are kept.
 
-    `paths` are instance files, or folders to search for .ttp files. Seeds count from 1. Each run
-    has one worker, and `jobs` of them run at once (default: one per CPU, or per cluster thread).
-    `scheduler` is the address of a Dask cluster. Failed runs are kept, and tried again next time.
+    Args:
+        paths: Instances: objects, files, or folders to search for .ttp files.
+        out: The experiment's folder.
+        algorithms: Our names, or functions `f(instance, *, time_limit, seed)` that return or
+            yield solutions, or a dictionary of either by label.
+        commands: Templates of programs by label, with {instance}, {seconds}, {seed} and {output}.
+        seeds: A count, for the seeds from 1 to it, or the seeds themselves, as in `range(11, 21)`.
+        time_limit: Seconds per run. Default: 10, or none if `max_iterations` is given.
+        max_iterations: Per run, for the solvers that count them.
+        jobs: Runs at once. Default: one per CPU, or per thread of the cluster.
+        scheduler: The address of a Dask cluster.
+        kill_after: Seconds after which a solver that is not ours counts as hung. Default: twice
+            the limit, plus 5.
+        front: Compare fronts, by their hypervolume.
+        size: As in `front`. On the competition's instances, the default is its own.
+        max_time: Likewise.
+        progress: Show a status line on standard error.
+        redo: Labels whose runs are forgotten, and made again.
+        accept: Labels whose solver was edited harmlessly, so that their runs are kept.
 
-    `algorithms` are our names, or functions `f(instance, *, time_limit, seed)`, or a dictionary
-    by label. `commands` are templates by label, with {instance}, {seconds}, {seed} and {output}.
-    Those that are not ours are killed after `kill_after` seconds (default: two limits, plus 5).
+    Returns:
+        A list of all `Run` that the folder holds, with a method `to_pandas`. Failed ones are among
+        them, give a warning, and are tried again next time.
 
-    With `front`, the solvers give fronts. `size` and `max_time` are then as in `coco.front`, and on
-    the competition's instances they default to its own.
+    Raises:
+        InputError: If a label has runs of another solver, or the folder has other settings.
+
+    Example:
+        >>> runs = coco.bench(coco.generate(30), algorithms="s5", seeds=2, time_limit=0.1, out="s5")
+        >>> [run.seed for run in runs]
+        [1, 2]
     """
-    contenders = contenders_of(algorithms, commands, travels=scheduler is not None)
-    seeds = whole_number(seeds, "seeds", 1)
+    travels, folder = scheduler is not None, Folder(out)
+    contenders, seeds = contenders_of(algorithms, commands, travels), _seeds(seeds)
+    redo, accept = (_labels_among(given, contenders) for given in (redo, accept))
     jobs = None if jobs is None else whole_number(jobs, "jobs", 1, 1000 * MAX_WORKERS)
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     if time_limit is not None and math.isinf(time_limit := seconds(time_limit)):
         raise InputError("the time limit of an experiment must be finite")
-    if time_limit is None and any(one.kind != OURS for one in contenders):
-        raise InputError("a function or a program needs a time limit")
     kill_after = None if kill_after is None else seconds(kill_after)
     settings: dict[str, Any] = {
         "time_limit": time_limit,
@@ -69,38 +97,102 @@ def bench(
         settings |= _front_settings(contenders, size, max_time, max_iterations)
     elif size is not None or max_time is not None:
         raise InputError("size and max_time are for fronts; add --front, or front=True")
-    instances = find_instances([paths] if isinstance(paths, str | os.PathLike) else paths)
+    labels = Labels(folder.manifest() if (folder.path / MANIFEST).exists() else {})
+    contenders = [
+        probed(one, labels.parts(one.label), travels) if one.kind == FUNCTION else one
+        for one in contenders
+    ]
+    for contender in contenders:
+        _check_budget(contender, settings)
 
-    folder = Folder(out)
-    checksums = {name: checksum(path) for name, path in instances.items()}
-    with folder.opened(settings, checksums, contenders):
-        done = {(run.instance, run.algorithm, run.seed) for run in folder.runs() if not run.error}
-        waiting = [
-            Job(name, str(path), contender, seed, settings, kill_after)
-            for name, path in instances.items()
-            for seed in range(1, seeds + 1)
-            for contender in contenders
-            if (name, contender.label, seed) not in done
-        ]
-        try:
-            if waiting:
-                pool = LocalPool(jobs) if scheduler is None else ClusterPool(scheduler, jobs)
-                with closing(pool), closing(ProgressLine(progress)) as line:
-                    Dispatcher(pool, folder, line).work_off(
-                        waiting, len(instances) * len(contenders) * seeds
-                    )
-        finally:
-            folder.write_table(runs := folder.runs())
+    with tempfile.TemporaryDirectory() as scratch:
+        is_one = isinstance(paths, str | os.PathLike | Instance) or not isinstance(paths, Iterable)
+        instances = find_instances([paths] if is_one else paths, Path(scratch))  # type: ignore[arg-type, list-item]
+        checksums = {name: checksum(path) for name, path in instances.items()}
+        with folder.opened(settings, checksums) as manifest:
+            done = _admit(folder, manifest, contenders, redo, accept)
+            waiting = [
+                Job(name, str(path), contender, seed, settings, kill_after)
+                for name, path in instances.items()
+                for seed in seeds
+                for contender in contenders
+                if (name, contender.label, seed) not in done
+            ]
+            try:
+                if waiting:
+                    pool = LocalPool(jobs) if scheduler is None else ClusterPool(scheduler, jobs)
+                    total = len(instances) * len(contenders) * len(seeds)
+                    with closing(pool), closing(ProgressLine(progress)) as line:
+                        Dispatcher(pool, folder, line).work_off(waiting, total)
+            finally:
+                folder.write_table(runs := folder.runs())
     return runs
+
+
+def _admit(
+    folder: Folder,
+    manifest: dict[str, Any],
+    contenders: list[Contender],
+    redo: set[str],
+    accept: set[str],
+) -> set[tuple[str, str, int]]:
+    """Returns the runs that are done. Nothing is forgotten unless every label may go on."""
+    runs, labels = folder.runs(), Labels(manifest)
+    kept = [run for run in runs if run.algorithm not in redo and not run.error]
+    for contender in contenders:
+        try:
+            labels.admit(contender, any(run.algorithm == contender.label for run in kept), accept)
+        except InputError as error:
+            raise InputError(located(folder.path, None, str(error))) from None
+    for run in runs:
+        if run.algorithm in redo:
+            folder.forget(run)
+    folder.write_manifest(manifest | labels.fields())
+    return {(run.instance, run.algorithm, run.seed) for run in kept}
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        return list(range(1, whole_number(seeds, "seeds", 1) + 1))
+    if not (listed := list(dict.fromkeys(whole_number(seed, "a seed", 0) for seed in seeds))):
+        raise InputError("name at least one seed")
+    return listed
+
+
+def _labels_among(given: str | Iterable[str], contenders: list[Contender]) -> set[str]:
+    labels, known = {given} if isinstance(given, str) else set(given), [c.label for c in contenders]
+    if unknown := labels.difference(known):
+        cause = f"{min(unknown)!r} is not among this bench's labels"
+        raise InputError(f"{cause}, so it cannot be redone or accepted: {', '.join(known)}")
+    return labels
+
+
+def _check_budget(contender: Contender, settings: dict[str, Any]) -> None:
+    label, budget = contender.label, contender.budget(settings)
+    if contender.kind == OURS:
+        return
+    needed = names_in(contender.details.get("words", []))
+    if wrong := needed & ({"max_iterations"} if settings.get("front") else {"size", "max_time"}):
+        raise InputError(f"the command {label!r} has {{{min(wrong)}}}, which this bench lacks")
+    if not budget["time_limit"] and ("seconds" in needed or not budget["max_iterations"]):
+        way = (
+            "yields, or takes max_iterations"
+            if contender.kind == FUNCTION
+            else ("has {max_iterations} and no {seconds}")
+        )
+        raise InputError(f"{label} needs a time limit, unless it {way}")
+    if "max_iterations" in contender.options and not contender.counts_iterations:
+        raise InputError(
+            f"{label} neither yields nor takes max_iterations, so it cannot count them"
+        )
 
 
 def _front_settings(
     contenders: list[Contender], size: int | None, max_time: float | None, iterations: int | None
 ) -> dict[str, Any]:
-    ours = [one.details for one in contenders if one.kind == OURS]
-    if any(one["algorithm"] != "auto" for one in ours):
+    if any(one.kind == OURS and one.details["algorithm"] != "auto" for one in contenders):
         raise InputError("of our algorithms, only auto gives a front")
-    if iterations or any("max_iterations" in one for one in ours):
+    if iterations or any("max_iterations" in one.options for one in contenders):
         raise InputError("a front has a time limit, and no iterations")
     size = None if size is None else check_size(size)
     return {"front": True, "size": size, "max_time": check_max_time(max_time)}

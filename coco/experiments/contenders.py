@@ -1,13 +1,11 @@
 """Who competes in an experiment: one of our solvers, a Python function, or a program."""
 
-import base64
-import hashlib
+import ast
 import inspect
 import os
 import re
 import shlex
 import shutil
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -15,7 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError, excerpt
-from coco.formats.keys import closest
+from coco.experiments.fingerprints import digest
+from coco.experiments.program_identity import parts_of_command
+from coco.experiments.shipping import encoded, shipped
+from coco.experiments.templates import names_in, words_of
 from coco.model.checks import seconds, whole_number
 from coco.running.limits import resolve_workers
 from coco.solvers import SOLVERS, find_solver
@@ -27,19 +28,51 @@ OPTIONS: dict[str, Callable[[str], object]] = {
     "time_limit": lambda text: seconds(float(text)),
     "max_iterations": lambda text: whole_number(int(text), "max_iterations", 1),
 }
-PLACEHOLDERS = ("instance", "seconds", "seed", "output", "size", "max_time")
-PLACEHOLDER = re.compile(r"\{(\w+)\}")
+# PLACE:NAME, and then perhaps :KEY=VALUE,KEY=VALUE. A path may hold colons, and so may a value.
+FUNCTION_TEXT = re.compile(
+    r"(?P<place>.*?):(?P<name>\w+)(?::(?P<arguments>\s*\w+\s*=.*))?", re.DOTALL
+)
+NEXT_ARGUMENT = re.compile(r"[,:](?=\s*\w+\s*=)")
 LONGEST_LABEL = 60
 
 
 @dataclass(frozen=True)
 class Contender:
-    """Plain data, so that it travels to any worker. `definition` tells whether it has changed."""
+    """Plain data, so that it travels to any worker.
+
+    `parts` are what decides its behaviour, by name. `definition` is the little of that which
+    folders of 0.1.0 hold. `options` are its own limits and workers.
+    """
 
     label: str
     kind: str
     definition: str
     details: dict[str, Any] = field(default_factory=dict, repr=False)
+    options: dict[str, Any] = field(default_factory=dict)
+    parts: dict[str, str] = field(default_factory=dict, repr=False)
+    counts_iterations: bool = False
+
+    @property
+    def identity(self) -> str:
+        return identity_of(self.parts)
+
+    def budget(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """The limits that really bind it, and its workers."""
+        budget = {name: self.options.get(name, settings.get(name)) for name in OPTIONS}
+        return budget | ({} if self.counts_iterations else {"max_iterations": None})
+
+
+def identity_of(parts: Mapping[str, str]) -> str:
+    return digest(repr(sorted(parts.items())))
+
+
+def ours(label: str, text: str) -> Contender:
+    """As in auto, or auto:workers=2,time_limit=5."""
+    name, _, more = text.partition(":")
+    find_solver(name)
+    options = dict(map(_option, filter(None, NEXT_ARGUMENT.sub(",", more).split(","))))
+    parts = {"the algorithm": name} | _option_parts(options)
+    return Contender(label, OURS, text, {"algorithm": name}, options, parts, counts_iterations=True)
 
 
 def contenders_of(
@@ -69,25 +102,61 @@ def _labelled(algorithm: Algorithm) -> tuple[str, Algorithm]:
         return getattr(algorithm, "__name__", "function"), algorithm
     label, has_label, rest = algorithm.partition("=")
     is_ours = algorithm.partition(":")[0] in SOLVERS  # then any = belongs to an option
-    if has_label and not is_ours:
+    function = FUNCTION_TEXT.fullmatch(algorithm)
+    if (
+        has_label
+        and not is_ours
+        and not (function and function.start("arguments") in range(len(label)))
+    ):
         return label, rest
-    return algorithm if is_ours else algorithm.rpartition(":")[2], algorithm
+    return algorithm[function.start("name") :] if function and not is_ours else algorithm, algorithm
 
 
 def _algorithm(label: str, algorithm: Algorithm, travels: bool) -> Contender:
     if callable(algorithm):
         return _function(label, algorithm, travels)
-    name, has_more, more = str(algorithm).partition(":")
+    name, has_more, _ = str(algorithm).partition(":")
     if name in SOLVERS or not has_more:
-        find_solver(name)
-        options = dict(map(_option, filter(None, more.split(","))))
-        return Contender(label, OURS, algorithm, {"algorithm": name, **options})
-    place, _, name = algorithm.rpartition(":")
-    if not place.endswith(".py"):
-        return Contender(label, FUNCTION, algorithm, {"module": place, "name": name})
-    source = Path(place).read_bytes()
-    details = {"file": os.path.abspath(place), "source": _encoded(source), "name": name}
-    return Contender(label, FUNCTION, f"{name} {_fingerprint(source)}", details)
+        return ours(label, str(algorithm))
+    if not (match := FUNCTION_TEXT.fullmatch(algorithm)):
+        forms = "FILE.py:FUNCTION or MODULE:FUNCTION, and then perhaps :NAME=VALUE,NAME=VALUE"
+        raise InputError(f"cannot read the algorithm {excerpt(algorithm, 80)}; write {forms}")
+    place, name, arguments = match["place"], match["name"], _arguments(match["arguments"] or "")
+    limits = [key for key in ("time_limit", "max_iterations") if key in arguments]
+    options = dict(_option(f"{key}={arguments.pop(key)}") for key in limits)
+    details: dict[str, Any] = {"name": name, "arguments": arguments}
+    if place.endswith(".py"):
+        source = Path(place).read_bytes()
+        details |= {"file": os.path.abspath(place), "source": encoded(source)}
+        definition = f"{name} {digest(source)}" + algorithm[match.end("name") :]
+    else:
+        details, definition = details | {"module": place}, algorithm
+    return Contender(label, FUNCTION, definition, details, options, _option_parts(options))
+
+
+def _arguments(text: str) -> dict[str, str]:
+    """Each value as the text of a Python literal."""
+    found: dict[str, str] = {}
+    ends = [*(match.start() for match in NEXT_ARGUMENT.finditer(text)), len(text)]
+    start = 0
+    for end in ends if text else ():
+        name, _, value = (part.strip() for part in text[start:end].partition("="))
+        try:
+            ast.literal_eval(value)
+        except (ValueError, SyntaxError):
+            if end < len(text):  # the separator may stand within the value
+                continue
+            cause = f"the value of {name} must be a Python literal, not {excerpt(value)}"
+            raise InputError(f"{cause}; text needs quotes, as in \"{name}='text'\"") from None
+        if name in found or name == "seed":
+            cause = "comes from the bench" if name == "seed" else "is given twice"
+            raise InputError(f"the parameter {name} {cause}")
+        found[name], start = value, end + 1
+    return found
+
+
+def _option_parts(options: Mapping[str, object]) -> dict[str, str]:
+    return {f"the option {name}": repr(value) for name, value in options.items()}
 
 
 def _option(text: str) -> tuple[str, object]:
@@ -101,56 +170,29 @@ def _option(text: str) -> tuple[str, object]:
 
 
 def _function(label: str, function: Callable[..., object], travels: bool) -> Contender:
-    import cloudpickle
-
     with suppress(ValueError):  # a compiled function may not show its signature
         try:
             inspect.signature(function).bind_partial(None, time_limit=1, seed=1)
         except TypeError as error:
             cause = f"it is called as f(instance, time_limit=..., seed=...), but {error}"
             raise InputError(f"the function {label!r} cannot be used: {cause}") from None
-    inner = getattr(function, "func", function)
-    module = inspect.getmodule(inner)
-    place = getattr(module, "__file__", None) or sys.prefix
-    is_private = travels and module and not place.startswith((sys.prefix, sys.base_prefix))
     try:
-        if is_private:
-            cloudpickle.register_pickle_by_value(module)
-        pickled = cloudpickle.dumps(function)
+        details = shipped(function, travels)
+    except Warning:
+        raise
     except Exception as error:
         raise InputError(f"the function {label!r} cannot be sent to a process: {error}") from None
-    finally:
-        if is_private:
-            cloudpickle.unregister_pickle_by_value(module)
+    inner = getattr(function, "func", function)
     definition = getattr(inner, "__qualname__", type(inner).__name__)
     with suppress(OSError, TypeError):
-        definition += f" {_fingerprint(inspect.getsource(inner).encode())}"
-    return Contender(label, FUNCTION, definition, {"pickle": _encoded(pickled)})
+        definition += f" {digest(inspect.getsource(inner))}"
+    return Contender(label, FUNCTION, definition, details)
 
 
 def _program(label: str, template: str, travels: bool) -> Contender:
-    try:
-        words = shlex.split(template) if isinstance(template, str) else [*map(str, template)]
-    except (ValueError, TypeError) as error:
-        raise InputError(f"the command {label!r} cannot be split into words: {error}") from None
-    for name in PLACEHOLDER.findall(" ".join(words)):
-        if name not in PLACEHOLDERS and (meant := closest(name, PLACEHOLDERS)):
-            raise InputError(f"the command {label!r} has {{{name}}}; did you mean {{{meant}}}?")
-    if not any("{instance}" in word for word in words):
-        raise InputError(
-            f"the command {label!r} has no {{instance}}, so it cannot know its problem"
-        )
-    if shell_words := {"|", ">", ">>", "<", "&&", "||", ";"}.intersection(words):
-        cause = f"has {min(shell_words)}, but runs without a shell; put it in a script"
-        raise InputError(f"the command {label!r} {cause}")
+    words = words_of(label, template)
     if not travels and not shutil.which(words[0]):
         raise InputError(f"the command {label!r}: {words[0]} is not a program that can be run")
-    return Contender(label, PROGRAM, shlex.join(words), {"words": words})
-
-
-def _encoded(data: bytes) -> str:
-    return base64.b64encode(data).decode()
-
-
-def _fingerprint(source: bytes) -> str:
-    return hashlib.sha256(source).hexdigest()[:12]
+    counts = "max_iterations" in names_in(words)
+    definition, parts = shlex.join(words), parts_of_command(words)
+    return Contender(label, PROGRAM, definition, {"words": words}, {}, parts, counts)

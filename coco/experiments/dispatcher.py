@@ -1,5 +1,6 @@
 """Handing jobs to a pool, and storing what comes back."""
 
+import re
 import time
 import warnings
 from collections import Counter, deque
@@ -23,7 +24,7 @@ class Dispatcher:
         self.durations: list[float] = []
         self.failed = 0
         self.losses: Counter[int] = Counter()
-        self.warned: set[str] = set()
+        self.warned: set[object] = set()
 
     def work_off(self, jobs: list[Job], total: int) -> None:
         self.waiting.extend(jobs)
@@ -35,7 +36,7 @@ class Dispatcher:
                     self.running[self._submit(job)] = job, time.monotonic()
                 for future in wait(self.running, COLLECT_SECONDS, FIRST_COMPLETED).done:
                     self._collect(future)
-                self._show(total, slots, jobs[0].settings["time_limit"])
+                self._show(total, slots, jobs[0].budget["time_limit"])
         finally:
             for future in list(self.running):
                 if future.done() and not future.cancelled() and not future.exception():
@@ -56,19 +57,31 @@ class Dispatcher:
             self.waiting.appendleft(self.running.pop(future)[0])
             return
         try:
-            run, solution = future.result()
+            run, solution, log = future.result()
         except (Exception, CancelledError) as error:
-            run, solution = job.row(error=f"{type(error).__name__}: {error}"), ""
-        self.folder.save(run, solution)
+            run = job.stamped(job.row(error=f"{type(error).__name__}: {error}"))
+            solution = log = ""
+        self.folder.save(run, solution, log)
         del self.running[future]
         self.failed += bool(run.error)
         if not run.error:
             self.durations.append(time.monotonic() - started)
+        place = f"{run.algorithm} on {run.instance}"
         for message in run.warning.splitlines():
-            if message not in self.warned:
-                self.warned.add(message)
-                self.line.close()
-                warnings.warn(f"{run.algorithm} on {run.instance}: {message}", stacklevel=2)
+            self._warn(_kind_of(message), f"{place}: {message}")
+        if run.error:
+            see = f"; see {self.folder.log_of(run)}" * bool(log)
+            self._warn((run.algorithm, _kind_of(run.error)), f"{place} failed: {run.error}{see}")
+        if run.overrun:
+            took = f"took {run.runtime:.2f} s of {run.time_limit:g}"
+            self._warn((run.algorithm, "late"), f"{place} overran its time limit: it {took}")
+
+    def _warn(self, cause: object, message: str) -> None:
+        if cause not in self.warned:
+            self.warned.add(cause)
+            self.line.close()
+            # With no registry, Python does not take the next bench's warning for a repeat.
+            warnings.warn_explicit(message, UserWarning, __file__, 0, __name__)
 
     def _show(self, total: int, slots: int, guess: float | None) -> None:
         left = len(self.waiting) + len(self.running)
@@ -79,3 +92,8 @@ class Dispatcher:
                 f" | about {duration(max(0, left * each - spent) / max(1, min(slots, left)))} left"
             )
         self.line.show(text, 1 - left / total)
+
+
+def _kind_of(message: str) -> str:
+    """Without the figures that differ from run to run. The number of a line tells causes apart."""
+    return re.sub(r"(?<!line )(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?", "#", message)

@@ -1,90 +1,185 @@
 """The process in which a user's function runs. Nothing that it says is believed unchecked.
 
-Its folder has the request. It adds the file `started` when the call begins, and then `answer`.
+It reads a request, and tells what the function is. With `keywords` in the request, it then calls
+the function and sends each answer.
 """
 
-import base64
-import importlib
 import inspect
 import json
+import math
 import os
-import pickle
 import sys
+import time
 import traceback
-import types
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from coco.errors import InputError
+from coco.experiments.function_identity import parts_of
+from coco.experiments.messages import send_note, send_solution
 from coco.experiments.preloading import preload
+from coco.experiments.shipping import load
 from coco.formats.instances import read
+from coco.instance import Instance
+from coco.result import Result
 from coco.solution import Solution
 
-
-def load(details: dict[str, Any]) -> Any:
-    if "pickle" in details:
-        return pickle.loads(base64.b64decode(details["pickle"]))
-    if "module" in details:
-        sys.path.append(os.getcwd())
-        module = importlib.import_module(details["module"])
-    else:  # the source as it was when the bench began, which another machine may not have
-        path = Path(details["file"])
-        sys.path.insert(0, str(path.parent))
-        module = types.ModuleType(path.stem if path.stem not in sys.modules else "user_solver")
-        module.__file__, sys.modules[module.__name__] = str(path), module
-        exec(compile(base64.b64decode(details["source"]), path, "exec"), vars(module))
-    return getattr(module, details["name"])
+MOST_WARNINGS = 10  # of one run
 
 
-def arrays_of(answer: Any) -> dict[str, Any]:
+class Caller:
+    def __init__(self, channel: BinaryIO) -> None:
+        self.channel, self.started, self.excused = channel, time.perf_counter(), 0.0
+
+    def clock(self) -> float:
+        """The solver's own seconds: without those in which we sent its answers."""
+        return time.perf_counter() - self.started - self.excused
+
+    def serve(self, request: dict[str, Any]) -> dict[str, Any]:
+        """Returns the facts for the last note."""
+        function = load(request["details"], Path(request["folder"]))
+        accepted = _parameters(function)
+        parts = parts_of(function, request["details"].get("sources", {}))
+        inner = function.func if isinstance(function, partial) else function
+        yields = any(map(inspect.isgeneratorfunction, (inner, type(inner).__call__)))
+        about = {"parts": parts, "misfit": _misfit(function), "yields": yields}
+        send_note(self.channel, 0, about=about | {"counts": "max_iterations" in accepted})
+        if "keywords" not in request:
+            return {}
+        instance, keywords, extras = (
+            read(request["path"]),
+            request["keywords"],
+            request["extras"],
+        )
+        iterations = request["max_iterations"]
+        offered = extras | ({"max_iterations": iterations} if iterations else {})
+        keywords |= {name: value for name, value in offered.items() if name in accepted}
+        preload(is_front=bool(extras))
+        send_note(self.channel, 0, started=True)
+        self.started = time.perf_counter()
+        answer = function(instance, **keywords)
+        if extras:
+            for solution in getattr(answer, "solutions", answer):
+                send_solution(self.channel, 0, *arrays_of(solution, instance))
+            return {}
+        if not isinstance(answer, Iterator):
+            self.send(answer, instance)
+            return _facts(answer)
+        send_note(self.channel, self.clock(), yields=True)
+        most = math.inf if "max_iterations" in keywords else iterations or math.inf
+        return self.follow(answer, instance, keywords["time_limit"], most)
+
+    def follow(
+        self, answers: Iterator[Any], instance: Instance, seconds: float, most: float
+    ) -> dict[str, Any]:
+        count = 0
+        try:
+            while count < most and self.clock() < seconds:
+                self.send(next(answers), instance)
+                count += 1
+        except StopIteration as end:
+            if end.value is not None:
+                self.send(end.value, instance)
+        facts = {"iterations": count, "runtime": self.clock()}
+        with suppress(RuntimeError):  # it yields again
+            getattr(answers, "close", lambda: None)()
+        return facts
+
+    def send(self, answer: Any, instance: Instance) -> None:
+        seconds = self.clock()
+        try:
+            send_solution(self.channel, seconds, *arrays_of(answer, instance))
+        except InputError as error:
+            send_note(self.channel, seconds, refused=str(error))
+        self.excused += self.clock() - seconds
+
+
+def arrays_of(answer: Any, instance: Instance) -> tuple[Any, Any]:
     solution = getattr(answer, "solution", answer)
     if isinstance(solution, tuple | list) and len(solution) == 2:
-        solution = Solution(*solution)
+        tour, plan = solution
+        if _is_list_of(tour, "i") and _is_list_of(plan, "b"):  # the quick way
+            return tour, plan
+        if _looks_swapped(tour, plan, instance):
+            raise InputError("it gave (plan, tour); the order is (tour, plan)")
+        solution = Solution(tour, plan)
     if not isinstance(solution, Solution):
         kinds = "a Solution, a Result or (tour, plan)"
         raise InputError(f"it returned {type(answer).__name__}, not {kinds}")
-    claim = getattr(answer, "gain", None)
-    return {
-        "tour": solution.tour.tolist(),
-        "plan": np.packbits(solution.plan).tobytes().hex(),
-        "items": len(solution.plan),
-        "claim": None if claim is None else float(claim),
-    }
+    return solution.tour, solution.plan
 
 
-def solve(request: dict[str, Any], folder: Path) -> list[dict[str, Any]]:
-    function, instance = load(request["details"]), read(request["path"])
-    keywords = request["keywords"]
-    if extras := request["extras"]:  # a function for fronts need not take them
-        accepted = inspect.signature(function).parameters
-        keywords |= {name: value for name, value in extras.items() if name in accepted}
-    preload(keywords["time_limit"], bool(extras))
-    (folder / "started").touch()
-    answer = function(instance, **keywords)
-    return [*map(arrays_of, getattr(answer, "solutions", answer) if extras else [answer])]
+def _looks_swapped(tour: Any, plan: Any, instance: Instance) -> bool:
+    with suppress(TypeError, ValueError):
+        is_tour = 2 < len(plan) <= len(instance.coordinates) and len(set(plan)) == len(plan)
+        return is_tour and len(tour) == len(instance.profits) and bool(np.isin(tour, (0, 1)).all())
+    return False
+
+
+def _is_list_of(values: Any, kind: str) -> bool:
+    return isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind == kind
+
+
+def _facts(answer: Any) -> dict[str, Any]:
+    facts: dict[str, Any] = {"claim": float(answer.gain)} if hasattr(answer, "gain") else {}
+    if isinstance(answer, Result):
+        facts["history"] = [[float(seconds), float(gain)] for seconds, gain in answer.history]
+        facts["iterations"] = int(answer.iterations)
+        facts["statistics"] = {str(name): int(count) for name, count in answer.statistics.items()}
+    return facts
+
+
+def _parameters(function: Any) -> list[str]:
+    """Those that are still free. What the user has bound stays as it is."""
+    with suppress(ValueError, TypeError):  # a compiled function may not show its signature
+        bound = getattr(function, "keywords", {}).keys() & {"max_iterations"}
+        return [name for name in inspect.signature(function).parameters if name not in bound]
+    return []
+
+
+def _misfit(function: Any) -> str:
+    try:
+        inspect.signature(function).bind_partial(None, time_limit=1, seed=1)
+    except TypeError as error:
+        return str(error)
+    except ValueError as error:  # from a partial, if it has an argument that does not exist
+        return str(error.__cause__ or "")
+    return ""
+
+
+def _described(error: BaseException) -> str:
+    ours = str(Path(__file__).parents[1])
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if not frame.filename.startswith((ours, "<frozen"))]
+    place = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {error}{place}"
 
 
 def main() -> None:
-    folder = Path(sys.stdin.read())
-    answer: dict[str, Any] = {}
-    with warnings.catch_warnings(record=True, action="default") as caught:
-        try:
-            answer["solutions"] = solve(json.loads((folder / "request").read_text()), folder)
-        except BaseException as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            ours = str(Path(inspect.getfile(Solution)).parent)
-            theirs = [frame for frame in frames if not frame.filename.startswith(ours)]
-            place = (
-                f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-            )
-            answer["error"] = f"{type(error).__name__}: {error}{place}"
-    answer["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught))
-    (folder / "draft").write_text(json.dumps(answer))
-    (folder / "draft").rename(folder / "answer")
+    caller = Caller(os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # what the function prints goes to its log
+    sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
+    heard: set[str] = set()
 
+    def pass_on(message: Warning | str, *_: object) -> None:
+        if len(heard) < MOST_WARNINGS and str(message) not in heard and os.getpid() == process:
+            heard.add(str(message))
+            send_note(caller.channel, 0, warning=str(message))
 
-if __name__ == "__main__":
-    main()
+    process, warnings.showwarning = os.getpid(), pass_on  # type: ignore[assignment]
+    warnings.simplefilter("default")
+    try:
+        facts = caller.serve(json.load(sys.stdin))
+    except BaseException as error:
+        facts = {"error": _described(error)}
+        traceback.print_exc()
+    seconds = facts.pop("runtime", caller.clock())
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()
+    send_note(caller.channel, seconds, ended=facts)

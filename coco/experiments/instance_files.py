@@ -4,21 +4,28 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, count
 from pathlib import Path
 
 from coco.errors import InputError, located
+from coco.formats.ttp_writer import write_instance
+from coco.instance import Instance
+from coco.model import checksums
 from coco.support.files import PathLike, is_stream
 
+LONGEST_NAME = 60  # characters, so that it can name a folder
 INSTANCE_FILE = re.compile(r"[^.].*\.ttp(\.gz|\.xz)?", re.IGNORECASE)
 EXTENSIONS = re.compile(r"(?<=[^.])(\.ttp|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE)
 
 
-def find_instances(paths: Iterable[PathLike]) -> dict[str, Path]:
-    """By name: the file's, without its usual extensions."""
+def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dict[str, Path]:
+    """By name: the file's, without its usual extensions. An `Instance` is saved in `scratch`."""
     found: dict[str, Path] = {}
-    for source in paths:
+    for source in sources:
+        if isinstance(source, Instance):
+            source = _saved(source, scratch)
         if not isinstance(source, str | os.PathLike):
-            raise InputError(f"expected the path of an instance, not {type(source).__name__}")
+            raise InputError(f"expected an Instance or its path, not {type(source).__name__}")
         if is_stream(source):
             raise InputError(located(source, None, "each run reads its instance, so save it first"))
         files = [given := Path(source)]
@@ -33,6 +40,19 @@ def find_instances(paths: Iterable[PathLike]) -> dict[str, Path]:
     if not found:
         raise InputError("name at least one instance")
     return found
+
+
+def _saved(instance: Instance, scratch: Path) -> Path:
+    """Under its name in the suite, or else its own. Namesakes are numbered in their order."""
+    own = checksums.checksum(instance)
+    known = (name for name, other in checksums.known_checksums().items() if other == own)
+    name = next(
+        known, re.sub(r"^\.|[^\w .,=+()-]", "_", instance.name)[:LONGEST_NAME] or "instance"
+    )
+    names = chain([name], (f"{name}-{number}" for number in count(2)))
+    path = next(path for one in names if not (path := scratch / f"{one}.ttp").exists())
+    write_instance(instance, path)
+    return path
 
 
 def _files_below(folder: Path, seen: set[Path]) -> Iterator[Path]:

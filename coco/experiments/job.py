@@ -9,15 +9,18 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from coco._version import __version__
+from coco._version import __version__, commit
 from coco.experiments.contenders import Contender
+from coco.experiments.labels import now_text
 from coco.experiments.store import Run
 from coco.support.processes import last_words, start_script
 
-Outcome = tuple[Run, str]  # and the text of its solution
+Outcome = tuple[Run, str, str]  # and the texts of its solution and of its log
+LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "elkai": "elkai", "moocore": "moocore"}
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,17 @@ class Job:
     settings: dict[str, Any]  # the experiment's
     kill_after: float | None = None
 
+    @property
+    def budget(self) -> dict[str, Any]:
+        return self.contender.budget(self.settings)
+
     def row(self, **results: Any) -> Run:
-        return Run(self.name, self.contender.label, self.seed, __version__, machine(), **results)
+        return Run(self.name, self.contender.label, self.seed, "", "", **self.budget, **results)
+
+    def stamped(self, row: Run) -> Run:
+        """With what made it. Call this on the machine that did."""
+        made = {"commit": commit(), "date": now_text(), "identity": self.contender.identity}
+        return replace(row, version=__version__, machine=machine(), libraries=libraries(), **made)  # type: ignore[arg-type]
 
 
 def execute(
@@ -41,18 +53,18 @@ def execute(
         on_start(child)
         answer, _ = child.communicate(json.dumps(asdict(job)).encode())
         if child.returncode:
-            return job.row(error=last_words(child, errors)), ""
-    row, solution = json.loads(answer)
-    return Run(**row), solution
+            return job.stamped(job.row(error=last_words(child, errors))), "", ""
+    row, solution, log = json.loads(answer)
+    return job.stamped(Run(**row)), solution, log
 
 
 def execute_on_copy(job: Job, packed: bytes) -> Outcome:
     """For a machine that cannot see the instance's file. A program gets its name and its bytes."""
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, Path(job.path).name)).write_bytes(gzip.decompress(packed))
-        row, solution = execute(replace(job, path=str(copy)))
+        row, solution, log = execute(replace(job, path=str(copy)))
     error, warning = (text.replace(str(copy), job.path) for text in (row.error, row.warning))
-    return replace(row, error=error, warning=warning), solution
+    return replace(row, error=error, warning=warning), solution, log
 
 
 def machine() -> str:
@@ -60,3 +72,14 @@ def machine() -> str:
     with suppress(OSError, StopIteration), open("/proc/cpuinfo") as lines:
         processor = next(line for line in lines if "model name" in line).partition(":")[2].strip()
     return f"{platform.node()} ({processor}, {os.cpu_count()} CPUs)"
+
+
+@cache
+def libraries() -> str:
+    from importlib.metadata import PackageNotFoundError, version
+
+    found = [f"Python {platform.python_version()}"]
+    for package, name in LIBRARIES.items():
+        with suppress(PackageNotFoundError):
+            found.append(f"{name} {version(package)}")
+    return ", ".join(found)

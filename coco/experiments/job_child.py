@@ -6,16 +6,21 @@ Our solvers run here. Others run in a further process, so that they cannot touch
 import json
 import math
 import sys
+import traceback
 import warnings
 from dataclasses import asdict, replace
 from typing import Any
 
-from coco.errors import InfeasibleError
+from coco.errors import InfeasibleError, InputError
+from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure
 from coco.experiments.competition import task_of
-from coco.experiments.contenders import OURS, Contender
-from coco.experiments.foreign import Answer, Call, Failure, ask
-from coco.experiments.job import Job, Outcome
+from coco.experiments.contenders import FUNCTION, OURS, Contender
+from coco.experiments.function_runs import FunctionRun
+from coco.experiments.job import Job
+from coco.experiments.logs import Log
 from coco.experiments.preloading import preload
+from coco.experiments.program_runs import ProgramRun
+from coco.experiments.store import Run
 from coco.formats.front_files import solution_bytes
 from coco.formats.instances import read
 from coco.front_runner import front
@@ -23,48 +28,48 @@ from coco.fronts.archive import objectives, point_of
 from coco.fronts.hypervolume import choose, undominated
 from coco.fronts.settings import DEFAULT_SIZE
 from coco.instance import Instance
+from coco.model.cautions import road_warning
 from coco.runner import run
 from coco.solution import measure, solution_text
 
 # Past what `run` promises, a run is marked as an overrun.
-OVERRUN_SHARE, OVERRUN_SECONDS = 0.02, 0.3
+OVERRUN_SECONDS = 0.3
 # By default, another's solver counts as hung after this many times its limit, and these seconds.
 HANG_FACTOR, HANG_SECONDS = 2, 5.0
-CLAIM_ROUNDING = 1e-6
+
+Row = tuple[Run, str]  # and the text of its solution
 
 
-def solve_with_ours(job: Job) -> Outcome:
-    options = job.settings | job.contender.details
-    preload(options["time_limit"], is_front=False)
-    result = run(job.path, seed=job.seed, **options)
+def solve_with_ours(job: Job, log: Log) -> Row:
+    preload(is_front=False)
+    result = run(job.path, seed=job.seed, **job.contender.details, **job.budget)
     names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
     results = {name: getattr(result, name) for name in names}
     return job.row(cities=len(result.solution.tour), **results), solution_text(result.solution)
 
 
-def solve_with_theirs(job: Job) -> Outcome:
-    answer = _ask(job, instance := read(job.path), {})
+def solve_with_theirs(job: Job, log: Log) -> Row:
+    answer = _ask(job, instance := read(job.path), {}, log)
     (solution,) = answer.solutions
-    gain = measure(instance, solution).gain
-    if answer.claim is not None and not math.isclose(answer.claim, gain, rel_tol=CLAIM_ROUNDING):
-        warnings.warn(f"it claims a gain of {answer.claim:.10g}, not {gain:.10g}", stacklevel=1)
-    history = [[answer.runtime, gain]]
-    row = job.row(gain=gain, runtime=answer.runtime, cities=len(solution.tour), history=history)
+    if message := road_warning(instance, [solution.tour]):
+        warnings.warn(message, stacklevel=1)
+    gain, cities = measure(instance, solution).gain, len(instance.coordinates)
+    row = job.row(gain=gain, runtime=answer.runtime, cities=cities, **answer.facts)
     return row, solution_text(solution)
 
 
-def find_front(job: Job) -> Outcome:
+def find_front(job: Job, log: Log) -> Row:
     instance, settings = read(job.path), job.settings
     task = None if settings["max_time"] else task_of(instance)
     size = settings["size"] or (task.size if task else DEFAULT_SIZE)
     max_time = task.box.nadir_time if task else settings["max_time"]
     if job.contender.kind == OURS:
-        options = {n: (settings | job.contender.details)[n] for n in ("time_limit", "workers")}
-        preload(options["time_limit"], is_front=True)
+        options = {name: job.budget[name] for name in ("time_limit", "workers")}
+        preload(is_front=True)
         found = front(instance, size, max_time, seed=job.seed, **options)
         points, runtime = list(found._points), found.runtime
     else:
-        answer = _ask(job, instance, {"size": size, "max_time": max_time})
+        answer = _ask(job, instance, {"size": size, "max_time": max_time}, log)
         if not answer.solutions:
             raise Failure("its front is empty")
         points, runtime = [point_of(instance, one) for one in answer.solutions], answer.runtime
@@ -82,22 +87,25 @@ def find_front(job: Job) -> Outcome:
     return row, b"".join(solution_bytes(point.tour, point.plan(items)) for point in points).decode()
 
 
-def _ask(job: Job, instance: Instance, extras: dict[str, Any]) -> Answer:
-    limit = job.settings["time_limit"]
+def _ask(job: Job, instance: Instance, extras: dict[str, Any], log: Log) -> Answer:
+    limit, iterations = job.budget["time_limit"] or math.inf, job.budget["max_iterations"]
     kill_after = job.kill_after or HANG_FACTOR * limit + HANG_SECONDS
-    return ask(Call(job.contender, job.path, job.seed, limit, kill_after, extras), instance)
+    call = Call(job.contender, job.path, job.seed, limit, iterations, kill_after, extras, log)
+    return (FunctionRun if job.contender.kind == FUNCTION else ProgramRun)(call, instance).answer()
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job, log: Log) -> Row:
     way = solve_with_ours if job.contender.kind == OURS else solve_with_theirs
     try:
-        row, text = (find_front if job.settings.get("front") else way)(job)
+        row, text = (find_front if job.settings.get("front") else way)(job, log)
     except InfeasibleError as error:
         return job.row(error=f"infeasible: {error}"), ""
     except Exception as error:
+        if not isinstance(error, InputError | Failure | OSError):
+            log.add(traceback.format_exc().encode())
         return job.row(error=str(error) or type(error).__name__), ""
-    limit = job.contender.details.get("time_limit", job.settings["time_limit"]) or math.inf
-    is_late = (row.runtime or 0) > limit * (1 + OVERRUN_SHARE) + OVERRUN_SECONDS
+    limit = job.budget["time_limit"] or math.inf
+    is_late = (row.runtime or 0) > limit * (1 + LATE_SHARE) + OVERRUN_SECONDS
     return replace(row, overrun=is_late), text
 
 
@@ -106,9 +114,9 @@ def main() -> None:
     job = Job(**fields | {"contender": Contender(**fields["contender"])})
     with warnings.catch_warnings(record=True, action="always") as caught:
         warnings.simplefilter("ignore", ResourceWarning)
-        row, solution = solve(job)
+        row, solution = solve(job, log := Log())
     messages = dict.fromkeys(" ".join(str(warning.message).splitlines()) for warning in caught)
-    json.dump([asdict(replace(row, warning="\n".join(messages))), solution], sys.stdout)
+    json.dump([asdict(replace(row, warning="\n".join(messages))), solution, log.text()], sys.stdout)
 
 
 if __name__ == "__main__":

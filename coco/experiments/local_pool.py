@@ -2,16 +2,17 @@
 
 import subprocess
 import weakref
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, wait
 
 from coco.experiments.job import Job, Outcome, execute
 from coco.running.cpus import available_cpus
+from coco.support.background import in_background
 
 
 class LocalPool:
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or available_cpus()
-        self._threads = ThreadPoolExecutor(self._jobs)
+        self._futures: weakref.WeakSet[Future[Outcome]] = weakref.WeakSet()
         self._children: weakref.WeakSet[subprocess.Popen[bytes]] = weakref.WeakSet()
         self._is_closed = False
 
@@ -19,7 +20,8 @@ class LocalPool:
         return self._jobs
 
     def submit(self, job: Job) -> Future[Outcome]:
-        return self._threads.submit(execute, job, self._adopt)
+        self._futures.add(future := in_background(lambda: execute(job, self._adopt)))
+        return future
 
     def has_lost(self, future: Future[Outcome]) -> bool:
         return False
@@ -28,7 +30,7 @@ class LocalPool:
         self._is_closed = True
         for child in list(self._children):
             child.terminate()  # so that it can kill what it started
-        self._threads.shutdown(cancel_futures=True)
+        wait(list(self._futures))
 
     def _adopt(self, child: subprocess.Popen[bytes]) -> None:
         self._children.add(child)

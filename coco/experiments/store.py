@@ -7,23 +7,23 @@ import fcntl
 import json
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin
 
 from coco.errors import InputError, located
-from coco.experiments.contenders import FUNCTION, Contender
 from coco.formats.spreadsheets import csv_text
+from coco.fronts.hypervolume import box_around
+from coco.result import sources_of
 from coco.support.display import html_rows
 from coco.support.files import PathLike, write_atomically
 
 FORMAT = 1
 MANIFEST = "experiment.json"
-# The first release did not write these.
-LATER_FIELDS: dict[str, Any] = {"warning": "", "overrun": False, "hypervolume": None, "front": None}
+FIRST_FIELDS = 13  # of a run, which every release wrote
 UNSAFE_IN_NAMES = re.compile(r"^\.|[^\w .,=+()-]")
 COLUMNS = (
     "instance",
@@ -40,12 +40,50 @@ COLUMNS = (
     "warning",
     "overrun",
     "hypervolume",
+    "commit",
+    "identity",
+    "date",
+    "libraries",
+    "time_limit",
+    "max_iterations",
+    "workers",
+    "neighbours",
+    "start_tours",
 )
 
 
 @dataclass(frozen=True)
 class Run:
-    """One row of an experiment. A failed run has an `error` and no `gain`."""
+    """One row of an experiment: what a solver reached on an instance with a seed.
+
+    Attributes:
+        instance: The instance's name.
+        algorithm: The solver's label.
+        seed: The run's seed.
+        version: Our version.
+        machine: The host, its processor and its number of CPUs.
+        gain: The exact objective, or None for a failed run and for a front.
+        runtime: Seconds.
+        iterations: Those that the solver made, if it tells.
+        optimal: Whether a solver of ours proved that.
+        cities: The number of cities.
+        error: Why the run failed, or nothing.
+        statistics: The solver's counts, as in `Result`.
+        history: [seconds, gain] for each improvement.
+        warning: The run's warnings, one to a line.
+        overrun: Whether it took longer than its limit, plus 2%, plus 0.3 s.
+        hypervolume: Of a front on one of the competition's instances. Elsewhere it depends on the
+            rivals, so only `runs.csv`, `to_pandas` and the report have it.
+        front: [time, profit] for each solution of a front.
+        commit: The commit that we were built from, if it is known.
+        identity: A digest of all that decides the solver's behaviour.
+        date: When the run ended, in UTC.
+        libraries: The versions of Python and of the main libraries.
+        time_limit: The seconds that this solver had, or None.
+        max_iterations: The iterations that it had, or None if it counts none.
+        workers: Its threads. It is 0 in rows of 0.1.0, which lack all from `commit` on.
+        history_verified: False if the history is what a user's function reported.
+    """
 
     instance: str
     algorithm: str
@@ -60,16 +98,25 @@ class Run:
     error: str = ""
     statistics: dict[str, int] = field(default_factory=dict, repr=False)
     history: list[list[float]] = field(default_factory=list, repr=False)
-    warning: str = ""  # all that the run gave, one to a line
-    overrun: bool = False  # it took longer than its limit, plus 2%, plus 0.3 s
-    # A run for a front has no gain, but its (time, profit) points. On the competition's instances
-    # it has the competition's hypervolume. Elsewhere that depends on its rivals: see `report`.
+    warning: str = ""
+    overrun: bool = False
     hypervolume: float | None = None
     front: list[list[float]] | None = field(default=None, repr=False)
+    commit: str = field(default="", repr=False)
+    identity: str = field(default="", repr=False)
+    date: str = field(default="", repr=False)
+    libraries: str = field(default="", repr=False)
+    time_limit: float | None = field(default=None, repr=False)
+    max_iterations: int | None = field(default=None, repr=False)
+    workers: int = field(default=0, repr=False)
+    history_verified: bool = field(default=True, repr=False)
 
 
 class Runs(list[Run]):
-    """A list of `Run`."""
+    """A list of `Run`, which `report` and the pictures take as they would its folder."""
+
+    _folder = ""
+    _manifest: dict[str, Any] | None = None
 
     def to_pandas(self) -> Any:
         """One row per run. It needs pandas, which we do not install."""
@@ -77,11 +124,30 @@ class Runs(list[Run]):
             import pandas
         except ImportError:
             raise ImportError("to_pandas needs pandas: pip install pandas") from None
-        return pandas.DataFrame(map(vars, self), columns=[column.name for column in fields(Run)])
+        columns = [column.name for column in fields(Run)]
+        rows = [[getattr(run, name) for name in columns] for run in self._scored()]
+        return pandas.DataFrame(rows, columns=columns)
+
+    def _scored(self) -> list[Run]:
+        return with_hypervolumes(self, (self._manifest or {}).get("settings", {}).get("max_time"))
 
     def _repr_html_(self) -> str:
         columns = ("instance", "algorithm", "seed", "gain", "runtime", "error")
         return html_rows(columns, [[getattr(run, name) for name in columns] for run in self])
+
+
+def with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
+    """A front that lacks the competition's gets its share of the box that all rivals span."""
+    points: dict[str, list[list[float]]] = {}
+    for run in runs:
+        points.setdefault(run.instance, []).extend(run.front or [])
+    boxes = {name: box_around(found, max_time) for name, found in points.items() if found}
+    return [
+        replace(run, hypervolume=boxes[run.instance].share_of(*zip(*run.front, strict=True)))
+        if run.front and run.hypervolume is None
+        else run
+        for run in runs
+    ]
 
 
 class Folder:
@@ -100,18 +166,19 @@ class Folder:
         return manifest
 
     def runs(self) -> Runs:
-        self.manifest()
-        runs = map(read_run, self.path.glob("runs/*/[!.]*.json"))
-        return Runs(sorted(runs, key=lambda run: (run.instance, run.algorithm, run.seed)))
+        manifest, found = self.manifest(), map(read_run, self.path.glob("runs/*/[!.]*.json"))
+        runs = Runs(sorted(found, key=lambda run: (run.instance, run.algorithm, run.seed)))
+        runs._folder, runs._manifest = str(self.path), manifest
+        return runs
 
     @contextmanager
     def opened(
-        self,
-        settings: dict[str, Any],
-        checksums: dict[str, str],
-        contenders: Sequence[Contender] = (),
-    ) -> Iterator[None]:
-        """Create the folder or check that it holds the same experiment, and keep others out."""
+        self, settings: dict[str, Any], checksums: dict[str, str]
+    ) -> Iterator[dict[str, Any]]:
+        """Create the folder or check that it holds the same experiment, and keep others out.
+
+        It gives the manifest with these instances added, for `write_manifest`.
+        """
         self.path.mkdir(parents=True, exist_ok=True)
         is_new = not (self.path / MANIFEST).exists()
         if is_new and any((self.path / name).exists() for name in ("runs", "runs.csv")):
@@ -130,41 +197,41 @@ class Folder:
                 )
                 warnings.warn(located(self.path, None, cause), stacklevel=2)
             known = self._known_instances(settings, checksums)
-            manifest = {"settings": settings, "instances": known | checksums}
-            _dump(self.path / MANIFEST, manifest | {"algorithms": self._definitions(contenders)})
-            yield
+            if is_new:
+                self.write_manifest({"settings": settings, "instances": {}})
+            yield self.manifest() | {"instances": known | checksums}
 
-    def save(self, run: Run, solution: str) -> None:
-        folder = self.path / "runs" / run.instance
-        folder.mkdir(parents=True, exist_ok=True)
-        stem = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}"
+    def write_manifest(self, manifest: dict[str, Any]) -> None:
+        _dump(self.path / MANIFEST, manifest)
+
+    def save(self, run: Run, solution: str, log: str = "") -> None:
+        stem = self._stem(run)
+        Path(stem).parent.mkdir(parents=True, exist_ok=True)
         if solution:
-            write_atomically(folder / f"{stem}.{'x' if run.front else 'sol'}", solution)
-        _dump(folder / f"{stem}.json", asdict(run))
+            write_atomically(f"{stem}.{'x' if run.front else 'sol'}", solution)
+        if log:
+            write_atomically(f"{stem}.log", log)
+        else:  # of an earlier try
+            Path(f"{stem}.log").unlink(missing_ok=True)
+        _dump(Path(f"{stem}.json"), asdict(run))
 
-    def write_table(self, runs: list[Run]) -> None:
-        values = ({**vars(run), "format": FORMAT} for run in runs)
-        rows = [[run[column] for column in COLUMNS] for run in values]
+    def forget(self, run: Run) -> None:
+        for suffix in ("json", "sol", "x", "log"):
+            Path(f"{self._stem(run)}.{suffix}").unlink(missing_ok=True)
+
+    def log_of(self, run: Run) -> Path:
+        return Path(f"{self._stem(run)}.log")
+
+    def write_table(self, runs: Runs) -> None:
+        values = (
+            vars(run) | sources_of(run.statistics) | {"format": FORMAT} for run in runs._scored()
+        )
+        rows = [[run.get(column) for column in COLUMNS] for run in values]
         write_atomically(self.path / "runs.csv", csv_text(COLUMNS, rows))
 
-    def _definitions(self, contenders: Sequence[Contender]) -> dict[str, str]:
-        """By label. A label that has results keeps its meaning."""
-        if not (self.path / MANIFEST).exists():
-            return {one.label: one.definition for one in contenders}
-        known: dict[str, str] = dict(self.manifest().get("algorithms") or {})
-        solved = {run.algorithm for run in self.runs() if not run.error}
-        for one in contenders:
-            before = known.get(one.label, one.label)  # the first release had only our own names
-            if one.label in solved and before != one.definition:
-                if one.kind != FUNCTION or one.label not in known:
-                    cause = f"its runs of {one.label} were made with {before}; choose another label"
-                    raise InputError(located(self.path, None, cause))
-                cause = f"the code of {one.label} has changed, and its earlier runs are kept"
-                warnings.warn(
-                    located(self.path, None, f"{cause}; a new label runs it anew"), stacklevel=2
-                )
-            known[one.label] = one.definition
-        return known
+    def _stem(self, run: Run) -> str:
+        name = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}"
+        return str(self.path / "runs" / run.instance / name)
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -189,8 +256,8 @@ class Folder:
 
 
 def read_run(path: Path) -> Run:
-    stored = LATER_FIELDS | _load(path)
-    values = {}
+    stored = {column.name: column.default for column in fields(Run)[FIRST_FIELDS:]} | _load(path)
+    values: dict[str, Any] = {}
     for column in fields(Run):
         kind: Any = column.type
         options = get_args(kind) if isinstance(kind, UnionType) else [kind]

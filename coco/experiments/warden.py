@@ -1,23 +1,25 @@
 """Running a solver that is not ours: it may crash, hang, or leave children behind."""
 
 import ctypes
+import fcntl
 import os
+import selectors
 import signal
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import IO
 
 import psutil
 
-WATCH_SECONDS = 0.01
-LOADING_SECONDS = 120.0  # for a function's imports, before its clock starts
+WATCH_SECONDS = 0.005
+PIPE_BYTES = 1 << 20  # so that a solver seldom waits for us to read
+READ_BYTES = 1 << 16
+MOST_LAST_READS = 2 * PIPE_BYTES // READ_BYTES  # since a solver's children may write on for ever
 PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
 
-
-class Hang(Exception):
-    pass
+Sink = Callable[[bytes], None]
 
 
 class Warden:
@@ -31,10 +33,12 @@ class Warden:
             system.prctl(PR_SET_PDEATHSIG, int(signal.SIGTERM))  # not SIGKILL: we must clean up
             system.prctl(PR_SET_CHILD_SUBREAPER, 1)  # orphans become ours, even in new sessions
         self._groups: list[int] = []
+        self._pipes = selectors.DefaultSelector()
         return self
 
     def __exit__(self, *_: object) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        self._pipes.close()
         family = psutil.Process().children(recursive=True)
         for group in self._groups:
             with suppress(ProcessLookupError, PermissionError):
@@ -47,31 +51,29 @@ class Warden:
             if not (family := psutil.Process().children(recursive=True)):
                 return
 
-    def watch(
-        self,
-        process: subprocess.Popen[bytes],
-        kill_after: float,
-        has_started: Callable[[], bool],
-        has_answered: Callable[[], bool],
-    ) -> float:
-        """Wait for the leader of a new session, and return the seconds that it took."""
+    def adopt(self, process: subprocess.Popen[bytes], output: Sink, errors: Sink) -> None:
+        """The leader of a new session, and what takes the bytes of its two pipes."""
         self._groups.append(process.pid)
-        self._wait(process, has_started, LOADING_SECONDS, "it was still loading")
-        started = time.monotonic()
-        self._wait(process, has_answered, kill_after, "it hung")
-        return time.monotonic() - started
+        pipe: IO[bytes] | None
+        for pipe, sink in ((process.stdout, output), (process.stderr, errors)):
+            assert pipe
+            with suppress(OSError, AttributeError):  # only Linux can
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+            self._pipes.register(pipe, selectors.EVENT_READ, sink)
 
-    def _wait(
-        self,
-        process: subprocess.Popen[bytes],
-        is_done: Callable[[], bool],
-        limit: float,
-        fault: str,
-    ) -> None:
-        deadline = time.monotonic() + limit
-        while not is_done() and process.poll() is None:
-            if os.getppid() != self._parent:
-                sys.exit(1)
-            if time.monotonic() > deadline:
-                raise Hang(f"{fault}, and was killed after {limit:g} s")
-            time.sleep(WATCH_SECONDS)
+    def listen(self, seconds: float = WATCH_SECONDS) -> bool:
+        """Pass on what comes within that time, and say whether anything did."""
+        if os.getppid() != self._parent:
+            sys.exit(1)
+        events = self._pipes.select(seconds)
+        for key, _ in events:
+            if data := os.read(key.fd, READ_BYTES):
+                key.data(data)
+            else:
+                self._pipes.unregister(key.fileobj)
+        return bool(events)
+
+    def drain(self) -> None:
+        for _ in range(MOST_LAST_READS):
+            if not self.listen(0):
+                return

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -67,7 +68,16 @@ def read_values(path: PathLike) -> tuple[Floats, Floats]:
         digits.append([_last_digit(word) for word in words])
     if not values:
         raise InputError(located(path, None, "the file has no times and profits"))
-    return np.array(values), np.array(digits)
+    return without_negation(np.array(values), path), np.array(digits)
+
+
+def without_negation(points: Floats, source: object) -> Floats:
+    """Libraries that only minimise, such as pymoo, store each profit as its negative."""
+    if points[:, 1].max() > 0 or points[:, 1].min() == 0:
+        return points
+    cause = "no profit is positive, so they are taken to be negated, as for a minimiser"
+    warnings.warn(located(source, None, cause), stacklevel=3)
+    return points * [1, -1] + 0.0
 
 
 def _words(line: str) -> list[str]:

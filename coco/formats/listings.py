@@ -55,11 +55,29 @@ class Lister:
         if not self._is_plain and TOUR_LABEL.search(self.text):
             return self._labelled()
         found = self._bracketed() if "[" in self.text or "(" in self.text else self._bare()
+        if self._has_wrapped_plan(found):
+            numbers = np.concatenate([one.numbers.astype(np.int64) for one in found[1:]])
+            return [found[0], Listing(found[1].line, numbers)]
         if len(found) > 1 and len(found) % 2:
             line = self.text.split("\n")[found[-1].line - 1]
             cause = f"{excerpt(line)} follows the picked items"
             raise InputError(located(self.path, found[-1].line, cause))
         return found
+
+    def _has_wrapped_plan(self, found: list[Listing]) -> bool:
+        """A whole tour, and then its items one to a line, or on lines too short for a tour."""
+        if (
+            len(found) < 3
+            or len(found[0].numbers) < self.cities
+            or any(one.form for one in found[1:])
+        ):
+            return False
+        *widths, last = (len(one.numbers) for one in found[1:])
+        is_unbroken = found[-1].line - found[1].line == len(found) - 2
+        is_short = widths[0] < self.cities - 1 or widths[0] == 1 < self.cities
+        is_bits = all(one.numbers.max(initial=0) <= 1 for one in found[1:]) and self.cities > 2
+        is_even = len({*widths}) == 1 and 0 < last <= widths[0]
+        return is_even and (is_short or is_bits) and (is_unbroken or widths[0] == 1)
 
     def _sections(self) -> list[Listing]:
         """TSPLIB's tour, and ttplab's plan: for each item, its city or 0."""

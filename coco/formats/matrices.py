@@ -41,3 +41,24 @@ def unfolded(numbers: Floats, layout: str, cities: int) -> Floats:
     matrix, is_given = np.zeros((cities, cities)), lower.T if is_upper else lower
     matrix[is_given] = matrix.T[is_given] = numbers
     return matrix
+
+
+def likelier_layout(numbers: Floats, layout: str, cities: int, widths: list[int]) -> str | None:
+    """The other triangle, if its diagonal or the `widths` of the first lines speak for it."""
+    if layout == FULL or cities < 3:
+        return None
+    is_upper, has_diagonal = TRIANGLES[layout]
+    other = next(name for name, kind in TRIANGLES.items() if kind == (not is_upper, has_diagonal))
+    rising = np.arange(1, cities + has_diagonal)  # the rows of a lower triangle
+    if has_diagonal:
+        lower, upper = (
+            numbers[np.cumsum(rising) - 1],
+            numbers[np.cumsum(rising[::-1]) - rising[::-1]],
+        )
+        ours, theirs = (upper, lower) if is_upper else (lower, upper)
+        if not np.ptp(ours):
+            return None
+        if not np.ptp(theirs):
+            return other
+    expected = (rising if is_upper else rising[::-1])[:3].tolist()
+    return other if widths[: len(expected)] == expected else None

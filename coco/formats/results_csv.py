@@ -5,6 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from unicodedata import normalize
 
@@ -15,6 +16,12 @@ from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.files import PathLike
 
 NEEDED_COLUMNS = ("instance", "algorithm", "gain")
+# What else people call them. Our own name comes first, and wins.
+OTHER_NAMES = {
+    "instance": ("instance name", "problem", "problem name", "dataset", "file", "filename"),
+    "algorithm": ("algorithm name", "algo", "alg", "solver", "method", "heuristic"),
+    "gain": ("score", "objective", "objective value", "obj", "fitness", "value", "result"),
+}
 LONGEST_TABLE = 1 << 28
 LINES_BEFORE_HEADER = 50
 NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
@@ -51,10 +58,15 @@ def read_results(path: PathLike) -> list[Row]:
     return found
 
 
+def has_header(path: PathLike) -> bool:
+    """Raises `InputError` if the start of the file names no such columns."""
+    with closing(read_blocks(path)) as blocks:
+        return bool(_header(path, next(blocks, "").splitlines()))
+
+
 def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str]]]:
     lines = io.StringIO(text.rstrip("\x1a\n ")).readlines()
-    start, delimiter, header = _header(path, lines)
-    places = [header.index(column) for column in NEEDED_COLUMNS]
+    start, delimiter, header, places = _header(path, lines)
     width = max(place for place, name in enumerate(header) if name) + 1
     reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
     try:
@@ -71,16 +83,29 @@ def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(located(path, start + 1 + reader.line_num, str(error))) from None
 
 
-def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str]]:
+def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str], list[int]]:
+    """Its line and delimiter, its names, and the places of the three that we need."""
     for number, line in enumerate(lines[:LINES_BEFORE_HEADER]):
         for delimiter in ",;\t|":
             names = [name.strip().strip("\"'").strip().lower() for name in line.split(delimiter)]
-            if all(column in names for column in NEEDED_COLUMNS):
-                if any(names.count(column) > 1 for column in NEEDED_COLUMNS):
-                    raise InputError(located(path, number + 1, "a column is named twice"))
-                return number, delimiter, names
+            found = [_places(column, names) for column in NEEDED_COLUMNS]
+            if not all(found):
+                continue
+            for column, places in zip(NEEDED_COLUMNS, found, strict=True):
+                if len(places) > 1:
+                    rivals = dict.fromkeys(names[place] for place in places)
+                    cause = f"{' and '.join(rivals)} could each be the {column}; name one {column}"
+                    cause = cause if len(rivals) > 1 else "a column is named twice"
+                    raise InputError(located(path, number + 1, cause))
+            return number, delimiter, names, [places[0] for places in found]
     cause = f"this is not a table of results: no line names the columns {', '.join(NEEDED_COLUMNS)}"
     raise InputError(located(path, None, cause))
+
+
+def _places(column: str, names: list[str]) -> list[int]:
+    plain = [name.replace("_", " ").replace("-", " ") for name in names]
+    own = [place for place, name in enumerate(plain) if name == column]
+    return own or [place for place, name in enumerate(plain) if name in OTHER_NAMES[column]]
 
 
 def _unguarded(cell: str) -> str:

@@ -13,6 +13,7 @@ from coco.formats.listings import Lister, Listing
 from coco.formats.plans import READINGS, read_plan
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.instance import Instance
+from coco.model.checks import whole_number
 from coco.solution import Solution, check_tour, measure
 from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike
@@ -33,23 +34,32 @@ class HasSolution(Protocol):
 class SolutionFile:
     """A path, with how to read its items. It is read once, as it may be a pipe."""
 
-    def __init__(self, path: PathLike, items: str | None = None) -> None:
+    def __init__(self, path: PathLike, items: str | None = None, number: int | None = None) -> None:
+        """`number` counts from 1, and chooses one of several solutions."""
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a solution file, not {type(path).__name__}")
         if items is not None and items not in READINGS:
             raise InputError(f"unknown items {items!r}; choose from {', '.join(READINGS)}")
         self.path, self.items = path, items
+        self.number = None if number is None else whole_number(number, "the solution's number", 1)
 
     def entries(self, instance: Instance, many: bool = False) -> list[list[Listing]]:
         """For each solution its tour, and its plan if it has one."""
-        size = len(instance.coordinates) + len(instance.profits)
-        limit = max(FREE_CHARACTERS + CHARACTERS_PER_NUMBER * size, MOST_CHARACTERS * many)
+        limit = max(longest_solution(instance), MOST_CHARACTERS * bool(many or self.number))
         text = read_text(self.path, read_blocks(self.path), limit, "a solution of this instance")
+        return self.entries_in(text, instance, many)
+
+    def entries_in(self, text: str, instance: Instance, many: bool = False) -> list[list[Listing]]:
         found = Lister(self.path, COLOUR_CODE.sub("", text), len(instance.coordinates)).listings()
-        if len(found) > 2 and not many:
-            cause = f"the file holds {len(found) // 2} solutions, and one is needed"
+        entries = [found[start : start + 2] for start in range(0, len(found), 2)]
+        if self.number and self.number > len(entries):
+            cause = f"there is no solution {self.number}: the file holds {len(entries)}"
+            raise InputError(located(self.path, None, cause))
+        if len(entries) > 1 and not many and not self.number:
+            cause = f"the file holds {len(entries)} solutions, and one is needed; choose it with "
+            cause += "--solution N, or with read_solution(..., number=N)"
             raise InputError(located(self.path, found[2].line, cause))
-        return [found[start : start + 2] for start in range(0, len(found), 2)]
+        return [entries[self.number - 1]] if self.number else entries
 
     def tour(self, listing: Listing, instance: Instance) -> Ints:
         """In any rotation."""
@@ -87,19 +97,44 @@ class SolutionFile:
             raise kind(located(self.path, line, str(error))) from None
 
 
+def longest_solution(instance: Instance) -> int:
+    """In characters."""
+    size = len(instance.coordinates) + len(instance.profits)
+    return FREE_CHARACTERS + CHARACTERS_PER_NUMBER * size
+
+
 SolutionSource = Solution | HasSolution | SolutionFile | PathLike
 TourSource = SolutionSource | ArrayLike
 
 
 def read_solution(
-    path: PathLike, instance: Instance | PathLike, *, items: str | None = None
+    path: PathLike,
+    instance: Instance | PathLike,
+    *,
+    items: str | None = None,
+    number: int | None = None,
 ) -> Solution:
-    """Read a solution file: the tour, then the picked items. docs/formats.md lists the forms.
+    """Read a solution file: the tour, and then the picked items.
 
-    `items` is "numbers", "indices" or "bits", for a file that could mean more than one of them.
-    A faulty tour or item list raises `InfeasibleError`. The capacity is left to `evaluate`.
+    Args:
+        path: A file in any of the forms that the manual lists under Formats.
+        instance: The instance that it solves, or its path.
+        items: "numbers", "indices" or "bits", for a file that could mean more than one of them.
+        number: Which solution to read from a file of several, counted from 1.
+
+    Returns:
+        The solution. Whether its items fit is left to `evaluate`.
+
+    Raises:
+        InfeasibleError: If the tour or the list of items is faulty.
+
+    Example:
+        >>> instance = coco.generate(5, 1)
+        >>> coco.Solution([0, 2, 1, 3, 4], [1, 0, 0, 0]).write("a.sol")
+        >>> coco.read_solution("a.sol", instance).tour.tolist()
+        [0, 2, 1, 3, 4]
     """
-    file, instance = SolutionFile(path, items), as_instance(instance)
+    file, instance = SolutionFile(path, items, number), as_instance(instance)
     return file.solution(file.entries(instance)[0], instance)
 
 

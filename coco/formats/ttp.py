@@ -1,6 +1,7 @@
 """The .ttp format of the benchmark suite: a header, a table of cities and a table of items."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -62,6 +63,8 @@ class TtpReader:
         self.values: dict[str, Any] = {}
         self.cities = Table("cities", "city", ("number", "x", "y"))
         self.items = Table("items", "item", ("number", "profit", "weight", "city"))
+        self.picture = Table("cities", "city", ("number", "x", "y"))  # TSPLIB's display data
+        self.first_widths: list[int] = []  # the counts of numbers on the matrix's first lines
         self.matrix = Table("distances", "distance", ())
         self.table: Table | None = None
         self.lines_read = self.characters_read = self.last_text_line = 0
@@ -71,16 +74,27 @@ class TtpReader:
         for text in batches:
             self.characters_read += len(text)
             while text:
+                if self.table is self.matrix and len(self.first_widths) < 3:
+                    widths = (
+                        len(COMMENT.split(line)[0].split()) for line in text.split("\n", 9)[:9]
+                    )
+                    self.first_widths += filter(None, widths)
                 text = self._add_line_by_line(self._add_clean_rows(text))
             self._check_growth()
+        if self.picture.title_line and not self.cities.title_line:
+            self.cities = self.picture
         self._check_complete()
         settings = {key: self.values[key] for key in KEYS if key not in ("cities", "items")}
         if self.matrix.title_line:
             numbers = np.concatenate([np.empty(0), *self.matrix.rows])
             self.matrix.rows.clear()
-            settings["distances"] = matrices.unfolded(
-                numbers, self.header.layout(), self.values["cities"]
-            )
+            layout, cities = self.header.layout(), self.values["cities"]
+            settings["distances"] = matrices.unfolded(numbers, layout, cities)
+            if likelier := matrices.likelier_layout(numbers, layout, cities, self.first_widths):
+                cause = (
+                    f"the rows look like {likelier}, but were read as {layout}, as the header says"
+                )
+                warnings.warn(located(self.path, self.matrix.title_line, cause), stacklevel=2)
         instance = build_instance(self.cities.array(), self.items.array(), settings, self._blame)
         self.header.warn_of_unknown_keys()
         return instance
@@ -131,7 +145,13 @@ class TtpReader:
         if not self.values:
             self.values = self.header.values(number)
             self.cities.expected, self.items.expected = self.values["cities"], self.values["items"]
-        tables = {"NODE": self.cities, "DISP": self.cities, "ITEM": self.items, "EDGE": self.matrix}
+            self.picture.expected = self.cities.expected
+        tables = {
+            "NODE": self.cities,
+            "DISP": self.picture,
+            "ITEM": self.items,
+            "EDGE": self.matrix,
+        }
         if title[:4] not in tables:
             raise self._error(number, f"an instance cannot have a {title}_SECTION")
         self.table = tables[title[:4]]
@@ -154,7 +174,7 @@ class TtpReader:
                 cause += "; separate values by spaces or tabs, not by commas or semicolons"
             elif len(words) < len(table.columns):
                 cause += "; the row is truncated"
-            elif table is self.cities and len(words) == len(self.items.columns):
+            elif table.noun == "city" and len(words) == len(self.items.columns):
                 cause += "; is the line ITEMS SECTION missing?"
             raise self._error(number, cause)
         try:
@@ -185,7 +205,8 @@ class TtpReader:
         table.count += len(rows)
 
     def _check_growth(self) -> None:
-        rows = self.cities.count + self.items.count + self.matrix.count // DISTANCES_PER_ROW
+        rows = self.cities.count + self.picture.count + self.items.count
+        rows += self.matrix.count // DISTANCES_PER_ROW
         if (
             self.characters_read > FREE_CHARACTERS + CHARACTERS_PER_ROW * rows
             or self.lines_read > FREE_LINES + LINES_PER_ROW * rows
@@ -206,7 +227,12 @@ class TtpReader:
             raise self.header.blame("distance_type", "EXPLICIT needs an EDGE_WEIGHT_SECTION")
         if is_explicit and not self.cities.title_line:
             self.cities.expected = 0
-        for table in (self.cities, self.matrix, self.items):
+        for table in (
+            self.cities,
+            self.matrix,
+            self.items,
+            *[self.picture] * bool(self.picture.title_line),
+        ):
             if table.count < table.expected:
                 cause = f"{self._promise(table)}, but the file lists {table.count} {table.name}"
                 if table is self.table or not table.title_line:

@@ -85,6 +85,9 @@ class Archive(BestSoFar):
             self._front = front_of(self.instance, points, self.max_time)
         return self._front
 
+    def tours(self) -> list[Ints]:
+        return [point.tour for point in self.chosen()]
+
     def status(self) -> str:
         front = self.savable()
         return f"{len(front)} solutions, hypervolume {figure(front.hypervolume)}"

@@ -9,6 +9,7 @@ from coco.fronts._choice import best_subset
 from coco.support.arrays import Bools, Floats, Ints
 
 MAXIMISE = [False, True]
+BEYOND = 0.1  # of the range of times, so that the slowest point counts too
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,13 @@ class Box:
     def share_of(self, times: ArrayLike, profits: ArrayLike) -> float:
         size = (self.nadir_time - self.ideal_time) * self.ideal_profit
         return hypervolume(times, profits, self.nadir_time) / size if size > 0 else 0.0
+
+
+def box_around(points: ArrayLike, max_time: float | None) -> Box:
+    """That which these (time, profit) rows span, dominated or not."""
+    times, profits = np.asarray(points, float).T
+    beyond = times.max() + BEYOND * (np.ptp(times) or times.max())
+    return Box(float(times.min()), float(profits.max()), max_time or float(beyond))
 
 
 def hypervolume(times: ArrayLike, profits: ArrayLike, max_time: float) -> float:

@@ -7,12 +7,15 @@ from numpy.typing import ArrayLike
 
 from coco.errors import FieldError, excerpt
 from coco.model.checks import real_array
+from coco.model.globe import great_circle, unit_vectors
 from coco.support.arrays import Floats, Ints
 
 # In the order of the kernels' Metric.
-DISTANCE_TYPES = ("CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO", "EXPLICIT")
+DISTANCE_TYPES = ("CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO", "EXPLICIT", "HAVERSINE")
+ON_THE_GLOBE = ("GEO", "HAVERSINE")
 MAX_MATRIX_CITIES = 10_000  # 800 MB
-SYMMETRY_ROUNDING = 1e-12  # the share by which the two halves of a matrix may differ
+SYMMETRY_ROUNDING = 1e-12  # the share by which the two halves of a matrix may differ,
+SYMMETRY_STEPS = 4  # or this many steps of a type that has fewer digits
 TSPLIB_PI = 3.141592
 EARTH_RADIUS = 6378.388
 LANDMARKS = 24  # cities from which a map is laid out
@@ -42,9 +45,12 @@ def check_matrix(distances: ArrayLike, first_number: int = 0) -> Floats:
         cause = f"distances must be a square matrix, not of shape {matrix.shape}"
         raise FieldError(cause, "distances")
     check_matrix_size(len(matrix))
+    given = np.asarray(distances).dtype
+    step = float(np.finfo(given).eps) if given.kind == "f" else 0.0
+    rounding = max(SYMMETRY_ROUNDING, SYMMETRY_STEPS * step)
     for a, row in enumerate(matrix):
         there, back = row[a:], matrix[a:, a].copy()
-        is_faulty = (there < 0) | (np.abs(there - back) > SYMMETRY_ROUNDING * there)
+        is_faulty = (there < 0) | (np.abs(there - back) > rounding * there)
         if is_faulty.any():
             k = int(is_faulty.argmax())
             way = f"from city {a + first_number} to city {a + k + first_number} is {there[k]:.15g}"
@@ -57,6 +63,8 @@ def check_matrix(distances: ArrayLike, first_number: int = 0) -> Floats:
 
 
 def by_formula(distance_type: str, coordinates: Floats, tails: Ints, heads: Ints) -> Floats:
+    if distance_type == "HAVERSINE":
+        return great_circle(unit_vectors(coordinates[tails]), unit_vectors(coordinates[heads]))
     if distance_type == "GEO":
         angles = radians(coordinates)
         return np.where(tails == heads, 0, _geographic(angles[tails], angles[heads]))
@@ -67,6 +75,11 @@ def by_formula(distance_type: str, coordinates: Floats, tails: Ints, heads: Ints
     if distance_type == "EUC_2D":
         return np.floor(np.sqrt(square) + 0.5)
     return np.ceil(np.sqrt(square)) if distance_type == "CEIL_2D" else np.sqrt(square)
+
+
+def decimal_degrees(distance_type: str, coordinates: Floats) -> Floats:
+    """Latitudes and longitudes, of either type on the globe."""
+    return np.degrees(radians(coordinates)) if distance_type == "GEO" else coordinates
 
 
 def radians(coordinates: Floats) -> Floats:
@@ -83,13 +96,13 @@ def _geographic(tails: Floats, heads: Floats) -> Floats:
     return kilometres
 
 
-def layout(distances_from: Callable[[int], Floats], cities: int) -> Floats:
+def layout(distances_from: Callable[[int], Floats], cities: int, count: int = LANDMARKS) -> Floats:
     """Points in the plane that have about these distances; exactly, if there are such points.
 
     This is landmark multidimensional scaling (de Silva and Tenenbaum 2004).
     """
     landmarks, rows, nearest = [], [], np.full(cities, np.inf)
-    for _ in range(min(cities, LANDMARKS)):
+    for _ in range(min(cities, count)):
         landmarks.append(int(nearest.argmax()))
         rows.append(distances_from(landmarks[-1]))
         nearest = np.minimum(nearest, rows[-1])

@@ -20,6 +20,7 @@ from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._states cimport Decision, State, mark, merge_states
 from coco.support._selection cimport select
+from coco.support._sums cimport Sum, add_to, total_of
 
 import numpy as np
 
@@ -68,23 +69,28 @@ cdef class Programme:
     cdef void price_loads(self, const double* loads, double capacity_price) noexcept nogil:
         cdef int k
         cdef double pace, slope, rent, limit = self.route.problem.load_limit
-        cdef long double total = 0, bound = 0, size = 0
+        cdef double size = 0
+        cdef Sum total = Sum(0, 0), bound = Sum(0, 0)
         for k in range(self.route.problem.cities - 1, -1, -1):
             pace = self.route.problem.pace(loads[k])
             slope = self.route.edge_length[k] * self.route.problem.rate_slope(pace)
             rent = self.route.edge_length[k] * self.route.problem.rate(loads[k])
-            total += slope
-            self.slope[k] = total
+            add_to(&total, slope)
+            self.slope[k] = total_of(&total)
             self.tangent_rent[k] = rent - slope * min(loads[k], self.route.problem.capacity)
-            bound, size = bound - self.tangent_rent[k], size + rent + slope * limit
+            add_to(&bound, -self.tangent_rent[k])
+            size += rent + slope * limit
         self.capacity_price = capacity_price if capacity_price >= 0 else self.best_price()
-        bound, size = bound + self.capacity_price * limit, size + self.capacity_price * limit
+        add_to(&bound, self.capacity_price * limit)
+        size += self.capacity_price * limit
         for k in range(self.route.problem.items):
             rent = self.reduced_profit(k)
             if rent > 0:
-                bound, size = bound + rent, size + self.route.problem.profit[k]
+                add_to(&bound, rent)
+                size += self.route.problem.profit[k]
         # In the room for fractions, the rent is flat and falls behind its tangent.
-        self.bound = bound + ROUNDING * size + total * max(0.0, limit - self.route.problem.capacity)
+        self.bound = total_of(&bound) + ROUNDING * size + total_of(&total) * max(
+            0.0, limit - self.route.problem.capacity)
 
     cdef double reduced_profit(self, int item) noexcept nogil:
         return self.route.problem.profit[item] - self.route.problem.weight[item] * (

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 TRUETYPE = 42
+MARKERS = "os^Dv<>"
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:

@@ -1,4 +1,4 @@
-"""Pictures of experiments. Their sources are folders or CSV files, as in `coco.report`."""
+"""Pictures of experiments. Their sources are those of `coco.report`."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from coco.errors import InputError
 from coco.experiments.store import Run
 from coco.plotting.canvas import axes_or_new
-from coco.plotting.convergence import frame_the_climb
+from coco.plotting.convergence import curve_name, draw_curve, frame_the_climb
 from coco.plotting.front_pictures import plot_front
 from coco.reports.comparisons import ranking, samples_of
 from coco.reports.sources import Sources, collect
@@ -17,7 +17,16 @@ MOMENTS = 300  # at which the runs are compared
 
 
 def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
-    """Each algorithm's median gain against time, in a band from the first quartile to the third."""
+    """Each algorithm's median gain against time, in a band from the first quartile to the third.
+
+    Args:
+        sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.
+        ax: Where to draw. Default: a new figure.
+        instance: Which one to draw, if there are several.
+
+    Returns:
+        The axes.
+    """
     instance, rivals = _rivals(sources, instance)
     timed = {name: [run for run in runs if run.history] for name, runs in rivals.items()}
     if not any(timed.values()):
@@ -32,10 +41,8 @@ def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | No
         moments = np.maximum(start, np.geomspace(max(start, 1e-4), max(end, start, 1e-4), MOMENTS))
         gains = [h[np.searchsorted(h[:, 0], moments, "right") - 1, 1] for h in histories]
         low, median, high = np.percentile(gains, [25, 50, 75], axis=0)
-        (line,) = ax.step(moments, median, where="post", gid=name)
-        ax.fill_between(moments, low, high, step="post", color=line.get_color(), alpha=0.2, lw=0)
-        if all(len(history) == 1 for history in histories):  # others' solvers only answer once
-            line.set(marker="o", markevery=[0])
+        line = draw_curve(ax, curve_name(name, runs), moments, median)
+        ax.fill_between(moments, low, high, step="post", color=line.get_color(), alpha=0.15, lw=0)
     frame_the_climb(ax)
     ax.set_title(instance, parse_math=False)
     return ax
@@ -57,7 +64,14 @@ def draw_typical_fronts(sources: Sources, instance: str | None) -> Axes:
 def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
     """A box of each algorithm's gains on one instance.
 
-    Without `instance`, of several: each run's gap to the best run on its instance.
+    Args:
+        sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.
+        ax: Where to draw. Default: a new figure.
+        instance: Which one to draw. Without it, of several: each run's gap to the best run
+            on its instance.
+
+    Returns:
+        The axes.
     """
     runs = _solved(sources)
     samples = samples_of(runs)
@@ -91,18 +105,29 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
 
 
 def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
-    """Demšar's critical-difference diagram. A bar joins ranks that Nemenyi's test cannot part."""
+    """Demšar's critical-difference diagram. A bar joins ranks that the test cannot part.
+
+    Args:
+        sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.
+        ax: Where to draw. Default: a new figure.
+
+    Returns:
+        The axes.
+    """
     if not (ranked := ranking(samples_of(_solved(sources)))):
         raise InputError("ranks need two algorithms, and an instance that all of them solved")
     ranks, count = list(ranked.ranks.values()), len(ranked.ranks)
     reach = [
-        int(np.searchsorted(ranks, rank + ranked.critical_difference, "right")) for rank in ranks
+        int(np.searchsorted(ranks, rank + ranked.critical_difference + 1e-9)) for rank in ranks
     ]
     groups = [(k, end) for k, end in enumerate(reach) if end > max([k + 1, *reach[:k]])]
     top, half = 0.8 + 0.4 * len(groups), (count + 1) // 2
     ax = axes_or_new(ax, (7, 1.1 + 0.28 * (top + half)))
+    overhang = 0.02 * (count - 1)
     for row, (first, end) in enumerate(groups, 1):
-        ax.plot([ranks[first], ranks[end - 1]], [0.4 * row] * 2, c="tab:red", lw=4, zorder=3)
+        # It reaches a little beyond both, so that it can be seen where they tie.
+        ends = [ranks[first] - overhang, ranks[end - 1] + overhang]
+        ax.plot(ends, [0.4 * row] * 2, c="tab:red", lw=4, zorder=3, clip_on=False)
     for place, (name, rank) in enumerate(ranked.ranks.items()):
         is_left = place < half
         depth, edge = top + (place if is_left else count - 1 - place), 1 if is_left else count
@@ -122,7 +147,14 @@ def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
     ax.spines[["left", "right", "bottom"]].set_visible(False)
     ax.xaxis.tick_top()
     difference = f"critical difference {ranked.critical_difference:.2f}"
-    ax.set_title(f"mean rank on {ranked.instances} instances; {difference}", fontsize="medium")
+    difference += f"\nleft out, for lack of results: {', '.join(ranked.left_out)}" * bool(
+        ranked.left_out
+    )
+    ax.set_title(
+        f"mean rank on {ranked.instances} instances; {difference}",
+        parse_math=False,
+        fontsize="medium",
+    )
     return ax
 
 

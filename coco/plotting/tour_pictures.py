@@ -11,9 +11,12 @@ from coco._core import Problem, Route, Trends
 from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
 from coco.instance import Instance
+from coco.model.distances import ON_THE_GLOBE, decimal_degrees
+from coco.model.globe import unwrapped
 from coco.packing._prices import Prices
 from coco.plotting.canvas import axes_or_new
 from coco.solution import loads, measure
+from coco.support.arrays import Floats
 from coco.support.files import PathLike
 
 ARROWS = 12
@@ -23,15 +26,27 @@ MOST_MARKED_CITIES = 300  # up to here, single cities are marked
 def plot_tour(
     instance: Instance | PathLike, solution: SolutionSource, ax: Axes | None = None
 ) -> Axes:
-    """The tour coloured by load, with a star at the start and arrows for the direction."""
+    """The tour coloured by load, with a star at the start and arrows for the direction.
+
+    Args:
+        instance: An instance, or its path.
+        solution: A `Solution`, a `Result`, a `Packing`, or the path of a solution file.
+        ax: Where to draw. Default: a new figure.
+
+    Returns:
+        The axes.
+    """
     instance = as_instance(instance)
     solution = as_solution(solution, instance)
     ax = axes_or_new(ax, (8, 7))
     gain, cities = measure(instance, solution).gain, len(solution.tour)
-    points = instance.coordinates[np.append(solution.tour, 0)]
+    points = _on_paper(instance, ax)[np.append(solution.tour, 0)]
+    steps = np.diff(points, axis=0)
+    if instance.distance_type in ON_THE_GLOBE:  # an edge leaves by the map's side, the short way
+        steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
     colours = ListedColormap(pyplot.get_cmap("plasma")(np.linspace(0, 0.88, 256)))  # no pale end
     edges = LineCollection(
-        list(np.stack([points[:-1], points[1:]], axis=1)),
+        list(np.stack([points[:-1], points[:-1] + steps], axis=1)),
         array=100 * loads(instance, solution) / (instance.capacity or 1),
         cmap=colours,
         linewidth=float(np.clip(80 / np.sqrt(cities), 0.5, 2.5)),
@@ -43,9 +58,9 @@ def plot_tour(
         ax.scatter(points[:, 0], points[:, 1], s=8, color="0.25", zorder=3)
     for k in np.unique(np.linspace(0, cities, ARROWS, endpoint=False).astype(int)):
         # On a large map one edge is too short to show where the tour is heading.
-        heading = points[min(cities, k + 1 + cities // 2000)] - points[k]
+        heading = steps[k : k + 1 + cities // 2000].sum(axis=0)
         if heading.any():
-            tail = points[k] + 0.55 * (points[k + 1] - points[k])
+            tail = points[k] + 0.55 * steps[k]
             arrow = {"arrowstyle": "-|>", "color": "black", "mutation_scale": 16, "lw": 0}
             ax.annotate("", tuple(tail + 0.01 * heading), tuple(tail), arrowprops=arrow)
     ax.scatter(
@@ -58,7 +73,6 @@ def plot_tour(
         zorder=4,
         label="start",
     )
-    ax.set_aspect("equal", adjustable="datalim")
     ax.autoscale_view()
     ax.figure.colorbar(edges, ax=ax, label="load (% of capacity)", shrink=0.8)
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.02), frameon=False, handletextpad=0.1)
@@ -69,7 +83,16 @@ def plot_tour(
 def plot_profitability(
     instance: Instance | PathLike, solution: SolutionSource, ax: Axes | None = None
 ) -> Axes:
-    """The paper's plot of profit / weight along the tour, and the price curve that it brackets."""
+    """The paper's plot of profit / weight along the tour, and the price curve that it brackets.
+
+    Args:
+        instance: An instance, or its path.
+        solution: A `Solution`, a `Result`, a `Packing`, or the path of a solution file.
+        ax: Where to draw. Default: a new figure.
+
+    Returns:
+        The axes.
+    """
     instance = as_instance(instance)
     solution = as_solution(solution, instance)
     ax = axes_or_new(ax, (9, 5.5))
@@ -101,6 +124,18 @@ def plot_profitability(
         handle.set_markersize(9)
     _title(ax, instance, gain)
     return ax
+
+
+def _on_paper(instance: Instance, ax: Axes) -> Floats:
+    """The cities as x and y, on axes that suit them. East is to the right."""
+    if instance.distance_type not in ON_THE_GLOBE:
+        ax.set_aspect("equal", adjustable="datalim")
+        return instance.coordinates
+    latitudes, longitudes = decimal_degrees(instance.distance_type, instance.coordinates).T
+    ax.set_aspect(1 / max(0.2, np.cos(np.radians(latitudes.mean()))), adjustable="datalim")
+    ax.set(xlabel="longitude", ylabel="latitude")
+    ax.xaxis.set_major_formatter(lambda x, _: f"{180 - (180 - x) % 360:.7g}")
+    return np.column_stack([unwrapped(longitudes), latitudes])
 
 
 def _title(ax: Axes, instance: Instance, gain: float) -> None:

@@ -6,14 +6,7 @@ from itertools import combinations
 from statistics import fmean
 
 from coco.experiments.store import Run
-from coco.reports.rank_tests import (
-    critical_difference,
-    friedman,
-    holm,
-    mean_ranks,
-    rank_sum,
-    signed_rank,
-)
+from coco.reports.rank_tests import a12, friedman, holm, ranks_by_row, signed_rank
 from coco.reports.statistics import SAME_GAIN
 
 Samples = dict[str, dict[str, list[float]]]  # gains, by instance and algorithm
@@ -25,6 +18,7 @@ class Ranking:
     instances: int
     friedman_p: float | None
     critical_difference: float
+    left_out: list[str]  # for having results on too few instances
 
 
 @dataclass(frozen=True)
@@ -49,19 +43,32 @@ def samples_of(runs: list[Run]) -> Samples:
     return samples
 
 
-def ranking(samples: Samples) -> Ranking | None:
-    """Over the instances that all algorithms solved, if there are any."""
+def common_ground(samples: Samples) -> tuple[list[str], list[str]]:
+    """The algorithms and the instances of the largest table that has no gaps.
+
+    One that has few results, as from a paper, is left out rather than shrink the others' table.
+    """
     names = _algorithms(samples)
-    complete = (rivals for rivals in samples.values() if len(rivals) == len(names))
-    table = [[fmean(rivals[name]) for name in names] for rivals in complete]
-    if len(names) < 2 or not table:
+    names.sort(key=lambda name: -sum(name in rivals for rivals in samples.values()))
+    tables = [
+        (sorted(names[:count]), [k for k, found in samples.items() if {*names[:count]} <= {*found}])
+        for count in range(len(names), min(2, len(names)) - 1, -1)
+    ]
+    return max(tables, key=lambda table: len(table[0]) * len(table[1]))
+
+
+def ranking(samples: Samples) -> Ranking | None:
+    names, instances = common_ground(samples)
+    if len(names) < 2 or not instances:
         return None
-    ranks = dict(sorted(zip(names, mean_ranks(table).tolist(), strict=True), key=lambda r: r[1]))
-    return Ranking(ranks, len(table), friedman(table), critical_difference(len(names), len(table)))
+    ranks = ranks_by_row([[fmean(samples[one][name]) for name in names] for one in instances])
+    means = sorted(zip(names, ranks.mean(axis=0).tolist(), strict=True), key=lambda pair: pair[1])
+    left_out = [name for name in _algorithms(samples) if name not in names]
+    return Ranking(dict(means), len(instances), *friedman(ranks), left_out)
 
 
-def pairs(samples: Samples) -> list[Pair]:
-    order = ranked.ranks if (ranked := ranking(samples)) else _algorithms(samples)
+def pairs(samples: Samples, ranked: Ranking | None) -> list[Pair]:
+    order = [*ranked.ranks, *ranked.left_out] if ranked else _algorithms(samples)
     found = [pair for names in combinations(order, 2) if (pair := _pair(samples, *names))]
     adjusted = holm([pair.wilcoxon_p for pair in found])
     return [replace(pair, holm_p=p) for pair, p in zip(found, adjusted, strict=True)]
@@ -73,8 +80,8 @@ def _pair(samples: Samples, first: str, second: str) -> Pair | None:
         return None
     leads = [_lead(fmean(ours), fmean(theirs)) for ours, theirs in both]
     wins, losses = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
-    a12 = fmean(rank_sum(*gains)[0] for gains in both)
-    return Pair(first, second, wins, leads.count(0), losses, a12, signed_rank(leads))
+    chance = fmean(a12(*gains) for gains in both)
+    return Pair(first, second, wins, leads.count(0), losses, chance, signed_rank(leads))
 
 
 def _lead(ours: float, theirs: float) -> float:

@@ -18,6 +18,27 @@ LATEX_ESCAPES = str.maketrans(
     | {"[": "{[}", "]": "{]}", "*": "{*}"}
     | {"\N{DAGGER}": r"$^\dagger$", '"': r"\texttt{\char34}"}
 )
+GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon varphi chi psi omega"
+)
+GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψω", GREEK_NAMES.split(), strict=True))
+# Set as mathematics, which needs no package.
+SYMBOLS = (
+    {letter: f"\\{name}" for letter, name in GREEK.items()}
+    | {letter: f"\\{GREEK[letter.lower()].removeprefix('var').title()}" for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"}
+    | {
+        greek: rf"\mathrm{{{twin}}}"
+        for greek, twin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)
+    }
+    | {"µ": r"\mu", "ς": r"\varsigma", "ϵ": r"\epsilon", "ϕ": r"\phi", "−": "-", "′": "'"}
+    | {"±": r"\pm", "×": r"\times", "·": r"\cdot", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq"}
+    | {"≈": r"\approx", "∞": r"\infty", "→": r"\rightarrow", "°": r"^\circ", "√": r"\surd"}
+    | {digit: f"^{value}" for value, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+    | {digit: f"_{value}" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+)
+LATEX_ESCAPES |= {ord(symbol): f"${code}$" for symbol, code in SYMBOLS.items()}
+LETTERS = "ßøØæÆłŁœŒ–—‘’“”…"  # which pdflatex reads as they are
 ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327")  # pdflatex knows these letters
 PREAMBLE = "% Needs \\usepackage{booktabs,longtable}\n"
 PAGE_POINTS = 345  # of a line in a plain article, the narrowest of the one-column classes
@@ -150,6 +171,5 @@ def _typesettable(character: str) -> str:
     """pdflatex stops at most of Unicode, so that is shown by its code."""
     base, *marks = list(unicodedata.normalize("NFD", character))
     is_known = base.isascii() and set(marks) <= ACCENTS and ord(character) < 0x180
-    return (
-        character if is_known or character in "ßøØæÆłŁ\N{DAGGER}" else f"[U+{ord(character):04X}]"
-    )
+    is_known |= character in LETTERS or ord(character) in LATEX_ESCAPES
+    return character if is_known else f"[U+{ord(character):04X}]"

@@ -1,76 +1,100 @@
-"""Tests on ranks, which assume nothing about how gains are distributed."""
+"""Tests on ranks, which assume nothing about how gains are distributed. Ties share a mean rank."""
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.reports.statistics import SAME_GAIN, SIGNIFICANCE, Sample
+from coco.reports.permutations import rank_sums, regrouped, sign_flipped, tail
+from coco.reports.statistics import SIGNIFICANCE, Sample, with_ties
 from coco.support.arrays import Floats
 
-
-def with_ties(values: ArrayLike) -> Floats:
-    """Values that differ only by rounding become equal, so that rounding wins no rank."""
-    tied = np.array(values, float)
-    order = np.argsort(tied)
-    for lower, higher in pairwise(order):
-        if math.isclose(tied[lower], tied[higher], rel_tol=SAME_GAIN):
-            tied[higher] = tied[lower]
-    return tied
+MOST_COUNTED_RUNS = 100  # of both samples together, for the exact rank-sum test
+MOST_COUNTED_PAIRS = 300  # for the exact signed-rank test
 
 
-def mean_ranks(table: ArrayLike) -> Floats:
-    """Of a row per instance and a column per algorithm. The highest value has rank 1."""
-    from scipy.stats import rankdata
-
-    ranks: Floats = np.mean([rankdata(-with_ties(row)) for row in np.asarray(table)], axis=0)
+def midranks(values: ArrayLike) -> Floats:
+    """The lowest value has rank 1."""
+    _, places, counts = np.unique(with_ties(values), return_inverse=True, return_counts=True)
+    ranks: Floats = (np.cumsum(counts) - (counts - 1) / 2)[places]
     return ranks
 
 
-def friedman(table: ArrayLike) -> float | None:
-    """The p-value for equal ranks. It takes three algorithms and two instances."""
-    from scipy.stats import friedmanchisquare
-
-    rows = np.array([with_ties(row) for row in np.asarray(table)])
-    if rows.shape[0] < 2 or rows.shape[1] < 3:
-        return None
-    return float(friedmanchisquare(*rows.T).pvalue) if np.ptp(rows, axis=1).any() else 1.0
+def ranks_by_row(table: ArrayLike) -> Floats:
+    """Of a row per instance and a column per algorithm. The highest value has rank 1."""
+    return np.array([midranks(-row) for row in np.asarray(table, float)])
 
 
+def friedman(ranks: Floats) -> tuple[float | None, float]:
+    """The p-value for equal ranks, which takes three algorithms, and the critical difference.
+
+    That is Nemenyi's, unless chance exceeds it too often on a sample of this size.
+    """
+    instances, algorithms = ranks.shape
+    sums, weights = rank_sums(ranks)
+    centre = instances * (algorithms + 1) / 2
+    observed = float(((ranks.sum(axis=0) - centre) ** 2).sum())
+    p_value = tail(((sums - centre) ** 2).sum(axis=1), observed, weights)
+    ranges = np.ptp(sums, axis=1)
+    widest_first = np.argsort(-ranges)
+    is_common = np.cumsum(weights[widest_first]) >= SIGNIFICANCE * weights.sum()
+    by_chance = float(ranges[widest_first[is_common.argmax()]]) / instances
+    return (
+        p_value if instances > 1 and algorithms > 2 else None,
+        max(by_chance, critical_difference(algorithms, instances)),
+    )
+
+
+@cache
 def critical_difference(algorithms: int, instances: int) -> float:
     """Nemenyi's: mean ranks that differ by more do so significantly (Demšar 2006)."""
-    from scipy.stats import studentized_range
+    from scipy.optimize import brentq
+    from scipy.special import ndtr
 
-    quantile = studentized_range.ppf(1 - SIGNIFICANCE, algorithms, np.inf) / math.sqrt(2)
-    return float(quantile * math.sqrt(algorithms * (algorithms + 1) / (6 * instances)))
+    # The range of that many standard normal values, integrated over the highest of them.
+    step = 0.02
+    highest = np.arange(-8, 8, step)
+    density = algorithms * np.exp(-(highest**2) / 2) / math.sqrt(2 * math.pi)
+
+    def excess(width: float) -> float:
+        within = (ndtr(highest) - ndtr(highest - width)) ** (algorithms - 1)
+        return float(1 - step * (density * within).sum() - SIGNIFICANCE)
+
+    return float(brentq(excess, 0, 16) * math.sqrt(algorithms * (algorithms + 1) / 12 / instances))
 
 
 def signed_rank(differences: Sample) -> float | None:
-    """Wilcoxon's two-sided test for pairs. Ties are dropped, as he proposed."""
-    from scipy.stats import wilcoxon
-
+    """Wilcoxon's two-sided test for pairs. Differences of 0 are dropped, as he proposed."""
     if len(differences) < 2:
         return None
-    clear = [difference for difference in differences if difference]
-    return float(wilcoxon(clear).pvalue) if clear else 1.0
+    clear = np.array([difference for difference in differences if difference])
+    ranks = midranks(np.abs(clear))
+    if len(clear) > MOST_COUNTED_PAIRS:
+        return sign_flipped(ranks * np.sign(clear))
+    chances = np.zeros(int(2 * ranks.sum()) + 1)  # of twice the sum of the positive ranks
+    chances[0] = 1
+    for rank in (2 * ranks).astype(int):
+        chances[rank:] += chances[:-rank].copy()
+    return _two_sided(chances, 2 * ranks[clear > 0].sum(), ranks.sum())
 
 
-def rank_sum(first: Sample, second: Sample) -> tuple[float, float | None]:
-    """Vargha and Delaney's A12, and the two-sided p-value of Wilcoxon's rank-sum test.
+def a12(first: Sample, second: Sample) -> float:
+    """Vargha and Delaney's: the chance that a run of the first beats one of the second."""
+    total = midranks([*first, *second])[: len(first)].sum()
+    return float(total / len(first) - (len(first) + 1) / 2) / len(second)
 
-    A12 is the chance that a run of the first beats one of the second, with ties counted half.
-    """
-    from scipy.stats import mannwhitneyu
 
-    pooled = with_ties([*first, *second])
-    is_testable = min(len(first), len(second)) > 1
-    if not np.ptp(pooled):
-        return 0.5, 1.0 if is_testable else None
-    test = mannwhitneyu(pooled[: len(first)], pooled[len(first) :])
-    a12 = float(test.statistic) / (len(first) * len(second))
-    return a12, float(test.pvalue) if is_testable else None
+def rank_sum(first: Sample, second: Sample) -> float:
+    """The two-sided p-value of Wilcoxon's rank-sum test."""
+    first, second = sorted((sorted(first), sorted(second)), key=len)
+    ranks, size = midranks([*first, *second]), len(first)
+    centre = size * (len(ranks) + 1) / 2
+    if len(ranks) > MOST_COUNTED_RUNS:
+        return regrouped(np.split(ranks, [size]), lambda both: abs(both[0].sum(axis=1) - centre))
+    chances = _subset_sums(tuple(sorted((2 * ranks).astype(int).tolist())), size)
+    return _two_sided(chances, 2 * ranks[:size].sum(), 2 * centre)
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
@@ -80,3 +104,17 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     for rank, (p, index) in enumerate(tested):
         adjusted[index] = highest = max(highest, min(1.0, (len(tested) - rank) * p))
     return adjusted
+
+
+@lru_cache(maxsize=256)
+def _subset_sums(rising: tuple[int, ...], size: int) -> Floats:
+    """How many subsets of that size have each sum."""
+    counts = np.zeros((size + 1, sum(rising[-size:]) + 1))
+    counts[0, 0] = 1
+    for number in rising:
+        counts[1:, number:] += counts[:-1, :-number].copy()
+    return np.array(counts[size])
+
+
+def _two_sided(weights: Floats, observed: float, centre: float) -> float:
+    return tail(np.abs(np.arange(len(weights)) - centre), abs(observed - centre), weights)

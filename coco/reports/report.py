@@ -1,20 +1,18 @@
 """`report`: the paper's tables, and the tests that reviewers ask for."""
 
 from dataclasses import astuple, fields, replace
-from statistics import fmean
 
 from coco.errors import InputError
 from coco.experiments import competition
-from coco.experiments.store import Run
 from coco.formats.spreadsheets import csv_text
-from coco.reports.comparisons import pairs, ranking, samples_of
+from coco.reports.comparisons import samples_of
+from coco.reports.conditions import conditions_table
 from coco.reports.latex import PREAMBLE, as_latex
-from coco.reports.published import SOURCES, published_values
+from coco.reports.published import SOURCES
 from coco.reports.scores import Score, score_all
+from coco.reports.significance import AGAINST_THE_BEST, comparison_tables, rdi_table
 from coco.reports.sources import UNVERIFIED, Collection, Sources, collect
-from coco.reports.statistics import is_significant, paired_t_test
-from coco.reports.tables import Cell, Figure, Table, as_html, as_markdown, as_text
-from coco.support.numerals import figure
+from coco.reports.tables import Cell, Figure, Table, as_html, as_markdown, as_text, cell_of
 
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex}
 FORMATS = (*RENDERERS, "csv")
@@ -53,9 +51,20 @@ class Report(str):
 
 
 def report(folder: Sources, *, format: str = "text") -> str:
-    """The tables of experiments, finished or not, as "text", "markdown", "latex" or "csv".
+    """The tables of experiments, finished or not: gains, conditions, ranks and tests.
 
-    `folder` is an experiment folder, a CSV file of instance, algorithm and gain, or several.
+    Args:
+        folder: An experiment folder, what `bench` returned, a CSV file with the columns instance,
+            algorithm and gain, or a list of any of them.
+        format: "text", "markdown", "latex" or "csv".
+
+    Returns:
+        The report. A notebook shows it as tables.
+
+    Example:
+        >>> runs = coco.bench(coco.generate(30), out="runs", seeds=2, max_iterations=1)
+        >>> coco.report(runs).splitlines()[0]
+        'Gain'
     """
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
@@ -75,17 +84,17 @@ def report(folder: Sources, *, format: str = "text") -> str:
 def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
     runs = [replace(run, algorithm=collection.marked(run.algorithm)) for run in collection.runs]
     scores = [replace(score, algorithm=collection.marked(score.algorithm)) for score in scores]
-    method = "".join(f" Settings: {method}." for method in collection.methods)
+    samples = samples_of(runs)
     return [
-        (_hypervolumes if collection.has_fronts else _gains)(scores, method),
-        _rdi_table(scores),
-        *_comparisons(runs),
+        (_hypervolumes if collection.has_fronts else _gains)(scores, collection.settings_text()),
+        conditions_table(runs, collection.remarks),
+        rdi_table(scores, samples),
+        *comparison_tables(samples),
         _listing(
             "Against the best mean",
-            "A12 is the chance that a run of the algorithm with the best mean beats one of this. "
-            "The p-value is that of Wilcoxon's rank-sum test, with Holm's correction per instance.",
+            AGAINST_THE_BEST,
             scores,
-            [("A12", "a12", ".2f"), ("Holm p", "rank_sum_p", ".2g")],
+            [("A12", "a12", ".2f"), ("Holm p", "rank_sum_p", "p")],
         ),
         _listing(
             "Search",
@@ -106,7 +115,7 @@ def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
             "These runs took longer than their limit, plus 2%, plus 0.3 s. They count as they are.",
             ["Instance", "Algorithm", "Seed", "Seconds"],
             [
-                [run.instance, run.algorithm, Figure(str(run.seed)), _cell(run.runtime, ".2f")]
+                [run.instance, run.algorithm, Figure(str(run.seed)), cell_of(run.runtime, ".2f")]
                 for run in runs
                 if run.overrun
             ],
@@ -146,27 +155,6 @@ def _cited(sources: dict[str, str]) -> str:
     return "; ".join(f"{name}: {title}" for name, title in sources.items()) + "."
 
 
-def _comparisons(runs: list[Run]) -> list[Table]:
-    tables, samples = [], samples_of(runs)
-    if ranked := ranking(samples):
-        note = f"Of mean gains, on the {ranked.instances} instances that all solved; 1 is best."
-        if ranked.friedman_p is not None:
-            note += f" Friedman's test gives p = {ranked.friedman_p:.2g}."
-        note += f" Nemenyi's critical difference at 5% is {ranked.critical_difference:.2f}."
-        rows = [[name, _cell(rank, ".2f")] for name, rank in ranked.ranks.items()]
-        tables.append(Table("Friedman ranks", note, ["Algorithm", "Mean rank"], rows))
-    note = (
-        "Wins, ties and losses of the first, by mean gain, on the instances that both solved. "
-        "A12 is the chance that its run beats the other's, averaged over those. Wilcoxon's "
-        "signed-rank test is on the relative differences of the means; Holm's correction is over "
-        "this table."
-    )
-    header = ["Algorithm", "Against", "Wins", "Ties", "Losses", "A12", "Wilcoxon p", "Holm p"]
-    patterns = ("", "", "d", "d", "d", ".2f", ".2g", ".2g")
-    rows = [[*map(_cell, astuple(pair), patterns)] for pair in pairs(samples)]
-    return [*tables, Table("Pairs", note, header, rows)]
-
-
 def _with_marks_explained(table: Table) -> Table:
     cells = (*table.header, *(cell for row in table.rows for cell in row))
     if not any(isinstance(cell, str) and cell.endswith(UNVERIFIED) for cell in cells):
@@ -179,59 +167,7 @@ def _with_marks_explained(table: Table) -> Table:
 def _listing(title: str, note: str, scores: list[Score], columns: list[Column]) -> Table:
     rows: list[list[Cell]] = []
     for score in scores:
-        cells = [_cell(getattr(score, name), pattern) for _, name, pattern in columns]
+        cells = [cell_of(getattr(score, name), pattern) for _, name, pattern in columns]
         if any(cells):
             rows.append([score.instance, score.algorithm, *cells])
     return Table(title, note, ["Instance", "Algorithm", *(column[0] for column in columns)], rows)
-
-
-def _rdi_table(scores: list[Score]) -> Table:
-    algorithms = sorted({score.algorithm for score in scores if score.runs})
-    by_instance: dict[str, dict[str, Score]] = {}
-    for score in scores:
-        if score.runs:
-            by_instance.setdefault(score.instance, {})[score.algorithm] = score
-    rows: list[list[Cell]] = []
-    complete: dict[str, list[list[float | None]]] = {}
-    for instance, rivals in by_instance.items():
-        values = [rivals[name].rdi if name in rivals else None for name in algorithms]
-        leader = max(rivals.values(), key=lambda score: score.mean or 0)
-        tests = [_cell(leader.anova_p, ".2g"), _cell(leader.t_test_p, ".2g")]
-        rows.append([instance, *_ranked(values, leader.significant), *tests])
-        if None not in values:
-            category = published_values().get(instance, {}).get("category", "")
-            complete.setdefault(category, []).append(values)
-    if len(complete) > 1:
-        rows += [_average(f"Average, category {c}", complete[c]) for c in sorted(complete) if c]
-    if complete:
-        rows.append(_average("Average", [row for group in complete.values() for row in group]))
-    note = (
-        "RDI = 100 (mean - min) / (max - min), with min and max over all runs on the instance. "
-        "A star marks a best mean for which ANOVA, and then a t-test against the next best, give "
-        "p < 0.05. Averages cover the instances that all algorithms ran, with a paired t-test."
-    )
-    return Table(
-        "Relative deviation index", note, ["Instance", *algorithms, "ANOVA p", "t p"], rows
-    )
-
-
-def _average(label: str, rows: list[list[float | None]]) -> list[Cell]:
-    columns = [[value or 0.0 for value in column] for column in zip(*rows, strict=True)]
-    ranked = sorted(columns, key=fmean, reverse=True)
-    p_value = paired_t_test(ranked[0], ranked[1]) if len(ranked) > 1 else None
-    means: list[float | None] = [fmean(column) for column in columns]
-    return [label, *_ranked(means, is_significant(p_value)), "", _cell(p_value, ".2g")]
-
-
-def _ranked(values: list[float | None], is_clear: bool) -> list[Cell]:
-    best = max(value for value in values if value is not None)
-    return [
-        "" if value is None else Figure(f"{value:.1f}", value == best, is_clear and value == best)
-        for value in values
-    ]
-
-
-def _cell(value: float | str | None, pattern: str) -> Cell:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return Figure(figure(value) if pattern == AMOUNT else format(value, pattern))

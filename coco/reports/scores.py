@@ -2,13 +2,17 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import combinations
 from statistics import fmean, stdev
+from typing import Any
 
 from coco.experiments.competition import tasks
 from coco.experiments.store import Run
 from coco.reports.published import PUBLISHED_ALGORITHMS, published_values
-from coco.reports.rank_tests import holm, rank_sum
-from coco.reports.statistics import anova, is_significant, rdi, t_test
+from coco.reports.rank_tests import a12, holm, rank_sum
+from coco.reports.statistics import anova, are_regular, is_significant, rdi, t_test
+
+BY_DISTRIBUTION, BY_PERMUTATION = "F and t distributions", "permutations"
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Score:
     rank_sum_p: float | None = None
     overruns: int = 0
     verified: bool = True
+    test: str = ""  # where the p-values of ANOVA and the t-test come from
 
 
 def score_all(runs: list[Run], of_fronts: bool = False) -> list[Score]:
@@ -50,12 +55,8 @@ def score_all(runs: list[Run], of_fronts: bool = False) -> list[Score]:
 
 def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score]:
     gains = {name: [r.gain for r in runs if r.gain is not None] for name, runs in rivals.items()}
-    ranked = sorted(filter(None, gains.values()), key=fmean, reverse=True)
-    everything = [gain for sample in ranked for gain in sample]
-    anova_p = anova(ranked)
-    others = [name for name, sample in gains.items() if sample and sample is not ranked[0]]
-    tests = {name: rank_sum(ranked[0], gains[name]) for name in others}
-    adjusted = dict(zip(tests, holm([p for _, p in tests.values()]), strict=True))
+    everything = [gain for sample in gains.values() for gain in sample]
+    tests = tests_of({name: sample for name, sample in gains.items() if sample})
     scores = []
     for name, runs in rivals.items():
         sample, instance = gains[name], runs[0].instance
@@ -63,7 +64,6 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
             scores.append(Score(instance, name, 0, len(runs)))
             continue
         mean, cities = fmean(sample), max(run.cities for run in runs)
-        t_test_p = t_test(*ranked[:2]) if sample is ranked[0] and len(ranked) > 1 else None
         counts = sum((Counter(run.statistics) for run in runs), Counter[str]())
         published = published_values().get(instance, {})
         if cities and published.get("cities") != str(cities):  # a plain table gives no size
@@ -83,9 +83,6 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
                 best=max(sample),
                 deviation=stdev(sample) if len(sample) > 1 else None,
                 rdi=rdi(mean, min(everything), max(everything)),
-                anova_p=anova_p,
-                t_test_p=t_test_p,
-                significant=is_significant(anova_p, t_test_p),
                 reversals=_ratio(counts["reversals"], counts["ascents"]),
                 reversal_length=_ratio(
                     100 * counts["reversed_cities"], counts["reversals"] * cities
@@ -100,12 +97,31 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
                 gap_to_record=_gap(mean, published.get("record")),
                 record=float(published["record"]) if published else None,
                 record_source=published.get("record_source", ""),
-                a12=tests[name][0] if name in tests else None,
-                rank_sum_p=adjusted.get(name),
+                **tests[name],
                 overruns=sum(run.overrun for run in runs),
             )
         )
     return scores
+
+
+def tests_of(gains: dict[str, list[float]]) -> dict[str, dict[str, Any]]:
+    """By algorithm, the fields of its `Score` that compare it. A single value enters no test."""
+    ranked = sorted(gains, key=lambda name: (len(gains[name]) < 2, -fmean(gains[name]), name))
+    fields: dict[str, dict[str, Any]] = {name: {} for name in ranked}
+    for name in ranked[1:]:
+        fields[name]["a12"] = a12(gains[ranked[0]], gains[name])
+    samples = [gains[name] for name in ranked if len(gains[name]) > 1]
+    if len(samples) < 2:
+        return fields
+    is_regular, anova_p = are_regular(samples), anova(samples)
+    t_test_p = t_test(samples[0], samples[1], is_regular)
+    fields[ranked[0]] |= {"t_test_p": t_test_p, "significant": is_significant(anova_p, t_test_p)}
+    # The data chose the best, so the correction is for all pairs. Those with the best come first.
+    adjusted = holm([rank_sum(*pair) for pair in combinations(samples, 2)])
+    for name, p_value in zip(ranked[: len(samples)], [None, *adjusted], strict=False):
+        fields[name] |= {"anova_p": anova_p, "rank_sum_p": p_value}
+        fields[name]["test"] = BY_DISTRIBUTION if is_regular else BY_PERMUTATION
+    return fields
 
 
 def _ratio(part: float, whole: float) -> float | None:

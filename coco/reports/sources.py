@@ -1,25 +1,25 @@
-"""Gathering the runs of a report from experiment folders and from tables of other people's."""
+"""Gathering the runs of a report: from folders, from `bench`, and from other people's tables."""
 
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import groupby
-from operator import attrgetter
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from coco.errors import InputError, located
 from coco.experiments.instance_files import EXTENSIONS
-from coco.experiments.store import Folder, Run
+from coco.experiments.labels import Labels
+from coco.experiments.store import Folder, Run, Runs, with_hypervolumes
 from coco.formats.results_csv import read_results
-from coco.fronts.hypervolume import Box, undominated
+from coco.reports.published import published_values
+from coco.reports.spellings import composed, warn_of_lookalikes
 from coco.support.files import PathLike, is_stream
 
-Sources = PathLike | Iterable[PathLike]
-BEYOND = 0.1
+Source = PathLike | Run | Iterable[Run]
+Sources = Source | Iterable[Source]
+LIMITS = ("time_limit", "max_iterations")
 UNVERIFIED = "\N{DAGGER}"
 
 
@@ -27,76 +27,146 @@ UNVERIFIED = "\N{DAGGER}"
 class Collection:
     runs: list[Run] = field(default_factory=list)
     unverified: set[str] = field(default_factory=set)  # algorithms
-    methods: list[str] = field(default_factory=list)  # one for each folder
+    settings: list[dict[str, Any]] = field(default_factory=list)  # the distinct ones
+    remarks: list[str] = field(default_factory=list)  # on edits that were accepted
     has_fronts: bool = False  # then each run's hypervolume stands in for its gain
 
     def marked(self, algorithm: str) -> str:
         return algorithm + UNVERIFIED * (algorithm in self.unverified)
 
+    def settings_text(self) -> str:
+        """For a note. The budgets are left to the table of conditions, as labels may differ."""
+        texts = (
+            "; ".join(f"{k.replace('_', ' ')} {one[k]}" for k in ("size", "max_time") if one.get(k))
+            for one in self.settings
+        )
+        return "".join(f" Settings: {text}." for text in dict.fromkeys(texts) if text)
+
+
+@dataclass(frozen=True)
+class Origin:
+    name: str
+    runs: list[Run]
+    manifest: dict[str, Any]
+    is_table: bool = False
+
+
+@dataclass
+class Entry:
+    """What must agree for runs from two sources to stand under one label."""
+
+    budget: object
+    definition: object
+    identities: set[str]
+    taken: set[tuple[str, int]]
+
+    def admits(self, other: "Entry") -> bool:
+        is_same = self.definition == other.definition
+        if self.identities and other.identities:
+            is_same = bool(self.identities & other.identities)
+        return is_same and self.budget == other.budget and not self.taken & other.taken
+
 
 def collect(sources: Sources) -> Collection:
     """An algorithm that two sources have under other conditions is named for its source too."""
-    given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
-    if not given:
-        raise InputError("name at least one experiment folder or table of results")
-    collection, conditions = Collection(), dict[str, object]()
+    collection, entries = Collection(), dict[str, dict[str, Entry]]()
     checksums: dict[str, str] = {}
     goals = set()
-    for path in {os.path.realpath(path): path for path in given}.values():
-        if is_folder := not (os.path.isfile(path) or is_stream(path)):
-            runs, manifest = list(Folder(path).runs()), Folder(path).manifest()
-            if not runs:
-                raise InputError(located(path, None, "the experiment has no runs yet"))
-            _compare_files(path, manifest["instances"], checksums)
-            goals.add(
-                (manifest["settings"].get("front", False), manifest["settings"].get("max_time"))
+    for origin in _origins(sources):
+        settings, labels = origin.manifest.get("settings", {}), Labels(origin.manifest)
+        if not origin.is_table:
+            _compare_files(origin.name, origin.manifest.get("instances", {}), checksums)
+            has_fronts = settings.get("front") or any(run.front for run in origin.runs)
+            goals.add((bool(has_fronts), settings.get("max_time")))
+            collection.settings += [settings] * (settings not in collection.settings)
+        for algorithm in dict.fromkeys(run.algorithm for run in origin.runs):
+            own = [labels.with_budget(run) for run in origin.runs if run.algorithm == algorithm]
+            entry = Entry(
+                origin.name if origin.is_table else settings,
+                labels.definition(algorithm),
+                labels.identities(algorithm) or {run.identity for run in own} - {""},
+                {(run.instance, run.seed) for run in own},
             )
-            collection.methods.append(_method(manifest["settings"], runs))
-        else:
-            runs, manifest = _table(path), {"settings": path}
-        taken = {(run.instance, run.algorithm, run.seed) for run in collection.runs}
-        for algorithm in dict.fromkeys(run.algorithm for run in runs):
-            own = [run for run in runs if run.algorithm == algorithm]
-            condition = (
-                manifest["settings"],
-                manifest.get("algorithms", {}).get(algorithm, algorithm),
+            label = _label_for(composed(algorithm), entry, origin.name, entries)
+            collection.runs += (
+                replace(run, algorithm=label, instance=composed(run.instance)) for run in own
             )
-            repeats = any((run.instance, algorithm, run.seed) in taken for run in own)
-            label = algorithm
-            if conditions.setdefault(algorithm, condition) != condition or repeats:
-                label = f"{algorithm} ({Path(path).absolute().name})"
-                label = f"{algorithm} ({path})" if label in conditions else label
-                conditions[label] = condition
-            collection.runs += (replace(run, algorithm=label) for run in own)
-            collection.unverified |= set() if is_folder else {label}
+            collection.unverified |= {label} if origin.is_table else set()
+            collection.remarks += (f"{label}: {remark}" for remark in labels.remarks(algorithm))
     collection.runs.sort(key=lambda run: (run.instance, run.algorithm, run.seed))
+    collection.remarks = list(dict.fromkeys(collection.remarks))
     if len(goals) > 1:
         raise InputError("fronts can be compared only with fronts of the same max_time")
     collection.has_fronts, max_time = goals.pop() if goals else (False, None)
     if collection.has_fronts:
-        collection.runs = _with_hypervolumes(collection.runs, max_time)
+        scored = with_hypervolumes(collection.runs, max_time)
+        collection.runs = [
+            replace(run, gain=new.hypervolume) if run.front else run
+            for run, new in zip(collection.runs, scored, strict=True)
+        ]
+    warn_of_lookalikes(collection.runs, collection.unverified, published_values())
     return collection
 
 
-def _with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
-    """The competition's, or else within the box that the instance's undominated points span."""
-    scored = []
-    for _, group in groupby(runs, attrgetter("instance")):
-        rivals = list(group)
-        if points := [point for run in rivals for point in run.front or []]:
-            times, profits = np.array(points).T
-            slowest = times[undominated(times, profits)[-1]]
-            # A little beyond it, so that the richest point counts too.
-            box = Box(
-                times.min(),
-                profits.max(),
-                max_time or slowest + BEYOND * (slowest - times.min() or slowest),
-            )
-        for run in rivals:
-            if run.front and run.hypervolume is None:
-                run = replace(run, gain=box.share_of(*np.array(run.front).T))
-            scored.append(run if run.hypervolume is None else replace(run, gain=run.hypervolume))
-    return scored
+def _label_for(
+    algorithm: str, entry: Entry, source: str, entries: dict[str, dict[str, Entry]]
+) -> str:
+    namesakes = entries.setdefault(algorithm, {})
+    for label, earlier in namesakes.items():
+        if earlier.admits(entry):
+            earlier.taken |= entry.taken
+            earlier.identities |= entry.identities
+            return label
+    choices = (
+        algorithm,
+        f"{algorithm} ({Path(source).absolute().name})",
+        f"{algorithm} ({source})",
+    )
+    label = next((one for one in choices if one not in namesakes), f"{algorithm} {len(namesakes)}")
+    namesakes[label] = entry
+    return label
+
+
+def _origins(sources: Sources) -> Iterator[Origin]:
+    is_one = isinstance(sources, str | os.PathLike | Runs) or not isinstance(sources, Iterable)
+    given: list[Any] = [sources] if is_one else list(sources)  # type: ignore[arg-type]
+    loose = [one for one in given if isinstance(one, Run)]
+    given = [one for one in given if not isinstance(one, Run)] + [loose] * bool(loose)
+    if not given:
+        raise InputError("name at least one experiment folder or table of results")
+    seen = set()
+    for number, source in enumerate(given, 1):
+        if isinstance(source, str | os.PathLike):
+            if (real := os.path.realpath(source)) in seen:
+                continue
+            seen.add(real)
+            if os.path.isfile(source) or is_stream(source):
+                yield Origin(os.fspath(source), _table(source), {}, is_table=True)
+                continue
+            source = Folder(source).runs()
+        elif not isinstance(source, list | tuple) or not all(isinstance(r, Run) for r in source):
+            kinds = "a folder, a CSV file or the runs of bench"
+            raise InputError(f"expected {kinds}, not {type(source).__name__}")
+        name = getattr(source, "_folder", "") or f"source {number}"
+        if not source:
+            raise InputError(located(name, None, "the experiment has no runs yet"))
+        for part in _without_mixing(list(source), getattr(source, "_manifest", None)):
+            yield Origin(name, *part)
+
+
+def _without_mixing(
+    runs: list[Run], manifest: dict[str, Any] | None
+) -> list[tuple[list[Run], dict[str, Any]]]:
+    """A plain list may hold several experiments, which only its rows can tell apart."""
+    if manifest:
+        return [(runs, manifest)]
+    parts: dict[object, list[Run]] = {}
+    for run in runs:
+        parts.setdefault((run.identity, run.time_limit, run.max_iterations), []).append(run)
+    return [
+        (part, {"settings": {name: getattr(part[0], name) for name in LIMITS} | {"workers": 1}})
+        for part in parts.values()
+    ]
 
 
 def _table(path: PathLike) -> list[Run]:
@@ -105,7 +175,7 @@ def _table(path: PathLike) -> list[Run]:
         name = EXTENSIONS.sub("", row.instance)
         if name != row.instance:  # a file's name, perhaps with its folder
             name = name.replace("\\", "/").rpartition("/")[2]
-        key = name, row.algorithm
+        key = composed(name), composed(row.algorithm)
         counts[key] += 1
         error = "its row has no gain" * (row.gain is None)
         runs.append(Run(*key, counts[key], "", "", row.gain, error=error))
@@ -117,10 +187,3 @@ def _compare_files(path: PathLike, own: dict[str, str], known: dict[str, str]) -
         if known.setdefault(name, checksum) != checksum:
             cause = f"its file of {name} differs from an earlier folder's; is it the same instance?"
             warnings.warn(located(path, None, cause), stacklevel=2)
-
-
-def _method(settings: dict[str, object], runs: list[Run]) -> str:
-    parts = [f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value]
-    for label in ("version", "machine"):
-        parts.append(f"{label} {', '.join(sorted({getattr(run, label) for run in runs}))}")
-    return "; ".join(parts)

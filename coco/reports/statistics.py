@@ -1,59 +1,110 @@
-"""The paper's measures: RDI, and significance by ANOVA followed by t-tests."""
+"""The paper's measures: RDI, and significance by ANOVA followed by t-tests.
 
-import warnings
+The F and t distributions hold only for *regular* samples. On others, the same statistics get their
+p-values from permutations.
+"""
+
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from coco.reports.permutations import regrouped, sign_flipped
+from coco.support.arrays import Floats
 
 SIGNIFICANCE = 0.05
 SAME_GAIN = 1e-9  # gains within this share of each other differ only by rounding
+# Samples are regular if all have this many runs, at least half of them distinct, and none has a
+# quarter more than another. bench/calibration.py checks these limits.
+REGULAR_RUNS = 10
+REGULAR_PAIRS = 20
+MOST_IMBALANCE = 1.25
+NO_SPREAD = 1e-12  # keeps t finite for constant samples
 
 Sample = Sequence[float]
 
 
 def rdi(mean: float, lowest: float, highest: float) -> float:
     """The relative deviation index. As in the paper, it is 100 when all runs are equal."""
-    return 100.0 if _is_constant([lowest, highest]) else 100 * (mean - lowest) / (highest - lowest)
+    is_flat = math.isclose(lowest, highest, rel_tol=SAME_GAIN)
+    return 100.0 if is_flat else 100 * (mean - lowest) / (highest - lowest)
 
 
-def anova(samples: Sequence[Sample]) -> float | None:
-    """The p-value for equal means, or None if there are too few runs to tell."""
-    from scipy.stats import f_oneway
-
-    if len(samples) < 2 or min(map(len, samples)) < 2:
-        return None
-    if all(map(_is_constant, samples)):
-        return float(_is_constant([sample[0] for sample in samples]))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that one of the samples is constant
-        return float(f_oneway(*samples).pvalue)
+def with_ties(values: ArrayLike) -> Floats:
+    """Values that differ only by rounding become equal, so that rounding wins nothing."""
+    tied = np.array(values, float)
+    for lower, higher in pairwise(np.argsort(tied)):
+        if math.isclose(tied[lower], tied[higher], rel_tol=SAME_GAIN):
+            tied[higher] = tied[lower]
+    return tied
 
 
-def t_test(first: Sample, second: Sample) -> float | None:
+def are_regular(samples: Sequence[Sample], least: int = REGULAR_RUNS) -> bool:
+    sizes = [len(sample) for sample in samples]
+    if min(sizes) < least or max(sizes) > MOST_IMBALANCE * min(sizes):
+        return False
+    return all(2 * len(set(with_ties(sample))) >= len(sample) for sample in samples)
+
+
+def anova(samples: Sequence[Sample]) -> float:
+    """The p-value for equal means, of two or more samples of two or more runs."""
+    from scipy.special import fdtrc
+
+    def between(groups: list[Floats]) -> Floats:
+        squares: Floats = np.sum([g.sum(axis=-1) ** 2 / g.shape[-1] for g in groups], axis=0)
+        return squares
+
+    groups = _standardised(samples)
+    if not are_regular(samples):
+        return regrouped(groups, between)  # F rises with it, as the total is fixed
+    within = sum(len(group) * group.var() for group in groups)
+    above, below = len(groups) - 1, sum(map(len, groups)) - len(groups)
+    return float(fdtrc(above, below, between(groups) / above / (within / below)))
+
+
+def t_test(first: Sample, second: Sample, is_regular: bool) -> float:
     """Welch's two-sided test, since solvers differ widely in their spread."""
-    from scipy.stats import ttest_ind
+    from scipy.special import stdtr
 
-    if min(len(first), len(second)) < 2 or (_is_constant(first) and _is_constant(second)):
-        return anova([first, second])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return float(ttest_ind(first, second, equal_var=False).pvalue)
+    def errors(groups: list[Floats]) -> list[Floats]:
+        return [group.var(axis=-1, ddof=1) / group.shape[-1] for group in groups]
+
+    def t_value(groups: list[Floats]) -> Floats:
+        lead = groups[0].mean(axis=-1) - groups[1].mean(axis=-1)
+        spread = sum(errors(groups)) + NO_SPREAD * (not is_regular)
+        value: Floats = np.abs(lead) / np.sqrt(spread)
+        return value
+
+    groups = _standardised([first, second])
+    if not is_regular:
+        return regrouped(groups, t_value)
+    parts = zip(errors(groups), groups, strict=True)
+    freedom = sum(errors(groups)) ** 2 / sum(error**2 / (len(group) - 1) for error, group in parts)
+    return float(2 * stdtr(freedom, -t_value(groups)))
 
 
-def paired_t_test(first: Sample, second: Sample) -> float | None:
-    from scipy.stats import ttest_rel
+def paired_t_test(first: Sample, second: Sample) -> tuple[float | None, bool]:
+    """The two-sided p-value of RDIs, and whether the t distribution gave it."""
+    from scipy.special import stdtr
 
-    differences = np.round(np.subtract(first, second), 9).tolist()
-    if len(differences) < 2:
-        return None
-    if _is_constant(differences):
-        return float(differences[0] == 0)
-    return float(ttest_rel(first, second).pvalue)
+    differences = np.round(np.subtract(first, second), 9)
+    if (count := len(differences)) < 2:
+        return None, False
+    if not are_regular([np.abs(differences).tolist()], REGULAR_PAIRS):
+        return sign_flipped(differences[differences != 0]), False
+    t_value = abs(differences.mean()) / differences.std(ddof=1) * math.sqrt(count)
+    return float(2 * stdtr(count - 1, -t_value)), True
 
 
 def is_significant(*p_values: float | None) -> bool:
     return all(p is not None and p < SIGNIFICANCE for p in p_values)
 
 
-def _is_constant(values: Sample) -> bool:
-    return max(values) - min(values) <= SAME_GAIN * max(map(abs, values))
+def _standardised(samples: Sequence[Sample]) -> list[Floats]:
+    """Sorted too, so that the order of the runs has no say in a seeded test."""
+    pooled = with_ties(np.concatenate(samples))
+    pooled = (pooled - pooled.min()) / (np.ptp(pooled) or 1)
+    ends = np.cumsum([len(sample) for sample in samples])[:-1]
+    return [np.sort(group) for group in np.split(pooled - pooled.mean(), ends)]

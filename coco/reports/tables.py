@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from coco.support.display import html_text
+from coco.support.numerals import figure
 
 MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>|~&$#!])")
 
@@ -20,6 +21,20 @@ class Figure:
 
 
 Cell = str | Figure
+
+
+def cell_of(value: float | str | None, pattern: str) -> Cell:
+    """`pattern` is a format, or "amount" for any unit and size, or "p" for a p-value."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    special = {"amount": figure, "p": p_text}.get(pattern)
+    return Figure(special(value) if special else format(value, pattern))
+
+
+def p_text(value: float) -> str:
+    """Two digits, or more where rounding would hide on which side of 0.05 it is. Never 0."""
+    text = f"{max(value, 1e-300):.2g}"
+    return f"{value:.4g}" if text == "0.05" else text
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from coco._core import Route
 from coco.instance import Instance
 from coco.model.routes import solution_of
 from coco.solution import Solution, measure
+from coco.support.arrays import Ints
 from coco.support.files import PathLike
 from coco.support.numerals import figure
 
@@ -35,6 +36,10 @@ class BestSoFar(ABC):
         """The same object for as long as nothing improves."""
 
     @abstractmethod
+    def tours(self) -> list[Ints]:
+        """Those of `savable`."""
+
+    @abstractmethod
     def status(self) -> str:
         """A few words for the progress line."""
 
@@ -55,7 +60,12 @@ class BestSolution(BestSoFar):
 
     def offer(self, route: Route) -> None:
         """Record the route if its exact objective is the best so far."""
-        self.offers += 1
+        try:
+            self._consider(route)
+        finally:
+            self.offers += 1  # only now, as the supervisor waits for the first
+
+    def _consider(self, route: Route) -> None:
         if (route.gain + 1e-9 * (route.profit + route.rent)) * route.problem.gain_unit < self.gain:
             return
         solution = solution_of(route)
@@ -80,6 +90,9 @@ class BestSolution(BestSoFar):
 
     def savable(self) -> Solution:
         return self.solution
+
+    def tours(self) -> list[Ints]:
+        return [self.solution.tour]
 
     def status(self) -> str:
         return f"gain {figure(self.gain)}"

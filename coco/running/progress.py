@@ -2,12 +2,14 @@
 
 import os
 import sys
+import threading
 import warnings
 from contextlib import suppress
 from typing import Any
 
 REDRAW_SECONDS = 0.2
 LOG_SECONDS = 10.0  # a file keeps every line, so it gets few
+LOCK = threading.RLock()
 
 
 class ProgressLine:
@@ -44,8 +46,10 @@ def _new_bar(text: str, has_end: bool) -> Any:
     # tqdm shows nothing on a terminal that reports no size, as in some containers.
     has_no_size = sys.stderr.isatty() and not os.get_terminal_size(sys.stderr.fileno()).lines
     size = {"ncols": 79, "nrows": 24} if has_no_size else {}
-    # Without its monitor, tqdm leaves no thread behind.
+    # Without its monitor, tqdm leaves no thread behind. Its own lock is one of multiprocessing,
+    # and making that would fix the start method for the whole program.
     plain: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    plain.set_lock(LOCK)
     return plain(
         desc=text,
         total=1.0,

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from coco.model.rounding import rounding_warning
+from coco.model.cautions import map_warning, road_warning
 from coco.result import Interrupted
 from coco.running.best import BestSoFar
 from coco.running.context import Context
@@ -26,6 +26,7 @@ POLL_SECONDS = 0.02
 # call is left to end by itself.
 GRACE_SECONDS = 0.1
 FIRST_GRACE_SECONDS = 0.18  # while they still build their first sound solution
+FIRST_PLAN_SECONDS = 3e-6  # more for each city and item, while there is no plan at all
 
 NO_SEARCH = (
     "the time limit left no time to search, so the result is only a first construction; "
@@ -43,8 +44,8 @@ def supervise(
     progress: bool,
 ) -> Outcome:
     """See a run through, and return its result. Ctrl-C raises `Interrupted`, which carries it."""
-    if message := rounding_warning(context.instance, context.curve_tour):
-        context.tally.warn("rounding", message)
+    if message := map_warning(context.instance, context.curve_tour):
+        context.tally.warn("map", message)
     announce = None if callback is None else lambda: callback(result())
     try:
         Supervisor(context, announce, output, progress).see_through(solve)
@@ -68,7 +69,15 @@ class Supervisor:
         self.news: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
         self.failure: BaseException | None = None
         self.is_done = False
-        self.give_up = math.inf
+        self.halted_at = math.inf
+
+    @property
+    def give_up(self) -> float:
+        """The moment from which the workers are no longer waited for."""
+        instance, offers = self.context.instance, self.best.offers
+        size = len(instance.coordinates) + len(instance.profits)
+        grace = GRACE_SECONDS if offers > 1 else FIRST_GRACE_SECONDS
+        return self.halted_at + grace + FIRST_PLAN_SECONDS * size * (offers == 0)
 
     def see_through(self, solve: Callable[[], None]) -> None:
         thread = threading.Thread(target=self._solve, args=(solve,), name="coco", daemon=True)
@@ -84,10 +93,12 @@ class Supervisor:
             self._halt()
             self.line.close()
             try:
-                if thread.is_alive():
-                    thread.join(max(0.0, self.give_up - time.monotonic()))
+                while thread.is_alive() and time.monotonic() < self.give_up:
+                    thread.join(POLL_SECONDS / 4)
             finally:
                 self.best.close()
+                if message := road_warning(self.context.instance, self.best.tours()):
+                    self.context.tally.warn("roads", message)
                 if self.output:
                     self.output.finish(self.best.savable())
         # A solver's first offer is what it had before it began to search.
@@ -122,8 +133,7 @@ class Supervisor:
             self._report()
 
     def _halt(self) -> None:
-        grace = GRACE_SECONDS if self.best.offers > 1 else FIRST_GRACE_SECONDS
-        self.give_up = min(self.give_up, time.monotonic() + grace)
+        self.halted_at = min(self.halted_at, time.monotonic())
         self.context.halt()
 
     def _announce(self) -> None:

@@ -2,10 +2,11 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import wait
 from typing import TypeVar
 
 from coco.support._control import Stop
+from coco.support.background import in_background
 
 T = TypeVar("T")
 Outcome = TypeVar("Outcome")
@@ -35,8 +36,9 @@ def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[],
 def interruptibly(task: Callable[[Stop], Outcome]) -> Outcome:
     """Run a kernel so that Ctrl-C stops it. Only a thread outside the kernel can hear that."""
     stop = Stop()
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            return pool.submit(task, stop).result()
-        finally:
-            stop.request()
+    future = in_background(lambda: task(stop))
+    try:
+        return future.result()
+    finally:
+        stop.request()
+        wait([future])

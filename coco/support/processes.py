@@ -23,14 +23,12 @@ if os.getppid() == int(parent):
 """
 
 
-def start_script(
-    script: str | Path, errors: IO[bytes], output: IO[bytes] | int = subprocess.PIPE
-) -> subprocess.Popen[bytes]:
+def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Popen[bytes]:
     """Run a file with our import path, talking through pipes. Ctrl-C reaches only the parent."""
     return subprocess.Popen(
         [sys.executable, "-P", "-c", BOOTSTRAP, str(os.getpid()), str(script), *map(str, sys.path)],
         stdin=subprocess.PIPE,
-        stdout=output,
+        stdout=subprocess.PIPE,
         stderr=errors,
         start_new_session=True,
     )
@@ -39,7 +37,11 @@ def start_script(
 def last_words(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
     """Why a child that has ended did so."""
     errors.seek(max(0, errors.seek(0, os.SEEK_END) - LAST_BYTES))
-    lines = errors.read().decode(errors="replace").strip().splitlines()
-    status = process.returncode
+    return ending_of(process, errors.read().decode(errors="replace"))
+
+
+def ending_of(process: subprocess.Popen[bytes], errors: str) -> str:
+    """Its last line of errors, and its status."""
+    lines, status = errors[-LAST_BYTES:].strip().splitlines(), process.returncode
     ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
     return f"{lines[-1].strip()}; {ending}" if lines else ending

@@ -54,23 +54,25 @@ def neighbour_lists(Problem problem, const Py_ssize_t[::1] tails, const Py_ssize
     return np.asarray(first), all_cities, all_lengths
 
 
-def closest_pairs(Problem problem, int nearest):
-    """Each city with its `nearest` closest others, by looking at all of them."""
-    nearest = min(nearest, problem.cities - 1)
-    cdef Py_ssize_t[:, ::1] heads = np.zeros((problem.cities, nearest + 1), np.intp)
+def closest_pairs(Problem problem, int nearest, among=None):
+    """Each city with its `nearest` closest others, by looking at all of them, or all `among`."""
+    among = np.arange(problem.cities) if among is None else among
+    cdef const Py_ssize_t[::1] cities = among
+    cdef int place, other, _step, slot, count = cities.shape[0]
+    nearest = min(nearest, count - 1)
+    cdef Py_ssize_t[:, ::1] heads = np.zeros((count, nearest + 1), np.intp)
     cdef double[::1] reach = np.empty(nearest + 1)
-    cdef int city, other, _step, slot
     cdef double length
     with nogil:
-        for city in range(problem.cities):
+        for place in range(count):
             reach[:] = INFINITY
             # Starting after the city spreads ties, which would otherwise all choose city 0.
-            other = city
-            for _step in range(problem.cities - 1):
-                other = other + 1 if other + 1 < problem.cities else 0
-                length, slot = problem.distance(city, other), nearest
+            other = place
+            for _step in range(count - 1):
+                other = other + 1 if other + 1 < count else 0
+                length, slot = problem.distance(cities[place], cities[other]), nearest
                 while slot and length < reach[slot - 1]:
-                    reach[slot], heads[city, slot] = reach[slot - 1], heads[city, slot - 1]
+                    reach[slot], heads[place, slot] = reach[slot - 1], heads[place, slot - 1]
                     slot -= 1
-                reach[slot], heads[city, slot] = length, other
-    return np.repeat(np.arange(problem.cities), nearest), np.asarray(heads)[:, :nearest].ravel()
+                reach[slot], heads[place, slot] = length, cities[other]
+    return np.repeat(among, nearest), np.asarray(heads)[:, :nearest].ravel()

@@ -9,7 +9,7 @@ if the chains that follow leave the tour longer.
 cimport cython
 
 from coco.support._control cimport Random, Stop
-from coco._core cimport Problem
+from coco._core cimport GUIDED, Problem
 
 import numpy as np
 
@@ -24,8 +24,13 @@ cdef enum:
     MOST_NEIGHBOURS = 10
     WALK = 25           # steps of the random walk between the cuts of a kick
     JOURNAL = 20_000    # reversals after one kick
+    MENDING_KICKS = 8   # at one missing road, before the next is drawn
+    TRAPPED = 40        # such draws without a road gained, after which more may be opened,
+    MENDING_PATIENCE = 3000     # and after which there may be no way
 
 cdef double LONG_EDGE = 1.5  # times the way to the farthest neighbour
+
+cdef double MENDING_SLACK = 0.2  # of the toll for a missing road
 
 cdef struct Step:
     double trade        # the length of the edge that is cut, less that of the new one
@@ -41,6 +46,7 @@ cdef class LinKernighan:
     cdef const double[::1] lengths
     cdef int cities
     cdef int[::1] tour, position
+    cdef int[::1] mended            # the tour with the fewest missing roads so far
     cdef int[::1] queue             # a ring of the cities that may start a chain
     cdef unsigned char[::1] is_queued
     cdef int queue_start, queue_size
@@ -61,13 +67,13 @@ cdef class LinKernighan:
         self.problem, self.random, self.cities = problem, random, problem.cities
         self.first, self.neighbours = candidates.first, candidates.cities
         self.lengths = candidates.lengths
-        self.queue = np.zeros(self.cities, np.intc)
+        self.queue, self.mended = np.zeros((2, self.cities), np.intc)
         self.journal = np.empty((JOURNAL + DEPTH + 4, 2), np.intc)
 
     def improve(self, tour, long long kicks, Stop stop):
         """A tour, in any rotation, that is no longer than this one."""
         cdef int k
-        cdef double change, length = 0
+        cdef double length = 0
         self.tour, self.position = np.array(tour, np.intc), np.zeros(self.cities, np.intc)
         self.is_queued, self.queue_size = np.zeros(self.cities, np.uint8), 0
         with nogil:
@@ -80,13 +86,50 @@ cdef class LinKernighan:
                 self.journal_size = 0
                 self.descend(64)
             self.is_kicking = True
+            if self.problem.metric == GUIDED and self.cities >= 8:
+                self.mend(stop)
             while kicks > 0 and self.cities >= 8 and not stop.reached():
-                kicks, self.journal_size = kicks - 1, 0
-                change = self.kick()
-                if change - self.descend(JOURNAL) > 0:
-                    for k in range(self.journal_size - 1, -1, -1):
-                        self.reverse_positions(self.journal[k, 0], self.journal[k, 1])
+                kicks -= 1
+                self.try_kick(self.wasteful_city(), WALK, 0)
         return np.asarray(self.tour)
+
+    cdef void mend(self, Stop stop) noexcept nogil:
+        # Kicks at the missing roads that the tour uses. They may make it longer, and so move those
+        # about until they can be closed. One that is trapped is freed by opening further ones.
+        cdef int _try, k, city = 0, gaps, fewest = self.cities + 1, idle = 0
+        cdef double slack, toll = self.problem.toll
+        while True:
+            gaps = 0
+            for k in range(self.cities):
+                if self.problem.distance(self.tour[k], self.tour[self.wrapped(k + 1)]) >= toll:
+                    gaps += 1
+                    if self.random.below(gaps) == 0:
+                        city = self.tour[k]
+            idle += 1
+            if gaps < fewest:
+                fewest, idle = gaps, 0
+                for k in range(self.cities):
+                    self.mended[k] = self.tour[k]
+            if not gaps or idle > MENDING_PATIENCE or stop.reached():
+                break
+            slack = toll * (MENDING_SLACK + 2 * (gaps <= fewest + 1 and idle % TRAPPED == 0 < idle))
+            for _try in range(MENDING_KICKS):
+                if self.try_kick(city, 1 + self.random.below(WALK), slack):
+                    break
+        for k in range(self.cities):
+            self.tour[k], self.position[self.mended[k]] = self.mended[k], k
+
+    cdef bint try_kick(self, int city, int walk, double slack) noexcept nogil:
+        # Returns whether it is kept and has changed the length.
+        cdef int k
+        self.journal_size = 0
+        cdef double change = self.kick(city, walk)
+        change -= self.descend(JOURNAL)
+        if change <= slack:
+            return abs(change) > self.noise
+        for k in range(self.journal_size - 1, -1, -1):
+            self.reverse_positions(self.journal[k, 0], self.journal[k, 1])
+        return False
 
     cdef double descend(self, int most_cities) noexcept nogil:
         cdef int k, city, side
@@ -205,15 +248,15 @@ cdef class LinKernighan:
                 return True
         return False
 
-    cdef double kick(self) noexcept nogil:
+    cdef double kick(self, int city, int walk) noexcept nogil:
         # Turns A B C D into A D C B. Returns the length that it adds.
         cdef int cuts[4]
         cdef int ends[8]
-        cdef int _step, k, slot, city = self.wasteful_city()
+        cdef int _step, k, slot
         self.origin, self.direction, self.flips = self.position[city], 1, 0
         cuts[0] = 0
         for k in range(1, 4):
-            for _step in range(WALK):
+            for _step in range(walk):
                 slot = self.first[city] + self.random.below(self.first[city + 1] - self.first[city])
                 city = self.neighbours[slot]
             slot = k

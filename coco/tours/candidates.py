@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coco._core import Problem
+from coco.model.distances import ON_THE_GLOBE
 from coco.support.arrays import Floats, Ints
 from coco.tours._graph import closest_pairs, lengths_of, neighbour_lists
 from coco.tours._kd_tree import KdTree
 
 # Where the plane is only a likeness of the distances, these make up for its errors.
-GEO_NEAREST = 10
 MATRIX_NEAREST = 5
+ROAD_NEAREST = 10  # where the distances are no metric, and the layout says little
 MISSED_SHARE = 0.03  # of the cities, whose very nearest the layout may miss
 FEW_SHARED = 0.98  # with more places per city than this, nudging them apart will do
 TREE_NEAREST = 32  # the most that the k-d tree finds
@@ -48,12 +49,17 @@ def unit_square(coordinates: ArrayLike) -> Floats:
 
 def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False) -> Candidates:
     """Each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest` ones."""
-    if problem.instance.distance_type == "GEO":
-        nearest = max(nearest, GEO_NEAREST)
     links = [_pairs_by_place(np.asarray(problem.point), nearest, quickly)]
     found = Candidates(*neighbour_lists(problem, *_joined(links)))
-    if problem.instance.distances is None or problem.cities == 1:
+    if (roads := problem.instance._roads) is None or problem.cities == 1:
         return found
+    if not roads.is_metric:
+        tails, heads = _joined([*links, closest_pairs(problem, max(nearest, ROAD_NEAREST))])
+        is_road = lengths_of(problem, tails, heads) < roads.missing
+        our_city = np.argsort(problem.source_city)
+        tree = our_city[1:], our_city[roads.parents[1:]]  # which keeps the graph connected
+        links = [(tails[is_road], heads[is_road]), tree]
+        return Candidates(*neighbour_lists(problem, *_joined(links)))
     # More near neighbours would crowd out the far ones, so add them only if the layout missed some.
     closest = closest_pairs(problem, max(nearest, MATRIX_NEAREST))
     least = lengths_of(problem, *closest).reshape(problem.cities, -1)[:, 0]
@@ -95,9 +101,14 @@ def _joined(links: list[tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
     return tails, heads
 
 
+def is_planar(problem: Problem) -> bool:
+    """Whether its points are the cities themselves, and no mere likeness."""
+    return problem.instance.distance_type not in (*ON_THE_GLOBE, "EXPLICIT")
+
+
 def nearest_cities(problem: Problem, count: int) -> Ints:
     """A row for each city, nearest first."""
-    if problem.instance.distance_type in ("GEO", "EXPLICIT") or not 0 < count <= TREE_NEAREST:
+    if not is_planar(problem) or not 0 < count <= TREE_NEAREST:
         return closest_pairs(problem, count)[1].reshape(problem.cities, count)
     tails, heads = KdTree(np.asarray(problem.point)).pairs(count)
     return heads[np.argsort(tails, kind="stable")].reshape(problem.cities, count)

@@ -9,7 +9,8 @@ from coco._core import Problem
 from coco.support._control import Stop
 from coco.support.tally import Tally
 from coco.tours import lkh
-from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates
+from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates, is_planar
+from coco.tours.quick import guide_of
 
 # Of the time limit: if Delaunay would take more, quadrant neighbours stand in. The paper's moves
 # gain much from its few long edges, and the annealer's do not.
@@ -24,9 +25,8 @@ class Map:
         self, problem: Problem, stop: Stop, tally: Tally, delaunay_share: float = DELAUNAY_SHARE
     ) -> None:
         self.problem, self.stop, self.tally = problem, stop, tally
-        is_planar = problem.instance.distance_type not in ("GEO", "EXPLICIT")
-        self.has_lkh = is_planar and lkh.is_installed()
-        if is_planar and not self.has_lkh:
+        self.has_lkh = is_planar(problem) and lkh.is_installed()
+        if is_planar(problem) and not self.has_lkh:
             tally.warn("elkai", f"elkai is not installed, so {STAND_IN}")
         self._is_hurried = delaunay_seconds(problem.cities) > delaunay_share * stop.seconds_left
         self._seen: set[bytes] = set()
@@ -40,6 +40,10 @@ class Map:
             if key not in self._candidates:
                 self._candidates[key] = find_candidates(self.problem, nearest, quickly=key[1])
             return self._candidates[key]
+
+    @cached_property
+    def guide(self) -> Problem:
+        return guide_of(self.problem)
 
     @cached_property
     def has_fine_detail(self) -> bool:

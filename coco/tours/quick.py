@@ -9,7 +9,7 @@ from coco.support.arrays import Ints
 from coco.support.sorting import rough_order
 from coco.tours._curve import curve_places
 from coco.tours._fragments import Fragments
-from coco.tours._graph import lengths_of
+from coco.tours._graph import closest_pairs, lengths_of
 from coco.tours._kd_tree import KdTree
 from coco.tours.candidates import Candidates, unit_square
 
@@ -21,6 +21,13 @@ def hilbert_tour(coordinates: ArrayLike) -> Ints:
     """The cities along a space-filling curve, from city 0: instant, and about 25% too long."""
     order = np.argsort(curve_places(unit_square(coordinates)), kind="stable")
     return from_city_zero(order)
+
+
+def guide_of(problem: Problem) -> Problem:
+    """The problem on which to make short tours: itself, unless roads are missing."""
+    if problem.missing == np.inf:
+        return problem
+    return Problem(problem.instance, problem.source_city, guide=True)
 
 
 def greedy_tour(
@@ -36,5 +43,8 @@ def greedy_tour(
         order = rough_order(lengths * (1 + (GREEDY_NOISE + blur) * random.random(len(lengths))))
         fragments.join(tails[order], heads[order])
         ends = fragments.ends()
-        tails, heads = (ends[side] for side in KdTree(points[ends]).pairs(GREEDY_NEIGHBOURS))
+        if problem.instance.distances is None:
+            tails, heads = (ends[side] for side in KdTree(points[ends]).pairs(GREEDY_NEIGHBOURS))
+        else:
+            tails, heads = closest_pairs(problem, GREEDY_NEIGHBOURS, ends)
     return fragments.path()

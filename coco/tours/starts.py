@@ -101,7 +101,7 @@ class StartTours:
                 return tour
             patience /= LKH_MARGIN
         if self._blur > self._random.random():  # as blurring would, give up some length for variety
-            return greedy_tour(shared.problem, shared.candidates(), self._random, self._blur)
+            return greedy_tour(shared.guide, shared.candidates(), self._random, self._blur)
         return self._own(shared.candidates(), int(kicks_per_city * cities), patience)
 
     def is_lkh_wanted(self, patience: float) -> bool:
@@ -123,13 +123,13 @@ class StartTours:
         return None
 
     def _own(self, candidates: Candidates, kicks: int, patience: float) -> Ints:
-        problem, stop = self._map.problem, self._map.stop.within(patience)
+        problem, stop = self._map.guide, self._map.stop.within(patience)
         search = self._search(candidates)
         return search.improve(greedy_tour(problem, candidates, self._random), kicks, stop)
 
     def _search(self, candidates: Candidates) -> LinKernighan:
         seed = int(self._random.integers(2**63))
-        return LinKernighan(self._map.problem, candidates, Random(seed))
+        return LinKernighan(self._map.guide, candidates, Random(seed))
 
     def _varied_effort(self) -> Effort:
         """Depends on the count of tours and never on the clock: a longer run extends a shorter."""

@@ -12,6 +12,7 @@ from coco.annealing._annealer import Annealer
 from coco.annealing._global_judge import GlobalJudge
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
+from coco.annealing._proposals import slots_both_ways
 from coco.annealing._track import Track
 from coco.annealing.regions import Crew, partitions
 from coco.packing._appraiser import Appraiser
@@ -255,3 +256,13 @@ def test_shared_places_lower_the_mean_edge_only_by_their_root(copies, mean_edge)
         coordinates=corners, profits=[1], weights=[1], item_cities=[1], capacity=1, renting_rate=1
     )
     assert track_of(Route(Problem(instance))).mean_edge == pytest.approx(mean_edge)
+
+
+def test_the_vector_loop_and_the_plain_one_open_the_same_slots():
+    random = np.random.default_rng(1)
+    for _ in range(200):
+        distances, cities = random.integers(0, 9, (2, 8))
+        room, a, b = random.integers(0, 9, 3)
+        slots = [k for k in range(8) if distances[k] < room and cities[k] not in (a, b)]
+        found = slots_both_ways(distances.astype("f4"), cities.astype("i4"), room, a, b)
+        assert set(found) == {sum(1 << slot for slot in slots)}

@@ -150,3 +150,12 @@ def test_an_unbuilt_source_tree_says_how_to_build_it(tmp_path):
     shutil.copy(Path(coco.__file__), tmp_path / "coco")
     command = [sys.executable, "-S", "-E", "-c", "import coco"]
     assert b"pip install" in subprocess.run(command, cwd=tmp_path, capture_output=True).stderr
+
+
+def test_one_solution_of_several_is_chosen_and_items_may_have_a_line_each(cli, tmp_path):
+    coco.write_instance(instance := coco.generate(5, 1, capacity_level=10), path := tmp_path / "i")
+    (several := tmp_path / "a.x").write_text("1 2 3 4 5\n0 0 0 0\n\n1 5 4 3 2\n0 0 0 1\n")
+    gain = json.loads(cli("pack", path, several, "--solution", 2, "--json")[1])["gain"]
+    assert gain == coco.pack(instance, [0, 4, 3, 2, 1]).gain != coco.pack(instance, range(5)).gain
+    (lines := tmp_path / "a.sol").write_text("1 2 3 5 4\n3\n4\n")
+    assert coco.read_solution(lines, instance) == coco.Solution([0, 1, 2, 4, 3], [0, 0, 1, 1])

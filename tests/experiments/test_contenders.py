@@ -20,7 +20,7 @@ SOLVERS = Path(__file__).with_name("solvers_of_others.py")
 PROGRAM = (
     f"{shlex.join([sys.executable, str(SOLVERS)])} {{instance}} {{seconds}} {{seed}} {{output}}"
 )
-FIVE = ["--seeds", 1, "--time-limit", 0.2, "--kill-after", 3, "--command", f"program={PROGRAM}"]
+FIVE = ["--seeds", 1, "--time-limit", 0.2, "--kill-after", 2, "--command", f"program={PROGRAM}"]
 FIVE += [
     f"--algorithm={name}"
     for name in ("auto", *(f"{SOLVERS}:{f}" for f in ("fair", "cheats", "hangs")))
@@ -41,7 +41,7 @@ def orphans(tmp_path, monkeypatch):
 def assert_two_of_five_failed(out, instance_file):
     rows = {row["algorithm"]: row for row in table_of(out)}
     assert "over the capacity" in rows.pop("cheats")["error"]
-    assert "hung, and was killed after 3 s" in rows.pop("hangs")["error"]
+    assert "hung, and was killed after 2 s" in rows.pop("hangs")["error"]
     assert rows.keys() == {"auto", "fair", "program"}
     for label, row in rows.items():
         solution = out / "runs" / row["instance"] / f"{label}-1.sol"
@@ -84,6 +84,7 @@ def test_each_kind_of_answer_and_failure(instance_file, tmp_path):
         "raises": lambda instance, **_: 1 / 0,
         "dies": lambda instance, **_: os.abort(),
         "forgets": lambda instance, **_: None,
+        "swaps": lambda instance, **_: ([0] * 78, range(40)),
         "ours": partial(coco.run, algorithm="s5", workers=1),
         "options": "s5:max_iterations=1,time_limit=60,workers=1",
     }
@@ -100,6 +101,7 @@ def test_each_kind_of_answer_and_failure(instance_file, tmp_path):
     assert re.match(r"ZeroDivisionError: division by zero \(.*, line \d+", runs["raises"].error)
     assert "crashed" in runs["dies"].error and "signal 6" in runs["dies"].error
     assert "returned NoneType" in runs["forgets"].error
+    assert "the order is (tour, plan)" in runs["swaps"].error
     assert "what it printed, line 1" in runs["mumbles"].error and "crashed" in runs["fails"].error
     assert "Overruns" in coco.report(tmp_path / "out")
 
@@ -110,8 +112,8 @@ def test_a_label_keeps_its_meaning(instance_file, tmp_path):
     bench(algorithms=["a=s5", f"{source}:fair"])
     with pytest.raises(coco.InputError, match="runs of a were made with s5"):
         bench(algorithms={"a": "coco"})
-    source.write_text(source.read_text() + "# changed")
-    with pytest.warns(UserWarning, match="the code of fair has changed"):
+    source.write_text(source.read_text().replace("start_tour()", "start_tour(1)"))
+    with pytest.raises(coco.InputError, match="the code of fair has changed"):
         bench(algorithms=f"{source}:fair")
 
 

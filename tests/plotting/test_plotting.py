@@ -96,3 +96,42 @@ def test_a_pdf_has_no_type_3_fonts(kind, runs, cli, tmp_path):
     )
     content = (tmp_path / "a.pdf").read_bytes()
     assert b"/FontFile2" in content and b"/Type3" not in content
+
+
+def test_every_picture_and_the_report_take_what_bench_returned(solved, tmp_path):
+    runs = coco.bench(solved[0], algorithms=["s5", "rls"], seeds=1, max_iterations=1, out=tmp_path)
+    assert coco.report(runs) == coco.report(tmp_path)
+    for name in ("boxes", "medians", "ranks", "convergence"):
+        assert getattr(plotting, f"plot_{name}")(runs, Figure().add_subplot()).get_lines()
+    (line,) = plotting.plot_convergence(runs[0], Figure().add_subplot()).get_lines()
+    assert line.get_ydata()[-1] == runs[0].gain
+
+
+def test_curves_are_framed_where_they_differ_and_can_be_told_apart_in_grey(ax):
+    for k in range(5):
+        plotting.plot_convergence([(0.001, -1e6), (0.1, 900), (9, 1000 - k)], ax, label=str(k))
+    assert ax.get_ylim()[0] > 900
+    assert len({line.get_marker() for line in ax.get_lines()}) == 5
+
+
+def test_a_bar_that_joins_tied_ranks_has_a_length_and_a_table_gets_a_picture(cli, tmp_path, ax):
+    rows = [
+        f"{k},{name},{gain}" for k in range(12) for name, gain in zip("abc", "991", strict=True)
+    ]
+    (path := tmp_path / "a.csv").write_text("\n".join(["instance,algorithm,gain", *rows]))
+    assert np.ptp(plotting.plot_ranks(path, ax).get_lines()[0].get_xdata()) > 0
+    assert cli("plot", path, "--output", tmp_path / "a.png")[0] == 0
+
+
+@pytest.mark.parametrize("kind", ["GEO", "HAVERSINE"])
+def test_east_is_to_the_right_across_the_date_line(kind, ax):
+    items = {"profits": [], "weights": [], "item_cities": [], "capacity": 1, "renting_rate": 1}
+    instance = coco.Instance(coordinates=[(10, 179), (11, -179)], distance_type=kind, **items)
+    plotting.plot_tour(instance, coco.Solution([0, 1], []), ax)
+    assert np.diff(ax.collections[0].get_segments()[0].T).ravel() == pytest.approx([2, 1], abs=1e-3)
+
+
+def test_negated_profits_are_drawn_whole(ax):
+    with pytest.warns(UserWarning, match="negat"):
+        plotting.plot_front([(100, -20), (120, -35), (150, -70), (200, -90)], ax)
+    assert list(ax.get_lines()[0].get_ydata()) == [20, 35, 70, 90]

@@ -3,6 +3,7 @@
 import csv
 import json
 import pickle
+import runpy
 import shutil
 from pathlib import Path
 
@@ -87,3 +88,17 @@ def test_fronts_matrices_and_labelled_solvers_open_whole(cli):
     assert stored["toolbox"].evaluate([0, 1], [0]).gain == stored["scores"].gain[0] == -6
     assert stored["matrix"].distances.tolist() == [[0, 3], [3, 0]]
     assert "my/own" in coco.report(folder / "experiment")
+
+
+def test_what_the_second_release_stored_opens_and_resumes(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(STORED / "1a0d573", tmp_path / "copy"))
+    stored = pickle.loads(Path("objects.pickle").read_bytes())
+    assert coco.evaluate(stored["instance"], stored["result"]).gain == stored["result"].gain
+    assert stored["result"].summary() and stored["front"].summary()
+    assert cli("check", "nine.ttp", "nine.x")[0] == cli("check", "nine.ttp", "nine.sol")[0] == 0
+    files = {path: path.read_bytes() for path in Path().glob("experiment/runs/*/*")}
+    runpy.run_path("script.py", run_name="__main__")  # which made it, and now adds a seed
+    runs = Folder("experiment").runs()
+    assert [run for run in runs if run.seed == 1] == stored["runs"] and len(runs) == 8
+    assert all(path.read_bytes() == content for path, content in files.items())
+    assert not any(run.error for run in runs) and "mixes versions" in coco.report(runs)

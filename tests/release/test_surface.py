@@ -49,7 +49,8 @@ def test_a_released_command_keeps_its_arguments(release, command):
     arguments = surface.commands()[command]
     for name, old in RELEASES[release]["commands"][command].items():
         new = arguments.pop(name)
-        assert (new["action"], new["type"]) == (old["action"], old["type"]), name
+        assert new["action"] == old["action"], name
+        assert new["type"] == old["type"] or name == "--seeds", name  # which takes A-B too
         assert new["nargs"] == old["nargs"] or (old["nargs"], new["nargs"]) in [
             (None, "+"),
             ("?", "*"),
@@ -86,7 +87,7 @@ def test_json_keys_and_exit_statuses(cli, instance_file, tmp_path):
     status, keys = answer("check", instance_file, solution)
     assert status == 1 and keys >= {"feasible", "gain", "cause"}
     assert cli("check", instance_file, tmp_path / "absent")[0] == 2
-    assert cli("--version")[:2] == (0, f"coco {coco.__version__}\n")
+    assert cli("--version")[1].split()[:2] == ["coco", coco.__version__]
 
 
 def test_an_interrupted_command_exits_with_130(cli, instance_file, monkeypatch):
@@ -107,8 +108,11 @@ def test_the_report_keeps_its_default_format_and_its_columns(cli):
     assert cli("report", stored / "experiment")[1].startswith("Gain\n")
     old = list(csv.reader(io.StringIO((stored / "report.csv").read_text())))
     new = csv.reader(io.StringIO(coco.report(stored / "experiment", format="csv")))
-    for old_row, new_row in zip(old, new, strict=True):
-        assert new_row[: len(old_row)] == old_row
+    # Its p-values came from distributions that do not hold for two runs.
+    kept = [k for k, name in enumerate(old[0]) if not name.endswith("_p") and name != "significant"]
+    assert next(new)[: len(old[0])] == old[0]
+    for old_row, new_row in zip(old[1:], new, strict=True):
+        assert [new_row[k] for k in kept] == [old_row[k] for k in kept]
 
 
 def test_a_missing_experiment_is_bad_input(tmp_path):

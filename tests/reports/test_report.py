@@ -24,31 +24,31 @@ def test_an_unreadable_run_is_named(tmp_path, change, cause):
 
 
 def test_the_figures_of_a_report(tmp_path):
-    samples = {"coco": [4100, 4109, 4103], "s5": [4000, 4020, 4010], "x": [3909, 3950, 4005]}
+    samples = {"coco": range(4100, 4110), "s5": range(4000, 4020, 2), "x": range(3909, 4005, 10)}
     counts = {"ascents": 2, "reversals": 5, "reversed_cities": 95}
     counts |= {"start_tours": 4, "distinct_start_tours": 3}
     name = "eil76_n75_bounded-strongly-corr_01"
     gains = {(name, algorithm): sample for algorithm, sample in samples.items()}
     best, second, _ = experiment(tmp_path, gains, cities=76, statistics=counts)
     expected = {
-        "mean": 4104,
+        "mean": 4104.5,
         "best": 4109,
-        "deviation": 21**0.5,
-        "rdi": 97.5,
+        "deviation": (55 / 6) ** 0.5,
+        "rdi": 97.75,
         "anova_p": stats.f_oneway(*samples.values()).pvalue,
         "t_test_p": stats.ttest_ind(samples["coco"], samples["s5"], equal_var=False).pvalue,
         "reversals": 2.5,
         "reversal_length": 25,
         "distinct_start_tours": 75,
-        "gap_to_record": -500 / 4109,
+        "gap_to_record": -450 / 4109,
     }
     assert {key: float(best[key]) for key in expected} == pytest.approx(expected)
     assert (best["significant"], second["significant"]) == ("True", "False")
     assert best["record_source"] == "Namazi 2019"
     for form, marked in (
-        ("text", "*97.5"),
-        ("markdown", r"\* **97.5**"),
-        ("latex", r"$^\star$\textbf{97.5}"),
+        ("text", "*97.8"),
+        ("markdown", r"\* **97.8**"),
+        ("latex", r"$^\star$\textbf{97.8}"),
     ):
         assert marked in coco.report(tmp_path, format=form)
 
@@ -57,7 +57,7 @@ def test_equal_results_divide_nothing_by_zero(tmp_path, recwarn):
     gains = {(instance, algorithm): [0, 0] for instance in "ij" for algorithm in "ab"}
     rows = experiment(tmp_path, gains | {("k", "a"): [2, 2], ("k", "b"): [1, 1], ("l", "a"): [5]})
     assert [float(row["rdi"]) for row in rows] == [100] * 5 + [0, 100]
-    assert [row["significant"] == "True" for row in rows] == [False] * 4 + [True, False, False]
+    assert {row["significant"] for row in rows} == {"False"}
     assert "nan" not in coco.report(tmp_path) and not recwarn.list
 
 

@@ -44,7 +44,7 @@ def test_a_table_as_people_save_it(content, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (TABLE.replace("gain", "score"), "no line names the columns"),
+        (TABLE.replace("gain", "colour"), "no line names the columns"),
         (TABLE.replace("1234", "1,234"), "line 4: expected 3 values"),
         (TABLE.replace("1234", '"1,234"'), "line 4: .*ambiguous"),
         (TABLE.replace("1234", "inf"), "not finite"),

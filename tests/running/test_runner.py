@@ -83,7 +83,7 @@ def test_counted_runs_repeat_however_busy_the_machine(algorithm, workers, monkey
     alone = solve(0)
     with ThreadPoolExecutor(2) as pool:
         assert all(result.solution == alone.solution for result in pool.map(solve, range(2)))
-    assert alone.iterations == 7 or algorithm == "cs2sa"
+    assert alone.iterations == 7 or algorithm in ("auto", "cs2sa")  # see test_auto.py
 
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
@@ -94,8 +94,11 @@ def test_a_time_limit_ends_the_run_and_its_children(algorithm, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_even_no_time_at_all_gives_a_solution():
-    assert_sound(SMALL, coco.run(SMALL, time_limit=1e-9))
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_a_limit_that_ends_during_reading_still_gives_a_plan(algorithm):
+    instance = coco.generate(2000, 5)
+    assert_sound(instance, result := coco.run(instance, algorithm=algorithm, time_limit=1e-9))
+    assert result.solution.plan.any()
 
 
 @pytest.fixture(scope="module")
@@ -152,7 +155,7 @@ def test_the_callback_can_stop_the_run():
 
 
 def test_only_true_stops_the_run():
-    assert coco.run(SMALL, max_iterations=3, callback=lambda best: 17).iterations == 3
+    assert coco.run(SMALL, algorithm="s5", max_iterations=3, callback=lambda _: 17).iterations == 3
 
 
 def test_an_endless_run_keeps_racing(monkeypatch):
@@ -229,7 +232,7 @@ def test_no_algorithm_waits_out_its_time_for_lkh(algorithm, fake_elkai, monkeypa
     monkeypatch.setattr("coco.tours.starts.expected_seconds", lambda cities: 0)
     instance = coco.generate(3000, 1)
     curve = coco.pack(instance, hilbert_tour(instance.coordinates)).solution
-    result = coco.run(instance, algorithm=algorithm, time_limit=2, workers=1, seed=1)
+    result = coco.run(instance, algorithm=algorithm, time_limit=1, workers=1, seed=1)
     length = coco.evaluate(instance, result.solution).distance
     assert length < 0.9 * coco.evaluate(instance, curve).distance and result.solution.plan.any()
     assert result.statistics["lkh_tours"] == 0
@@ -303,3 +306,17 @@ def test_run_needs_no_main_guard(way, tmp_path):
         command, input=source, text=True, capture_output=True, cwd=tmp_path / "work"
     )
     assert (done.stdout, done.stderr) == ("True\n", "")
+
+
+def test_a_run_outlives_the_main_thread_and_leaves_the_start_method_open():
+    script = """
+import multiprocessing, threading, coco
+instance = coco.generate(3200, 1)
+coco.run(instance, time_limit=0.01, progress=True)
+multiprocessing.set_start_method("spawn")
+def solve():
+    threading.main_thread().join()
+    print(coco.pack(instance, coco.run(instance, max_iterations=2, workers=2)).gain > 0)
+threading.Thread(target=solve).start()
+"""
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True) == "True\n"

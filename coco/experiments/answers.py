@@ -1,0 +1,103 @@
+"""What a user's solver is asked, and what becomes of its answers: each is verified."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from coco._core import Problem
+from coco.errors import InputError
+from coco.experiments.contenders import Contender
+from coco.experiments.logs import Log
+from coco.instance import Instance
+from coco.model.populations import Scorer
+from coco.solution import Solution, measure
+
+LATE_SHARE = 0.02  # of the limit, by which a solver may always be late
+MOST_MOMENTS = 2000  # of a history; past this, it is thinned
+
+
+class Failure(Exception):
+    """The solver gave no answer."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """`extras` are the settings of a front, and empty for a single solution."""
+
+    contender: Contender
+    path: str
+    seed: int
+    time_limit: float  # infinite if there is none
+    max_iterations: int | None
+    kill_after: float
+    extras: dict[str, Any]
+    log: Log
+
+    def hung(self) -> Failure:
+        return Failure(f"it hung, and was killed after {self.kill_after:g} s")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`facts` are further fields of its row."""
+
+    solutions: list[Solution]
+    runtime: float
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+class Keeper:
+    """The best answer so far, and when it improved. Memory does not grow with the answers."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self._scorer = instance, Scorer(Problem(instance))
+        self.best: Solution | None = None
+        self._history: list[list[float]] = []
+        self._fault: InputError | None = None
+        self._faults = 0
+
+    def offer(self, seconds: float, solution: Solution) -> None:
+        try:
+            gain = self._gain_of(solution)
+        except InputError as error:
+            self.refuse(error)
+            return
+        if gain > (self._history[-1][1] if self._history else -math.inf):
+            if len(self._history) >= MOST_MOMENTS:
+                self._thin()
+            self.best = solution
+            self._history.append([seconds, gain])
+
+    def refuse(self, fault: InputError) -> None:
+        self._fault, self._faults = self._fault or fault, self._faults + 1
+
+    def answer(self, runtime: float, **facts: Any) -> Answer:
+        if self.best is None:
+            raise self._fault or Failure("it gave no answer")
+        if self._fault:
+            cause = f"{self._faults} of its answers did not count; the first: {self._fault}"
+            warnings.warn(cause, stacklevel=2)
+        # The scorer adds in another order, and the row's gain is that of `evaluate`.
+        self._history[-1][1] = gain = measure(self.instance, self.best).gain
+        history = [*(point for point in self._history[:-1] if point[1] < gain), self._history[-1]]
+        return Answer([self.best], max(runtime, history[-1][0]), {"history": history} | facts)
+
+    def _gain_of(self, solution: Solution) -> float:
+        try:
+            scores = self._scorer.score(solution.tour, solution.plan)
+            if scores.feasible:
+                return float(scores.gain)
+        except InputError:
+            pass
+        return measure(self.instance, solution).gain  # which names the fault
+
+    def _thin(self) -> None:
+        """Keep the first, and the last of each stretch of a logarithmic time axis."""
+        first, last = (math.log(max(self._history[k][0], 1e-6)) for k in (0, -1))
+        scale = MOST_MOMENTS / 2 / (last - first or 1)
+        kept = {
+            int((math.log(max(point[0], 1e-6)) - first) * scale): point
+            for point in self._history[1:]
+        }
+        self._history[1:] = kept.values()

@@ -1,0 +1,91 @@
+"""Finding solution after solution in what a program prints, among whatever else it says."""
+
+import re
+from collections.abc import Iterator
+
+from coco.errors import InfeasibleError, InputError
+from coco.formats.listings import (
+    PLAN_LABEL,
+    PLAN_SECTION,
+    SCALAR,
+    TOUR_LABEL,
+    TOUR_SECTION,
+    WRAPPING,
+)
+from coco.formats.solutions import SolutionFile, longest_solution
+from coco.formats.text import COLOUR_CODE
+from coco.instance import Instance
+from coco.solution import Solution
+
+NAME = "what it printed"
+NUMBERS = re.compile(r"(?:[\d\s,;\[\]()'\"]++|\.0*+(?![1-9])|true|false|-1\b|EOF)*+", re.IGNORECASE)
+WORD = re.compile(r"\d+(?:\.0*)?|true|false", re.IGNORECASE)
+
+
+class Printed:
+    """Memory is bounded by the size of one solution."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._file = instance, SolutionFile(NAME)
+        self._longest = longest_solution(instance)
+        self._rest = ""
+        self._lines: list[tuple[str, int]] = []  # of the next solution, with their numbers' counts
+        self._has_label = False
+
+    def take(self, data: bytes) -> Iterator[Solution | InputError]:
+        """The solutions that these bytes complete, and the faults of those that are none."""
+        *lines, rest = (self._rest + data.decode(errors="replace")).split("\n")
+        self._rest = rest[-self._longest :]
+        for line in lines:
+            if self._keep(COLOUR_CODE.sub("", line).strip()):
+                yield from self._solutions()
+
+    def _keep(self, line: str) -> bool:
+        cities = len(self._instance.coordinates)
+        is_plain = NUMBERS.fullmatch(line) or NUMBERS.fullmatch(
+            WRAPPING.sub("", SCALAR.sub("0", line))
+        )
+        if not is_plain and (TOUR_LABEL.search(line) or TOUR_SECTION.search(line)):
+            self._lines, self._has_label = [], True
+        elif not line or not (is_plain or PLAN_LABEL.search(line) or PLAN_SECTION.search(line)):
+            return False
+        count = len(WORD.findall(line, 0, 40 * cities))
+        if not self._has_label and count >= cities > self._count() and self._is_closed():
+            self._lines = []  # a whole tour, so what came before were figures of progress
+        self._lines.append((line, count))
+        if sum(len(text) for text, _ in self._lines) > self._longest:
+            self._lines, self._has_label = [], False
+        return True
+
+    def _solutions(self) -> Iterator[Solution | InputError]:
+        instance, cities = self._instance, len(self._instance.coordinates)
+        while (
+            self._count() >= cities and self._is_closed() and not self._lines[-1][0].endswith(":")
+        ):
+            entry = None
+            try:
+                text = "\n".join(line for line, _ in self._lines)
+                entry = self._file.entries_in(text, instance)[0]
+                if len(entry) == 1 and len(instance.profits):
+                    self._file.tour(entry[0], instance)
+                    return  # its items are still to come
+                if self._lines[-1][1] or self._lines[-1][0].endswith(("]", ")", "}", ",")):
+                    solution, self._lines = self._file.solution(entry, instance), []
+                    self._has_label = False
+                    yield solution
+                return
+            except InputError as error:
+                if (
+                    isinstance(error, InfeasibleError)
+                    and entry
+                    and len(entry[0].numbers) in (cities, cities + 1)
+                ):
+                    yield error
+                self._lines, self._has_label = self._lines[1:], False
+
+    def _count(self) -> int:
+        return sum(count for _, count in self._lines)
+
+    def _is_closed(self) -> bool:
+        text = "".join(line for line, _ in self._lines)
+        return text.count("[") <= text.count("]") and text.count("(") <= text.count(")")

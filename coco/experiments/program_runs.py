@@ -1,0 +1,156 @@
+"""Running a user's program, and finding its solutions in what it writes or prints."""
+
+import math
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from coco.errors import InputError
+from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
+from coco.experiments.logs import Log
+from coco.experiments.printed import NAME, Printed
+from coco.experiments.program_identity import parts_of_command
+from coco.experiments.templates import filled
+from coco.experiments.warden import Warden
+from coco.formats.solutions import SolutionFile, longest_solution
+from coco.instance import Instance
+from coco.solution import Solution
+from coco.support.processes import ending_of
+
+STARTING_SECONDS = 0.2  # a program starts its own clock later than we do
+SAVING_SECONDS = 0.5  # between SIGTERM and SIGKILL
+READING_SHARE = 0.2  # the most time that goes to reading a file that is rewritten
+
+
+class ProgramRun:
+    def __init__(self, call: Call, instance: Instance) -> None:
+        self.call, self.instance, self.keeper = call, instance, Keeper(instance)
+        self.printed, self.errors = Printed(instance), Log()
+        self.started = self.next_reading = self.stopped_at = 0.0
+        self.ended_at = math.inf
+        self.version: object = None  # of the output that was last read
+
+    def answer(self) -> Answer:
+        call, words = self.call, self.call.contender.details["words"]
+        for name, part in parts_of_command(words).items():
+            if name != "the command" and call.contender.parts.get(name, part) != part:
+                raise Failure(f"{name} is no longer what it was when the bench began")
+        with tempfile.TemporaryDirectory() as folder:
+            self.output, self.screen = Path(folder, "output"), Path(folder, "printed")
+            values = {
+                "instance": call.path,
+                "seconds": f"{call.time_limit:.15g}",
+                "seed": call.seed,
+            }
+            limits = call.extras | {"max_iterations": call.max_iterations}
+            values |= {"output": self.output} | {name: one or "inf" for name, one in limits.items()}
+            with Warden() as warden, self.screen.open("wb") as self.copy:
+                runtime = self._watch(warden, filled(words, values))
+            return self._last_word(runtime)
+
+    def _watch(self, warden: Warden, words: list[str]) -> float:
+        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        child = subprocess.Popen(words, **pipes, start_new_session=True)  # type: ignore[call-overload]
+        self.started = time.monotonic()
+        warden.adopt(child, self._hear, self._hear_errors)
+        last_moment = self.call.time_limit * (1 + LATE_SHARE) + STARTING_SECONDS
+        try:
+            while child.poll() is None:
+                warden.listen()
+                seconds = self._clock()
+                self._read_output()
+                if self.stopped_at:
+                    if seconds > self.stopped_at + SAVING_SECONDS:
+                        break
+                elif self.keeper.best and seconds > last_moment:
+                    self.stopped_at = seconds
+                    with suppress(ProcessLookupError, PermissionError):
+                        os.killpg(child.pid, signal.SIGTERM)
+                elif seconds > self.call.kill_after:
+                    if not self.keeper.best:
+                        raise self.call.hung()
+                    self.stopped_at = seconds
+                    break
+            self.ended_at = self._clock()
+        finally:
+            warden.drain()
+        if child.returncode and not self.stopped_at:
+            raise Failure(f"it crashed: {ending_of(child, self.errors.text())}")
+        return self.stopped_at or self.ended_at
+
+    def _clock(self) -> float:
+        return min(time.monotonic() - self.started, self.ended_at)
+
+    def _hear_errors(self, data: bytes) -> None:
+        self.errors.add(data)
+        self.call.log.add(data)
+
+    def _hear(self, data: bytes) -> None:
+        self.call.log.add(data)
+        # A little more than a solution can hold, so that a longer text is refused as such.
+        if self.call.extras or self.copy.tell() <= longest_solution(self.instance):
+            self.copy.write(data)
+        if not self.call.extras and not self.output.exists():
+            seconds = self._clock()
+            for found in self.printed.take(data):
+                self._take(seconds, found)
+
+    def _take(self, seconds: float, found: Solution | InputError) -> None:
+        if isinstance(found, Solution):
+            self.keeper.offer(seconds, found)
+        else:
+            self.keeper.refuse(found)
+
+    def _read_output(self) -> None:
+        """It may be half written, so a fault here is none of the program's."""
+        if self.call.extras or (seconds := self._clock()) < self.next_reading:
+            return
+        with suppress(OSError, InputError):
+            if (version := _version_of(self.output)) == self.version:
+                return
+            with self.output.open("rb") as file:
+                content = file.read(longest_solution(self.instance))
+            if content.endswith((b"\n", b"]")) and _version_of(self.output) == version:
+                self.version, reader = version, SolutionFile(self.output)
+                entry = reader.entries_in(content.decode(errors="replace"), self.instance, True)[-1]
+                self.keeper.offer(seconds, reader.solution(entry, self.instance))
+        self.next_reading = seconds + (self._clock() - seconds) / READING_SHARE
+
+    def _last_word(self, runtime: float) -> Answer:
+        """Its whole output, which may be in a form that only the end makes readable."""
+        # `coco front` adds .x to the name that it is given.
+        paths = (self.output, self.output.with_suffix(".x"), self.screen)
+        path = next(filter(Path.exists, paths))
+        file, is_printed = SolutionFile(path), path == self.screen
+        try:
+            entries = file.entries(self.instance, many=bool(self.call.extras) or not is_printed)
+            solutions = [file.solution(entry, self.instance) for entry in entries]
+        except InputError as error:
+            fault = type(error)(str(error).replace(str(path), NAME if is_printed else "its output"))
+            if self.call.extras:
+                raise fault from None
+            if not self.keeper.best or not (is_printed or self.stopped_at):
+                self.keeper.refuse(fault)
+            return self.keeper.answer(runtime)
+        if self.call.extras:
+            return Answer(solutions, runtime)
+        if is_printed and not self.stopped_at and solutions[0] != self.keeper.best:
+            self.keeper = Keeper(self.instance)  # one solution, whose first lines looked whole
+        if not self.stopped_at or _is_whole(path):
+            for solution in solutions:
+                self.keeper.offer(self.ended_at, solution)
+        return self.keeper.answer(runtime)
+
+
+def _version_of(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _is_whole(path: Path) -> bool:
+    """As far as can be told of a file whose writer was stopped."""
+    return path.read_bytes().endswith((b"\n", b"]"))

@@ -1,0 +1,50 @@
+"""The table of what each label really had: its budget, our version, the libraries, the machine."""
+
+from collections.abc import Callable
+
+from coco.experiments.store import Run
+from coco.reports.tables import Cell, Table
+
+MOST_NAMED = 4  # values of one kind; a cluster has more machines than a cell can hold
+UNRECORDED = "not recorded"
+
+
+def conditions_table(runs: list[Run], remarks: list[str]) -> Table:
+    kinds: dict[str, Callable[[Run], str]] = {
+        "budgets": budget_text,
+        "versions": lambda run: run.version + f" at {run.commit}" * bool(run.commit),
+        "machines": lambda run: run.machine,
+        "libraries": lambda run: run.libraries,
+    }
+    by_label: dict[str, list[Run]] = {}
+    for run in runs:
+        if run.version and not run.error:  # a plain table tells no conditions
+            by_label.setdefault(run.algorithm, []).append(run)
+    rows: list[list[Cell]] = []
+    notes = ["With two limits, the first one reached ends a run."]
+    for label, own in sorted(by_label.items()):
+        found = {kind: sorted({of(run) or UNRECORDED for run in own}) for kind, of in kinds.items()}
+        rows.append([label, *map(_listed, list(found.values())[:3])])
+        if mixed := [kind for kind, values in found.items() if len(values) > 1]:
+            notes.append(f"{label} mixes {' and '.join(mixed)}.")
+    if len({row[1] for row in rows}) > 1:
+        notes.append("The budgets differ, so this is no comparison at equal effort.")
+    if libraries := sorted({run.libraries for own in by_label.values() for run in own} - {""}):
+        notes.append(f"Made with {_listed(libraries)}.")
+    header = ["Algorithm", "Budget", "Version", "Machine"]
+    return Table("Conditions", " ".join(notes + remarks), header, rows)
+
+
+def budget_text(run: Run) -> str:
+    limits = [f"{run.time_limit:g} s"] if run.time_limit else []
+    limits += [_counted(run.max_iterations, "iteration")] if run.max_iterations else []
+    return " or ".join(limits) + f", {run.workers} workers" * (run.workers > 1)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _listed(values: list[str]) -> str:
+    more = len(values) - MOST_NAMED
+    return "; ".join(values[:MOST_NAMED]) + f"; and {more} more" * (more > 0)

@@ -1,0 +1,54 @@
+"""Names that look alike, or are short for another. Only Unicode's own equivalents are merged."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+
+from coco.experiments.store import Run
+
+INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")
+DASHES_AND_SPACES = re.compile(r"[-_\s\u2010-\u2015\u2212]+")
+MOST_SUGGESTED = 3
+
+
+def composed(name: str) -> str:
+    """é is one character on most systems, and two in a file name from a Mac."""
+    return unicodedata.normalize("NFC", INVISIBLE.sub("", name))
+
+
+def warn_of_lookalikes(runs: list[Run], from_tables: set[str], known: Iterable[str]) -> None:
+    """For names that came from a table. `known` are full names of instances."""
+    solvers: dict[str, set[str]] = {}
+    for run in runs:
+        solvers.setdefault(run.instance, set()).add(run.algorithm)
+    for name in sorted(name for name, own in solvers.items() if own <= from_tables):
+        rivals = [other for other in solvers if not solvers[other] & solvers[name]]
+        present = [other for other in rivals if _is_short_for(name, other)]
+        present += [other for other in solvers if other < name and _plain(other) == _plain(name)]
+        if meant := sorted({*present}) or [one for one in known if _is_suite_name(name, one)]:
+            cause = f"the instance {name!r} counts as one of its own"
+            warnings.warn(
+                f"{cause}; did you mean {' or '.join(meant[:MOST_SUGGESTED])}?", stacklevel=2
+            )
+    first: dict[str, str] = {}
+    for name in sorted({run.algorithm for run in runs}):
+        other = first.setdefault(_plain(name), name)
+        if other != name and {other, name} <= from_tables:
+            cause = f"{other!r} and {name!r} count as two algorithms"
+            warnings.warn(f"{cause}; if they are one, spell them alike", stacklevel=2)
+
+
+def _plain(name: str) -> str:
+    return DASHES_AND_SPACES.sub("_", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _is_short_for(name: str, full: str) -> bool:
+    return f"{_plain(full)}_".startswith(f"{_plain(name).removesuffix('_ttp')}_")
+
+
+def _is_suite_name(name: str, full: str) -> bool:
+    """As a280_n1395, which the competitions use for one of the suite's files."""
+    return (
+        bool(re.fullmatch(r"\w+_n\d+", _plain(name))) and name != full and _is_short_for(name, full)
+    )

@@ -1,0 +1,133 @@
+"""Solvers that answer again and again, their logs, and what goes back in."""
+
+import itertools
+import shlex
+import sys
+import time
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import coco
+from coco.experiments.answers import MOST_MOMENTS, Keeper
+from coco.experiments.logs import LOG_BYTES
+from coco.experiments.templates import filled, words_of
+
+# Each further item gains, until the knapsack overflows.
+RICH = coco.Instance(
+    coordinates=[(0, 0), (9, 0), (9, 9), (0, 9)],
+    profits=[100] * 4,
+    weights=[1] * 4,
+    item_cities=[3] * 4,
+    capacity=3,
+    renting_rate=0.1,
+)
+COUNTS = (0, 1, 4, 2, 1, 3)
+GAINS = [coco.evaluate(RICH, coco.Solution(range(4), np.arange(4) < k)).gain for k in range(4)]
+PROGRAM = f"""
+import sys, time
+for count in {COUNTS}:
+    text = f"[1,2,3,4]\\n{{[*range(1, count + 1)]}}\\n"
+    if len(sys.argv) > 2:
+        open(sys.argv[2], "w").write(text)
+    else:
+        print("generation", count, "of many\\n" + text, flush=True)
+    time.sleep(0.1)
+time.sleep(3600)
+"""
+
+
+def yields(instance, *, time_limit, seed):
+    print("x" * 3 * LOG_BYTES, "the end")
+    for count in COUNTS:
+        yield range(4), np.arange(4) < count
+    time.sleep(3600)
+
+
+def counts(instance, *, time_limit, seed, step=1):
+    for count in itertools.count(0, step):
+        yield range(4), np.arange(4) < count
+
+
+def test_a_function_that_yields_and_programs_that_print_or_rewrite_get_curves(tmp_path):
+    (script := tmp_path / "program.py").write_text(PROGRAM)
+    command = shlex.join([sys.executable, str(script)]) + " {instance}"
+    solvers = {"algorithms": yields, "commands": {"a": command, "b": command + " {output}"}}
+    with pytest.warns(UserWarning, match="did not count.*over the capacity"):
+        runs = coco.bench(RICH, **solvers, seeds=1, time_limit=1.5, jobs=3, out=tmp_path / "out")
+    for run in runs:
+        gains = [gain for _, gain in run.history]
+        assert run.gain == GAINS[3] and run.history_verified and not run.error
+        # A file may be rewritten before it was read.
+        assert gains == GAINS or (run.algorithm == "b" and len(gains) > 1 and {*gains} < {*GAINS})
+    (log,) = tmp_path.glob("out/runs/*/yields-1.log")
+    assert log.stat().st_size < 1.1 * LOG_BYTES and log.read_text().endswith("the end\n")
+
+
+def test_parameters_and_an_iteration_budget_on_the_command_line(cli, tmp_path):
+    coco.write_instance(RICH, path := tmp_path / "rich.ttp")
+    solvers = [f"--algorithm=by{step}={__file__}:counts:step={step}" for step in (1, 3)]
+    arguments = ["--max-iterations", 2, "--seeds", "7-7", "--out", tmp_path / "out"]
+    assert cli("bench", path, *solvers, *arguments)[0] == 0
+    runs = coco.experiments.store.Folder(tmp_path / "out").runs()
+    assert [(run.seed, run.iterations, run.gain) for run in runs] == [
+        (7, 2, GAINS[1]),
+        (7, 2, GAINS[3]),
+    ]
+
+
+def test_a_result_keeps_its_history_and_a_failure_its_traceback(instance_file, tmp_path):
+    def wraps(instance, *, time_limit, seed):
+        time.sleep(0.005)
+        return coco.run(instance, algorithm="rls", max_iterations=1, seed=seed, workers=1)
+
+    solvers = {"fails": lambda instance, **_: 1 / 0, "wraps": wraps}
+    with pytest.warns(UserWarning, match="fails on small failed: ZeroDivisionError") as heard:
+        runs = coco.bench(instance_file, algorithms=solvers, seeds=2, time_limit=60, out=tmp_path)
+    assert sum("ZeroDivisionError" in str(one.message) for one in heard) == 1
+    assert "Traceback" in (tmp_path / "runs/small/fails-2.log").read_text()
+    run = runs[-1]
+    assert len(run.history) > 1 and not run.history_verified and run.runtime >= 0.005
+    assert run.iterations == 1 and run.statistics["start_tours"] == 1
+
+
+def test_memory_does_not_grow_with_the_answers():
+    items = {"profits": 2.0 ** np.arange(14), "weights": [0] * 14, "item_cities": [1] * 14}
+    keeper = Keeper(
+        coco.Instance(coordinates=[(0, 0), (1, 1)], capacity=1, renting_rate=1, **items)
+    )
+    sizes = []
+    tracemalloc.start()
+    for count in range(1, 3 * MOST_MOMENTS):
+        keeper.offer(count / 1000, coco.Solution([0, 1], count >> np.arange(14) & 1))
+        sizes.append(tracemalloc.get_traced_memory()[0] - 40 * count)  # less this list's own
+    tracemalloc.stop()
+    history = keeper.answer(9).facts["history"]
+    assert max(sizes[2 * MOST_MOMENTS :]) < 1.3 * max(sizes[:MOST_MOMENTS])
+    assert (history[0], history[-1]) == ([0.001, -3], [count / 1000, count - 4])
+
+
+@pytest.mark.parametrize(
+    ("template", "words"),
+    [
+        ("sh -c 'seed=3; a ${seed} {seed}' {instance}", ["seed=3; a ${seed} 1", "a b"]),
+        ("sh {instance} ';'", ["a b", ";"]),
+        ("sh {instance} {{seed}}", ["a b", "{seed}"]),
+    ],
+)
+def test_a_template_is_filled(template, words):
+    assert filled(words_of("a", template), {"instance": "a b", "seed": 1})[-2:] == words
+
+
+@pytest.mark.parametrize(
+    ("rest", "cause"),
+    [
+        (">{output}", "without a shell"),
+        ("{milliseconds}", "{milliseconds}"),
+        ("-c 'a ${seed}'", "a variable that nothing sets"),
+    ],
+)
+def test_a_template_that_would_mislead_is_refused(rest, cause):
+    with pytest.raises(coco.InputError, match=cause):
+        words_of("a", "sh {instance} " + rest)
