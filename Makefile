@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := setup.py requirements.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test lint sanitize race-check check-sdist clean
+.PHONY: demo test lint docs sanitize race-check check-sdist clean
 
 demo: $(VENV)/built
 	mkdir -p build
@@ -11,20 +11,23 @@ demo: $(VENV)/built
 	$(BIN)/coco solve build/demo.ttp --time-limit 3 --output build/demo.sol
 	$(BIN)/coco check build/demo.ttp build/demo.sol
 
-test: $(VENV)/built-dev
+test: $(VENV)/for-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-lint: $(VENV)/built-dev
+lint: $(VENV)/for-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint coco
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/for-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+
 # The tests, on a separate build with bounds checks and AddressSanitizer (GCC on Linux).
 # Python itself keeps memory to the end, so leaks are not reported.
-sanitize: $(VENV)/built-dev
-	$(BIN)/pip install --quiet --upgrade setuptools Cython
+sanitize: $(VENV)/for-test
+	$(BIN)/pip install --quiet --upgrade setuptools Cython packaging
 	COCO_SANITIZE=address $(BIN)/python setup.py --quiet build --build-base build/sanitized \
 		--build-lib build/sanitized/lib
 	PYTHONPATH=$(CURDIR)/build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
@@ -32,8 +35,8 @@ sanitize: $(VENV)/built-dev
 		$(BIN)/pytest --capture=sys --numprocesses 2 --dist worksteal
 
 # ThreadSanitizer needs fixed addresses, and knows only what it is loaded before.
-race-check: $(VENV)/built-dev
-	$(BIN)/pip install --quiet --upgrade setuptools Cython
+race-check: $(VENV)/built
+	$(BIN)/pip install --quiet --upgrade setuptools Cython packaging
 	COCO_SANITIZE=thread $(BIN)/python setup.py --quiet build --build-base build/threads \
 		--build-lib build/threads/lib
 	PYTHONPATH=$(CURDIR)/build/threads/lib TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
@@ -42,7 +45,7 @@ race-check: $(VENV)/built-dev
 
 # Builds a wheel from the sdist, installs it into a new environment that has no elkai, and runs
 # the demo and the solvers' tests from another folder. Without optimising, it builds far sooner.
-check-sdist: $(VENV)/built-dev
+check-sdist: $(VENV)/for-lint
 	rm -rf build/sdist
 	CFLAGS=-O0 $(BIN)/python -m build --outdir build/sdist . > /dev/null
 	$(PYTHON) -m venv build/sdist/venv
@@ -65,6 +68,8 @@ $(VENV)/built: $(KERNELS) | $(BIN)/pip
 	$(BIN)/pip install --quiet -e .
 	touch $@
 
-$(VENV)/built-dev: $(KERNELS) | $(BIN)/pip
-	$(BIN)/pip install --quiet -e '.[dev]'
-	touch $(VENV)/built $@
+# The packages of one extra, with no second build.
+$(VENV)/for-%: pyproject.toml $(VENV)/built
+	$(BIN)/python requirements.py $* > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@

@@ -1,6 +1,10 @@
 """What the package needs. It is decided by code, as no marker can tell where elkai has a wheel."""
 
+import re
+import sys
+import tomllib
 from collections.abc import Iterable
+from pathlib import Path
 
 from packaging.tags import Tag
 
@@ -25,3 +29,17 @@ def requirements(tags: Iterable[Tag]) -> list[str]:
     """For a Python that accepts wheels with these tags. elkai's source does not build."""
     has_wheel = any(tag.platform in ELKAI_PLATFORMS.get(tag.abi, ()) for tag in tags)
     return ALWAYS + [ELKAI] * has_wheel
+
+
+def extras(names: Iterable[str]) -> list[str]:
+    """What those extras add. Asking pip for `.[test]` would build the kernels once more."""
+    table = tomllib.loads(Path("pyproject.toml").read_text())["project"]["optional-dependencies"]
+    found: list[str] = []
+    for wanted in (one for name in names for one in table[name]):
+        ours = re.fullmatch(r"coco-ttp\[(.*)\]", wanted)
+        found += extras(ours[1].split(",")) if ours else [wanted]
+    return found
+
+
+if __name__ == "__main__":
+    print("\n".join(extras(sys.argv[1:])))

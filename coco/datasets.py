@@ -35,10 +35,16 @@ def fetch(
     mirror: str | None = None,
     progress: bool = False,
 ) -> list[Path]:
-    """The paths of these instances, as .ttp files. The name "paper" stands for the paper's 60.
+    """Download instances of the benchmark suite, once. The public address has not been tried.
 
-    folder: where they are kept. Default: $COCO_CACHE, or else the user's cache.
-    mirror: an address with <map>-ttp/<name>.json below it. Default: $COCO_MIRROR, or ttplib's.
+    Args:
+        names: Such as "a280_n279_bounded-strongly-corr_01", or "paper" for the paper's 60.
+        folder: Where they are kept. Default: $COCO_CACHE, or else the user's cache.
+        mirror: An address with <map>-ttp/<name>.json below it. Default: $COCO_MIRROR, or ttplib's.
+        progress: Show a status line on standard error.
+
+    Returns:
+        The paths of their .ttp files.
     """
     import pooch
 

@@ -8,9 +8,21 @@ from coco.support.files import PathLike
 
 
 def evaluate(instance: Instance | PathLike, solution: SolutionSource) -> Evaluation:
-    """The exact objective. Raises `InfeasibleError` if the solution breaks a rule.
+    """The exact objective of a solution.
 
-    Either may be a path, and the solution may be a `Result` or a `Packing`.
+    Args:
+        instance: An instance, or its path.
+        solution: A `Solution`, a `Result`, a `Packing`, or the path of a solution file.
+
+    Returns:
+        An `Evaluation`.
+
+    Raises:
+        InfeasibleError: If the solution breaks a rule.
+
+    Example:
+        >>> coco.evaluate(coco.generate(3, 1), coco.Solution([0, 2, 1], [False, False])).profit
+        0.0
     """
     instance = as_instance(instance)
     return measure(instance, as_solution(solution, instance))

@@ -22,7 +22,15 @@ from coco.tours.quick import hilbert_tour
 
 @dataclass(frozen=True)
 class Packing:
-    """No plan on this tour beats `upper_bound`. `optimal` is true only when proven."""
+    """What `pack` returns.
+
+    Attributes:
+        solution: The tour, with the best plan that was found.
+        gain: Its exact objective.
+        upper_bound: No plan on this tour gains more.
+        optimal: True only when that is proven.
+        runtime: Seconds.
+    """
 
     solution: Solution = field(repr=False)
     gain: float
@@ -32,10 +40,23 @@ class Packing:
 
 
 def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float = 10.0) -> Packing:
-    """The best plan for a tour. Returns as soon as it is proven, or else at the time limit.
+    """The best plan for a tour. It returns as soon as that is proven, or else at the time limit.
 
-    `tour` is 0-based cities, a `Solution`, a solution file or a TSPLIB .tour file, in any rotation,
-    with or without the closing city. Ctrl-C raises `Interrupted`, with the best packing so far.
+    Args:
+        instance: An instance, or its path.
+        tour: 0-based cities, a `Solution`, a solution file or a TSPLIB .tour file, in any rotation,
+            with or without the closing city.
+        time_limit: Seconds.
+
+    Returns:
+        A `Packing`.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the best packing so far.
+
+    Example:
+        >>> coco.pack(coco.generate(cities=20), range(20)).optimal
+        True
     """
     started, stop = time.monotonic(), Stop(seconds(time_limit))
     instance = as_instance(instance)

@@ -29,9 +29,17 @@ class Point:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
-    """Solutions by rising time and profit, none dominated.
+    """What `front` returns: solutions by rising time and profit, none dominated.
 
-    `hypervolume` is the area that they dominate, up to `max_time` or else the slowest one's time.
+    Attributes:
+        times: By solution.
+        profits: By solution.
+        hypervolume: The area that they dominate, up to `max_time` or else the slowest one's time.
+        max_time: The one that was given, or None.
+        runtime: Seconds.
+        seed: The one that was given or drawn.
+        workers: Threads.
+        warnings: Those that the solver gave.
     """
 
     times: Floats
@@ -47,6 +55,7 @@ class Front:
 
     @cached_property
     def solutions(self) -> list[Solution]:
+        """A `Solution` for each point."""
         numbers = self._item_numbers
         return [Solution(point.tour, point.plan(len(numbers)), numbers) for point in self._points]
 
@@ -57,13 +66,18 @@ class Front:
         return f"<Front of {len(self)} solutions, hypervolume {figure(self.hypervolume)}>"
 
     def write(self, stem: PathLike) -> None:
-        """Save as the competition's STEM.x and STEM.f. A failure keeps the old files."""
+        """Save in the competition's format. A failure keeps the old files.
+
+        Args:
+            stem: STEM.x gets the solutions, and STEM.f their times and profits.
+        """
         items = len(self._item_numbers)
         solutions = (solution_bytes(point.tour, point.plan(items)) for point in self._points)
         contents = solutions, [values_text(self.times, self.profits).encode()]
         write_together(dict(zip(paths_of(stem), contents, strict=False)))
 
     def summary(self) -> str:
+        """Returns a few lines for people to read."""
         return "\n".join(f"{label:<12} {text}" for label, text in self._lines().items())
 
     def _repr_html_(self) -> str:

@@ -36,14 +36,28 @@ def front(
     output: PathLike | None = None,
     progress: bool = False,
 ) -> Front:
-    """At most `size` solutions that trade time against profit, chosen for their hypervolume.
+    """Solutions that trade time against profit, chosen for their hypervolume.
 
-    The instance's renting rate plays no part.
-    max_time: the time of the reference point; slower solutions add nothing. Without it, the front
-        reaches from the fastest tour to the richest plan.
-    output: the stem of an .x and an .f file, rewritten atomically as the front improves.
+    Args:
+        instance: An instance, or its path. Its renting rate plays no part.
+        size: The most solutions, up to 2,000.
+        max_time: The time of the reference point; slower solutions add nothing. Without it, the
+            front reaches from the fastest tour to the richest plan.
+        time_limit: Seconds from this call. Default: 10.
+        seed: Default: a fresh one, which the front reports.
+        workers: Threads. Default: the CPUs available.
+        output: The stem of an .x and an .f file, rewritten atomically as the front improves.
+        progress: Show a status line on standard error.
 
-    The other keywords are those of `run`. Ctrl-C raises `Interrupted`, with the front so far.
+    Returns:
+        A `Front`.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the front so far.
+
+    Example:
+        >>> len(coco.front(coco.generate(cities=20), size=5, time_limit=0.2)) <= 5
+        True
     """
     started, stop = time.monotonic(), Stop(seconds(resolve_limits(time_limit, None)[0]))
     seed, workers = resolve_seed(seed), resolve_workers(workers)

@@ -28,10 +28,25 @@ def generate(
     layout: str = "uniform",
     seed: int = 1,
 ) -> Instance:
-    """A random instance; the same arguments give the same one. City 0 has no items.
+    """A random instance. The same arguments give the same one.
 
     As in the suite, the renting rate makes a short tour with the best plain knapsack break even,
     so that neither travel nor packing can be ignored.
+
+    Args:
+        cities: Their number.
+        items_per_city: In each city but the first, which has none.
+        kind: "uncorr", "uncorr-similar-weights" or "bounded-strongly-corr".
+        capacity_level: From 1 to 10: the knapsack holds that many elevenths of the total weight.
+        layout: "uniform" or "clustered".
+        seed: Another gives another instance.
+
+    Returns:
+        An `Instance`.
+
+    Example:
+        >>> coco.generate(cities=10, items_per_city=2)
+        <Instance 'uniform10_n18_uncorr_05': 10 cities, 18 items>
     """
     cities = whole_number(cities, "cities", 1, MAX_CITIES)
     per_city = whole_number(items_per_city, "items_per_city", 0, MAX_ITEMS // max(cities - 1, 1))

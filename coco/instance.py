@@ -23,13 +23,32 @@ SMALLEST_CAPACITY = 1e-100
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance:
-    """Cities, items and the knapsack. Immutable: its arrays are read-only copies.
+    """Cities, items and the knapsack. It is immutable, and its arrays are read-only copies.
 
-    `item_cities` is 0-based, and the tour starts at city 0. `item_numbers` are what solution
-    files call the items, by default 1, 2, 3 and so on. Bad values raise `InputError`.
+    Args:
+        coordinates: An (x, y) pair for each city, or latitude and longitude. The tour starts at
+            city 0. With `distances` they serve only for pictures, and may be left out.
+        profits: By item.
+        weights: By item.
+        item_cities: By item: its city, counted from 0.
+        capacity: The most weight that the knapsack holds.
+        renting_rate: The rent per unit of time.
+        min_speed: With a full knapsack.
+        max_speed: With an empty one.
+        distance_type: "CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO" or "HAVERSINE". With
+            `distances`, it becomes "EXPLICIT".
+        name: For titles, and for an experiment's rows.
+        knapsack_type: A description, for the file's header.
+        item_numbers: What solution files call the items. Default: 1, 2, 3 and so on.
+        distances: A symmetric matrix.
 
-    With `distances`, a symmetric matrix, `distance_type` is "EXPLICIT" and `coordinates` serve only
-    for pictures. If they are left out, a layout is computed from the matrix.
+    Raises:
+        InputError: If a value is bad.
+
+    Example:
+        >>> coco.Instance(coordinates=[(0, 0), (3, 4)], profits=[10], weights=[2],
+        ...               item_cities=[1], capacity=5, renting_rate=0.5)
+        <Instance '': 2 cities, 1 items>
     """
 
     coordinates: Floats

@@ -10,12 +10,22 @@ from coco.support.numerals import figure
 
 @dataclass(frozen=True)
 class Result:
-    """The best solution of a run. `gain` is its exact objective.
+    """What `run` returns.
 
-    `history` has (seconds, gain) for each improvement. `optimal` is true only when proven.
-    `statistics` counts `start_tours`, `distinct_start_tours` and `lkh_tours`, and for the solvers
-    that reverse segments, `reversals`, `reversed_cities` and the `ascents` (start tours) they were
-    made on. `warnings` repeats those that the solver gave, such as that elkai is missing.
+    Attributes:
+        solution: The best one.
+        gain: Its exact objective.
+        runtime: Seconds.
+        history: (seconds, gain) for each improvement.
+        algorithm: Its name.
+        seed: The one that was given or drawn.
+        workers: Threads.
+        iterations: Those that were made.
+        optimal: True only when that is proven.
+        statistics: Counts of `start_tours`, `distinct_start_tours` and `lkh_tours`. Solvers that
+            reverse segments add `reversals`, `reversed_cities`, and the `ascents` (start tours)
+            that they were made on.
+        warnings: Those that the solver gave, such as that elkai is missing.
     """
 
     solution: Solution = field(repr=False)
@@ -31,6 +41,7 @@ class Result:
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def summary(self) -> str:
+        """Returns a few lines for people to read."""
         lines = self._lines()
         return "\n".join(f"{label:<10} {text}" for label, text in lines.items())
 

@@ -39,19 +39,29 @@ def run(
     output: PathLike | None = None,
     progress: bool = False,
 ) -> Result:
-    """Solve an instance, or the file at a path, and return the best solution found.
+    """Solve an instance, and return the best solution found.
 
-    time_limit: seconds from this call. Default: 10, or none if `max_iterations` is given.
-    seed: default: a fresh one, reported in the result.
-    algorithm: "auto" is our best and "coco" the paper's; docs/algorithms.md lists all.
-    workers: threads. Default: the CPUs available.
-    max_iterations: with no time limit, the same seed and workers give the same solution.
-    initial: a `Solution`, a 0-based tour, or a file of either. The result is never worse.
-    callback: gets a `Result` for each new best, in this thread. Return `True` to stop.
-    output: a solution file, rewritten atomically as the best improves.
-    progress: show a status line on standard error.
+    Args:
+        instance: An instance, or its path.
+        time_limit: Seconds from this call. Default: 10, or none if `max_iterations` is given.
+        seed: Default: a fresh one, which the result reports.
+        algorithm: "auto" is our best and "coco" the paper's. The manual lists all.
+        workers: Threads. Default: the CPUs available.
+        max_iterations: With no time limit, the same seed and workers give the same solution.
+        initial: A `Solution`, a 0-based tour, or a file of either. The result is never worse.
+        callback: Gets a `Result` for each new best, in this thread. Return `True` to stop.
+        output: A solution file, rewritten atomically as the best improves.
+        progress: Show a status line on standard error.
 
-    Ctrl-C raises `Interrupted`, whose `result` holds the best solution.
+    Returns:
+        A `Result`.
+
+    Raises:
+        Interrupted: On Ctrl-C. Its `result` holds the best solution.
+
+    Example:
+        >>> coco.run(coco.generate(cities=6, items_per_city=1)).optimal
+        True
     """
     started = time.monotonic()
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)

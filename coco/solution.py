@@ -18,9 +18,12 @@ CRAWL = 1e-3  # of the maximum speed
 
 @dataclass(frozen=True, init=False, eq=False)
 class Solution:
-    """A 0-based `tour` from city 0, and a `plan` with one truth value per item.
+    """A tour and a plan. Whether they suit an instance is left to `evaluate`.
 
-    `item_numbers` are the instance's, for `write`. They default to 1, 2, 3 and so on.
+    Args:
+        tour: The 0-based cities in their order, from city 0.
+        plan: One truth value per item.
+        item_numbers: The instance's, for `write`. Default: 1, 2, 3 and so on.
     """
 
     tour: Ints
@@ -46,7 +49,11 @@ class Solution:
         return np.array_equal(self.tour, other.tour) and np.array_equal(self.plan, other.plan)
 
     def write(self, path: PathLike) -> None:
-        """Save in the competition format, 1-based. A failure leaves the old file as it was."""
+        """Save in the competition format, 1-based. A failure leaves the old file as it was.
+
+        Args:
+            path: The file, or "-" for standard output.
+        """
         write_atomically(path, solution_text(self))
 
 
@@ -57,7 +64,15 @@ def solution_text(solution: Solution) -> str:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`gain` is `profit` minus the renting rate times `time`."""
+    """What `evaluate` returns.
+
+    Attributes:
+        gain: The profit, minus the renting rate times the time.
+        profit: Of the picked items.
+        weight: Of the picked items.
+        distance: The tour's length.
+        time: What the tour takes, with its load.
+    """
 
     gain: float
     profit: float

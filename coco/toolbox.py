@@ -40,10 +40,21 @@ ANNEAL_STEPS = 40
 
 
 class Toolbox:
-    """Tours are cities from 0 that start at city 0. Plans have one truth value per item.
+    """Fast scoring and operators for your own solver.
 
-    Operators return new arrays. The same seed and the same calls give the same results.
-    `evaluate` may be called from several threads at once; for the rest, give each its own toolbox.
+    A tour is an array of the cities from 0, starting at city 0. A plan has one truth value per
+    item. Operators return new arrays. `evaluate` may be called from several threads at once; for
+    the rest, give each its own toolbox.
+
+    Args:
+        instance: An instance, or its path.
+        seed: The same seed and the same calls give the same results. Default: a fresh one.
+
+    Example:
+        >>> kit = coco.Toolbox(coco.generate(cities=50), seed=1)
+        >>> tour = kit.start_tour()
+        >>> bool(kit.evaluate(tour, kit.pack(tour)).feasible)
+        True
     """
 
     def __init__(self, instance: Instance | PathLike, seed: int | None = None) -> None:
@@ -61,11 +72,26 @@ class Toolbox:
         return Toolbox, (self.instance, self.seed)
 
     def evaluate(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
-        """Score (k, n) tours with (k, m) plans. One of either serves all of the other."""
+        """Score many solutions at once. One tour or one plan serves all of the other.
+
+        Args:
+            tours: One tour, or k rows of them.
+            plans: One plan, or k rows of them.
+
+        Returns:
+            `Scores`.
+        """
         return self._scorer.score(tours, plans)
 
     def start_tour(self, kicks: int = 0) -> Ints:
-        """A new short tour by Lin-Kernighan, in either direction. More `kicks` make it shorter."""
+        """A new short tour by Lin-Kernighan, in either direction.
+
+        Args:
+            kicks: More make it shorter. One for each city makes it about as short as LKH's.
+
+        Returns:
+            The tour.
+        """
         kicks, problem = whole_number(kicks, "kicks", 0, 2**62), self._guide
         search = LinKernighan(problem, self._candidates, self._random)
         start = greedy_tour(problem, self._candidates, self._generator)
@@ -73,12 +99,28 @@ class Toolbox:
         return _rooted(tour[:: 1 - 2 * self._random.draw_below(2)])
 
     def neighbours(self, count: int = 8) -> Ints:
-        """For each city, a row of the nearest others, nearest first."""
+        """The cities near each.
+
+        Args:
+            count: How many.
+
+        Returns:
+            A row for each city, nearest first.
+        """
         count = whole_number(count, "count", 1)
         return nearest_cities(self._problem, min(count, self._problem.cities - 1))
 
     def pack(self, tour: ArrayLike, *, optimal: bool = False, time_limit: float = 10.0) -> Bools:
-        """A near-optimal plan in a few passes, or the `optimal` one, with a warning if unproven."""
+        """A near-optimal plan in a few passes, or the optimal one.
+
+        Args:
+            tour: The tour to pack.
+            optimal: Prove the best plan, and warn if that fails.
+            time_limit: Seconds.
+
+        Returns:
+            The plan.
+        """
         route, limit = self._route(tour), seconds(time_limit)
         if not optimal:
             pack_quickly(route, Stop(limit))
@@ -87,7 +129,15 @@ class Toolbox:
         return solution_of(route).plan
 
     def repair(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
-        """A plan that fits: the items that are worth least on this tour are dropped."""
+        """Drop the items that are worth least on this tour, until the plan fits.
+
+        Args:
+            tour: The tour, which stays.
+            plan: One that may be too heavy.
+
+        Returns:
+            A plan that fits.
+        """
         plan, knapsack = self._plan(plan), self.instance._knapsack
         if knapsack.weights[plan].sum() <= knapsack.limit:
             self._route(tour)
@@ -96,7 +146,15 @@ class Toolbox:
         return solution_of(route).plan
 
     def improve_tour(self, tour: ArrayLike, plan: ArrayLike) -> Ints:
-        """2-opt and city insertion on the true gain, until neither helps. The plan stays."""
+        """2-opt and city insertion on the true gain, until neither helps.
+
+        Args:
+            tour: The one to start from.
+            plan: One that fits. It stays.
+
+        Returns:
+            The tour.
+        """
         route = self._route(tour, plan)
         descent = Descent(route, self._candidates)
         _repeat(lambda stop: descent.sweep(False, stop) + descent.sweep(True, stop), route)
@@ -106,21 +164,43 @@ class Toolbox:
         return better
 
     def improve_plan(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
-        """Flips and swaps of items, until neither helps. The tour stays."""
+        """Flips and swaps of items, until neither helps.
+
+        Args:
+            tour: The tour, which stays.
+            plan: One that fits, to start from.
+
+        Returns:
+            The plan.
+        """
         flips = Flips(route := self._route(tour, plan))
         _repeat(lambda stop: flips.climb(False, self._random, stop) + exchange(flips, stop), route)
         return solution_of(route).plan
 
     def crossover(self, tour: ArrayLike, other: ArrayLike) -> Ints:
-        """Edge assembly: a child of the parents' edges, running mostly in the first's direction."""
+        """Edge assembly: a child of the parents' edges.
+
+        Args:
+            tour: The parent whose direction it mostly keeps.
+            other: The second parent.
+
+        Returns:
+            The child's tour.
+        """
         return _rooted(self._assembly.cross(self._tour(tour), self._tour(other), CYCLE_SHARE))
 
     def anneal(
         self, tour: ArrayLike, *, iterations: int = 1, temperature: float = 0.3
     ) -> tuple[Ints, Bools]:
-        """The default solver's annealing, from this tour. Returns a tour and its plan.
+        """The default solver's annealing.
 
-        An iteration proposes about 150 moves per city. At a `temperature` of 0.5 the tour melts.
+        Args:
+            tour: The one to start from.
+            iterations: Each proposes about 150 moves per city.
+            temperature: The first. At 0.5 the tour melts.
+
+        Returns:
+            A tour and its plan.
         """
         start, cities = self._route(tour), self._problem.cities
         work = whole_number(iterations, "iterations", 1) * ITERATION_WORK * cities

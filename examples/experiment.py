@@ -1,4 +1,4 @@
-"""Compare three solvers and print the tables. Run it again, and it finds its work done."""
+"""Compare two solvers and print the tables. Run it again, and it finds its work done."""
 
 from pathlib import Path
 
@@ -10,5 +10,5 @@ for kind in ("uncorr", "bounded-strongly-corr"):
     instance = coco.generate(cities=200, items_per_city=3, kind=kind)
     coco.write_instance(instance, folder / f"{instance.name}.ttp")
 
-coco.bench(folder, out="example-runs", algorithms=["auto", "coco", "s5"], seeds=2, time_limit=0.2)
+coco.bench(folder, out="example-runs", algorithms=["auto", "s5"], seeds=2, time_limit=0.2)
 print(coco.report("example-runs"))

@@ -11,6 +11,7 @@ from coco.cli import main
 from coco.tours import lkh
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow every child's start
 
 
 @pytest.fixture(scope="session", autouse=True)

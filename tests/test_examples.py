@@ -8,6 +8,8 @@ EXPECTED = {
     "solve_a_file.py": "300 cities",
     "from_arrays.py": "optimal: True",
     "genetic_algorithm.py": "Wilcoxon p",
+    "tuning.py": "on fresh seeds",
+    "real_stops.py": "km in",
     "with_pymoo.py": "nsga2",
     "experiment.py": "Relative deviation index",
 }

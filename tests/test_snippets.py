@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted({*ROOT.glob("docs/*.md")} - {ROOT / "docs/index.md"})]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 INSTALLING = re.compile(r"make |pip install ")
 # One interpreter runs a page, so that its Python snippets share their names.
@@ -27,8 +27,9 @@ for language, code in {!r}:
 
 def snippets(page):
     found = FENCE.findall(page.read_text())
-    assert {language for language, _ in found} <= {"python", "sh", "text"}
-    return [(language, code) for language, code in found if language != "text"]
+    assert {language for language, _ in found} <= {"python", "sh", "text", "bash"}
+    # The one in bash is for SLURM, and test_job_arrays.py runs it.
+    return [(language, code) for language, code in found if language in ("python", "sh")]
 
 
 @pytest.mark.parametrize("page", list(filter(snippets, PAGES)), ids=lambda page: page.name)

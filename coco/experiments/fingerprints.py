@@ -14,7 +14,7 @@ from pathlib import Path
 from types import CodeType, FunctionType
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
-LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
+LIBRARY_FOLDERS = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
 
 
 def digest(data: bytes | str) -> str:
@@ -26,7 +26,7 @@ def is_library(file: str | Path) -> bool:
     """Python's own, an installed package, or ours."""
     path = Path(file)
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return is_installed or any(map(path.is_relative_to, LIBRARIES))
+    return is_installed or any(map(path.is_relative_to, LIBRARY_FOLDERS))
 
 
 def tree_digest(tree: ast.AST) -> str:

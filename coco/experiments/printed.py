@@ -17,7 +17,7 @@ from coco.formats.text import COLOUR_CODE
 from coco.instance import Instance
 from coco.solution import Solution
 
-NAME = "what it printed"
+PRINTED = "what it printed"
 NUMBERS = re.compile(r"(?:[\d\s,;\[\]()'\"]++|\.0*+(?![1-9])|true|false|-1\b|EOF)*+", re.IGNORECASE)
 WORD = re.compile(r"\d+(?:\.0*)?|true|false", re.IGNORECASE)
 
@@ -26,7 +26,7 @@ class Printed:
     """Memory is bounded by the size of one solution."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._file = instance, SolutionFile(NAME)
+        self._instance, self._file = instance, SolutionFile(PRINTED)
         self._longest = longest_solution(instance)
         self._rest = ""
         self._lines: list[tuple[str, int]] = []  # of the next solution, with their numbers' counts

@@ -12,7 +12,7 @@ from pathlib import Path
 from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
 from coco.experiments.logs import Log
-from coco.experiments.printed import NAME, Printed
+from coco.experiments.printed import PRINTED, Printed
 from coco.experiments.program_identity import parts_of_command
 from coco.experiments.templates import filled
 from coco.experiments.warden import Warden
@@ -130,7 +130,9 @@ class ProgramRun:
             entries = file.entries(self.instance, many=bool(self.call.extras) or not is_printed)
             solutions = [file.solution(entry, self.instance) for entry in entries]
         except InputError as error:
-            fault = type(error)(str(error).replace(str(path), NAME if is_printed else "its output"))
+            fault = type(error)(
+                str(error).replace(str(path), PRINTED if is_printed else "its output")
+            )
             if self.call.extras:
                 raise fault from None
             if not self.keeper.best or not (is_printed or self.stopped_at):

@@ -16,7 +16,17 @@ JSON_START = re.compile(r'(\s*(#|//|```).*\n){0,20}\s*\{\s*("|\}|$)')
 
 
 def read(path: PathLike) -> Instance:
-    """Read a .ttp or ttplib JSON file, plain or compressed. Bad content raises `InputError`."""
+    """Read an instance, in whichever form its content shows it to be.
+
+    Args:
+        path: A .ttp or ttplib JSON file, plain or compressed, or "-" for standard input.
+
+    Returns:
+        An `Instance`.
+
+    Raises:
+        InputError: With the line and the cause, if the content is faulty.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of an instance file, not {type(path).__name__}")
     with closing(read_blocks(path)) as rest:

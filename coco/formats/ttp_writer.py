@@ -30,7 +30,12 @@ def instance_text(instance: Instance) -> str:
 
 
 def write_instance(instance: Instance | PathLike, path: PathLike) -> None:
-    """Save as a .ttp file."""
+    """Save an instance as a file that reads back exactly.
+
+    Args:
+        instance: An instance, or its path.
+        path: The file, or "-" for standard output.
+    """
     write_atomically(path, instance_text(as_instance(instance)))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from coco.experiments.store import Run
 from coco.reports.tables import Cell, Table
 
-MOST_NAMED = 4  # values of one kind; a cluster has more machines than a cell can hold
+MOST_IN_A_CELL = 4  # values of one kind; a cluster has more machines than a cell can hold
 UNRECORDED = "not recorded"
 
 
@@ -46,5 +46,5 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _listed(values: list[str]) -> str:
-    more = len(values) - MOST_NAMED
-    return "; ".join(values[:MOST_NAMED]) + f"; and {more} more" * (more > 0)
+    more = len(values) - MOST_IN_A_CELL
+    return "; ".join(values[:MOST_IN_A_CELL]) + f"; and {more} more" * (more > 0)

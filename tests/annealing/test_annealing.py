@@ -1,5 +1,7 @@
 """The move algebra, the track, both evaluators, and the searches built on them."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from cases import random_instance, random_route, tour_and_plan
@@ -244,7 +246,7 @@ def test_threads_do_what_their_regions_would_do_one_after_the_other(threads, is_
 
     at_once = annealed()
     monkeypatch.setattr(
-        "coco.annealing.regions.ThreadPoolExecutor.map", lambda _, f, jobs: [*map(f, jobs[::-1])]
+        "coco.annealing.regions.Helper.submit", lambda _, job: SimpleNamespace(result=job)
     )
     assert annealed() == at_once
 

@@ -70,6 +70,7 @@ def test_five_solvers_on_two_dask_workers(orphans, cluster, instance_file):
     assert_two_of_five_failed(cluster.out, instance_file)
 
 
+@pytest.mark.filterwarnings("ignore:.* on small (failed|overran)")
 def test_each_kind_of_answer_and_failure(instance_file, tmp_path):
     def boasts(instance, *, time_limit, seed):
         return dataclasses.replace(coco.run(instance, time_limit=0.01), gain=1e9)
@@ -110,7 +111,7 @@ def test_a_label_keeps_its_meaning(instance_file, tmp_path):
     bench = partial(coco.bench, instance_file, out=tmp_path / "out", **ONCE)
     source = Path(shutil.copy(SOLVERS, tmp_path / "mine.py"))
     bench(algorithms=["a=s5", f"{source}:fair"])
-    with pytest.raises(coco.InputError, match="runs of a were made with s5"):
+    with pytest.raises(coco.InputError, match="the algorithm was s5, and is now coco"):
         bench(algorithms={"a": "coco"})
     source.write_text(source.read_text().replace("start_tour()", "start_tour(1)"))
     with pytest.raises(coco.InputError, match="the code of fair has changed"):

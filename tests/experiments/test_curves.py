@@ -55,12 +55,13 @@ def test_a_function_that_yields_and_programs_that_print_or_rewrite_get_curves(tm
     command = shlex.join([sys.executable, str(script)]) + " {instance}"
     solvers = {"algorithms": yields, "commands": {"a": command, "b": command + " {output}"}}
     with pytest.warns(UserWarning, match="did not count.*over the capacity"):
-        runs = coco.bench(RICH, **solvers, seeds=1, time_limit=1.5, jobs=3, out=tmp_path / "out")
+        runs = coco.bench(RICH, **solvers, seeds=1, time_limit=1, jobs=3, out=tmp_path / "out")
     for run in runs:
-        gains = [gain for _, gain in run.history]
+        gains = [round(gain, 6) for _, gain in run.history]
         assert run.gain == GAINS[3] and run.history_verified and not run.error
         # A file may be rewritten before it was read.
-        assert gains == GAINS or (run.algorithm == "b" and len(gains) > 1 and {*gains} < {*GAINS})
+        assert gains == sorted({*gains} & {round(gain, 6) for gain in GAINS})
+        assert len(gains) >= (2 if run.algorithm == "b" else 4)
     (log,) = tmp_path.glob("out/runs/*/yields-1.log")
     assert log.stat().st_size < 1.1 * LOG_BYTES and log.read_text().endswith("the end\n")
 

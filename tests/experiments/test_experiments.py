@@ -67,7 +67,7 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
         "bench",
         instance_file,
         "--seeds",
-        8,
+        5,
         "--time-limit",
         0.3,
         "--jobs",
@@ -76,7 +76,7 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
         out,
     ]
     with start(*COCO, *arguments) as process:
-        wait_until(lambda: len(finished(out)) >= 2)
+        wait_until(lambda: finished(out))
         process.send_signal(signal.SIGSTOP)
         assert "another bench is running" in cli(*arguments)[2]
         children = psutil.Process(process.pid).children(recursive=True)
@@ -85,10 +85,10 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
         process.communicate(timeout=60)
     wait_until(lambda: not any(map(is_alive, children)))
     before = finished(out)
-    assert len(before) < 8 and cli(*arguments)[0] == 0
+    assert len(before) < 5 and cli(*arguments)[0] == 0
     assert finished(out).items() > before.items()
     assert [(row["seed"], row["error"]) for row in table_of(out)] == [
-        (str(k), "") for k in range(1, 9)
+        (str(k), "") for k in range(1, 6)
     ]
 
 

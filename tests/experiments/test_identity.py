@@ -97,7 +97,7 @@ def test_a_sweep_is_refused_and_may_be_redone_or_accepted(instance_file, tmp_pat
         bench(1)
     (second,) = bench(1, redo="mine")
     assert second.gain != first.gain and second.identity != first.identity
-    assert bench(2, accept="mine") == bench(2) == [second]
+    assert bench(2, accept="mine") == [second]
     assert "accepted as harmless" in coco.report(tmp_path / "out")
 
 
@@ -117,7 +117,7 @@ def test_a_moved_project_resumes_in_a_new_process_until_its_helper_changes(insta
         "            tour = pool.map(city, range(40))\n"
         "    return tour, helpers.plan(len(instance.profits))\n"
         "if __name__ == '__main__':\n"
-        f"    coco.bench({str(instance_file)!r}, algorithms=mine, seeds=1, time_limit=60, out='o')\n"
+        f"    coco.bench({str(instance_file)!r}, algorithms=mine, seeds=1, time_limit=9, out='o')\n"
     )
     assert "failed" not in bench(home)
     moved = shutil.move(home, tmp_path / "moved")

@@ -38,7 +38,10 @@ def evolve(worker: Worker) -> None:
             tour = assembly.cross(mother.tour, father.tour, CYCLE_SHARE)
             route.assign(tour, two_point_crossover(problem, mother.plan, father.plan, random))
         elif number or not worker.context.initial:
-            route.assign(random.permutation(problem.cities), np.zeros(problem.items, bool))
+            # No local search leads from a random order onto sparse roads.
+            has_gaps = problem.missing < np.inf
+            tour = worker.tours.first() if has_gaps else random.permutation(problem.cities)
+            route.assign(tour, np.zeros(problem.items, bool))
         improve(worker, route, descent)
         worker.context.best.offer(route)
         population.admit(route)

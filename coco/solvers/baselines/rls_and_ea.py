@@ -10,13 +10,15 @@ from coco.search._plan_searches import flip_at_random, mutate
 from coco.support._control import Random, Stop
 
 TRIALS = 100_000  # per iteration
+LATE_PLAN_SECONDS = 0.02  # for a first plan, if reading has used up the time
 
 
 def solve(context: SolverContext, *, evolutionary: bool) -> None:
     """With `initial`, every worker keeps that tour."""
 
     def pack(route: Route) -> None:
-        try_changes(Flips(route), evolutionary, Random(context.seed % 2**64), context.stop)
+        stop = Stop(LATE_PLAN_SECONDS) if context.stop.due else context.stop
+        try_changes(Flips(route), evolutionary, Random(context.seed % 2**64), stop)
 
     independently(context, partial(improve, evolutionary=evolutionary), pack)
 
