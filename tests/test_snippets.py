@@ -54,4 +54,6 @@ def test_ci_runs_the_snippets_that_install():
     code = "".join(code for page in PAGES for _, code in snippets(page) if INSTALLING.match(code))
     commands = [line.partition("#")[0].strip() for line in code.splitlines()]
     ci = (ROOT / ".ci/run").read_text() + (ROOT / "Makefile").read_text().replace("--quiet ", "")
+    for targets in re.findall(r"^make (.*)", ci, re.MULTILINE):  # one call may make several
+        ci += "".join(f"\nmake {target}" for target in targets.split())
     assert commands and [command for command in commands if command not in ci] == []

@@ -130,9 +130,8 @@ class ProgramRun:
             entries = file.entries(self.instance, many=bool(self.call.extras) or not is_printed)
             solutions = [file.solution(entry, self.instance) for entry in entries]
         except InputError as error:
-            fault = type(error)(
-                str(error).replace(str(path), PRINTED if is_printed else "its output")
-            )
+            source = PRINTED if is_printed else "its output"
+            fault = type(error)(str(error).replace(str(path), source))
             if self.call.extras:
                 raise fault from None
             if not self.keeper.best or not (is_printed or self.stopped_at):

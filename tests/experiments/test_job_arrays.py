@@ -11,9 +11,8 @@ MANUAL = Path(__file__).parents[2] / "docs/experiments.md"
 
 def test_the_manuals_slurm_script_gives_the_report_of_one_bench(tmp_path):
     (script,) = re.findall(r"^#!/bin/bash\n#SBATCH.*?(?=^```)", MANUAL.read_text(), re.M | re.S)
-    script = script.replace("--time-limit 600", "--max-iterations 1").replace(
-        "--algorithm auto", ""
-    )
+    script = script.replace("--time-limit 600", "--max-iterations 1")
+    script = script.replace("--algorithm auto", "")
     (tmp_path / "instances").mkdir()
     coco.write_instance(coco.generate(7, 2), tmp_path / "instances/a.ttp")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
