@@ -15,11 +15,13 @@ from coco.instance import Instance
 from coco.model.checks import seconds
 from coco.running.context import Context
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
+from coco.running.memory import workers_that_fit
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
 from coco.solution import Solution
 from coco.support._control import Stop
 from coco.support.files import PathLike
+from coco.support.tally import Tally
 from coco.tours.quick import hilbert_tour
 
 SAVED_BYTES_PER_SECOND = 1e8  # of a slow disk: the search ends in time for the last save
@@ -59,7 +61,8 @@ def front(
         >>> len(coco.front(coco.generate(cities=20), size=5, time_limit=0.2)) <= 5
         True
     """
-    started, stop = time.monotonic(), Stop(seconds(resolve_limits(time_limit, None)[0]))
+    limit = seconds(resolve_limits(time_limit, None)[0])
+    started, stop = time.monotonic(), Stop(limit)
     seed, workers = resolve_seed(seed), resolve_workers(workers)
     size, max_time = check_size(size), check_max_time(max_time)
     output_file = None if output is None else OutputFile(output, instance, paths_of(output))
@@ -67,7 +70,8 @@ def front(
     instance = as_instance(instance)
     curve, items = hilbert_tour(instance._plane), len(instance.profits)
     archive = Archive(instance, Solution(curve, np.zeros(items, bool)), size, max_time)
-    context = Context(instance, seed, workers, None, stop, archive, curve)
+    workers = workers_that_fit(workers, instance, tally := Tally())
+    context = Context(instance, seed, workers, None, stop, archive, curve, None, limit, tally)
     reserve = (output is not None) * size * (2 * items + 6 * len(curve)) / SAVED_BYTES_PER_SECOND
 
     def solve_and_judge() -> None:

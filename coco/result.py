@@ -1,11 +1,37 @@
 """What a run returns."""
 
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from coco.solution import Solution
 from coco.support.display import html_fields
 from coco.support.numerals import figure
+
+
+class Step(NamedTuple):
+    """A part of a run, in `Result.steps`.
+
+    Attributes:
+        name: What was done, and to how many tours if they were several.
+        seconds: How long it took.
+        gain: The best after it.
+    """
+
+    name: str
+    seconds: float
+    gain: float
+
+
+def steps_of(
+    beginnings: list[tuple[str, float]], end: float, history: list[tuple[float, float]]
+) -> list[Step]:
+    return [
+        Step(name, until - start, history[max(0, bisect(history, (until, float("inf"))) - 1)][1])
+        for (name, start), (_, until) in pairwise([*beginnings, ("", end)])
+    ]
 
 
 @dataclass(frozen=True)
@@ -24,8 +50,9 @@ class Result:
         optimal: True only when that is proven.
         statistics: Counts of `start_tours`, `distinct_start_tours` and `lkh_tours`. Solvers that
             reverse segments add `reversals`, `reversed_cities`, and the `ascents` (start tours)
-            that they were made on.
+            that they were made on. `delaunay` is 1 if the neighbours were Delaunay's, or else 0.
         warnings: Those that the solver gave, such as that elkai is missing.
+        steps: What the run did, in order: a `(name, seconds, gain)` for each step.
     """
 
     solution: Solution = field(repr=False)
@@ -39,6 +66,7 @@ class Result:
     optimal: bool
     statistics: dict[str, int] = field(repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    steps: Sequence[Step] = field(default=(), repr=False)
 
     def summary(self) -> str:
         """Returns a few lines for people to read."""
@@ -50,18 +78,20 @@ class Result:
 
     def _lines(self) -> dict[str, str]:
         plan, found = self.solution.plan, self.history[-1][0]
+        sources = sources_of(self.statistics).items()
+        used = "; ".join(f"{name.replace('_', ' ')}: {source}" for name, source in sources)
         return {
             "gain": figure(self.gain) + " (proven optimal)" * self.optimal,
             "solution": f"{len(self.solution.tour)} cities, {plan.sum()} of {len(plan)} items",
             "time": f"{self.runtime:.2f} s, best found at {found:.2f} s",
             "algorithm": f"{self.algorithm}, seed {self.seed}, workers {self.workers}, "
             f"iterations {self.iterations}",
-        }
+        } | ({"using": used} if used else {})
 
 
 def sources_of(statistics: dict[str, int]) -> dict[str, str]:
     """In words, the `neighbours` and the `start_tours` that a run used, as far as it tells."""
-    found = {}
+    found: dict[str, str] = {}
     if "delaunay" in statistics:
         found["neighbours"] = "Delaunay" if statistics["delaunay"] else "nearest"
     if "lkh_tours" in statistics:

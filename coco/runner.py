@@ -11,16 +11,18 @@ from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
 from coco.instance import Instance
 from coco.model.checks import seconds
-from coco.result import Result
+from coco.result import Result, steps_of
 from coco.running.best import BestSolution
 from coco.running.context import Context, SolverContext
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
+from coco.running.memory import workers_that_fit
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
 from coco.solution import Solution
 from coco.solvers import find_solver
 from coco.support._control import Stop
 from coco.support.files import PathLike
+from coco.support.tally import Tally
 from coco.tours.quick import hilbert_tour
 
 Callback = Callable[[Result], object]
@@ -46,7 +48,7 @@ def run(
         time_limit: Seconds from this call. Default: 10, or none if `max_iterations` is given.
         seed: Default: a fresh one, which the result reports.
         algorithm: "auto" is our best and "coco" the paper's. The manual lists all.
-        workers: Threads. Default: the CPUs available.
+        workers: Threads. Default: the CPUs available. If memory is short, fewer, with a warning.
         max_iterations: With no time limit, the same seed and workers give the same solution.
         initial: A `Solution`, a 0-based tour, or a file of either. The result is never worse.
         callback: Gets a `Result` for each new best, in this thread. Return `True` to stop.
@@ -65,7 +67,7 @@ def run(
     """
     started = time.monotonic()
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
-    stop = Stop(seconds(time_limit))
+    stop = Stop(limit := seconds(time_limit))
     seed, workers = resolve_seed(seed), resolve_workers(workers)
     solve = find_solver(algorithm)
     if callback is not None and not callable(callback):
@@ -78,7 +80,11 @@ def run(
     tour, plan = start or (curve, None)
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
     best = BestSolution(instance, Solution(tour, plan, instance.item_numbers), started)
-    context = Context(instance, seed, workers, max_iterations, stop, best, curve, start)
+    workers = workers_that_fit(workers, instance, tally := Tally())
+    context = Context(
+        instance, seed, workers, max_iterations, stop, best, curve, start, limit, tally
+    )
+    tally.begin("search")
     result = partial(_result, context, algorithm)
     return supervise(context, partial(solve, context), result, callback, output_file, progress)
 
@@ -86,10 +92,12 @@ def run(
 def _result(context: SolverContext, algorithm: str) -> Result:
     best, tally = context.best, context.tally
     with best.lock:
+        beginnings = [(name, clock - best.started) for name, clock in tally.beginnings]
+        runtime = time.monotonic() - best.started
         return Result(
             solution=best.solution,
             gain=best.gain,
-            runtime=time.monotonic() - best.started,
+            runtime=runtime,
             history=list(best.history),
             algorithm=algorithm,
             seed=context.seed,
@@ -98,4 +106,5 @@ def _result(context: SolverContext, algorithm: str) -> Result:
             optimal=best.is_optimal,
             statistics=tally.statistics(),
             warnings=tally.warnings(),
+            steps=steps_of([("read", 0), *beginnings], runtime, best.history),
         )

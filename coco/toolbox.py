@@ -27,7 +27,7 @@ from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
 from coco.solution import from_city_zero
 from coco.solvers.auto.budget import ITERATION_WORK
-from coco.solvers.auto.schedule import temperature_at
+from coco.solvers.auto.plan import temperature_at
 from coco.support._control import Random, Stop
 from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike

@@ -18,10 +18,11 @@ from coco.cli.common import (
     tell,
 )
 from coco.formats.solutions import SolutionFile
-from coco.result import Interrupted
+from coco.result import Interrupted, Result, Step
 from coco.runner import run
 from coco.solvers import SOLVERS
 from coco.support.files import STANDARD
+from coco.support.numerals import figure
 
 JSON_FIELDS = ("gain", "optimal", "runtime", "algorithm", "seed", "workers", "iterations")
 
@@ -37,6 +38,7 @@ def add_to(commands: Commands) -> None:
     add_items_flag(parser)
     add_number_flag(parser)
     add("--output", metavar="SOL", help="keep the best solution in this file, or print it: -")
+    add("--verbose", action="store_true", help="also list the steps of the run")
     add_json_flag(parser)
 
 
@@ -65,7 +67,13 @@ def main(options: argparse.Namespace) -> int:
         tell("interrupted" + (f"; the best solution is in {options.output}" * is_saved))
     fields = {name: getattr(result, name) for name in JSON_FIELDS}
     fields |= {"interrupted": status == INTERRUPTED, "history": result.history}
-    fields |= {"warnings": result.warnings}
+    fields |= {"warnings": result.warnings, "statistics": result.statistics}
+    fields |= {"steps": [step._asdict() for step in result.steps]}
     text = result.summary() + f"\n{'saved to':<10} {options.output}" * is_saved
-    show(options, fields, text)
+    show(options, fields, f"{step_table(result)}\n\n{text}" if options.verbose else text)
     return status
+
+
+def step_table(result: Result) -> str:
+    rows = [(name, f"{seconds:.3f}", figure(gain)) for name, seconds, gain in result.steps]
+    return "\n".join("{:<12} {:>9} {:>16}".format(*row) for row in [Step._fields, *rows])

@@ -14,8 +14,10 @@ from coco.fronts.archive import Archive
 from coco.fronts.mutation import Mutator
 from coco.fronts.rates import Packer, own_rates
 from coco.running.context import Context
+from coco.running.limits import open_ended
 from coco.solvers.auto.budget import Budget
-from coco.solvers.auto.race import FEWEST_FOR_A_RACE, FIRST_OPEN_SECONDS, Race
+from coco.solvers.auto.plan import brief_work
+from coco.solvers.auto.race import FEWEST_FOR_A_RACE, Race
 from coco.solvers.auto.racer import Entrant, Racer, ranked
 from coco.solvers.auto.team import Team
 from coco.support._control import Stop
@@ -47,10 +49,10 @@ def solve(context: Context[Archive], reserve: float) -> None:
     if seconds < math.inf:
         solver.run(context.stop.within(max(0.5 * seconds, seconds - reserve)))
         return
-    seconds = FIRST_OPEN_SECONDS
-    while not context.stop.due:
+    for seconds in open_ended():
+        if context.stop.due:
+            return
         solver.run(context.stop.within(seconds))
-        seconds *= 2
 
 
 class FrontSolver:
@@ -113,7 +115,7 @@ class FrontSolver:
                 # The first finds the shape that the others start from.
                 seconds = stop.seconds_left * (2 / (count + 1) if left == count else 1 / left)
                 budget = Budget(seconds, math.inf)
-                best = Race(self.team, budget, [entrant]).run()[0]
+                best = Race(self.team, budget, entrant).run()
                 self.packer.spread(best.tour, rate, self.context.stop)
 
     def go_round(self, stop: Stop) -> None:
@@ -138,7 +140,7 @@ class FrontSolver:
                 self.packer.settle(part, with_jitter=True)
 
     def cycles_in(self, stop: Stop) -> float:
-        return Budget(stop.seconds_left, math.inf).expected_work / self.team.racers[0].cycle_work
+        return Budget(stop.seconds_left, math.inf).expected_work / brief_work(self.problem.cities)
 
     def rate_at(self, share: float) -> tuple[Point, float]:
         """The chosen point that lies this far along the front, and its own rate."""
@@ -151,7 +153,7 @@ class FrontSolver:
         point, rate = self.rate_at(share)
         self.packer.set_rate(rate)
         for racer in self.team.racers:
-            racer.forget()
+            racer.best_value = -math.inf  # earlier values were for another rate
         return self.team.racers[0].enter(self.packer.tour_of(point)), rate
 
     def mutate(self, stop: Stop, seconds: float) -> None:

@@ -1,5 +1,6 @@
 """What a solver is given: the instance, its limits, a start, and where to report."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -27,6 +28,7 @@ class Context(Generic[Best_co]):
     best: Best_co
     curve_tour: Ints  # the cities along a space-filling curve
     initial: tuple[Ints, Bools | None] | None = None  # the user's start
+    time_limit: float = math.inf  # as it was given
     tally: Tally = field(default_factory=Tally)
     on_halt: list[Callable[[], None]] = field(default_factory=list)
 

@@ -16,16 +16,21 @@ def available_cpus() -> int:
     return max(1, min([count or 1, *map(math.ceil, _quotas())]))
 
 
-def _quotas() -> Iterator[float]:
-    """Linux keeps them in cpu.max (cgroup v2) or in two files (v1), and any ancestor's binds."""
+def own_groups(controller: str) -> set[Path]:
+    """This process's control groups and their ancestors, any of whose limits binds."""
     groups = {Path()}
     with suppress(OSError):
         for line in OWN_GROUPS.read_text(errors="replace").splitlines():
             controllers, _, path = line.partition(":")[2].partition(":")
-            if not controllers or "cpu" in controllers.split(","):
+            if not controllers or controller in controllers.split(","):
                 groups |= {Path(path.lstrip("/")), *Path(path.lstrip("/")).parents}
+    return groups
+
+
+def _quotas() -> Iterator[float]:
+    """Linux keeps them in cpu.max (cgroup v2) or in two files (v1)."""
     old = ("cpu.cfs_quota_us", "cpu.cfs_period_us")
-    for group in groups:
+    for group in own_groups("cpu"):
         for mount, names in (("", ("cpu.max",)), ("cpu", old), ("cpu,cpuacct", old)):
             with suppress(OSError, ValueError):  # "max" is no number, and no limit
                 text = " ".join((GROUPS / mount / group / name).read_text() for name in names)

@@ -1,6 +1,8 @@
 """A run's limits, seed and workers: their checks and their defaults."""
 
+import itertools
 import secrets
+from collections.abc import Iterator
 
 from coco.model.checks import whole_number
 from coco.running.cpus import available_cpus
@@ -28,3 +30,8 @@ def resolve_limits(
     elif time_limit is None:
         time_limit = DEFAULT_SECONDS
     return time_limit, max_iterations
+
+
+def open_ended() -> Iterator[float]:
+    """With no limit at all, searches of these many seconds follow each other."""
+    return (DEFAULT_SECONDS * 2**doublings for doublings in itertools.count())

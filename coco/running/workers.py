@@ -13,7 +13,7 @@ from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.threads import in_parallel
 from coco.support._control import Random
-from coco.tours.map import DELAUNAY_SHARE, Map
+from coco.tours.map import Map
 from coco.tours.starts import StartTours
 
 PATIENCE = 0.35  # the share of the time left that one start tour may take
@@ -70,10 +70,8 @@ class Worker:
         self.context.best.offer(route)
 
 
-def hire(
-    context: Context[BestSoFar], problem: Problem, delaunay_share: float = DELAUNAY_SHARE
-) -> list[Worker]:
-    shared = Map(problem, context.stop, context.tally, delaunay_share)
+def hire(context: Context[BestSoFar], problem: Problem) -> list[Worker]:
+    shared = Map(problem, context.stop, context.tally, context.time_limit)
     context.on_halt.append(shared.close)
     seeds = SeedSequence(context.seed).spawn(context.workers)
     return [Worker(context, shared, index, seed) for index, seed in enumerate(seeds)]

@@ -19,6 +19,9 @@ def solve(context: SolverContext, *, pgch: bool = True, boundary: bool = True) -
 
 
 def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
+    if reason := worker.map.why_not_delaunay:
+        message = f"quadrant neighbours stand in for the paper's Delaunay neighbours, {reason}"
+        worker.context.tally.warn("delaunay", message)
     for _ in worker.iterations():
         forwards = worker.next_start()
         routes = [forwards, Route(worker.problem, forwards.copy_tour()[::-1])]

@@ -1,6 +1,7 @@
 """What the threads of one run count, and what they have to tell the user."""
 
 import threading
+import time
 from collections import Counter, deque
 
 
@@ -8,14 +9,24 @@ class Tally:
     def __init__(self) -> None:
         self.iterations = 0
         self.unsaid: deque[str] = deque()  # warnings, for the calling thread to pass on
+        self.beginnings: list[tuple[str, float]] = []  # of steps: name and time.monotonic()
         self._warnings: dict[str, str] = {}
-        self._counts = Counter(start_tours=0, distinct_start_tours=0, lkh_tours=0)
+        self._counts = Counter(start_tours=0, distinct_start_tours=0, lkh_tours=0, delaunay=0)
         self._lock = threading.Lock()
 
     def count(self, iterations: int = 0, **statistics: int) -> None:
         with self._lock:
             self.iterations += iterations
             self._counts.update(statistics)
+
+    def note(self, **statistics: int) -> None:
+        with self._lock:
+            for name, value in statistics.items():
+                self._counts[name] = value
+
+    def begin(self, step: str) -> None:
+        """Which ends the step before it."""
+        self.beginnings.append((step, time.monotonic()))
 
     def warn(self, topic: str, message: str) -> None:
         """Once for each topic."""

@@ -4,11 +4,14 @@ Cutting one edge leaves a path, and each step of a chain reverses a prefix of th
 only noted, as the last index of each prefix, and a city's place follows by replaying them. So a
 chain that fails has moved nothing. A kick is a double bridge between nearby cities; it is undone
 if the chains that follow leave the tour longer.
+
+A *thorough* search is for long edges between clusters, which such kicks seldom mend. Half of its
+kicks cut the longest edges that a far longer walk meets, and at first it keeps slight losses.
 """
 
 cimport cython
 
-from coco.support._control cimport Random, Stop
+from coco.support._control cimport Random, Stop, clock_seconds
 from coco._core cimport GUIDED, Problem
 
 import numpy as np
@@ -23,6 +26,7 @@ cdef enum:
     AIM = 20            # random edges, of which a kick starts at the most wasteful
     MOST_NEIGHBOURS = 10
     WALK = 25           # steps of the random walk between the cuts of a kick
+    FAR_WALK = 100
     JOURNAL = 20_000    # reversals after one kick
     MENDING_KICKS = 8   # at one missing road, before the next is drawn
     TRAPPED = 40        # such draws without a road gained, after which more may be opened,
@@ -70,7 +74,7 @@ cdef class LinKernighan:
         self.queue, self.mended = np.zeros((2, self.cities), np.intc)
         self.journal = np.empty((JOURNAL + DEPTH + 4, 2), np.intc)
 
-    def improve(self, tour, long long kicks, Stop stop):
+    def improve(self, tour, long long kicks, Stop stop, bint is_thorough=False):
         """A tour, in any rotation, that is no longer than this one."""
         cdef int k
         cdef double length = 0
@@ -88,10 +92,29 @@ cdef class LinKernighan:
             self.is_kicking = True
             if self.problem.metric == GUIDED and self.cities >= 8:
                 self.mend(stop)
-            while kicks > 0 and self.cities >= 8 and not stop.reached():
+            while kicks > 0 and self.cities >= 8 and not is_thorough and not stop.reached():
                 kicks -= 1
                 self.try_kick(self.wasteful_city(), WALK, 0)
+        if is_thorough and self.cities >= 8:
+            return self.kicked_thoroughly(kicks, stop)
         return np.asarray(self.tour)
+
+    cdef kicked_thoroughly(self, long long kicks, Stop stop):
+        start = np.array(self.tour)
+        cdef long long done = 0
+        cdef double began = clock_seconds(), seconds = stop.seconds_left, left
+        cdef double change = 0, edge = 0
+        cdef int city
+        with nogil:
+            for city in range(self.cities):
+                edge += self.lengths[min(self.first[city] + 1, self.last_slot(city) - 1)]
+            edge /= self.cities
+            while done < kicks and not stop.reached():
+                left = 1 - max(<double>done / kicks, (clock_seconds() - began) / seconds)
+                change += self.try_kick(self.wasteful_city(), FAR_WALK if done & 1 else WALK,
+                                        edge * left * self.random.uniform() * 2)
+                done += 1
+        return np.asarray(self.tour) if change < 0 else start
 
     cdef void mend(self, Stop stop) noexcept nogil:
         # Kicks at the missing roads that the tour uses. They may make it longer, and so move those
@@ -119,17 +142,17 @@ cdef class LinKernighan:
         for k in range(self.cities):
             self.tour[k], self.position[self.mended[k]] = self.mended[k], k
 
-    cdef bint try_kick(self, int city, int walk, double slack) noexcept nogil:
-        # Returns whether it is kept and has changed the length.
+    cdef double try_kick(self, int city, int walk, double slack) noexcept nogil:
+        # Returns the change of length that is kept.
         cdef int k
         self.journal_size = 0
         cdef double change = self.kick(city, walk)
         change -= self.descend(JOURNAL)
         if change <= slack:
-            return abs(change) > self.noise
+            return change if abs(change) > self.noise else 0
         for k in range(self.journal_size - 1, -1, -1):
             self.reverse_positions(self.journal[k, 0], self.journal[k, 1])
-        return False
+        return 0
 
     cdef double descend(self, int most_cities) noexcept nogil:
         cdef int k, city, side
@@ -252,13 +275,11 @@ cdef class LinKernighan:
         # Turns A B C D into A D C B. Returns the length that it adds.
         cdef int cuts[4]
         cdef int ends[8]
-        cdef int _step, k, slot
+        cdef int k, slot
         self.origin, self.direction, self.flips = self.position[city], 1, 0
         cuts[0] = 0
         for k in range(1, 4):
-            for _step in range(walk):
-                slot = self.first[city] + self.random.below(self.first[city + 1] - self.first[city])
-                city = self.neighbours[slot]
+            city = self.wander(city, walk)
             slot = k
             while cuts[slot - 1] > self.index_of(city):
                 cuts[slot] = cuts[slot - 1]
@@ -279,6 +300,20 @@ cdef class LinKernighan:
             self.reverse(cuts[k] + 1, cuts[k + 1])
         self.reverse(1, cuts[3])
         return change
+
+    cdef int wander(self, int city, int steps) noexcept nogil:
+        # Where a random walk ends, or for a far one, the start of about the longest edge on it.
+        cdef int _step, chosen = city
+        cdef double length, longest = 0
+        for _step in range(steps):
+            city = self.neighbours[
+                self.first[city] + self.random.below(self.first[city + 1] - self.first[city])]
+            if steps == FAR_WALK:
+                length = self.random.uniform() * self.problem.distance(
+                    city, self.tour[self.wrapped(self.position[city] + 1)])
+                if length > longest:
+                    longest, chosen = length, city
+        return chosen if steps == FAR_WALK else city
 
     cdef int wasteful_city(self) noexcept nogil:
         cdef int _draw, other, city = 0

@@ -1,6 +1,5 @@
 """Which cities count as neighbours. SciPy is imported late: that takes longer than a first tour."""
 
-import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +19,8 @@ FEW_SHARED = 0.98  # with more places per city than this, nudging them apart wil
 TREE_NEAREST = 32  # the most that the k-d tree finds
 QUICK_NEAREST = 2  # besides the nearest in each quadrant
 # Of a typical core.
-SCIPY_IMPORT_SECONDS = 0.5
-DELAUNAY_SECONDS = 3e-5  # per city
+SCIPY_IMPORT_SECONDS = 0.4
+DELAUNAY_SECONDS = 1.5e-5  # per city
 # Share of the map's size by which points are nudged, so that no two coincide.
 NUDGE = 1e-13
 
@@ -115,7 +114,8 @@ def nearest_cities(problem: Problem, count: int) -> Ints:
 
 
 def delaunay_seconds(cities: int) -> float:
-    return SCIPY_IMPORT_SECONDS * ("scipy.spatial" not in sys.modules) + DELAUNAY_SECONDS * cities
+    """The import always counts, so that a run does the same in every process."""
+    return SCIPY_IMPORT_SECONDS + DELAUNAY_SECONDS * cities
 
 
 def _delaunay_pairs(points: Floats) -> tuple[Ints, Ints]:

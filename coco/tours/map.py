@@ -1,5 +1,6 @@
 """What the workers of one run share about the cities."""
 
+import math
 import threading
 from functools import cached_property
 
@@ -12,23 +13,18 @@ from coco.tours import lkh
 from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates, is_planar
 from coco.tours.quick import guide_of
 
-# Of the time limit: if Delaunay would take more, quadrant neighbours stand in. The paper's moves
-# gain much from its few long edges, and the annealer's do not.
-DELAUNAY_SHARE = 0.12
-ANNEALER_DELAUNAY_SHARE = 0.02
+DELAUNAY_SHARE = 0.1  # of the time limit: if it would take more, quadrant neighbours stand in
 FINEST_DETAIL = 2e-5  # the spacing of cities, as a share of the map's size
 STAND_IN = "start tours come from our own Lin-Kernighan, and can be weaker than LKH's"
 
 
 class Map:
-    def __init__(
-        self, problem: Problem, stop: Stop, tally: Tally, delaunay_share: float = DELAUNAY_SHARE
-    ) -> None:
+    def __init__(self, problem: Problem, stop: Stop, tally: Tally, time_limit: float) -> None:
         self.problem, self.stop, self.tally = problem, stop, tally
         self.has_lkh = is_planar(problem) and lkh.is_installed()
         if is_planar(problem) and not self.has_lkh:
             tally.warn("elkai", f"elkai is not installed, so {STAND_IN}")
-        self._is_hurried = delaunay_seconds(problem.cities) > delaunay_share * stop.seconds_left
+        self._is_hurried = delaunay_seconds(problem.cities) > DELAUNAY_SHARE * time_limit
         self._seen: set[bytes] = set()
         self._links: list[lkh.Lkh] = []
         self._candidates: dict[tuple[int, bool], Candidates] = {}
@@ -39,7 +35,16 @@ class Map:
         with self._candidate_lock:
             if key not in self._candidates:
                 self._candidates[key] = find_candidates(self.problem, nearest, quickly=key[1])
+                self.tally.note(delaunay=int(not all(quick for _, quick in self._candidates)))
             return self._candidates[key]
+
+    @property
+    def why_not_delaunay(self) -> str:
+        """Empty if the neighbours are Delaunay's."""
+        if self._is_hurried:
+            needed = delaunay_seconds(self.problem.cities) / DELAUNAY_SHARE
+            return f"which need a time limit of {math.ceil(needed)} s on this map"
+        return "which cannot resolve this map's finest detail" if self.has_fine_detail else ""
 
     @cached_property
     def guide(self) -> Problem:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -47,7 +48,6 @@ class StartTours:
         self._seen: set[bytes] = set()  # our own, as other threads' would depend on timing
         self._blur = 0.0
         self._was_late = False
-        self.from_lkh = 0  # tours so far
 
     def __enter__(self) -> None:
         pass
@@ -57,7 +57,7 @@ class StartTours:
 
     def first(self, patience: float = math.inf) -> Ints:
         """A sound tour at once, with no library and no kicks."""
-        return self._own(self._map.candidates(quickly=True), 0, patience)
+        return self._improved_greedy(self._map.candidates(quickly=True), 0, patience)
 
     def shortest(self, start: Ints, seconds: float, kicks: float = math.inf) -> Ints:
         """Kick this tour for that long, or LKH's if the time pays for one and it is shorter."""
@@ -68,19 +68,24 @@ class StartTours:
         best = min(
             (t for t in tours if t is not None), key=lambda t: np.sum(Route(problem, t).edge_length)
         )
-        return self.kicked(best, stop.seconds_left, min(kicks, MOST_KICKS * problem.cities))
+        kicks = int(min(kicks, MOST_KICKS * problem.cities))
+        search = self._search(self._map.candidates())
+        return from_city_zero(search.improve(best, kicks, stop, is_thorough=True))
 
-    def kicked(self, tour: Ints, seconds: float, kicks: float) -> Ints:
-        search, stop = self._search(self._map.candidates()), self._map.stop.within(seconds)
-        return from_city_zero(search.improve(tour, int(kicks), stop))
+    def own(self, patience: float, kicks_per_city: float) -> Ints:
+        """Like next(), but never LKH's."""
+        return self._new(lambda: self._without_lkh(patience, kicks_per_city))
 
     def next(self, patience: float = math.inf, kicks_per_city: float = KICKS_PER_CITY) -> Ints:
         """A tour from city 0 that this worker has not had, if possible.
 
         It is LKH's if that can be had within `patience` seconds, and otherwise our own.
         """
+        return self._new(lambda: self._by_any_means(patience, kicks_per_city))
+
+    def _new(self, make: Callable[[], Ints]) -> Ints:
         for _ in range(TRIES_FOR_A_NEW_TOUR):
-            tour = from_city_zero(self._make(patience, kicks_per_city))
+            tour = from_city_zero(make())
             is_new = (fingerprint := _fingerprint(tour)) not in self._seen
             self._seen.add(fingerprint)
             if self._map.stop.due:
@@ -92,17 +97,20 @@ class StartTours:
             self._blur = min(1.0, max(FIRST_BLUR, 2 * self._blur))
         return tour
 
-    def _make(self, patience: float, kicks_per_city: float) -> Ints:
-        shared, cities = self._map, self._map.problem.cities
-        if cities < FEWEST_FOR_LKH:
-            return self._random.permutation(cities)
+    def _by_any_means(self, patience: float, kicks_per_city: float) -> Ints:
         if self.is_lkh_wanted(patience):
             if (tour := self._from_lkh(self._varied_effort(), patience)) is not None:
                 return tour
             patience /= LKH_MARGIN
+        return self._without_lkh(patience, kicks_per_city)
+
+    def _without_lkh(self, patience: float, kicks_per_city: float) -> Ints:
+        shared, cities = self._map, self._map.problem.cities
+        if cities < FEWEST_FOR_LKH:
+            return self._random.permutation(cities)
         if self._blur > self._random.random():  # as blurring would, give up some length for variety
             return greedy_tour(shared.guide, shared.candidates(), self._random, self._blur)
-        return self._own(shared.candidates(), int(kicks_per_city * cities), patience)
+        return self._improved_greedy(shared.candidates(), int(kicks_per_city * cities), patience)
 
     def is_lkh_wanted(self, patience: float) -> bool:
         shared, cities = self._map, self._map.problem.cities
@@ -114,7 +122,6 @@ class StartTours:
         try:
             tour = self._lkh.tour(effort, self._random, self._blur, patience)
             self._map.tally.count(lkh_tours=1)
-            self.from_lkh += 1
             return tour
         except TimeoutError:
             self._was_late = True  # waiting again would leave no time to search
@@ -122,7 +129,7 @@ class StartTours:
             self._map.note_failure(error)
         return None
 
-    def _own(self, candidates: Candidates, kicks: int, patience: float) -> Ints:
+    def _improved_greedy(self, candidates: Candidates, kicks: int, patience: float) -> Ints:
         problem, stop = self._map.guide, self._map.stop.within(patience)
         search = self._search(candidates)
         return search.improve(greedy_tour(problem, candidates, self._random), kicks, stop)

@@ -159,3 +159,11 @@ def test_one_solution_of_several_is_chosen_and_items_may_have_a_line_each(cli, t
     assert gain == coco.pack(instance, [0, 4, 3, 2, 1]).gain != coco.pack(instance, range(5)).gain
     (lines := tmp_path / "a.sol").write_text("1 2 3 5 4\n3\n4\n")
     assert coco.read_solution(lines, instance) == coco.Solution([0, 1, 2, 4, 3], [0, 0, 1, 1])
+
+
+def test_solve_shows_its_steps(cli, instance_file):
+    arguments = "solve", instance_file, "--max-iterations", 2, "--seed", 1
+    run = json.loads(cli(*arguments, "--json")[1])
+    assert run["steps"][-1]["gain"] == run["gain"] and run["statistics"]["delaunay"] == 1
+    rows = cli(*arguments, "--verbose")[1].split("\n\n")[0].splitlines()
+    assert [row[:12].strip() for row in rows] == ["name", *(step["name"] for step in run["steps"])]

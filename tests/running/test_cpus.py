@@ -1,6 +1,15 @@
 import pytest
 
-from coco.running import cpus
+import coco
+from coco.running import cpus, memory
+
+
+def contain(own, files, tmp_path, monkeypatch):
+    for name, text in (files | {"own": own}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr(cpus, "GROUPS", tmp_path)
+    monkeypatch.setattr(cpus, "OWN_GROUPS", tmp_path / "own")
 
 
 @pytest.mark.parametrize(
@@ -15,10 +24,22 @@ from coco.running import cpus
     ],
 )
 def test_a_containers_quota_limits_the_workers(own, files, expected, tmp_path, monkeypatch):
-    for name, text in (files | {"own": own}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(cpus, "GROUPS", tmp_path)
-    monkeypatch.setattr(cpus, "OWN_GROUPS", tmp_path / "own")
+    contain(own, files, tmp_path, monkeypatch)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
     assert cpus.available_cpus() == expected
+
+
+@pytest.mark.parametrize(
+    ("own", "files"),
+    [
+        ("0::/a/b", {"a/memory.max": "200000000", "a/b/memory.max": "max"}),
+        ("4:memory:/job", {"memory/job/memory.limit_in_bytes": "200000000"}),
+    ],
+)
+def test_a_containers_memory_limits_the_workers(own, files, tmp_path, monkeypatch):
+    contain(own, files, tmp_path, monkeypatch)
+    assert memory.memory_limit() == 2e8
+    with pytest.warns(UserWarning, match="using 2 of 16 workers.*0.2 GB"):
+        assert coco.run(coco.generate(30), max_iterations=1, workers=16).workers == 2
+    with pytest.warns(UserWarning, match="using 2 of 3 workers"):
+        assert coco.front(coco.generate(30), size=3, time_limit=0.05, workers=3).workers == 2

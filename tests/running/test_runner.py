@@ -164,8 +164,8 @@ def test_an_endless_run_keeps_racing(monkeypatch):
     def note(race):
         budgets.append(race.budget.seconds)
         if len(budgets) == 3:
-            race.stop.request()
-        return race.best
+            race.team.context.stop.request()
+        return race.field[0]
 
     monkeypatch.setattr("coco.solvers.auto.race.Race.run", note)
     assert_sound(SMALL, coco.run(SMALL, time_limit=float("inf")))

@@ -12,6 +12,7 @@ from coco._core import Problem
 from coco.annealing.regions import Crew
 from coco.solvers.auto import dispatch
 from coco.solvers.auto.budget import Budget
+from coco.solvers.auto.plan import plan
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
 
@@ -36,14 +37,40 @@ def test_workers_that_share_an_anneal_repeat(monkeypatch):
     assert crews and first.solution == second.solution
 
 
-def test_a_long_anneal_hands_in_good_tours_while_it_is_hot(monkeypatch):
-    monkeypatch.setattr("coco.solvers.auto.racer.GLIMPSE_FROM", 0)
-    context = context_of(instance := coco.generate(1000, 3))
-    racer = Team(context, Problem(instance)).racers[0]
-    start = racer.first_start()
-    racer.anneal(start, Style(0.5), Budget(math.inf, 3e8))
-    _, first, glimpse, *_, last = (gain for _, gain in context.best.history)
-    assert first < glimpse < last
+@pytest.mark.parametrize("workers", [1, 2, 16])
+@pytest.mark.parametrize("cities", [4, 100, 3000, 1_000_000])
+@pytest.mark.parametrize("work", [1, 6e9, 1e12])
+def test_a_plan_narrows_its_field_and_keeps_all_workers_busy(work, cities, workers):
+    stages = plan(min(work, 1e9 * cities), cities, workers, is_about_length=False)
+    assert (stages[0].action, stages[-1].action) == ("shorten", "polish")
+    assert all(stage.share > 0 for stage in stages)
+    sizes = [stage.tours for stage in stages if stage.action in ("found", "anneal")]
+    field = sizes[: sizes.index(1, 1)]
+    assert field == sorted(field, reverse=True) and field[0] < 200 + workers
+    assert all(size % workers == 0 for size in field)
+
+
+def test_a_light_load_gives_half_of_the_plan_to_length():
+    shorten, *others = plan(6e9, 1000, 1, is_about_length=True)
+    assert shorten.share == pytest.approx(sum(stage.share for stage in others))
+
+
+def test_the_steps_add_up_to_the_run():
+    result = coco.run(coco.generate(100, 2), max_iterations=60, seed=1, workers=1)
+    names, seconds, gains = zip(*result.steps, strict=True)
+    actions = [name.split()[0] for name in names]
+    assert actions[0] == "read" and {"found", "breed", "anneal", "cycle"} < set(actions)
+    assert min(seconds) >= 0 and sum(seconds) == pytest.approx(result.runtime)
+    assert list(gains) == sorted(gains) and gains[0] < gains[-1] == result.gain
+
+
+def test_iterations_are_counted_from_the_work_that_was_done():
+    instance = coco.generate(100, 2)
+    stopped = coco.run(
+        instance, max_iterations=10**5, workers=1, callback=lambda best: len(best.history) > 3
+    )
+    assert stopped.iterations < 10**4
+    assert 20 < coco.run(instance, max_iterations=40, seed=1, workers=1).iterations <= 40
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "coco"])
@@ -76,10 +103,22 @@ def test_a_crossing_never_copies_the_donor():
     assert racer.cross(one, spoilt(120)).value == pytest.approx(donor.value)
 
 
-def test_a_short_run_imports_no_scipy_and_a_counted_one_uses_delaunay(instance_file):
-    def imports_scipy(limit):
-        call = f"coco.run({str(instance_file)!r}, {limit})"
-        code = f"import sys, coco; {call}; sys.exit('scipy.spatial' in sys.modules)"
-        return subprocess.run([sys.executable, "-P", "-c", code]).returncode
+def test_the_limit_alone_decides_on_delaunay(instance_file):
+    code = f"""
+import sys, coco
+def run(limit):
+    stop = lambda best: best.steps[-1].name.startswith("found")
+    result = coco.run({str(instance_file)!r}, time_limit=limit, callback=stop)
+    print(result.statistics["delaunay"], "scipy.spatial" in sys.modules)
+run(0.1), run(None), run(0.1)
+"""
+    printed = subprocess.check_output([sys.executable, "-P", "-c", code], text=True)
+    assert printed.splitlines() == ["0 False", "1 True", "0 True"]
 
-    assert (imports_scipy("time_limit=0.2"), imports_scipy("max_iterations=1")) == (0, 1)
+
+def test_the_papers_solver_warns_when_it_has_no_time_for_delaunay():
+    with pytest.warns(UserWarning, match="Delaunay neighbours, which need a time limit of 5 s"):
+        hurried = coco.run(coco.generate(50), algorithm="coco", time_limit=0.2, workers=1)
+    counted = coco.run(coco.generate(50), algorithm="coco", max_iterations=1, workers=1)
+    assert "neighbours: nearest" in hurried.summary()
+    assert "neighbours: Delaunay" in counted.summary() and "Delaunay" not in str(counted.warnings)

@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -30,7 +31,7 @@ def map_of(points):
 
 
 def start_tours(instance, count):
-    shared = Map(Problem(instance), Stop(), Tally())
+    shared = Map(Problem(instance), Stop(), Tally(), math.inf)
     tours = StartTours(shared, np.random.default_rng(1))
     with tours:
         return [tours.next() for _ in range(count)]
@@ -91,7 +92,7 @@ def test_the_hilbert_tour_of_a_grid_takes_single_steps():
 def test_our_tours_are_near_lkhs_and_far_ahead_of_the_curve(cities):
     instance = coco.generate(cities, 0)
     tours = [*start_tours(instance, 1), hilbert_tour(instance.coordinates)]
-    (shared := Map(Problem(instance), Stop(), Tally())).has_lkh = False
+    (shared := Map(Problem(instance), Stop(), Tally(), math.inf)).has_lkh = False
     tours.append(StartTours(shared, np.random.default_rng(1)).next())
     assert all(sorted(tour) == list(range(cities)) for tour in tours)
     lkh, curve, ours = (edge_lengths(instance, tour).sum() for tour in tours)
@@ -146,6 +147,17 @@ def test_more_kicks_never_give_a_longer_tour_and_a_stop_gives_the_start(seed):
     assert lengths == sorted(lengths, reverse=True)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_thorough_kicks_find_the_shortest_tour_and_never_lengthen_it(seed):
+    problem = Problem(random_instance(seed, cities=8))
+    twin, search = Twin(problem), LinKernighan(problem, find_candidates(problem, 7), Random(seed))
+    shortest = min(sum(twin.edges([0, *rest])) for rest in itertools.permutations(range(1, 8)))
+    tour = np.arange(8)
+    for kicks in (500, 1, 2, 3):
+        tour = search.improve(tour, kicks, Stop(), is_thorough=True)
+        assert sorted(tour) == list(range(8)) and sum(twin.edges(tour.tolist())) == shortest
+
+
 def test_start_tours_differ_even_where_lkh_finds_the_optimum_every_time():
     instance = coco.generate(30, 0)
     assert len({frozenset(edge_set(tour)) for tour in start_tours(instance, 15)}) == 15
@@ -155,7 +167,7 @@ def test_start_tours_differ_even_where_lkh_finds_the_optimum_every_time():
 
 def test_our_own_tour_stands_in_when_lkh_would_be_late():
     tours = StartTours(
-        Map(Problem(coco.generate(2000, 0)), Stop(), Tally()), np.random.default_rng(1)
+        Map(Problem(coco.generate(2000, 0)), Stop(), Tally(), math.inf), np.random.default_rng(1)
     )
     with tours:
         assert sorted(tours.next(patience=1e-9)) == list(range(2000))

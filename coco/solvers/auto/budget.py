@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, field
 
 ITERATION_WORK = 20_000  # per city: about 150 proposals each
-WORK_PER_SECOND = 4e8  # of a typical core; only for planning a timed race
+WORK_PER_SECOND = 6e8  # of a typical core; only for planning a timed race
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class Budget:
     def anew(self, share: float) -> "Budget":
         """That share of the whole, however much is spent already."""
         return Budget(self.seconds * share, self.work * share)
+
+    def rest(self, work_done: float) -> "Budget":
+        return Budget(self.portion(1, 1).seconds, self.work - work_done)
 
     def capped(self, work: float) -> "Budget":
         return Budget(self.seconds, min(self.work, work), self.started)

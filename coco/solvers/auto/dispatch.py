@@ -4,7 +4,7 @@ import numpy as np
 
 from coco._core import Problem
 from coco.instance import Instance
-from coco.packing.optimal import pack_optimally
+from coco.packing.optimal import FIRST_WIDTH, pack_optimally
 from coco.packing.priced import ROUGH_PRICES, pack_quickly
 from coco.running.context import SolverContext
 from coco.solvers import exact
@@ -18,11 +18,10 @@ def solve(context: SolverContext) -> None:
     problem = Problem(context.instance, context.curve_tour)
     route = context.first_route(problem)
     if context.initial:
-        pack_optimally(route, context.stop, max_width=32)
-        context.best.offer(route)
-    elif context.stop.seconds_left < _first_tour_seconds(problem):
+        pack_optimally(route, context.stop, FIRST_WIDTH)
+    else:
         pack_quickly(route, context.stop, ROUGH_PRICES)  # the curve may be all there is time for
-        context.best.offer(route)
+    context.best.offer(route)
     if problem.renting_rate == 0 or _is_one_place(context.instance):
         # Travel is free, so what is left is a plain knapsack.
         bound = pack_optimally(route, context.stop)
@@ -40,8 +39,3 @@ def _is_one_place(instance: Instance) -> bool:
     if instance.distances is not None:
         return not instance.distances.any()
     return instance.distance_type != "GEO" and not np.ptp(instance.coordinates, axis=0).any()
-
-
-def _first_tour_seconds(problem: Problem) -> float:
-    """On a slow core, until a greedy tour is packed."""
-    return 0.01 + 4e-6 * problem.cities + 1e-7 * problem.items

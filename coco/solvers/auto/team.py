@@ -11,22 +11,18 @@ from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.threads import in_parallel
 from coco.running.workers import hire
+from coco.solvers.auto import tuning
 from coco.solvers.auto.budget import ITERATION_WORK, Budget
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
 from coco.support._control import Random
-from coco.tours.map import ANNEALER_DELAUNAY_SHARE
 
 T = TypeVar("T")
-
-CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
-MERGING = 0.2  # the most that sharing may add to a round
-IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
 
 
 class Team:
     def __init__(self, context: Context[BestSoFar], problem: Problem) -> None:
         self.context, self.problem = context, problem
-        self.racers = [Racer(worker) for worker in hire(context, problem, ANNEALER_DELAUNAY_SHARE)]
+        self.racers = [Racer(worker) for worker in hire(context, problem)]
         self.size = len(self.racers)
         self._partitions: list[Partition] = []
         self._random = np.random.default_rng([context.seed, 1])
@@ -77,7 +73,10 @@ class Team:
         if len(field) < 2 or self.context.stop.due:
             return field
         started = self._work()
-        while idle < IDLE_GENERATIONS and budget.spent((self._work() - started) / self.size) < 1:
+        while (
+            idle < tuning.IDLE_GENERATIONS
+            and budget.spent((self._work() - started) / self.size) < 1
+        ):
             order = self._random.permutation(len(field))
             pairs = [(field[a], field[b]) for a, b in zip(order, np.roll(order, 1), strict=True)]
             children = self.spread(lambda racer, pair, _: racer.cross(*pair), pairs, budget)
@@ -90,13 +89,13 @@ class Team:
 
     def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
         """Each worker cycles the tour. They merge what they found after each of a few rounds."""
-        rounds = 1 if self.size == 1 else CYCLING_ROUNDS
+        rounds = 1 if self.size == 1 else tuning.CYCLING_ROUNDS
         for left in range(rounds, 0, -1):
             part = budget.portion(1 / rounds, 1 / left)
             field = self.spread(Racer.cycle, [entrant] * self.size, part)
             entrant, *others = ranked(field) or [entrant]
             for other in others:
-                entrant = self.racers[0].merge(entrant, other, part.anew(MERGING / len(others)))
+                entrant = self.racers[0].merge(entrant, other, part.anew(1 / rounds / len(others)))
         return entrant
 
     def _work(self) -> int:

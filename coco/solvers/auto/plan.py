@@ -1,0 +1,59 @@
+"""How a race shares its budget, and how hot each anneal is."""
+
+import math
+from typing import Literal, NamedTuple
+
+from coco.solvers.auto import tuning
+
+Action = Literal["shorten", "found", "breed", "anneal", "merge", "cycle", "polish"]
+
+
+class Stage(NamedTuple):
+    action: Action
+    share: float  # of the budget, in proportion to the others'
+    tours: int = 1
+
+
+def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[Stage]:
+    """For this much work by each worker."""
+    founders = tuning.FOUNDING * work * workers / brief_work(cities, tuning.FOUNDER_CITIES)
+    fields = max(1, math.ceil(founders / tuning.MOST_FOUNDERS))
+    first, *later = _rounds(founders / fields, workers)
+    if later:
+        breed = Stage("breed", tuning.BREEDING / (1 + len(later)))
+        field = [Stage("found", tuning.FOUNDING, first), breed]
+        for size in later:
+            field += [Stage("anneal", tuning.NARROWING / len(later), size), breed]
+    else:  # a field that is too small to narrow is not worth founding
+        field = [Stage("found", tuning.FOUNDING * tuning.SURVIVORS, workers)]
+    stages = [*field, Stage("anneal", tuning.LAST_ANNEAL)] * fields
+    if tuning.CYCLING * work > 2 * brief_work(cities):
+        stages.append(Stage("merge", tuning.POLISHING * fields))
+        stages.append(Stage("cycle", tuning.CYCLING * fields))
+    stages.append(Stage("polish", tuning.POLISHING * fields))
+    shortening = sum(stage.share for stage in stages) if is_about_length else tuning.SHORTENING
+    return [stage for stage in (Stage("shorten", shortening), *stages) if stage.share]
+
+
+def _rounds(founders: float, workers: int) -> list[int]:
+    """How many tours each has. All workers are kept busy."""
+    sizes = [round(founders)]
+    while (survivors := round(sizes[-1] * tuning.SURVIVORS)) > 1:
+        sizes.append(survivors)
+    return [workers * math.ceil(size / workers) for size in sizes]
+
+
+def brief_work(cities: int, doubling_cities: int = tuning.CYCLE_CITIES) -> float:
+    """Of an anneal that is just worth merging."""
+    return tuning.BRIEF_WORK * cities * (1 + cities / doubling_cities)
+
+
+def heat_for(work: float, cities: int) -> float:
+    """As hot as that much work can cool again."""
+    decades = math.log10(max(1, work) / (tuning.BRIEF_WORK * cities))
+    return min(max(tuning.HEAT + tuning.HEAT_PER_DECADE * decades, tuning.COLDEST), tuning.HOTTEST)
+
+
+def temperature_at(first: float, left: float) -> float:
+    """With that share of an anneal left."""
+    return first * left * min(1, left / tuning.QUENCH)

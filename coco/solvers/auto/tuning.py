@@ -1,0 +1,60 @@
+"""Every tuned number of the race. docs/method.md says what each step is worth.
+
+Work is counted by the kernels, and temperatures are in rents of a mean edge.
+"""
+
+# Shares of a race. A step that is left out, or ends early, gives its share to the others.
+SHORTENING = 0.06
+FOUNDING = 0.27
+NARROWING = 0.12  # all rounds between the founders and the last tour
+BREEDING = 0.12  # after all rounds together
+LAST_ANNEAL = 0.45
+CYCLING = 0.2  # only if it pays for two cycles
+POLISHING = 0.02  # and as much for merging
+
+LIGHT_LOAD = 1.1  # a tour within this factor of the empty thief's time is about length
+SURVIVORS = 0.25  # of each round
+MOST_FOUNDERS = 200  # past this, there are several fields, one after the other
+
+# A founder and a cycle each cost BRIEF_WORK per city, and as much again for each so many cities:
+# on a larger map, only better tours are worth breeding or merging.
+BRIEF_WORK = 2e4
+FOUNDER_CITIES = 1500
+CYCLE_CITIES = 10_000
+
+# A founder's start tour.
+START_KICKS = 0.1  # per city: annealing forgets most of what more would gain
+KICK_WORK = 5e4
+LKH_EVERY = 8  # founders; LKH's tour may take one such part of the time limit
+DESCENT_WORK = 1500  # per city and direction
+
+# An anneal begins at HEAT, and at HEAT_PER_DECADE more for each tenfold of BRIEF_WORK.
+HEAT = 0.47
+HEAT_PER_DECADE = 0.13
+HOTTEST = 0.7
+HEAT_SPREAD = 1.4  # the factor by which those of a field may differ from that
+CYCLE_HEAT = 0.27  # hotter changes more places, but they run into each other
+COLDEST = 0.02
+QUENCH = 0.1  # the last share of an anneal, over which the temperature falls to nothing
+WATCHING = 0.3  # and the one in which it watches for its best tour
+TEMPERATURES = 40  # the fewest in an anneal
+
+# Long moves; see `Annealer.set_style`. A field draws heat and slack from 1 to their squares.
+LONG_HEAT = 4
+LONG_SLACK = 4
+LONG_SHARE = 0.12
+SMALL_MAP = 3000  # cities: up to here short moves carry too little, so long ones get
+SMALL_LONG_SHARE = 0.35
+CYCLE_LONG_SHARE = 0.03
+
+CROSSING_WORK = 400  # per city: more picks better, less keeps the field diverse for longer
+IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
+WINNERS = 4  # tours that each step hands on, for merging
+CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
+ALIKE = 1e-6  # tours whose values differ by less than this share count as one
+
+# Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
+FEW_ITEMS = 1500
+NEAR_BEST = 2e-3  # tours this near the best value are then packed in full too
+PACKING_WIDTH = 512
+PACKING_SECONDS = 2e-7  # per item, kept back for the last packing
