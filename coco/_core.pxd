@@ -12,6 +12,11 @@ cdef enum Metric:       # as in distances.DISTANCE_TYPES
     GUIDED              # a matrix whose missing roads cost more the further they reach
 
 
+cdef inline float plane_distance(const double* points, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    cdef double dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
+    return sqrtf(<float>(dx * dx + dy * dy))
+
+
 @cython.final
 cdef class Problem:
     # Read-only once built, so threads share it. It leaves out the items that can never help
@@ -55,9 +60,7 @@ cdef class Problem:
         # For choosing what is worth judging: it is not rounded up, and so quicker.
         if self.metric != CEIL_2D:
             return self.other_distance(a, b)
-        cdef const double* points = &self.point[0, 0]
-        cdef float dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
-        return sqrtf(dx * dx + dy * dy)
+        return plane_distance(&self.point[0, 0], a, b)
 
     cdef inline double speed(self, double load) noexcept nogil:
         # Counted up from the minimum, which keeps its digits near a standstill. Estimates may

@@ -6,21 +6,22 @@ cimport cython
 
 from coco.support._control cimport Random, Stop
 from coco._core cimport Problem, Route
+from coco.annealing._chains cimport Reach
 from coco.annealing._global_judge cimport GlobalJudge
-from coco.annealing._proposals cimport Reach
 from coco.annealing._sweeper cimport Sweeper
 from coco.annealing._track cimport Track
 from coco.packing._appraiser cimport Appraiser
 
 import numpy as np
 
-from coco.annealing._proposals import neighbour_table
+from coco.annealing._neighbours import neighbour_table
 
 cdef enum:
     SWEEPS = 10             # short proposals per city between repackings: fresh prices or speed
     FEWEST_SWEEPS = 3       # in a hurry, so that the temperature can fall in several steps
     SWEEP_WORK = 150        # per city
     LONG_ACCEPTANCES = 32   # and long moves between them
+    LONG_BATCH = 32         # proposals in flight
     LONG_WORK = 150         # per proposal
 
 
@@ -58,7 +59,7 @@ cdef class Annealer:
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
             self.global_judge = GlobalJudge(self.track, self.route, least)
-        self.long_reach = Reach(depth=5, draws=2, slack=long_slack, hope=1 + 2 * long_slack,
+        self.long_reach = Reach(depth=5, slack=long_slack, hope=1 + 2 * long_slack,
                                 least_span=least, most_subtour=self.track.cities, patch_tries=16)
         self.long_heat, self.long_share, self.long_credit = long_heat, long_share, 0
         self.appraiser.is_exact, self.sweeper.judge.may_repick = is_exact, not is_exact
@@ -142,17 +143,17 @@ cdef class Annealer:
         # The batch overdraws its credit, to be worth the tables that it starts with.
         cdef long long before = self.work_done()
         cdef long long end = self.global_judge.work + self.long_credit + 100 * self.track.cities
-        cdef int city, made = 0, accepted = 0
+        cdef int cities[LONG_BATCH]
+        cdef int k, accepted = 0, size = min(<int>LONG_BATCH, 1 + self.track.cities // 16)
         temperature *= self.long_heat * self.track.mean_edge
         self.global_judge.prepare()
         while self.global_judge.work < end and accepted < LONG_ACCEPTANCES:
-            self.global_judge.work += LONG_WORK
-            city = self.random.below(self.track.cities)
-            accepted += self.sweeper.proposals.chain(
-                city, self.sweeper.threshold(city, temperature), &self.long_reach,
-                self.global_judge)
-            made += 1
-            if made % 256 == 0 and self.stop.reached():
+            self.global_judge.work += LONG_WORK * size
+            for k in range(size):
+                cities[k] = self.random.below(self.track.cities)
+            accepted += self.sweeper.chains.propose(cities, size, temperature, &self.long_reach,
+                                                    self.global_judge)
+            if self.stop.reached():
                 break
         if accepted:
             self.appraise()

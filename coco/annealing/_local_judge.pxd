@@ -1,5 +1,6 @@
 cimport cython
 
+from coco.support._control cimport Padding
 from coco.annealing._moves cimport MAX_CUTS, Move
 from coco.annealing._track cimport Judge
 
@@ -24,8 +25,10 @@ cdef class LocalJudge(Judge):
     cdef Stay[::1] stays
     cdef Gap gaps[MAX_CUTS + 1]
     cdef int gap_count
+    cdef Padding behind
 
-    cdef double walk(self, Move* move, bint repick) noexcept nogil
+    cdef double walk(self, Move* move) noexcept nogil
+    cdef double repicking_gain(self) noexcept nogil
     cdef double carry(self, const Move* move) noexcept nogil
-    cdef void apply(self, bint is_walked, bint repick) noexcept nogil
+    cdef void apply(self, bint repick) noexcept nogil
     cdef bint _lay_out(self, const Move* move, int most) noexcept nogil

@@ -42,9 +42,9 @@ cdef class LocalJudge(Judge):
         """The estimated change of gain, or minus infinity if the move cannot be made."""
         cdef Move move = self.track.move_of(segments)
         displaced_width(&move)
-        time = self.carry(&move) if by_carrying else self.walk(&move, False)
+        time = self.carry(&move) if by_carrying else self.walk(&move)
         if apply and time > -INFINITY:
-            self.apply(not by_carrying, by_carrying)
+            self.apply(by_carrying)
         return time * self.track.problem.renting_rate
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
@@ -60,11 +60,16 @@ cdef class LocalJudge(Judge):
                         or edge_gain + hope * sqrt(displaced + 1) < threshold
                         or not self.carry(move) > threshold):
                     return False
-                self.apply(False, True)
+                self.apply(True)
                 return True
-        if edge_gain + hope * sqrt(span) < threshold or not self.walk(move, repick) > threshold:
+        if edge_gain + hope * sqrt(span) < threshold:
             return False
-        self.apply(True, repick)
+        cdef double gain = self.walk(move)
+        if repick and -INFINITY < gain <= threshold:
+            gain += self.repicking_gain()
+        if not gain > threshold:
+            return False
+        self.apply(repick)
         return True
 
     cdef bint _lay_out(self, const Move* move, int most) noexcept nogil:
@@ -73,7 +78,8 @@ cdef class LocalJudge(Judge):
         cdef const unsigned short* region_of = &self.region_of[0]
         cdef Stay* stays = &self.stays[0]
         cdef const Segment* segment
-        cdef int index, city, last, side, first = 0, count = 0
+        cdef Py_ssize_t index, city, last, side, first = 0, count = 0
+        cdef unsigned short region = self.region
         cdef int left = move.before, previous = move.before
         cdef float length
         self.gap_count = 0
@@ -91,7 +97,7 @@ cdef class LocalJudge(Judge):
             previous = last = departure(segment)
             side = segment.is_reversed
             while True:
-                if count == most or region_of[city] != self.region:
+                if count == most or region_of[city] != region:
                     return False
                 stays[count].city, stays[count].edge = city, length
                 count += 1
@@ -101,28 +107,40 @@ cdef class LocalJudge(Judge):
         self.work += 30 + 8 * count
         return True
 
-    cdef double walk(self, Move* move, bint repick) noexcept nogil:
+    cdef double walk(self, Move* move) noexcept nogil:
         cdef const Visit* visits = &self.track.visits[0]
         cdef const float* weight = &self.track.weight[0]
         cdef Stay* stays = &self.stays[0]
-        cdef int k, city, old = move.before
+        cdef Py_ssize_t k, old = move.before
         for k in range(move.count):
             move.segments[k].stays = False
         if not self._lay_out(move, self.track.cities):
             return -INFINITY
         cdef double slowdown = self.track.problem.slowdown, slowest = self.track.problem.min_speed
-        cdef double speed = 1.0 / visits[old].pace, old_speed = speed, pace = visits[old].pace
-        cdef double time = visits[old].edge[0] * pace, bonus = 0
+        cdef double pace = visits[old].pace, speed = 1 / pace, old_speed = speed
+        cdef double time = visits[old].edge[0] * pace
+        cdef Stay* stay
         for k in range(self.gaps[0].end):
-            old, city = visits[old].link[0], stays[k].city
+            stay, old = &stays[k], visits[old].link[0]
             old_speed -= slowdown * weight[old]
-            time += visits[old].edge[0] / max(old_speed, slowest) - stays[k].edge * pace
-            speed -= slowdown * weight[city]
-            pace, stays[k].price = 1.0 / max(speed, slowest), visits[old].price
-            if repick:
-                bonus += (self.track.worth(city, stays[k].price) - visits[city].worth
-                          - (visits[city].price - stays[k].price) * weight[city])
-        return time - self.gaps[0].edge * pace + bonus / self.track.problem.renting_rate
+            time += visits[old].edge[0] / max(old_speed, slowest) - stay.edge * pace
+            speed -= slowdown * weight[stay.city]
+            pace = 1 / max(speed, slowest)
+            stay.pace, stay.price = pace, visits[old].price
+        return time - self.gaps[0].edge * pace
+
+    cdef double repicking_gain(self) noexcept nogil:
+        # After walk(). It is never negative.
+        cdef const Visit* visit
+        cdef const Stay* stay
+        cdef Py_ssize_t k
+        cdef float gain = 0
+        for k in range(self.gaps[0].end):
+            stay = &self.stays[k]
+            visit = &self.track.visits[stay.city]
+            gain += (self.track.worth(stay.city, stay.price) - visit.worth
+                     - (visit.price - stay.price) * self.track.weight[stay.city])
+        return gain / self.track.problem.renting_rate
 
     cdef double carry(self, const Move* move) noexcept nogil:
         cdef const Visit* visits = &self.track.visits[0]
@@ -153,28 +171,28 @@ cdef class LocalJudge(Judge):
             time -= gap.edge * pace
         return time + worth / self.track.problem.renting_rate
 
-    cdef void apply(self, bint is_walked, bint repick) noexcept nogil:
+    cdef void apply(self, bint repick) noexcept nogil:
         cdef Visit* visits = &self.track.visits[0]
-        cdef const Stay* stay
-        cdef const Gap* gap
-        cdef int index, k, key, step, previous
-        cdef double speed
+        cdef const float* weight = &self.track.weight[0]
+        cdef const Stay* stays = &self.stays[0]
+        cdef Visit* visit
+        cdef Visit* before
+        cdef Gap gap
+        cdef Stay stay
+        cdef Py_ssize_t index, k
+        cdef int key, step, previous
         for index in range(self.gap_count):
-            gap = &self.gaps[index]
-            previous, key, speed = gap.left, visits[gap.left].key, 1.0 / visits[gap.left].pace
+            gap = self.gaps[index]
+            previous, before, key = gap.left, &visits[gap.left], visits[gap.left].key
             step = (self.track.key_ahead(gap.right) - key) // (gap.end - gap.first + 1)
             for k in range(gap.first, gap.end):
-                stay, key = &self.stays[k], key + step
-                self.track.link(previous, stay.city, stay.edge)
-                previous, visits[stay.city].key = stay.city, key
-                if repick:
-                    self.track.repick(stay.city, stay.price)
-                else:
-                    self.track.reprice(stay.city, stay.price)
-                if is_walked:
-                    speed -= self.track.problem.slowdown * self.track.weight[stay.city]
-                    visits[stay.city].pace = 1.0 / max(speed, self.track.problem.min_speed)
-                else:
-                    visits[stay.city].pace = stay.pace
+                stay, key = stays[k], key + step
+                visit = &visits[stay.city]
+                before.link[0], visit.link[1] = stay.city, previous
+                before.edge[0] = visit.edge[1] = stay.edge
+                visit.worth += (visit.price - stay.price) * weight[stay.city]
+                visit.key, visit.pace, visit.price = key, stay.pace, stay.price
+                previous, before = stay.city, visit
             self.track.link(previous, gap.right, gap.edge)
-            self.work += 20 + 5 * (gap.end - gap.first)
+        for k in range(self.gaps[self.gap_count - 1].end if repick else 0):
+            self.track.repick(stays[k].city)

@@ -49,11 +49,15 @@ cdef inline void join(Exchange* exchange, int end, int other) noexcept nogil:
 
 
 cdef inline bint trace(const Exchange* exchange, Move* move) noexcept nogil:
+    return trace_cuts(exchange, exchange.cuts, move)
+
+
+cdef inline bint trace_cuts(const Exchange* exchange, int cuts, Move* move) noexcept nogil:
     # Returns whether the result is a tour. If not, `move` has the segments on the cycle through
     # city 0, and after those, up to cuts - 1, the segments that form subtours.
     cdef int ranked[MAX_CUTS]
     cdef int rank[MAX_CUTS]
-    cdef int i, j, place, end, cuts = exchange.cuts, unmet = (1 << (exchange.cuts - 1)) - 1
+    cdef int i, j, place, end, unmet = (1 << (cuts - 1)) - 1
     for i in range(cuts):
         place = 0
         for j in range(cuts):
@@ -68,7 +72,7 @@ cdef inline bint trace(const Exchange* exchange, Move* move) noexcept nogil:
         place = rank[end >> 1] - 1 + (end & 1)
         move.segments[move.count] = segment_of(exchange, &ranked[place], not end & 1)
         move.count, unmet = move.count + 1, unmet ^ 1 << place
-        end = exchange.mates[2 * ranked[place + 1] if end & 1 else 2 * ranked[place] + 1]
+        end = exchange.mates[2 * ranked[place + (end & 1)] + 1 - (end & 1)]
     i = move.count
     for place in range(cuts - 1 if unmet else 0):
         if unmet >> place & 1:

@@ -1,41 +1,33 @@
-"""Short moves at one temperature, within one region of the map. Each thread has a sweeper.
+"""Short moves at one temperature, within one region of the map. Each thread has a sweeper."""
 
-A move is accepted if it gains more than temperature * log(u), for a uniform u. The temperature is
-in units of the rent of an edge *at that place in the tour*: rent rises up to tenfold on the way,
-and this way all parts of the tour freeze together.
-"""
-
-from libc.math cimport log
+from libc.stdint cimport uint64_t
 
 cimport cython
 
 from coco.support._control cimport Random, Stop
+from coco.annealing._chains cimport MOST_CHAINS, Chains, Reach
 from coco.annealing._local_judge cimport LocalJudge
-from coco.annealing._proposals cimport Proposals, Reach
+from coco.annealing._neighbours cimport WIDTH
+from coco.annealing._relocations cimport relocate
 from coco.annealing._track cimport Track
 
 import numpy as np
 
 cdef enum:
-    RELOCATION_EVERY = 3    # proposals; the others are chains
-    BATCH = 256             # proposals of one kind in a row, which the processor predicts better
-    DRAWS = 1024            # tabulated values of log(u)
+    BATCH = 96              # proposals in flight, at most MOST_CHAINS
+    STRIDE = 3              # cities between them, so that few of them meet
+    RELOCATION_EVERY = 3    # batches; the others are chains
     WORK = 90               # per proposal
-cdef double LOCAL_HEAT = 0.8    # the share of the temperature that follows the local rent
-
-cdef float LOG_UNIFORM[DRAWS]
-for _index in range(DRAWS):
-    LOG_UNIFORM[_index] = log((_index + 0.5) / DRAWS)
 
 
 @cython.final
 cdef class Sweeper:
     def __init__(self, Track track, table, Random random, Stop stop):
         self.track, self.random, self.stop = track, random, stop
-        self.judge, self.proposals = LocalJudge(track), Proposals(track, table, random)
+        self.judge, self.chains = LocalJudge(track), Chains(track, table, random)
         self.own = np.arange(track.cities, dtype=np.intc)
         # Deep, greedy chains with a strict gain criterion did best at every size measured.
-        self.reach = Reach(depth=8, draws=4, slack=-0.05, hope=4, least_span=0,
+        self.reach = Reach(depth=8, slack=-0.05, hope=4, least_span=0,
                            most_subtour=self.judge.carry_limit, patch_tries=10)
 
     def sweep_region(self, region_of, int region, own, double temperature, int sweeps,
@@ -44,35 +36,44 @@ cdef class Sweeper:
         cdef long long before = self.judge.work
         self.judge.region_of, self.judge.region, self.own = region_of, region, own
         self.judge.may_repick = may_repick
+        cdef unsigned char[::1] own_slots = np.zeros(self.track.cities, np.uint8)
+        cdef int index, slot, city, other
+        self.chains.own_slots = own_slots
         with nogil:
+            for index in range(self.own.shape[0]):
+                city = self.own[index]
+                for slot in range(WIDTH):
+                    other = self.chains.neighbours[city].city[slot]
+                    own_slots[city] |= (self.judge.region_of[other] == region) << slot
             self.run(temperature, sweeps)
         return self.judge.work - before
 
     cdef void run(self, double temperature, int sweeps) noexcept nogil:
         # Cities that are near in memory are near on the map, so what is read is in the cache.
-        cdef int batch, _step, city, count = self.own.shape[0]
-        cdef int size = min(BATCH, count), index = self.random.below(count)
-        cdef bint relocates
-        cdef double threshold
+        cdef int cities[MOST_CHAINS]
+        cdef const int* own = &self.own[0]
+        cdef int batch, step, index, length, count = self.own.shape[0]
+        cdef int stride = min(<int>STRIDE, count), size = min(<int>BATCH, count // stride)
+        cdef int first = self.random.below(count)
+        cdef uint64_t bits
         for batch in range(sweeps * count // size):
-            relocates = self.random.below(RELOCATION_EVERY) == 0
-            for _step in range(size):
-                index = index + 1 if index + 1 < count else 0
-                city = self.own[index]
-                threshold = drawn_threshold(self, city, temperature)
-                if relocates:
-                    self.proposals.relocate(city, threshold, self.judge)
-                else:
-                    self.proposals.chain(city, threshold, &self.reach, self.judge)
+            index = first + batch % stride
+            for step in range(size):
+                index -= count if index >= count else 0
+                cities[step], index = own[index], index + stride
+            if batch % stride == stride - 1:
+                first = (first + size * stride) % count
+            if self.random.below(RELOCATION_EVERY):
+                self.chains.propose(cities, size, temperature, &self.reach, self.judge)
+            else:
+                bits = self.random.bits()
+                length = 1 + (bits & 1) + (bits & 3 == 3) + (bits & 7 == 7)
+                for step in range(size):
+                    bits = self.random.bits()
+                    relocate(self.track, &self.chains.neighbours[0], bits >> 32, cities[step],
+                             length, self.track.threshold(cities[step], temperature, bits),
+                             self.judge)
             self.proposed += size
             self.judge.work += WORK * size
-            if batch % 8 == 7 and self.stop.reached():
+            if batch % 32 == 31 and self.stop.reached():
                 break
-
-    cdef double threshold(self, int city, double temperature) noexcept nogil:
-        return drawn_threshold(self, city, temperature)
-
-
-cdef inline double drawn_threshold(Sweeper self, int city, double temperature) noexcept nogil:
-    return temperature * LOG_UNIFORM[self.random.bits() % DRAWS] * (
-        LOCAL_HEAT * self.track.visits[city].pace + (1 - LOCAL_HEAT) * self.track.mean_pace)

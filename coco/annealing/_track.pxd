@@ -1,11 +1,15 @@
+from libc.stdint cimport uint64_t
+
 cimport cython
 
 from coco._core cimport Problem, Route
+from coco.annealing._lanes cimport best_pick
 from coco.annealing._moves cimport Exchange, Move
 from coco.packing._prices cimport Prices
 
 cdef enum:
     LANES = 4           # items per Rack
+    THRESHOLDS = 1024   # tabulated values of log(u)
     END_KEY = 1 << 30   # beyond every city's
 
 cdef struct Visit:      # one city. Side 0 is towards the next city, and side 1 the previous.
@@ -40,6 +44,8 @@ cdef class Track:
     cdef int[::1] first_rack    # by city
     cdef float home_price       # on coming home
     cdef readonly double mean_edge, mean_pace   # the first leaves out most of any huge edge
+    cdef float even_pace        # what threshold() adds to the local pace
+    cdef float log_uniform[THRESHOLDS]
 
     cdef void load(self, Route route, Prices prices, bint by_shelves) noexcept nogil
     cdef void lay(self, Route route, int first, int last) noexcept nogil
@@ -57,45 +63,29 @@ cdef class Track:
         exchange.keys[cut] = self.visits[exchange.cities[2 * cut]].key
         return 2 * cut + side
 
+    cdef inline float threshold(self, Py_ssize_t city, float temperature,
+                                uint64_t bits) noexcept nogil:
+        # A move is accepted if it gains more than temperature * log(u), for a uniform u. The
+        # temperature is mostly in units of the rent *at that place in the tour*: rent rises up to
+        # tenfold on the way, and this way all parts of the tour freeze together.
+        return temperature * self.log_uniform[bits % THRESHOLDS] * (
+            self.visits[city].pace + self.even_pace)
+
     cdef inline int key_ahead(self, int city) noexcept nogil:
         # For a city that is reached, not left: city 0 is then the end of the tour.
         return self.visits[city].key if city else self.spacing * self.cities
 
     cdef inline float worth(self, int city, float price) noexcept nogil:
         # The profit less the price of the weight, of the city's best pick at this price.
-        cdef float total[LANES]
-        cdef const Rack* rack
-        cdef int index, lane
-        for lane in range(LANES):
-            total[lane] = 0
-        for index in range(self.first_rack[city], self.first_rack[city + 1]):
-            rack = &self.racks[index]
-            for lane in range(LANES):
-                total[lane] += max(<float>0, rack.profit[lane] - price * rack.weight[lane])
-        return (total[0] + total[2]) + (total[1] + total[3])
+        cdef float weight
+        return self.pick(city, price, &weight)
 
-    cdef inline void repick(self, int city, float price) noexcept nogil:
-        cdef float worths[LANES]
-        cdef float weights[LANES]
-        cdef const Rack* rack
-        cdef int index, lane
-        cdef float worth
-        for lane in range(LANES):
-            worths[lane] = weights[lane] = 0
-        for index in range(self.first_rack[city], self.first_rack[city + 1]):
-            rack = &self.racks[index]
-            for lane in range(LANES):
-                worth = max(<float>0, rack.profit[lane] - price * rack.weight[lane])
-                worths[lane] += worth
-                weights[lane] += rack.weight[lane] if worth > 0 else <float>0
-        self.visits[city].price = price
-        self.visits[city].worth = (worths[0] + worths[2]) + (worths[1] + worths[3])
-        self.weight[city] = (weights[0] + weights[2]) + (weights[1] + weights[3])
+    cdef inline void repick(self, int city) noexcept nogil:
+        self.visits[city].worth = self.pick(city, self.visits[city].price, &self.weight[city])
 
-    cdef inline void reprice(self, int city, float price) noexcept nogil:
-        # Keeps the pick.
-        self.visits[city].worth += (self.visits[city].price - price) * self.weight[city]
-        self.visits[city].price = price
+    cdef inline float pick(self, int city, float price, float* weight) noexcept nogil:
+        cdef int first = self.first_rack[city]
+        return best_pick(self.racks[first].weight, self.first_rack[city + 1] - first, price, weight)
 
 
 cdef class Judge:

@@ -1,6 +1,6 @@
 """The tour as the annealer sees it: a move costs what it displaces, however far that goes."""
 
-from libc.math cimport sqrt
+from libc.math cimport log, sqrt
 
 cimport cython
 
@@ -15,6 +15,7 @@ VISIT = np.dtype([("key", "i4"), ("link", "i4", 2), ("edge", "f4", 2), ("pace", 
 RACK = np.dtype([("weight", "f4", LANES), ("profit", "f4", LANES)])
 CACHE_LINE = 64  # bytes
 cdef double HIGHEST_PRICE = 1e20  # leaves room for a weight, within single precision
+cdef double LOCAL_HEAT = 0.8  # the share of the temperature that follows the local rent
 cdef double HUGE_EDGE = 30  # mean edges: the way to an outlier must not set the temperature
 
 
@@ -36,8 +37,10 @@ cdef class Track:
         self.order = np.zeros(problem.cities, np.intc)
         counts = (np.diff(problem.first_item) + LANES - 1) // LANES
         self.first_rack = np.append(0, np.cumsum(counts)).astype(np.intc)
-        self.racks = aligned_zeros(self.first_rack[problem.cities], RACK)
+        self.racks = aligned_zeros(self.first_rack[problem.cities] + 1, RACK)
         with nogil:
+            for slot in range(THRESHOLDS):
+                self.log_uniform[slot] = LOCAL_HEAT * log((slot + 0.5) / THRESHOLDS)
             for item in range(problem.items):
                 city = problem.item_city[item]
                 slot = LANES * self.first_rack[city] + item - problem.first_item[city]
@@ -74,6 +77,7 @@ cdef class Track:
         cdef double edges = sqrt(<double>self.cities * max(legs, 1))
         self.mean_edge = length / edges
         self.mean_pace = time / length if length else pace
+        self.even_pace = self.mean_pace * (1 / LOCAL_HEAT - 1)
         while longest > 2 * HUGE_EDGE * self.mean_edge > 0:
             longest, length = HUGE_EDGE * self.mean_edge, 0
             for k in range(self.cities):

@@ -6,7 +6,7 @@ from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.annealing._local_judge cimport LocalJudge
 from coco.annealing._moves cimport Exchange, Move, join, trace
-from coco.annealing._proposals cimport shift
+from coco.annealing._relocations cimport shift
 from coco.annealing._track cimport Track
 from coco.packing._prices cimport Prices
 
@@ -40,9 +40,9 @@ cdef class Descent:
                 for slot in range(self.first_neighbour[city], self.first_neighbour[city + 1]):
                     for side in range(2):
                         if (self.propose(city, self.neighbours[slot], side, by_insertion, &move)
-                                and self.judge.walk(&move, False)
+                                and self.judge.walk(&move)
                                 > LEAST_GAIN * self.track.mean_edge * self.track.mean_pace):
-                            self.judge.apply(True, False)
+                            self.judge.apply(False)
                             made += 1
             self.track.store(self.route)
             self.route.measure_gain()

@@ -22,6 +22,10 @@ cdef extern from *:
     void write_shared(double* place, double value) noexcept nogil
 
 
+cdef struct Padding:    # keeps what one thread writes off the cache lines that others use
+    char unused[128]    # two lines, as processors fetch them in pairs
+
+
 cdef inline double clock_seconds() noexcept nogil:
     cdef timespec now
     clock_gettime(CLOCK_MONOTONIC, &now)
@@ -42,7 +46,9 @@ cdef class Stop:
 @cython.final
 cdef class Random:
     # SplitMix64. One generator belongs to one thread.
+    cdef Padding ahead
     cdef uint64_t state
+    cdef Padding behind
 
     cdef inline uint64_t bits(self) noexcept nogil:
         self.state += 0x9E3779B97F4A7C15ULL

@@ -11,10 +11,11 @@ from twins import Twin, edge_set, rearranged
 import coco
 from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
+from coco.annealing._chains import subtour_ends
 from coco.annealing._global_judge import GlobalJudge
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
-from coco.annealing._proposals import slots_both_ways
+from coco.annealing._neighbours import slots_both_ways
 from coco.annealing._track import Track
 from coco.annealing.regions import Crew, partitions
 from coco.packing._appraiser import Appraiser
@@ -268,3 +269,35 @@ def test_the_vector_loop_and_the_plain_one_open_the_same_slots():
         slots = [k for k in range(8) if distances[k] < room and cities[k] not in (a, b)]
         found = slots_both_ways(distances.astype("f4"), cities.astype("i4"), room, a, b)
         assert set(found) == {sum(1 << slot for slot in slots)}
+
+
+def cuts_beside_subtours(keys, sides, cities):
+    """The twin: make the chain's exchange on the tour 0, 1, 2..., and see what city 0 reaches."""
+    near = [key + side for key, side in zip(keys, sides, strict=True)]
+    far = [key + 1 - side for key, side in zip(keys, sides, strict=True)]
+    edges = [{k, (k + 1) % cities} for k in range(cities) if k not in keys]
+    edges += [{far[cut - 1], near[cut]} for cut in range(len(keys))]
+    reached = {0}
+    for _ in range(cities):
+        reached |= {city for edge in edges if reached & edge for city in edge}
+    return sum(
+        (key + 1 not in reached) << cut | (key not in reached) << cut + 8
+        for cut, key in enumerate(keys)
+    )
+
+
+@pytest.mark.parametrize("cuts", range(2, 7))
+def test_the_table_of_patterns_knows_each_chains_subtours(cuts):
+    random, tours = np.random.default_rng(cuts), 0
+    for _ in range(200):
+        keys = random.choice(range(1, 16, 2), cuts, replace=False).tolist()
+        sides = random.integers(0, 2, cuts).tolist()
+        assert subtour_ends(keys, sides) == cuts_beside_subtours(keys, sides, 18)
+        assert subtour_ends([*keys[:-1], keys[0]], sides) == -1
+        tours += not subtour_ends(keys, sides)
+    assert 0 < tours < 200
+
+
+def test_a_generator_has_cache_lines_to_itself():
+    places = sorted(id(random) for random in [Random(seed) for seed in range(64)])
+    assert np.diff(places).min() >= 2 * 128

@@ -1,12 +1,7 @@
 from coco._core import Problem
-from coco.annealing._track import Track
-from coco.support._control import Random
 from coco.tours.candidates import Candidates
 
 def slots_both_ways(
     distances: object, cities: object, room: float, a: int, b: int
 ) -> tuple[int, int]: ...
 def neighbour_table(problem: Problem, candidates: Candidates) -> object: ...
-
-class Proposals:
-    def __init__(self, track: Track, table: object, random: Random) -> None: ...
