@@ -27,6 +27,8 @@ cdef class Problem:
     cdef readonly object source_city        # the instance's index of each of our cities
     cdef readonly object source_item        # and of each of our items
     cdef readonly int cities, items
+    cdef readonly bint is_open              # the last edge of a tour is not travelled
+    cdef readonly double deadline           # the latest time that is on time
     cdef readonly double capacity
     cdef readonly double load_limit         # the most that fits
     cdef public double renting_rate         # a front changes it, while no kernel runs

@@ -11,6 +11,8 @@ class Problem:
     source_item: Ints
     cities: int
     items: int
+    is_open: bool
+    deadline: float
     capacity: float
     load_limit: float
     renting_rate: float

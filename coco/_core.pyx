@@ -29,14 +29,20 @@ PLAIN_UNITS = (2.0 ** -10, 2.0 ** 40)  # a capacity or a top profit in this rang
 cdef class Problem:
     """An instance laid out for the kernels, its cities optionally renumbered by `city_order`.
 
+    In orienteering, that order may leave out cities, and their items with them.
+
     A `guide` is only for making tours. All missing roads are equally long, which tells a search
     nothing, so there they cost a toll and their length on the map.
     """
 
     def __init__(self, instance, city_order=None, bint guide=False):
         self.instance = instance
-        self.cities = len(instance.coordinates)
-        self.source_city = np.arange(self.cities) if city_order is None else city_order
+        our_city = np.full(len(instance.coordinates), -1, np.intc)
+        self.source_city = np.arange(len(our_city)) if city_order is None else city_order
+        self.cities = len(self.source_city)
+        our_city[self.source_city] = np.arange(self.cities)
+        city = our_city[instance.item_cities]
+        self.is_open, self.deadline = bool(instance.end_city), instance._deadline
         self.metric = distances.DISTANCE_TYPES.index(instance.distance_type)
         self.point, self.row = instance._plane[self.source_city], self.source_city.astype(np.intc)
         self.missing = INFINITY
@@ -49,7 +55,8 @@ cdef class Problem:
             self.metric, self.toll = GUIDED if guide else EXPLICIT, TOLL * instance._roads.longest
 
         knapsack = instance._knapsack
-        useful = np.flatnonzero((instance.profits > 0) & (knapsack.weights <= knapsack.limit))
+        useful = np.flatnonzero(
+            (instance.profits > 0) & (knapsack.weights <= knapsack.limit) & (city >= 0))
         weight_unit = unit_for(instance.capacity)
         self.gain_unit = unit_for(instance.profits[useful].max(initial=0))
         self.capacity = instance.capacity / weight_unit
@@ -60,7 +67,6 @@ cdef class Problem:
             self.min_speed = instance.min_speed
             self.slowdown = (self.max_speed - self.min_speed) / self.capacity
 
-        city = np.argsort(self.source_city).astype(np.intc)[instance.item_cities]
         counts = np.bincount(city[useful], minlength=self.cities)
         self.first_item = np.append(0, np.cumsum(counts)).astype(np.intc)
         if counts.max() > FEW_ITEMS:
@@ -190,6 +196,8 @@ cdef class Route:
         for k in range(self.problem.cities):
             self.position[self.tour[k]] = k
             self.edge_length[k] = self.problem.distance(self.tour[k], self.tour[k + 1])
+        if self.problem.is_open:
+            self.edge_length[self.problem.cities - 1] = 0
 
     cdef void measure_plan(self) noexcept nogil:
         cdef int city, item

@@ -11,7 +11,7 @@ from coco.instance import Instance
 from coco.model.cautions import map_warning, road_warning
 from coco.model.checks import seconds
 from coco.model.routes import solution_of
-from coco.packing.optimal import pack_optimally
+from coco.orienteering.deadline_packing import check_on_time, pack_on_time, route_along
 from coco.result import Interrupted
 from coco.solution import Solution, measure
 from coco.support._control import Stop
@@ -45,13 +45,14 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
     Args:
         instance: An instance, or its path.
         tour: 0-based cities, a `Solution`, a solution file or a TSPLIB .tour file, in any rotation,
-            with or without the closing city.
+            with or without the closing city. In orienteering it is a route, from city 0 to the end.
         time_limit: Seconds.
 
     Returns:
         A `Packing`.
 
     Raises:
+        InfeasibleError: If a route misses its deadline even with an empty knapsack.
         Interrupted: On Ctrl-C, with the best packing so far.
 
     Example:
@@ -64,10 +65,13 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
     cautions = map_warning(instance, hilbert_tour(instance._plane)), road_warning(instance, [tour])
     for message in filter(None, cautions):
         warnings.warn(message, stacklevel=2)
-    route = Route(Problem(instance), tour)
+    if instance.visit_all:
+        route = Route(Problem(instance), tour)
+    else:
+        check_on_time(route := route_along(instance, tour))
 
     def search() -> Packing:
-        bound = pack_optimally(route, stop)
+        bound = pack_on_time(route, stop)
         solution, optimal = solution_of(route), bound <= route.gain
         gain = measure(instance, solution).gain
         bound = gain if optimal else max(bound * route.problem.gain_unit, gain)

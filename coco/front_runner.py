@@ -11,7 +11,7 @@ from coco.front_result import Front
 from coco.fronts.archive import Archive
 from coco.fronts.front_solver import solve
 from coco.fronts.settings import DEFAULT_SIZE, check_max_time, check_size
-from coco.instance import Instance
+from coco.instance import Instance, require_all_cities
 from coco.model.checks import seconds
 from coco.running.context import Context
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
@@ -67,7 +67,7 @@ def front(
     size, max_time = check_size(size), check_max_time(max_time)
     output_file = None if output is None else OutputFile(output, instance, paths_of(output))
 
-    instance = as_instance(instance)
+    require_all_cities(instance := as_instance(instance), "front")
     curve, items = hilbert_tour(instance._plane), len(instance.profits)
     archive = Archive(instance, Solution(curve, np.zeros(items, bool)), size, max_time)
     workers = workers_that_fit(workers, instance, tally := Tally())

@@ -1,10 +1,13 @@
 """Random instances in the manner of the benchmark suite (Polyakovskiy et al. 2014)."""
 
+import math
+
 import numpy as np
 
 from coco.errors import InputError
 from coco.instance import MAX_CITIES, MAX_ITEMS, Instance
 from coco.model.checks import whole_number
+from coco.model.journeys import check_journey
 from coco.support.arrays import Floats
 
 # Each kind's name in the suite's file names, and in its headers.
@@ -27,6 +30,9 @@ def generate(
     *,
     layout: str = "uniform",
     seed: int = 1,
+    visit_all: bool = True,
+    end_city: int | None = None,
+    max_time: float | None = None,
 ) -> Instance:
     """A random instance. The same arguments give the same one.
 
@@ -40,6 +46,10 @@ def generate(
         capacity_level: From 1 to 10: the knapsack holds that many elevenths of the total weight.
         layout: "uniform" or "clustered".
         seed: Another gives another instance.
+        visit_all: `False` makes it orienteering, in the manner of that benchmark: with no rent.
+        end_city: Where the route then ends. Default: the last city, which has no items.
+        max_time: Its deadline. Default: the direct way's time, plus half of a short tour's with a
+            load that rises to the capacity. `math.inf` gives none, and the usual rent.
 
     Returns:
         An `Instance`.
@@ -56,18 +66,28 @@ def generate(
             raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
     random = np.random.default_rng(whole_number(seed, "seed", 0))
     coordinates = _coordinates(cities, layout, random)
-    item_cities = np.tile(np.arange(1, cities), per_city)
+    if not visit_all and end_city is None:
+        end_city = cities - 1
+    end_city = check_journey(visit_all, end_city, max_time, cities).end_city
+    item_cities = np.tile(np.setdiff1d(np.arange(1, cities), [end_city or 0]), per_city)
     profits, weights = _items(len(item_cities), kind, random)
     capacity = float(weights.sum() * level // (CAPACITY_LEVELS + 1))
+    if end_city is not None and max_time is None:
+        direct = math.dist(coordinates[0], coordinates[end_city])
+        max_time = math.ceil(direct) + round(_tour_time(coordinates) / 2)
+    has_rent = max_time in (None, math.inf)
     return Instance(
         coordinates=coordinates,
         profits=profits,
         weights=weights,
         item_cities=item_cities,
         capacity=capacity,
-        renting_rate=_break_even_rate(coordinates, profits, weights, capacity),
+        renting_rate=_break_even_rate(coordinates, profits, weights, capacity) if has_rent else 0,
         name=f"{layout}{cities}_n{len(profits)}_{kind}_{level:02}",
         knapsack_type=KINDS[kind],
+        visit_all=visit_all,
+        end_city=end_city,
+        max_time=max_time,
     )
 
 
@@ -96,15 +116,19 @@ def _items(count: int, kind: str, random: np.random.Generator) -> tuple[Floats, 
 def _break_even_rate(
     coordinates: Floats, profits: Floats, weights: Floats, capacity: float
 ) -> float:
-    from scipy.spatial import KDTree
-
     order = np.argsort(-profits / weights, kind="stable")
     profit = profits[order][np.cumsum(weights[order]) <= capacity].sum()
     if not profit:
         return 1.0
+    return float(f"{profit / _tour_time(coordinates):.3g}")
+
+
+def _tour_time(coordinates: Floats) -> float:
+    from scipy.spatial import KDTree
+
     # A short tour's edge is about as long as the way to the second nearest city. A formula, and
     # not a search, keeps instances the same when the solvers improve.
     second = min(3, len(coordinates))
     length = max(1.0, 0.95 * np.sum(KDTree(coordinates).query(coordinates, [second])[0]))
     mean_pace = np.log(10) / 0.9  # while the speed falls evenly from 1 to 0.1
-    return float(f"{profit / (length * mean_pace):.3g}")
+    return float(length * mean_pace)

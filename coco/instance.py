@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.errors import FieldError
+from coco.errors import FieldError, InputError
 from coco.model.checks import first_repeat, first_true, real_array, real_number, whole_array
 from coco.model.distances import ON_THE_GLOBE, check_distance_type, check_matrix, decimal_degrees
 from coco.model.globe import check_places, flattened
+from coco.model.journeys import check_journey, latest_arrival, shortest_route
 from coco.model.knapsack import Knapsack, knapsack_of
 from coco.model.roads import Roads, roads_of
 from coco.support.arrays import Floats, Ints
@@ -32,7 +33,7 @@ class Instance:
         weights: By item.
         item_cities: By item: its city, counted from 0.
         capacity: The most weight that the knapsack holds.
-        renting_rate: The rent per unit of time.
+        renting_rate: The rent per unit of time. In orienteering it may be left out, for 0.
         min_speed: With a full knapsack.
         max_speed: With an empty one.
         distance_type: "CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO" or "HAVERSINE". With
@@ -41,9 +42,12 @@ class Instance:
         knapsack_type: A description, for the file's header.
         item_numbers: What solution files call the items. Default: 1, 2, 3 and so on.
         distances: A symmetric matrix.
+        visit_all: `False` makes it orienteering: the thief may skip cities.
+        end_city: Where he then ends. Default: city 0, for a round trip.
+        max_time: By when he must be there. Default: no deadline.
 
     Raises:
-        InputError: If a value is bad.
+        InputError: If a value is bad, or no route can meet the deadline.
 
     Example:
         >>> coco.Instance(coordinates=[(0, 0), (3, 4)], profits=[10], weights=[2],
@@ -64,6 +68,9 @@ class Instance:
     knapsack_type: str
     item_numbers: Ints
     distances: Floats | None = None
+    visit_all: bool = True
+    end_city: int | None = None
+    max_time: float | None = None
 
     def __init__(
         self,
@@ -73,7 +80,7 @@ class Instance:
         weights: ArrayLike,
         item_cities: ArrayLike,
         capacity: float,
-        renting_rate: float,
+        renting_rate: float | None = None,
         min_speed: float = 0.1,
         max_speed: float = 1.0,
         distance_type: str = "CEIL_2D",
@@ -81,6 +88,9 @@ class Instance:
         knapsack_type: str = "",
         item_numbers: ArrayLike | None = None,
         distances: ArrayLike | None = None,
+        visit_all: bool = True,
+        end_city: int | None = None,
+        max_time: float | None = None,
     ) -> None:
         distance_type = _resolve_distance_type(distance_type, distances is not None)
         matrix = None if distances is None else check_matrix(distances)
@@ -89,6 +99,8 @@ class Instance:
                 raise FieldError("an instance needs coordinates or distances", "coordinates")
             vars(self)["_roads"] = roads = roads_of(matrix)
             coordinates = roads.plane
+        if renting_rate is None and visit_all:
+            raise FieldError("an instance needs a renting_rate, or visit_all=False", "renting_rate")
         profits = real_array(profits, "profits", "the profit")
         if item_numbers is None:
             item_numbers = np.arange(1, len(profits) + 1)
@@ -99,7 +111,7 @@ class Instance:
             item_cities=whole_array(item_cities, "item_cities", "the item's city"),
             item_numbers=whole_array(item_numbers, "item_numbers", "the item number"),
             capacity=real_number(capacity, "capacity"),
-            renting_rate=real_number(renting_rate, "renting_rate"),
+            renting_rate=real_number(0 if renting_rate is None else renting_rate, "renting_rate"),
             min_speed=real_number(min_speed, "min_speed"),
             max_speed=real_number(max_speed, "max_speed"),
             distance_type=distance_type,
@@ -112,6 +124,10 @@ class Instance:
             check_places(self.coordinates, distance_type)
         self._check_items()
         self._check_knapsack()
+        journey = check_journey(visit_all, end_city, max_time, len(self.coordinates))
+        vars(self).update(journey._asdict())
+        if self.max_time is not None:
+            self._check_deadline()
         self.__setstate__(vars(self))
 
     @cached_property
@@ -130,6 +146,15 @@ class Instance:
     @cached_property
     def _roads(self) -> Roads | None:
         return None if self.distances is None else roads_of(self.distances)
+
+    @property
+    def _deadline(self) -> float:
+        return latest_arrival(self.max_time)
+
+    @cached_property
+    def _shortest_route(self) -> tuple[Ints, float]:
+        end, enough = self.end_city or 0, self._deadline * self.max_speed
+        return shortest_route(self.distance_type, self.coordinates, self.distances, end, enough)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
@@ -154,6 +179,9 @@ class Instance:
             "renting rate": f"{self.renting_rate:g}",
             "speed": f"{self.min_speed:g} to {self.max_speed:g}",
         }
+        if not self.visit_all:
+            deadline = "" if self.max_time is None else f", by the time {self.max_time:,.15g}"
+            fields["route"] = f"through any cities to city {self.end_city}{deadline}"
         return html_fields(f"Instance {self.name}", fields)
 
     def _check_shapes(self) -> None:
@@ -198,6 +226,19 @@ class Instance:
             raise FieldError(f"{speed} is below the limit of {SMALLEST_SPEED:g}", "min_speed")
         if self.min_speed > self.max_speed:
             raise FieldError(f"{speed} is above the maximum speed {self.max_speed:g}", "min_speed")
+
+    def _check_deadline(self) -> None:
+        if (least := self._shortest_route[1] / self.max_speed) > self._deadline:
+            cause = f"no route can meet the deadline: max_time is {self.max_time:.15g}, "
+            raise FieldError(f"{cause}and the quickest takes {least:.15g}", "max_time")
+
+
+def require_all_cities(instance: Instance, who: str) -> None:
+    if not instance.visit_all:
+        raise InputError(
+            f"{who} needs a tour of all cities, and cannot take an orienteering instance "
+            "(visit_all=False)"
+        )
 
 
 def _resolve_distance_type(given: str, has_matrix: bool) -> str:

@@ -9,8 +9,9 @@ import numpy as np
 from coco.errors import InputError
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
-from coco.instance import Instance
+from coco.instance import Instance, require_all_cities
 from coco.model.checks import seconds
+from coco.orienteering import route_solver
 from coco.result import Result, steps_of
 from coco.running.best import BestSolution
 from coco.running.context import Context, SolverContext
@@ -18,7 +19,7 @@ from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.memory import workers_that_fit
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
-from coco.solution import Solution
+from coco.solution import solution_for
 from coco.solvers import find_solver
 from coco.support._control import Stop
 from coco.support.files import PathLike
@@ -75,11 +76,14 @@ def run(
     output_file = None if output is None else OutputFile(output, source=instance)
 
     instance = as_instance(instance)
+    if not instance.visit_all and algorithm != "auto":
+        require_all_cities(instance, f"the algorithm {algorithm!r}, unlike 'auto',")
+    solve = solve if instance.visit_all else route_solver.solve
     start = None if initial is None else as_start(initial, instance)
     curve = hilbert_tour(instance._plane)
-    tour, plan = start or (curve, None)
+    tour, plan = start or (curve if instance.visit_all else instance._shortest_route[0], None)
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
-    best = BestSolution(instance, Solution(tour, plan, instance.item_numbers), started)
+    best = BestSolution(instance, solution_for(instance, tour, plan), started)
     workers = workers_that_fit(workers, instance, tally := Tally())
     context = Context(
         instance, seed, workers, max_iterations, stop, best, curve, start, limit, tally

@@ -14,7 +14,7 @@ from coco.annealing._annealer import Annealer
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.errors import InfeasibleError, InputError
 from coco.formats.instances import as_instance
-from coco.instance import Instance
+from coco.instance import Instance, require_all_cities
 from coco.model.checks import seconds, whole_number
 from coco.model.populations import Scorer, Scores, as_plans, as_tours, check_rooted
 from coco.model.routes import route_of, solution_of
@@ -44,7 +44,7 @@ class Toolbox:
 
     A tour is an array of the cities from 0, starting at city 0. A plan has one truth value per
     item. Operators return new arrays. `evaluate` may be called from several threads at once; for
-    the rest, give each its own toolbox.
+    the rest, give each its own toolbox. In orienteering, only `evaluate` and `neighbours` apply.
 
     Args:
         instance: An instance, or its path.
@@ -75,7 +75,7 @@ class Toolbox:
         """Score many solutions at once. One tour or one plan serves all of the other.
 
         Args:
-            tours: One tour, or k rows of them.
+            tours: One tour, or k rows of them. Routes may differ in length, or be padded with -1.
             plans: One plan, or k rows of them.
 
         Returns:
@@ -92,6 +92,7 @@ class Toolbox:
         Returns:
             The tour.
         """
+        require_all_cities(self.instance, "Toolbox.start_tour")
         kicks, problem = whole_number(kicks, "kicks", 0, 2**62), self._guide
         search = LinKernighan(problem, self._candidates, self._random)
         start = greedy_tour(problem, self._candidates, self._generator)
@@ -121,6 +122,7 @@ class Toolbox:
         Returns:
             The plan.
         """
+        require_all_cities(self.instance, "Toolbox.pack")
         route, limit = self._route(tour), seconds(time_limit)
         if not optimal:
             pack_quickly(route, Stop(limit))
@@ -138,6 +140,7 @@ class Toolbox:
         Returns:
             A plan that fits.
         """
+        require_all_cities(self.instance, "Toolbox.repair")
         plan, knapsack = self._plan(plan), self.instance._knapsack
         if knapsack.weights[plan].sum() <= knapsack.limit:
             self._route(tour)
@@ -155,6 +158,7 @@ class Toolbox:
         Returns:
             The tour.
         """
+        require_all_cities(self.instance, "Toolbox.improve_tour")
         route = self._route(tour, plan)
         descent = Descent(route, self._candidates)
         _repeat(lambda stop: descent.sweep(False, stop) + descent.sweep(True, stop), route)
@@ -173,6 +177,7 @@ class Toolbox:
         Returns:
             The plan.
         """
+        require_all_cities(self.instance, "Toolbox.improve_plan")
         flips = Flips(route := self._route(tour, plan))
         _repeat(lambda stop: flips.climb(False, self._random, stop) + exchange(flips, stop), route)
         return solution_of(route).plan
@@ -187,6 +192,7 @@ class Toolbox:
         Returns:
             The child's tour.
         """
+        require_all_cities(self.instance, "Toolbox.crossover")
         return _rooted(self._assembly.cross(self._tour(tour), self._tour(other), CYCLE_SHARE))
 
     def anneal(
@@ -202,6 +208,7 @@ class Toolbox:
         Returns:
             A tour and its plan.
         """
+        require_all_cities(self.instance, "Toolbox.anneal")
         start, cities = self._route(tour), self._problem.cities
         work = whole_number(iterations, "iterations", 1) * ITERATION_WORK * cities
         if not isinstance(temperature, numbers.Real) or not 0 <= float(temperature) < math.inf:

@@ -1,6 +1,7 @@
 """A van collects parcels from the stops in a CSV file. The payments and weights are made up."""
 
 import csv
+import dataclasses
 from pathlib import Path
 
 import coco
@@ -30,3 +31,7 @@ def show(instance: coco.Instance) -> None:
 
 
 show(instance)
+
+print("\nSkipping stops, to be in Groningen within seven hours:")
+groningen = [stop["stop"] for stop in stops].index("Groningen")
+show(dataclasses.replace(instance, visit_all=False, end_city=groningen, max_time=7))

@@ -9,7 +9,7 @@ EXPECTED = {
     "from_arrays.py": "optimal: True",
     "genetic_algorithm.py": "Wilcoxon p",
     "tuning.py": "on fresh seeds",
-    "real_stops.py": "km in",
+    "real_stops.py": "within seven hours",
     "with_pymoo.py": "nsga2",
     "experiment.py": "Relative deviation index",
 }

@@ -16,7 +16,7 @@ COMMAND_HELP = "a program, with {instance}, {seconds}, {seed} and {output}; repe
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "bench", "run an experiment, or resume one", main)
     add = parser.add_argument
-    add("paths", nargs="+", metavar="PATH", help="instance files, or folders of .ttp files")
+    add("paths", nargs="+", metavar="PATH", help="instance files, or folders of them")
     add("--out", required=True, metavar="DIR", help="the experiment folder")
     add("--algorithm", action="append", metavar="[LABEL=]A", help=ALGORITHM_HELP)
     add("--command", action="append", default=[], metavar="LABEL=TEMPLATE", help=COMMAND_HELP)

@@ -22,7 +22,7 @@ from coco.formats.instances import read
 from coco.formats.listings import Listing
 from coco.formats.solutions import SolutionFile
 from coco.fronts.settings import check_max_time
-from coco.instance import Instance
+from coco.instance import Instance, require_all_cities
 from coco.solution import Solution, measure
 from coco.support.numerals import figure
 
@@ -49,6 +49,8 @@ def main(options: argparse.Namespace) -> int:
         _show_one(options, verdicts[0])
         return DONE if is_feasible else INFEASIBLE
 
+    if values or max_time:
+        require_all_cities(instance, "a front")
     dominated = mark_dominated(verdicts)
     wrong = wrong_values(values, instance, [solution for solution, _ in checked]) if values else []
     for fault in (*dominated, *wrong):

@@ -26,7 +26,9 @@ def add_command(
 
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", help="a .ttp or ttplib JSON file, plain or compressed, or -")
+    parser.add_argument(
+        "instance", help="a .ttp, .thop or ttplib JSON file, plain or compressed, or -"
+    )
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

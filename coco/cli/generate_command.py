@@ -3,8 +3,10 @@
 import argparse
 
 from coco.cli.common import DONE, Commands, add_command
+from coco.errors import InputError
 from coco.formats.ttp_writer import instance_text, write_instance
 from coco.generator import KINDS, LAYOUTS, generate
+from coco.model.checks import whole_number
 
 
 def add_to(commands: Commands) -> None:
@@ -16,10 +18,16 @@ def add_to(commands: Commands) -> None:
     add("--capacity-level", type=int, default=5, metavar="1..10", help="default: 5")
     add("--layout", choices=LAYOUTS, default="uniform", help="of the cities (default: uniform)")
     add("--seed", type=int, default=1, metavar="N", help="default: 1")
+    add("--orienteering", action="store_true", help="let the thief skip cities, by a deadline")
+    add("--end-city", type=int, metavar="N", help="counted from 1 (default: the last)")
+    add("--max-time", type=float, metavar="T", help="the deadline, or inf for rent in its place")
     add("--output", metavar="FILE", help="default: standard output")
 
 
 def main(options: argparse.Namespace) -> int:
+    end = options.end_city
+    if not options.orienteering and (end is not None or options.max_time is not None):
+        raise InputError("--end-city and --max-time are for orienteering; add --orienteering")
     instance = generate(
         options.cities,
         options.items_per_city,
@@ -27,6 +35,9 @@ def main(options: argparse.Namespace) -> int:
         options.capacity_level,
         layout=options.layout,
         seed=options.seed,
+        visit_all=not options.orienteering,
+        end_city=None if end is None else whole_number(end, "--end-city", 1, options.cities) - 1,
+        max_time=options.max_time,
     )
     if options.output is None:
         print(instance_text(instance), end="")

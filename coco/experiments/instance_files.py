@@ -14,8 +14,8 @@ from coco.model import checksums
 from coco.support.files import PathLike, is_stream
 
 LONGEST_NAME = 60  # characters, so that it can name a folder
-INSTANCE_FILE = re.compile(r"[^.].*\.ttp(\.gz|\.xz)?", re.IGNORECASE)
-EXTENSIONS = re.compile(r"(?<=[^.])(\.ttp|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE)
+INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop)(\.gz|\.xz)?", re.IGNORECASE)
+EXTENSIONS = re.compile(r"(?<=[^.])(\.ttp|\.thop|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE)
 
 
 def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dict[str, Path]:
@@ -32,7 +32,9 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
         if given.is_dir():
             files = list(_files_below(given, set()))
             if not files:
-                raise InputError(located(given, None, "the folder has no .ttp files"))
+                raise InputError(
+                    located(given, None, "the folder has no .ttp files, and no .thop files")
+                )
         for path in files:
             first = found.setdefault(name := EXTENSIONS.sub("", path.name), path.absolute())
             if not first.samefile(path):
@@ -50,7 +52,9 @@ def _saved(instance: Instance, scratch: Path) -> Path:
         known, re.sub(r"^\.|[^\w .,=+()-]", "_", instance.name)[:LONGEST_NAME] or "instance"
     )
     names = chain([name], (f"{name}-{number}" for number in count(2)))
-    path = next(path for one in names if not (path := scratch / f"{one}.ttp").exists())
+    taken = {path.stem for path in scratch.iterdir()}
+    suffix = ".ttp" if instance.visit_all else ".thop"
+    path = scratch / (next(one for one in names if one not in taken) + suffix)
     write_instance(instance, path)
     return path
 

@@ -27,10 +27,10 @@ from coco.front_runner import front
 from coco.fronts.archive import objectives, point_of
 from coco.fronts.hypervolume import choose, undominated
 from coco.fronts.settings import DEFAULT_SIZE
-from coco.instance import Instance
+from coco.instance import Instance, require_all_cities
 from coco.model.cautions import road_warning
 from coco.runner import run
-from coco.solution import measure, solution_text
+from coco.solution import measure, solution_for, solution_text
 
 # Past what `run` promises, a run is marked as an overrun.
 OVERRUN_SECONDS = 0.3
@@ -45,7 +45,8 @@ def solve_with_ours(job: Job, log: Log) -> Row:
     result = run(job.path, seed=job.seed, **job.contender.details, **job.budget)
     names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
     results = {name: getattr(result, name) for name in names}
-    return job.row(cities=len(result.solution.tour), **results), solution_text(result.solution)
+    cities = result.solution._cities or len(result.solution.tour)
+    return job.row(cities=cities, **results), solution_text(result.solution)
 
 
 def solve_with_theirs(job: Job, log: Log) -> Row:
@@ -55,11 +56,14 @@ def solve_with_theirs(job: Job, log: Log) -> Row:
         warnings.warn(message, stacklevel=1)
     gain, cities = measure(instance, solution).gain, len(instance.coordinates)
     row = job.row(gain=gain, runtime=answer.runtime, cities=cities, **answer.facts)
+    if not instance.visit_all:
+        solution = solution_for(instance, solution.tour, solution.plan)
     return row, solution_text(solution)
 
 
 def find_front(job: Job, log: Log) -> Row:
     instance, settings = read(job.path), job.settings
+    require_all_cities(instance, "a front")
     task = None if settings["max_time"] else task_of(instance)
     size = settings["size"] or (task.size if task else DEFAULT_SIZE)
     max_time = task.box.nadir_time if task else settings["max_time"]

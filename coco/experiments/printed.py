@@ -50,7 +50,11 @@ class Printed:
         elif not line or not (is_plain or PLAN_LABEL.search(line) or PLAN_SECTION.search(line)):
             return False
         count = len(WORD.findall(line, 0, 40 * cities))
-        if not self._has_label and count >= cities > self._count() and self._is_closed():
+        if self._instance.visit_all:
+            is_tour = count >= cities > self._count()
+        else:  # a route may be as short as any such figure, so only brackets tell
+            is_tour = _is_bracketed(line) and not any(_is_bracketed(one) for one, _ in self._lines)
+        if not self._has_label and is_tour and self._is_closed():
             self._lines = []  # a whole tour, so what came before were figures of progress
         self._lines.append((line, count))
         if sum(len(text) for text, _ in self._lines) > self._longest:
@@ -60,14 +64,18 @@ class Printed:
     def _solutions(self) -> Iterator[Solution | InputError]:
         instance, cities = self._instance, len(self._instance.coordinates)
         while (
-            self._count() >= cities and self._is_closed() and not self._lines[-1][0].endswith(":")
+            self._lines
+            and self._count() >= cities * instance.visit_all
+            and self._is_closed()
+            and not self._lines[-1][0].endswith(":")
         ):
             entry = None
             try:
                 text = "\n".join(line for line, _ in self._lines)
                 entry = self._file.entries_in(text, instance)[0]
                 if len(entry) == 1 and len(instance.profits):
-                    self._file.tour(entry[0], instance)
+                    if instance.visit_all or not _is_bracketed(text):
+                        self._file.tour(entry[0], instance)
                     return  # its items are still to come
                 if self._lines[-1][1] or self._lines[-1][0].endswith(("]", ")", "}", ",")):
                     solution, self._lines = self._file.solution(entry, instance), []
@@ -75,12 +83,11 @@ class Printed:
                     yield solution
                 return
             except InputError as error:
-                if (
-                    isinstance(error, InfeasibleError)
-                    and entry
-                    and len(entry[0].numbers) in (cities, cities + 1)
-                ):
-                    yield error
+                if isinstance(error, InfeasibleError) and entry:
+                    if not instance.visit_all and len(entry) == 2:
+                        self._lines = []  # or its items would pass for the next route
+                    if not self._lines or len(entry[0].numbers) in (cities, cities + 1):
+                        yield error
                 self._lines, self._has_label = self._lines[1:], False
 
     def _count(self) -> int:
@@ -89,3 +96,7 @@ class Printed:
     def _is_closed(self) -> bool:
         text = "".join(line for line, _ in self._lines)
         return text.count("[") <= text.count("]") and text.count("(") <= text.count(")")
+
+
+def _is_bracketed(text: str) -> bool:
+    return "[" in text or "(" in text

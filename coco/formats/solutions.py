@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from coco.errors import InfeasibleError, InputError, located
@@ -14,7 +15,7 @@ from coco.formats.plans import READINGS, read_plan
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.instance import Instance
 from coco.model.checks import whole_number
-from coco.solution import Solution, check_tour, measure
+from coco.solution import Solution, check_route, check_tour, measure, solution_for
 from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike
 
@@ -50,7 +51,8 @@ class SolutionFile:
         return self.entries_in(text, instance, many)
 
     def entries_in(self, text: str, instance: Instance, many: bool = False) -> list[list[Listing]]:
-        found = Lister(self.path, COLOUR_CODE.sub("", text), len(instance.coordinates)).listings()
+        cities = len(instance.coordinates) * instance.visit_all  # a route's length is not known
+        found = Lister(self.path, COLOUR_CODE.sub("", text), cities).listings()
         entries = [found[start : start + 2] for start in range(0, len(found), 2)]
         if self.number and self.number > len(entries):
             cause = f"there is no solution {self.number}: the file holds {len(entries)}"
@@ -62,27 +64,31 @@ class SolutionFile:
         return [entries[self.number - 1]] if self.number else entries
 
     def tour(self, listing: Listing, instance: Instance) -> Ints:
-        """In any rotation."""
+        """In any rotation. A route may be listed without its two ends."""
         with self._blaming(listing.line):
+            if not instance.visit_all:
+                return check_route(
+                    _with_ends(listing, instance), instance, _first(listing, instance)
+                )
             return check_tour(listing.numbers, len(instance.coordinates), _first(listing, instance))
 
     def solution(self, entry: list[Listing], instance: Instance) -> Solution:
         if len(entry) == 1 and not len(instance.profits):  # its line of bits is empty
-            return Solution(self.tour(entry[0], instance), [])
+            return solution_for(instance, self.tour(entry[0], instance), [])
         if len(entry) == 1:
             cause = "no list of picked items follows the tour; write [] for none"
             raise InputError(located(self.path, entry[0].line, cause))
         cities, items = entry
         tour, first = self.tour(cities, instance), _first(cities, instance)
-        if cities.numbers[0] != first:
+        if instance.visit_all and cities.numbers[0] != first:
             cause = f"the tour starts at city {cities.numbers[0]}, not at city {first}"
             raise InfeasibleError(located(self.path, cities.line, cause))
         with self._blaming(items.line):
             plan = read_plan(items, instance, first, self.items)
-        return Solution(tour, plan, instance.item_numbers)
+        return solution_for(instance, tour, plan)
 
     def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
-        """Too heavy a plan is also refused, with its line."""
+        """A plan that is too heavy or too slow is also refused, with its line."""
         solution = self.solution(entry, instance)
         with self._blaming(entry[-1].line):
             measure(instance, solution)
@@ -154,6 +160,8 @@ def as_start(source: TourSource, instance: Instance) -> tuple[Ints, Bools | None
         source = file.feasible(entry, instance)
     given = getattr(source, "solution", source)
     tour, plan = (given.tour, given.plan) if isinstance(given, Solution) else (given, None)
+    if not instance.visit_all:
+        return check_route(tour, instance), plan  # type: ignore[arg-type]
     return check_tour(tour, len(instance.coordinates)), plan  # type: ignore[arg-type]
 
 
@@ -172,4 +180,13 @@ def _file_of(source: object) -> SolutionFile | None:
 
 def _first(tour: Listing, instance: Instance) -> int:
     """The number of the first city. A whole tour has either 0 or the count, and never both."""
+    if not instance.visit_all:
+        return int(0 not in tour.numbers[:1])
     return int(0 not in tour.numbers or len(instance.coordinates) in tour.numbers)
+
+
+def _with_ends(route: Listing, instance: Instance) -> Ints:
+    """The first city is never among those between, so a list that starts with it is whole."""
+    if len(route.numbers) and route.numbers[0] <= 1:
+        return route.numbers
+    return np.array([1, *route.numbers, (instance.end_city or 0) + 1], np.int64)

@@ -23,6 +23,7 @@ TITLE = re.compile(
     r"\s*(NODE[ _]COORD|DISPLAY[ _]DATA|ITEMS?|EDGE[ _]WEIGHT|TOUR)[ _]SECTION", re.IGNORECASE
 )
 COMMENT = re.compile(r"#|//|%")
+COUNTS = ("cities", "items")
 END_MARKS = ("EOF", "\x1a")
 # A file may be this long before its rows justify more, which stops a compression bomb early.
 FREE_CHARACTERS = 1 << 20
@@ -84,7 +85,7 @@ class TtpReader:
         if self.picture.title_line and not self.cities.title_line:
             self.cities = self.picture
         self._check_complete()
-        settings = {key: self.values[key] for key in KEYS if key not in ("cities", "items")}
+        settings = {key: value for key, value in self.values.items() if key not in COUNTS}
         if self.matrix.title_line:
             numbers = np.concatenate([np.empty(0), *self.matrix.rows])
             self.matrix.rows.clear()

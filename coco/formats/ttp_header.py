@@ -1,6 +1,7 @@
 """The `KEY: value` lines at the top of a .ttp file."""
 
 import re
+import warnings
 from typing import Any
 
 from coco.errors import FieldError, InputError, excerpt, located
@@ -23,7 +24,9 @@ KEYS = {
     "renting_rate": "RENTING RATIO",
     "distance_type": "EDGE_WEIGHT_TYPE",
 }
-FIELDS = {key.replace("_", " "): field for field, key in KEYS.items()} | {
+JOURNEY_KEYS = {"visit_all": "VISIT ALL", "end_city": "END CITY", "max_time": "MAX TIME"}
+TRUTHS = {"YES": True, "TRUE": True, "1": True, "NO": False, "FALSE": False, "0": False}
+FIELDS = {key.replace("_", " "): field for field, key in (KEYS | JOURNEY_KEYS).items()} | {
     "NAME": "name",
     "CAPACITY": "capacity",
     "RENTING RATE": "renting_rate",
@@ -64,15 +67,23 @@ class Header:
         """The keywords for `Instance`, and the counts `cities` and `items`."""
         self._refuse_other_problems(end_line)
         values: dict[str, Any] = {field: self.text.get(field, "") for field in KEYS}
-        for field in NUMERIC:
+        journey = self._journey()
+        if journey:
+            values |= journey | {"renting_rate": self.text.get("renting_rate", "0")}
+        numeric = [*NUMERIC, *journey]
+        for field in numeric:
             self.numbers.learn_from(values[field])
-        for field in (*NUMERIC, "distance_type"):
+        for field in (*numeric, "distance_type"):
             if not values[field]:
                 raise self._missing(field, end_line)
             try:
                 values[field] = self._convert(field, values[field])
             except InputError as error:
-                raise self.blame(field, f"{KEYS[field]}: {error}") from None
+                raise self.blame(field, f"{_key(field)}: {error}") from None
+        if journey:
+            if values["end_city"] > values["cities"]:
+                raise self.blame("end_city", f"END CITY: cities run from 1 to {values['cities']}")
+            values |= {"visit_all": False, "end_city": values["end_city"] - 1}
         try:
             check_size(values["cities"], values["items"])
             if values["distance_type"] == "EXPLICIT":
@@ -81,6 +92,29 @@ class Header:
             raise self.blame(error.field, error.cause) from None
         return values
 
+    def _journey(self) -> dict[str, str]:
+        """The end and any deadline, if this is orienteering. If not, their keys are unknown.
+
+        A .thop file has a deadline and no rent, and ends at its last city. Others need VISIT ALL.
+        """
+        text = self.text
+        is_thop = "max_time" in text and "renting_rate" not in text
+        if (visit_all := TRUTHS.get(text.get("visit_all", str(not is_thop)).upper())) is None:
+            raise self.blame(
+                "visit_all", f"VISIT ALL: {excerpt(text['visit_all'])} is not yes or no"
+            )
+        if visit_all:
+            for field in sorted(text.keys() & {"end_city", "max_time"}):
+                self.unknown[JOURNEY_KEYS[field]] = self.line[field]
+            return {}
+        # A misspelt rent would otherwise pass for none.
+        if "renting_rate" not in text and closest(KEYS["renting_rate"], self.unknown):
+            raise self._missing("renting_rate", 0)
+        end = "1" if "visit_all" in text else text.get("cities", "")
+        return {"end_city": end} | {
+            one: text[one] for one in ("end_city", "max_time") if one in text
+        }
+
     def layout(self) -> str:
         try:
             return check_layout(self.text.get("layout", ""))
@@ -88,13 +122,20 @@ class Header:
             raise self.blame("layout", str(error)) from None
 
     def warn_of_unknown_keys(self) -> None:
-        warn_of_unknown(self.path, self.unknown, KEYS.values())
+        for key in [key for key in JOURNEY_KEYS.values() if key in self.unknown]:
+            cause = f"the key {key!r} is ignored, as all cities are visited; for orienteering, "
+            line = self.unknown.pop(key)
+            warnings.warn(located(self.path, line, f"{cause}add VISIT ALL: no"), stacklevel=2)
+        warn_of_unknown(self.path, self.unknown, (KEYS | JOURNEY_KEYS).values())
 
     def _missing(self, field: str, end_line: int) -> InputError:
-        if field not in self.line and (key := closest(KEYS[field].replace("_", " "), self.unknown)):
-            cause = f"unknown key {excerpt(key)}; did you mean {KEYS[field]}?"
-            return InputError(located(self.path, self.unknown[key], cause))
-        cause = f"the header has no value for {KEYS[field]}"
+        # With neither, it may be the deadline of a .thop file that is misspelt.
+        for meant in (_key(field), *["MAX TIME"] * (field == "renting_rate")):
+            if field not in self.line and (key := closest(meant.replace("_", " "), self.unknown)):
+                cause = f"unknown key {excerpt(key)}; did you mean {meant}?"
+                if key != meant:
+                    return InputError(located(self.path, self.unknown[key], cause))
+        cause = f"the header has no value for {_key(field)}"
         return InputError(located(self.path, self.line.get(field, end_line), cause))
 
     def blame(self, field: str, cause: str) -> InputError:
@@ -104,18 +145,15 @@ class Header:
         if field == "distance_type":
             return check_distance_type(text)
         number = self.numbers.read(text)
-        if field not in ("cities", "items"):
+        if field not in ("cities", "items", "end_city"):
             return number
-        lowest = 1 if field == "cities" else 0
+        lowest = 0 if field == "items" else 1
         if not number.is_integer() or number < lowest:
             raise InputError(f"{excerpt(text)} is not a whole number of at least {lowest}")
         return int(number)
 
     def _refuse_other_problems(self, end_line: int) -> None:
         found = self.text.keys()
-        if "MAX TIME" in self.unknown and "renting_rate" not in found:
-            cause = "this is a thief orienteering (ThOP) instance: it has MAX TIME and no rent"
-            raise InputError(located(self.path, self.unknown["MAX TIME"], cause))
         if not found & {"items", "min_speed", "max_speed", "renting_rate"}:
             if found & {"cities", "tsplib_type"} and "knapsack_type" not in found:
                 kind = self.text.get("tsplib_type", "")
@@ -125,3 +163,7 @@ class Header:
             if not found:
                 cause = "this is not a travelling thief instance: no header such as DIMENSION"
                 raise InputError(located(self.path, end_line, cause))
+
+
+def _key(field: str) -> str:
+    return (KEYS | JOURNEY_KEYS)[field]

@@ -1,20 +1,22 @@
-"""Writing an instance as a .ttp file."""
+"""Writing an instance as a .ttp or .thop file."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from coco.formats.instances import as_instance
-from coco.formats.ttp_header import KEYS
+from coco.formats.ttp_header import JOURNEY_KEYS, KEYS
 from coco.instance import Instance
 from coco.support.arrays import Floats, Ints
 from coco.support.files import PathLike, write_atomically
 
 
 def instance_text(instance: Instance) -> str:
-    """The instance as a .ttp file that reads back exactly."""
+    """The instance as a .ttp or .thop file that reads back exactly."""
     values = vars(instance) | {"cities": len(instance.coordinates), "items": len(instance.profits)}
-    lines = [f"{key}: {_plain(values[field])}" for field, key in KEYS.items()]
+    keys = KEYS if instance.visit_all else _orienteering_keys(instance)
+    values |= {"visit_all": "no", "end_city": (instance.end_city or 0) + 1}
+    lines = [f"{key}: {_plain(values[field])}" for field, key in keys.items()]
     if instance.distances is None:
         lines.append("NODE_COORD_SECTION\t(INDEX, X, Y):")
     else:
@@ -37,6 +39,17 @@ def write_instance(instance: Instance | PathLike, path: PathLike) -> None:
         path: The file, or "-" for standard output.
     """
     write_atomically(path, instance_text(as_instance(instance)))
+
+
+def _orienteering_keys(instance: Instance) -> dict[str, str]:
+    """Those of a plain .thop file, if they say it all."""
+    left_out = {"max_time"} if instance.max_time is None else set()
+    ends_last = instance.end_city == len(instance.coordinates) - 1
+    if ends_last and not instance.renting_rate and not left_out:
+        left_out = {"renting_rate", "visit_all", "end_city"}
+    keys = [*KEYS.items()]
+    keys[5:5] = JOURNEY_KEYS.items()  # after the capacity, where other programs expect MAX TIME
+    return {field: key for field, key in keys if field not in left_out}
 
 
 def _rows(*columns: Floats | Ints) -> Iterable[str]:

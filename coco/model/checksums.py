@@ -17,6 +17,8 @@ def checksum(instance: Instance) -> str:
     digest = hashlib.sha256(instance.distance_type.encode())
     for values in (settings, instance.coordinates, *items):
         digest.update((np.asarray(values, "<f8") + 0.0).tobytes())  # adding turns -0 into 0
+    if not instance.visit_all:
+        digest.update(repr((instance.end_city, instance.max_time)).encode())
     return digest.hexdigest()
 
 

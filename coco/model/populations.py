@@ -1,6 +1,8 @@
 """Scoring many tours and plans at once, as users pass them in."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +11,8 @@ from coco._core import Problem
 from coco.errors import InputError
 from coco.instance import Instance
 from coco.model._evaluator import Evaluator
-from coco.model.checks import real_array
-from coco.solution import check_permutation
+from coco.model.checks import real_array, whole_array
+from coco.solution import check_permutation, check_route, unchecked
 from coco.support.arrays import Bools, Floats, Ints
 
 NEAR_LIMIT = 1e-8  # of the capacity: within it, the order of adding could decide what fits
@@ -21,7 +23,8 @@ class Scores:
     """One entry for each row, or plain numbers for a single tour and plan.
 
     An overweight row is not `feasible`. Its thief crawls at the minimum speed from where the
-    knapsack is full, and its `gain` is still its whole profit minus that rent.
+    knapsack is full, and its `gain` is still its whole profit minus that rent. In orienteering,
+    neither is a row that is late, or that picks an item in a city which it skips.
     """
 
     gain: Floats
@@ -38,7 +41,10 @@ class Scorer:
 
     def score(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
         instance, knapsack = self._instance, self._instance._knapsack
-        tours, plans = as_tours(tours, instance), as_plans(plans, instance)
+        plans = as_plans(plans, instance)
+        if not instance.visit_all:
+            return _score_routes(instance, tours, plans)
+        tours = as_tours(tours, instance)
         is_single = tours.ndim == plans.ndim == 1
         if tours.ndim == plans.ndim == 2 and len(tours) != len(plans):
             raise InputError(f"there are {len(tours)} tours, but {len(plans)} plans")
@@ -52,6 +58,30 @@ class Scorer:
                 feasible[row] = knapsack.weights[plans[row % len(plans)]].sum() <= knapsack.limit
         columns = profit - instance.renting_rate * time, profit, weight, distance, time, feasible
         return Scores(*(column[0] if is_single else column for column in columns))
+
+
+def _score_routes(instance: Instance, routes: Any, plans: Bools) -> Scores:
+    """Routes differ in length, so they come as a list, or as rows that are padded with -1."""
+    if not isinstance(routes, Sequence | np.ndarray) or isinstance(routes, str):
+        raise InputError(f"expected a route or a list of routes, not {type(routes).__name__}")
+    is_list = len(routes) > 0 and not np.isscalar(routes[0])
+    if is_list and plans.ndim == 2 and len(routes) != len(plans):
+        raise InputError(f"there are {len(routes)} tours, but {len(plans)} plans")
+    checked = []
+    for row, route in enumerate(routes if is_list else [routes]):
+        try:
+            padded = whole_array(route, "tour", "the city")
+            checked.append(check_route(np.trim_zeros(padded + 1, "b") - 1, instance))
+        except InputError as error:
+            raise type(error)(f"row {row}: " * is_list + str(error)) from None
+    rows, is_single = np.atleast_2d(plans), not is_list and plans.ndim == 1
+    found = [
+        unchecked(instance, checked[row % len(checked)], rows[row % len(rows)])
+        for row in range(len(checked) if is_list else len(rows))
+    ]
+    columns = np.array([astuple(values) for values, _ in found]).reshape(-1, 5).T
+    feasible = np.array([not fault for _, fault in found], bool)
+    return Scores(*(column[0] if is_single else column for column in (*columns, feasible)))
 
 
 def as_tours(tours: ArrayLike, instance: Instance) -> Ints:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from coco._core import Problem, Route, Trends
 from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
-from coco.instance import Instance
+from coco.instance import Instance, require_all_cities
 from coco.model.distances import ON_THE_GLOBE, decimal_degrees
 from coco.model.globe import unwrapped
 from coco.packing._prices import Prices
@@ -28,6 +28,8 @@ def plot_tour(
 ) -> Axes:
     """The tour coloured by load, with a star at the start and arrows for the direction.
 
+    In orienteering, a square marks the end, and grey rings the cities that are skipped.
+
     Args:
         instance: An instance, or its path.
         solution: A `Solution`, a `Result`, a `Packing`, or the path of a solution file.
@@ -39,15 +41,16 @@ def plot_tour(
     instance = as_instance(instance)
     solution = as_solution(solution, instance)
     ax = axes_or_new(ax, (8, 7))
-    gain, cities = measure(instance, solution).gain, len(solution.tour)
-    points = _on_paper(instance, ax)[np.append(solution.tour, 0)]
+    gain, places = measure(instance, solution).gain, _on_paper(instance, ax)
+    points = places[solution.tour if instance.end_city else np.append(solution.tour, 0)]
+    cities = len(points) - 1
     steps = np.diff(points, axis=0)
     if instance.distance_type in ON_THE_GLOBE:  # an edge leaves by the map's side, the short way
         steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
     colours = ListedColormap(pyplot.get_cmap("plasma")(np.linspace(0, 0.88, 256)))  # no pale end
     edges = LineCollection(
         list(np.stack([points[:-1], points[:-1] + steps], axis=1)),
-        array=100 * loads(instance, solution) / (instance.capacity or 1),
+        array=100 * loads(instance, solution)[:cities] / (instance.capacity or 1),
         cmap=colours,
         linewidth=float(np.clip(80 / np.sqrt(cities), 0.5, 2.5)),
         capstyle="round",
@@ -73,8 +76,17 @@ def plot_tour(
         zorder=4,
         label="start",
     )
+    if instance.end_city:
+        end = {"s": 110, "marker": "s", "c": "white", "ec": "black", "zorder": 4}
+        ax.scatter(points[-1, 0], points[-1, 1], label="end", **end)  # type: ignore[arg-type]
+    if len(skipped := np.delete(places, solution.tour, axis=0)):
+        size = float(np.clip(8000 / len(places), 1, 14))
+        x, y = skipped.T
+        ax.scatter(x, y, s=size, fc="none", ec="0.6", lw=0.7, zorder=1, label="skipped")
     ax.autoscale_view()
-    ax.figure.colorbar(edges, ax=ax, label="load (% of capacity)", shrink=0.8)
+    ax.figure.colorbar(
+        edges, ax=ax, label="load (% of capacity)", shrink=0.8 if instance.visit_all else 0.7
+    )
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.02), frameon=False, handletextpad=0.1)
     _title(ax, instance, gain)
     return ax
@@ -97,6 +109,7 @@ def plot_profitability(
     solution = as_solution(solution, instance)
     ax = axes_or_new(ax, (9, 5.5))
     gain = measure(instance, solution).gain
+    require_all_cities(instance, "the profitability plot")
     problem = Problem(instance)
     route = Route(problem, solution.tour)
     prices = Prices(route)

@@ -1,7 +1,8 @@
-"""Published gains on the paper's 60 instances, for reports only. No solver reads them.
+"""Published gains on the paper's 60 instances and on orienteering's 432, for reports only.
 
-The columns of published.csv named for algorithms are the means in Namazi et al. (2019).
-`best_mean` and `record` are the highest mean and the highest single gain in any of SOURCES.
+No solver reads them. The columns of published.csv named for algorithms are the means in Namazi et
+al. (2019). `best_mean` and `record` are the highest mean and the highest single gain in any of
+SOURCES. In published_routes.csv, `best_mean` is that of ACO++, and `seconds` the papers' budget.
 """
 
 import csv
@@ -17,10 +18,24 @@ SOURCES = {
     "Chebil 2026": "Chebil, Khemakhem, Lahyani: Load-Aware Packing, Coordinated Moves and Racing "
     "for the Traveling Thief Problem (submitted)",
 }
+ROUTE_SOURCES = {
+    "Chagas 2020": "Chagas and Wagner: Ants can orienteer a thief in their robbery",
+    "Chagas 2022": "Chagas and Wagner: Efficiently solving the thief orienteering problem with a "
+    "max-min ant colony optimization approach",
+}
 
 
 @cache
 def published_values() -> dict[str, dict[str, str]]:
     """By instance name."""
-    text = files("coco.reports").joinpath("published.csv").read_text(encoding="utf-8")
+    return _table("published.csv") | published_routes()
+
+
+@cache
+def published_routes() -> dict[str, dict[str, str]]:
+    return _table("published_routes.csv")
+
+
+def _table(name: str) -> dict[str, dict[str, str]]:
+    text = files("coco.reports").joinpath(name).read_text(encoding="utf-8")
     return {row["instance"]: row for row in csv.DictReader(text.splitlines())}

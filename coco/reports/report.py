@@ -8,7 +8,7 @@ from coco.formats.spreadsheets import csv_text
 from coco.reports.comparisons import samples_of
 from coco.reports.conditions import conditions_table
 from coco.reports.latex import PREAMBLE, as_latex
-from coco.reports.published import SOURCES
+from coco.reports.published import ROUTE_SOURCES, SOURCES, published_routes
 from coco.reports.scores import Score, score_all
 from coco.reports.significance import AGAINST_THE_BEST, comparison_tables, rdi_table
 from coco.reports.sources import UNVERIFIED, Collection, Sources, collect
@@ -138,10 +138,19 @@ def _hypervolumes(scores: list[Score], method: str) -> Table:
 
 
 def _gaps(scores: list[Score]) -> Table:
-    note = (
-        "Own mean is that algorithm's in Namazi 2019. Published values come from other machines, "
-        f"mostly at 600 s. {_cited(SOURCES)}"
-    )
+    compared = {score.instance for score in scores if score.record is not None}
+    notes = []
+    if compared - published_routes().keys():
+        notes.append(
+            "Own mean is that algorithm's in Namazi 2019. Published values come from other "
+            f"machines, mostly at 600 s. {_cited(SOURCES)}"
+        )
+    if compared & published_routes().keys():
+        notes.append(
+            "In orienteering, the best mean is that of ACO++. Its papers had a second for every "
+            f"ten items, on a 2010 Xeon. {_cited(ROUTE_SOURCES)}"
+        )
+    note = " ".join(notes)
     return _listing("Gap of the mean to published values", note, scores, GAP_COLUMNS)
 
 

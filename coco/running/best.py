@@ -85,6 +85,9 @@ class BestSolution(BestSoFar):
     def offer_proven(self, route: Route) -> None:
         """Offer a route that no other can beat."""
         self.offer(route)
+        self.note_proof()
+
+    def note_proof(self) -> None:
         with self.lock:
             self.is_optimal = not self.is_closed
 

@@ -52,7 +52,7 @@ def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False
     found = Candidates(*neighbour_lists(problem, *_joined(links)))
     if (roads := problem.instance._roads) is None or problem.cities == 1:
         return found
-    if not roads.is_metric:
+    if not roads.is_metric and problem.cities == len(roads.parents):
         tails, heads = _joined([*links, closest_pairs(problem, max(nearest, ROAD_NEAREST))])
         is_road = lengths_of(problem, tails, heads) < roads.missing
         our_city = np.argsort(problem.source_city)

@@ -98,7 +98,7 @@ def test_every_solution_of_a_file_is_checked(cli, save, instance):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("MAX TIME: 100\n" + CLEAN, "line 1: the key 'MAX TIME' is not part"),
+        ("MAX TIME: 100\n" + CLEAN, "line 1: the key 'MAX TIME' is ignored, as all cities"),
         ("DROPPING RATE 0.9\n" + CLEAN, "'DROPPING RATE'"),
         (CLEAN.replace("PROBLEM NAME", "PROBLEM NANE"), "did you mean PROBLEM NAME"),
         (json.dumps(as_json() | {"max_time": 5}), "'max_time'"),

@@ -145,7 +145,7 @@ REFUSED = [
     (CLEAN.replace("MAX SPEED: 1\n", ""), 9, "no value for MAX SPEED"),
     ("MAX SPEED: 2\n" + CLEAN, 8, "given again"),
     (CLEAN + "EOF\n" + CLEAN, 20, "follows the EOF"),
-    (CLEAN.replace("RENTING RATIO", "MAX TIME"), 8, "thief orienteering"),
+    (CLEAN.replace("RENTING RATIO", "MAX TIME"), 8, "no route can meet the deadline"),
     ("NAME: a\nTYPE: TSP\nDIMENSION: 1\nNODE_COORD_SECTION\n1 0 0\nEOF", 1, "plain TSPLIB"),
     ("DIMENSION: 1\nNODE_COORD_SECTION\n1 0 0", 1, "plain TSPLIB file, with no items"),
     ('{"type": "ttp", "matrix": [[0]]}', 1, "distance-matrix JSON"),

@@ -91,7 +91,7 @@ def test_the_latex_compiles_and_fits_the_page(instances, algorithms, tmp_path):
     random = np.random.default_rng(1)
     gains = {
         (name, algorithm): float(row["record"]) * random.normal(1 - k / 150, 0.02, 3)
-        for name, row in list(published_values().items())[-instances:]
+        for name, row in list(published_values().items())[60 - instances : 60]
         for k, algorithm in enumerate(algorithms)
     }
     experiment(tmp_path / "runs", gains)

@@ -1,7 +1,14 @@
 """A budget of seconds, of work, or of both. Work is counted by the kernels, so it repeats."""
 
+import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+
+from coco._core import Problem
+from coco.running.context import SolverContext
+from coco.running.limits import open_ended
+from coco.solvers.auto import tuning
 
 ITERATION_WORK = 20_000  # per city: about 150 proposals each
 WORK_PER_SECOND = 6e8  # of a typical core; only for planning a timed race
@@ -38,3 +45,15 @@ class Budget:
     @property
     def expected_work(self) -> float:
         return min(self.work, self.seconds * WORK_PER_SECOND)
+
+
+def budgets_of(context: SolverContext, problem: Problem, workers: int) -> Iterator[Budget]:
+    """The rest of the run but its last packing, or with no limit at all, ever longer ones."""
+    left = context.stop.seconds_left
+    work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / workers
+    packing = max(tuning.PACKING_SECONDS * problem.items, tuning.POLISHING * min(1, left))
+    seconds = max(left / 2, left - packing)
+    for length in [seconds] if min(seconds, work) < math.inf else open_ended():
+        if context.stop.due:
+            return
+        yield Budget(length, work)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from coco.solvers.auto import tuning
 
-Action = Literal["shorten", "found", "breed", "anneal", "merge", "cycle", "polish"]
+Action = Literal["shorten", "found", "breed", "anneal", "cycle", "polish"]
 
 
 class Stage(NamedTuple):
@@ -18,7 +18,7 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
     """For this much work by each worker."""
     founders = tuning.FOUNDING * work * workers / brief_work(cities, tuning.FOUNDER_CITIES)
     fields = max(1, math.ceil(founders / tuning.MOST_FOUNDERS))
-    first, *later = _rounds(founders / fields, workers)
+    first, *later = rounds_of(founders / fields, workers)
     if later:
         breed = Stage("breed", tuning.BREEDING / (1 + len(later)))
         field = [Stage("found", tuning.FOUNDING, first), breed]
@@ -26,16 +26,16 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
             field += [Stage("anneal", tuning.NARROWING / len(later), size), breed]
     else:  # a field that is too small to narrow is not worth founding
         field = [Stage("found", tuning.FOUNDING * tuning.SURVIVORS, workers)]
-    stages = [*field, Stage("anneal", tuning.LAST_ANNEAL)] * fields
+    last_anneal = tuning.LAST_ANNEAL * (min(1, cities / tuning.SMALL_MAP) if later else 1)
+    stages = [*field, Stage("anneal", last_anneal)] * fields
     if tuning.CYCLING * work > 2 * brief_work(cities):
-        stages.append(Stage("merge", tuning.POLISHING * fields))
         stages.append(Stage("cycle", tuning.CYCLING * fields))
     stages.append(Stage("polish", tuning.POLISHING * fields))
     shortening = sum(stage.share for stage in stages) if is_about_length else tuning.SHORTENING
     return [stage for stage in (Stage("shorten", shortening), *stages) if stage.share]
 
 
-def _rounds(founders: float, workers: int) -> list[int]:
+def rounds_of(founders: float, workers: int) -> list[int]:
     """How many tours each has. All workers are kept busy."""
     sizes = [round(founders)]
     while (survivors := round(sizes[-1] * tuning.SURVIVORS)) > 1:

@@ -1,7 +1,5 @@
 """The race: a field of tours is annealed, bred and narrowed, until the last gets the most time."""
 
-import math
-
 import numpy as np
 
 from coco._core import Problem, Route
@@ -9,9 +7,8 @@ from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import ROUGH_PRICES
 from coco.running.context import SolverContext
-from coco.running.limits import open_ended
 from coco.solvers.auto import tuning
-from coco.solvers.auto.budget import ITERATION_WORK, Budget
+from coco.solvers.auto.budget import Budget, budgets_of
 from coco.solvers.auto.plan import Stage, heat_for, plan
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
 from coco.solvers.auto.team import Team
@@ -25,15 +22,10 @@ def race(context: SolverContext, problem: Problem) -> None:
     best = team.racers[0].first_start()
     if context.initial and not stop.due:
         best = ranked([best, team.racers[0].enter(context.first_route(problem).copy_tour())])[0]
-    work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / team.size
-    packing = max(
-        tuning.PACKING_SECONDS * problem.items, tuning.POLISHING * min(1, stop.seconds_left)
-    )
-    seconds = max(stop.seconds_left / 2, stop.seconds_left - packing)
-    for length in [seconds] if min(seconds, work) < math.inf else open_ended():
-        if stop.due:
-            return
-        best = Race(team, Budget(length, work), best).run()
+    for budget in budgets_of(context, problem, team.size):
+        best = Race(team, budget, best).run()
+    if stop.due:
+        return
     context.tally.begin("pack")
     pack_optimally(route := Route(problem, best.tour), stop, tuning.PACKING_WIDTH)
     context.best.offer(route)
@@ -42,8 +34,7 @@ def race(context: SolverContext, problem: Problem) -> None:
 class Race:
     def __init__(self, team: Team, budget: Budget, start: Entrant) -> None:
         self.team, self.budget, self.cities = team, budget, team.problem.cities
-        self.field = [start]  # best first
-        self.winners = [start]  # and those of all rounds so far
+        self.best, self.field = start, [start]  # the field is ranked, and may have lost the best
         self.fields = 0  # founded so far
 
     def run(self) -> Entrant:
@@ -56,9 +47,9 @@ class Race:
             team.context.tally.begin(stage.action + f" {stage.tours}" * (stage.tours > 1))
             budget = self.budget.portion(stage.share / total, stage.share / left)
             self.field = ranked(self.do(stage, budget)) or self.field
-            self.winners = ranked(self.winners + self.field[: tuning.WINNERS])
+            self.best = ranked([self.best, self.field[0]])[0]
             left -= stage.share
-        return self.winners[0]
+        return self.best
 
     def is_about_length(self) -> bool:
         """Where the load hardly slows the thief, kicks at plain length beat annealing."""
@@ -68,7 +59,7 @@ class Race:
 
     def do(self, stage: Stage, budget: Budget) -> list[Entrant]:
         """Returns the new field."""
-        team, best = self.team, self.winners[0]
+        team, best = self.team, self.best
         match stage.action:
             case "shorten":
                 return team.spread(Racer.shortened, [best] * team.size, budget)
@@ -87,8 +78,6 @@ class Race:
             case "anneal":
                 heat = heat_for(budget.expected_work * team.size, self.cities)
                 return team.anneal(self.field[0], Style(heat), budget)
-            case "merge":
-                return team.breed(self.winners, budget)
             case "cycle":
                 return [team.cycle(best, budget)]
             case "polish":  # on lines and grids, many moves cost no length

@@ -1,4 +1,4 @@
-"""Sharing the race's jobs among the workers, in an order that timing cannot change."""
+"""The steps of a race that all workers take together."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -9,11 +9,11 @@ from coco._core import Problem
 from coco.annealing.regions import CITIES_PER_THREAD, Crew, Partition, partitions
 from coco.running.best import BestSoFar
 from coco.running.context import Context
-from coco.running.threads import in_parallel
 from coco.running.workers import hire
 from coco.solvers.auto import tuning
-from coco.solvers.auto.budget import ITERATION_WORK, Budget
+from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
+from coco.solvers.auto.sharing import count_iterations, share_out
 from coco.support._control import Random
 
 T = TypeVar("T")
@@ -30,24 +30,11 @@ class Team:
     def spread(
         self, task: Callable[[Racer, T, Budget], Entrant], jobs: Sequence[T], budget: Budget
     ) -> list[Entrant]:
-        """Do each job with an equal part of its worker's budget. A stop leaves some out."""
-        results: dict[int, Entrant] = {}
-
-        def work(racer: Racer) -> None:
-            mine = range(racer.worker.index, len(jobs), self.size)
-            with racer.worker.tours:
-                for done, job in enumerate(mine):
-                    if not self.context.stop.due:
-                        part = budget.portion(1 / len(mine), 1 / (len(mine) - done))
-                        results[job] = task(racer, jobs[job], part)
-
-        in_parallel(work, self.racers[: max(1, len(jobs))], self.context.halt)
-        if not self.context.stop.due:
-            iterations = self._work() // (ITERATION_WORK * self.problem.cities)
-            self.context.tally.iterations = min(
-                iterations, self.context.max_iterations or iterations
-            )
-        return [results[job] for job in sorted(results)]
+        found = share_out(
+            self.context, self.racers, task, jobs, budget, lambda one: one.worker.tours
+        )
+        count_iterations(self.context, self._work(), self.problem.cities)
+        return found
 
     def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> list[Entrant]:
         """All workers share one anneal, or on a small map make a few. Returns them, best first."""

@@ -4,13 +4,13 @@ Work is counted by the kernels, and temperatures are in rents of a mean edge.
 """
 
 # Shares of a race. A step that is left out, or ends early, gives its share to the others.
-SHORTENING = 0.06
+SHORTENING = 0.1
 FOUNDING = 0.27
 NARROWING = 0.12  # all rounds between the founders and the last tour
 BREEDING = 0.12  # after all rounds together
-LAST_ANNEAL = 0.45
+LAST_ANNEAL = 0.45  # after a field on a small map, less in proportion to its cities
 CYCLING = 0.2  # only if it pays for two cycles
-POLISHING = 0.02  # and as much for merging
+POLISHING = 0.02
 
 LIGHT_LOAD = 1.1  # a tour within this factor of the empty thief's time is about length
 SURVIVORS = 0.25  # of each round
@@ -49,7 +49,6 @@ CYCLE_LONG_SHARE = 0.03
 
 CROSSING_WORK = 400  # per city: more picks better, less keeps the field diverse for longer
 IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
-WINNERS = 4  # tours that each step hands on, for merging
 CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
 ALIKE = 1e-6  # tours whose values differ by less than this share count as one
 

@@ -1,0 +1,1 @@
+"""Thief orienteering: skip cities, end elsewhere, meet a deadline."""

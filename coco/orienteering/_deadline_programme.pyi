@@ -1,0 +1,9 @@
+from coco.packing._programme import Programme
+from coco.support._control import Stop
+from coco.support.arrays import Bools
+
+class DeadlineProgramme:
+    def __init__(self, programme: Programme, rate: float) -> None: ...
+    @property
+    def bound(self) -> float: ...
+    def search(self, floor: float, width: int, stop: Stop) -> tuple[Bools | None, float]: ...

@@ -1,0 +1,268 @@
+"""A route with its picks, and what a change to it would do.
+
+A change is *estimated* in constant time: its own edges are timed at the speeds they would have,
+and the weight that it adds or removes costs the slope of all that follows. Time is convex in the
+load, so that is a little hopeful. *Measuring* walks the whole route, and is exact.
+"""
+
+cimport cython
+
+from coco._core cimport Problem
+
+import numpy as np
+
+CALL = np.dtype([("next", "i4"), ("previous", "i4"), *(
+    (name, "f8") for name in ("key", "edge", "speed", "pace", "slope", "weight", "profit"))])
+
+cdef double LEAST_STEP = 1e-6  # between keys; rounding must never make two alike
+
+
+@cython.final
+cdef class Itinerary:
+    def __init__(self, Problem problem, int end):
+        self.problem, self.end = problem, end or NONE
+        self.calls, self.order = np.zeros(problem.cities, CALL), np.zeros(problem.cities, np.intc)
+        self.picked = np.zeros(problem.items, np.uint8)
+
+    def assign(self, const int[::1] route, const unsigned char[::1] plan):
+        cdef int k, city, item, size = route.shape[0]
+        cdef Call* call
+        with nogil:
+            for city in range(self.problem.cities):
+                self.calls[city] = Call(NONE, NONE, 0, 0, 0, 0, 0, 0, 0)
+            for item in range(self.problem.items):
+                self.picked[item] = plan[item]
+                if plan[item]:
+                    call = &self.calls[self.problem.item_city[item]]
+                    call.weight += self.problem.weight[item]
+                    call.profit += self.problem.profit[item]
+            for k in range(size):
+                call = &self.calls[route[k]]
+                call.next, call.previous = route[(k + 1) % size], route[(k + size - 1) % size]
+                call.edge = self.problem.distance(route[k], call.next) * (route[k] != self.end)
+            self.refresh()
+
+    def state(self):
+        """The route, and the plan on it."""
+        self.refresh()
+        route = np.array(self.order[:self.size])
+        return route, self.plan_on(route, self.picked)
+
+    def plan_on(self, route, picks):
+        """Without what skipped cities remember."""
+        is_visited = np.zeros(self.problem.cities, np.uint8)
+        is_visited[route] = True
+        return np.asarray(picks) & is_visited[self.problem.item_city]
+
+    def assess(self, run=(), int after=NONE, cities=(), double price=-1, flips=()):
+        """Make a change. Returns the totals that were estimated, and those that were measured."""
+        cdef Change change
+        change.first, change.last = (run[0], run[len(run) - 1]) if run else (NONE, NONE)
+        change.after, change.count, change.price = after, len(cities), price
+        for k, city in enumerate(cities):
+            change.cities[k] = city
+        change.flips[0], change.flips[1] = [*flips, NONE, NONE][:2]
+        self.refresh()
+        self.estimate(&change)
+        estimated = change.totals
+        self.measure(&change)
+        self.apply(&change)
+        return estimated, change.totals
+
+    def assess_reversal(self, int before, int last):
+        """Make it. Returns the new totals."""
+        cdef int walked
+        self.refresh()
+        self.reverse(before, last, self.reversal_time(before, last, &walked))
+        return self.totals
+
+    cdef void refresh(self) noexcept nogil:
+        cdef Call* calls = &self.calls[0]
+        cdef int* order = &self.order[0]
+        cdef Call* call
+        cdef Py_ssize_t k, size = 0, city = 0
+        cdef double slope = 0, profit = 0, load = 0, time = 0
+        while city or not size:
+            call, order[size] = &calls[city], city
+            profit, load = profit + call.profit, load + call.weight
+            call.speed = self.problem.speed(load)
+            call.key, call.pace = size, 1 / call.speed
+            time += call.edge * call.pace
+            city, size = call.next, size + 1
+        for k in range(size - 1, -1, -1):
+            call = &calls[order[k]]
+            slope += call.edge * call.pace * call.pace
+            call.slope = slope * self.problem.slowdown
+        self.size, self.totals = size, Totals(profit, load, time)
+
+    cdef void estimate(self, Change* change) noexcept nogil:
+        cdef const Call* calls = &self.calls[0]
+        cdef Totals* totals = &change.totals
+        cdef int k, item, city, before, beyond
+        cdef double sign, weight = 0
+        totals[0] = self.totals
+        for k in range(2):
+            item = change.flips[k]
+            if item != NONE:
+                sign = 1 - 2 * self.picked[item]
+                totals.profit += sign * self.problem.profit[item]
+                totals.load += sign * self.problem.weight[item]
+                totals.time += (sign * self.problem.weight[item]
+                                * calls[self.problem.item_city[item]].slope)
+        if change.first != NONE:
+            city, beyond = change.first, calls[change.last].next
+            before = calls[city].previous
+            while city != beyond:
+                weight += calls[city].weight
+                totals.profit -= calls[city].profit
+                totals.time -= calls[city].edge * calls[city].pace
+                city = calls[city].next
+            change.bridge = self.problem.distance(before, beyond)
+            totals.load -= weight
+            totals.time += ((change.bridge - calls[before].edge) * calls[before].pace
+                            - weight * self.slope_ahead(beyond))
+        if change.after != NONE:
+            self._estimate_insertion(change)
+
+    cdef inline void _estimate_insertion(self, Change* change) noexcept nogil:
+        cdef const Call* calls = &self.calls[0]
+        cdef const Call* call = &calls[change.after]
+        cdef bint is_in_gap = call.next == change.first
+        cdef int k, item, city, tail = change.after
+        cdef int head = calls[change.last].next if is_in_gap else call.next
+        cdef double weight, added = 0, pace = call.pace
+        cdef double time = -(change.bridge if is_in_gap else call.edge) * pace
+        for k in range(change.count):
+            city, weight = change.cities[k], 0
+            if change.price < 0:
+                weight = calls[city].weight
+                change.totals.profit += calls[city].profit
+            else:
+                for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
+                    if self.problem.ratio[item] < change.price:
+                        break
+                    weight += self.problem.weight[item]
+                    change.totals.profit += self.problem.profit[item]
+            change.edges[k], change.weights[k] = self.problem.distance(tail, city), weight
+            time, added, tail = time + change.edges[k] * pace, added + weight, city
+            pace = 1 / self.slower(call.speed, added)
+        change.edges[change.count] = self.problem.distance(tail, head)
+        change.totals.load += added
+        change.totals.time += (time + change.edges[change.count] * pace
+                               + added * self.slope_ahead(head))
+
+    cdef void measure(self, Change* change) noexcept nogil:
+        # After estimate(), on a route that is fresh.
+        cdef const Call* calls = &self.calls[0]
+        cdef const int* order = &self.order[0]
+        cdef Py_ssize_t k, city, place = 0, before = NONE
+        cdef Py_ssize_t flipped[2]
+        cdef double extra[2]
+        cdef double edge, load = 0, time = 0
+        for k in range(2):
+            flipped[k] = NONE
+            if change.flips[k] != NONE:
+                flipped[k] = self.problem.item_city[change.flips[k]]
+                extra[k] = (self.problem.weight[change.flips[k]]
+                            * (1 - 2 * self.picked[change.flips[k]]))
+        if change.first != NONE:
+            before = calls[change.first].previous
+        while place < self.size:
+            city, place = order[place], place + 1
+            edge, load = calls[city].edge, load + calls[city].weight
+            for k in range(2):
+                if city == flipped[k]:
+                    load += extra[k]
+            if city == before:
+                edge, place = change.bridge, <int>calls[change.last].key + 1
+            if city == change.after:
+                for k in range(change.count):
+                    time += change.edges[k] * self.problem.pace(load)
+                    load += change.weights[k]
+                edge = change.edges[change.count]
+            time += edge * self.problem.pace(load)
+        change.totals.time = time
+
+    cdef void apply(self, const Change* change) noexcept nogil:
+        cdef Call* calls = &self.calls[0]
+        cdef Call* call
+        cdef int k, item, city, tail, head
+        cdef double sign, step
+        self.totals = change.totals
+        for k in range(2):
+            item = change.flips[k]
+            if item != NONE:
+                call, sign = &calls[self.problem.item_city[item]], 1 - 2 * self.picked[item]
+                call.weight += sign * self.problem.weight[item]
+                call.profit += sign * self.problem.profit[item]
+                self.picked[item] ^= 1
+        if change.first != NONE:
+            city, tail, head = change.first, calls[change.first].previous, calls[change.last].next
+            while city != head:
+                call = &calls[city]
+                city, call.next = call.next, NONE
+            calls[tail].next, calls[tail].edge, calls[head].previous = head, change.bridge, tail
+        if change.after == NONE:
+            return
+        tail, head = change.after, calls[change.after].next
+        step = ((calls[head].key if head else self.size) - calls[tail].key) / (change.count + 1)
+        for k in range(change.count):
+            city = change.cities[k]
+            if change.price >= 0:
+                self._pick(city, change.price)
+            call = &calls[city]
+            calls[tail].next, calls[tail].edge, call.previous = city, change.edges[k], tail
+            call.key = calls[tail].key + step
+            call.speed, call.pace = calls[tail].speed, calls[tail].pace
+            call.slope = self.slope_ahead(head) + (
+                change.edges[change.count] * call.pace * call.pace * self.problem.slowdown)
+            tail = city
+        calls[tail].next, calls[tail].edge = head, change.edges[change.count]
+        calls[head].previous = tail
+        if step < LEAST_STEP:
+            self.refresh()
+
+    cdef void _pick(self, int city, double price) noexcept nogil:
+        cdef int item
+        cdef double weight = 0, profit = 0
+        for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
+            self.picked[item] = self.problem.ratio[item] >= price
+            weight += self.picked[item] * self.problem.weight[item]
+            profit += self.picked[item] * self.problem.profit[item]
+        self.calls[city].weight, self.calls[city].profit = weight, profit
+
+    cdef double reversal_time(self, int before, int last, int* walked) noexcept nogil:
+        # What it adds to reverse the cities after `before`, up to `last`. The plan stays.
+        cdef const Call* calls = &self.calls[0]
+        cdef int first = calls[before].next, old = first, new = last
+        cdef double speed = calls[before].speed, old_speed = speed
+        cdef double time = (self.problem.distance(before, last) - calls[before].edge) / speed
+        walked[0] = 0
+        while old != last:
+            old_speed = self.slower(old_speed, calls[old].weight)
+            speed, new = self.slower(speed, calls[new].weight), calls[new].previous
+            time += calls[new].edge / speed - calls[old].edge / old_speed
+            old, walked[0] = calls[old].next, walked[0] + 1
+        return time + ((self.problem.distance(first, calls[last].next) - calls[last].edge)
+                       / self.slower(speed, calls[first].weight))
+
+    cdef void reverse(self, int before, int last, double time) noexcept nogil:
+        # Each city takes over the key, speed and slope of the place that it moves to.
+        cdef Call* calls = &self.calls[0]
+        cdef Call* a
+        cdef Call* b
+        cdef int first = calls[before].next, beyond = calls[last].next, city = first, other = last
+        cdef double edge = self.problem.distance(first, beyond)
+        while city != other:
+            a, b = &calls[city], &calls[other]
+            a.key, a.speed, a.pace, a.slope, b.key, b.speed, b.pace, b.slope = (
+                b.key, b.speed, b.pace, b.slope, a.key, a.speed, a.pace, a.slope)
+            city, other = a.next, b.previous if a.next != other else other
+        city, other = first, beyond
+        while city != beyond:
+            a = &calls[city]
+            a.previous, a.next, a.edge, edge = a.next, other, edge, a.edge
+            other, city = city, a.previous
+        calls[before].next, calls[before].edge = last, self.problem.distance(before, last)
+        calls[last].previous, calls[beyond].previous = before, first
+        self.totals.time += time

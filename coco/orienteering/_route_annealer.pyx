@@ -1,0 +1,258 @@
+"""Annealing a route and its picks together: the moves that are proposed to a `RouteJudge`.
+
+They flip or trade items, take a few cities out, put a few in, or both at once, relocate a few, or
+reverse a stretch. Cities that come in take the items that pay at their new place.
+"""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+
+cimport cython
+
+from coco.support._control cimport Padding, Random, Stop
+from coco._core cimport Problem
+from coco.annealing._neighbours cimport WIDTH, Neighbours
+from coco.orienteering._itinerary cimport NONE, Call, Change, Itinerary
+from coco.orienteering._route_judge cimport WALK_WORK, RouteJudge
+
+import numpy as np
+
+cdef enum:
+    # Of 32 proposals, so many flip, remove, or aim at any city. The others aim at a neighbour.
+    FLIPS = 6
+    REMOVALS = 3
+    LEAPS = 4
+    SWEEPS = 8          # proposals per city, between changes of the prices
+    GROWTH_STEPS = 60
+    PROPOSAL_WORK = 40
+
+cdef double GROWTH = 0.8        # by which prices fall at each step
+cdef double PRICE_NOISE = 0.5   # on a short route, single items are too heavy for prices alone
+
+
+@cython.final
+cdef class RouteAnnealer:
+    """Start its judge, and then grow() or anneal(). The problem must have items."""
+
+    cdef Problem problem
+    cdef readonly Itinerary itinerary
+    cdef readonly RouteJudge judge
+    cdef const Neighbours[::1] neighbours
+    cdef int[::1] anchor            # by city: after which it was last seen to fit best
+    cdef Random random
+    cdef Stop stop
+    cdef bint is_growing            # then nothing leaves the route
+    cdef readonly long long proposed
+    cdef Padding behind
+
+    def __init__(self, Problem problem, int end, table, Random random, Stop stop):
+        self.problem, self.neighbours, self.random, self.stop = problem, table, random, stop
+        self.itinerary = Itinerary(problem, end)
+        self.judge = RouteJudge(self.itinerary, random)
+        self.anchor = np.zeros(problem.cities, np.intc)
+
+    def grow(self, double time_price, double load_price):
+        """Add what pays at falling prices, until a limit is passed."""
+        cdef int _proposal, steps = 0
+        cdef long long before
+        self.is_growing, self.judge.is_exact = True, False
+        with nogil:
+            while steps < GROWTH_STEPS and self.has_room() and not self.stop.reached():
+                self.judge.fix_prices(time_price, load_price)
+                before = self.judge.accepted
+                for _proposal in range(2 * self.round_size()):
+                    if self.has_room():
+                        self.propose()
+                self.judge.refresh()
+                if (self.judge.accepted - before) * SWEEPS < self.itinerary.size:
+                    steps += 1
+                    time_price, load_price = GROWTH * time_price, GROWTH * load_price
+        self.is_growing = False
+
+    def anneal(self, double work, double heat, bint is_exact):
+        cdef long long end = self.judge.work + <long long>work
+        cdef int _proposal
+        self.judge.is_exact = is_exact
+        with nogil:
+            while self.judge.work < end and not self.stop.reached():
+                self.judge.steer(heat)
+                for _proposal in range(self.round_size()):
+                    if self.judge.work < end:
+                        self.propose()
+            self.judge.refresh()
+
+    cdef inline int round_size(self) noexcept nogil:
+        return SWEEPS * (self.itinerary.size + SWEEPS)
+
+    cdef inline bint has_room(self) noexcept nogil:
+        return (self.itinerary.totals.time <= self.problem.deadline
+                and self.itinerary.totals.load <= self.problem.load_limit)
+
+    cdef void propose(self) noexcept nogil:
+        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef uint64_t bits = self.random.bits()
+        cdef int other, kind = bits & 31, city = self.on_route(bits)
+        cdef Change change
+        change.first = change.after = change.flips[0] = change.flips[1] = NONE
+        self.proposed, self.judge.work = self.proposed + 1, self.judge.work + PROPOSAL_WORK
+        bits >>= 5
+        if calls[city].next == NONE:
+            return
+        if kind < FLIPS:
+            self.flip(&change, city, bits & 1)
+            return
+        if kind < FLIPS + REMOVALS:
+            self.remove(&change, city, bits)
+            return
+        if kind < FLIPS + REMOVALS + LEAPS:
+            other = self.random.below(self.problem.cities)
+            if calls[other].next == NONE:
+                city, bits = self.anchor_of(other), bits & ~1
+        else:
+            other = self.neighbours[city].city[bits >> 1 & 7]
+            if bits & 48 == 0:
+                other = self.neighbours[other].city[bits >> 6 & 7]
+        if calls[other].next == NONE:
+            self.insert(&change, calls[city].previous if bits & 1 else city, other, bits >> 9)
+        elif self.is_growing:
+            return
+        elif not bits >> 9 & 1:
+            self.relocate(&change, other, city, bits & 1, bits >> 10)
+        elif bits & 1:
+            self.reverse(calls[city].previous, calls[other].previous)
+        else:
+            self.reverse(city, other)
+
+    cdef inline void flip(self, Change* change, int city, bint is_trade) noexcept nogil:
+        change.flips[0] = self.item_in(city)
+        if change.flips[0] != NONE:
+            if is_trade:
+                self.add_flip(change, not self.itinerary.picked[change.flips[0]])
+            self.judge.consider(change)
+
+    cdef inline void remove(self, Change* change, int city, uint64_t bits) noexcept nogil:
+        if not self.is_growing and self.take_out(change, city, run_length(bits)):
+            if bits & 48 == 48:
+                self.add_flip(change, False)
+            self.judge.consider(change)
+
+    cdef inline void insert(self, Change* change, int after, int city,
+                            uint64_t bits) noexcept nogil:
+        # Alone, in place of cities there or elsewhere, or in place of an item.
+        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef int last, other, kind = 0 if self.is_growing else bits & 7
+        change.cities[0], change.count, change.price = city, 1, 0
+        while change.count < run_length(bits >> 3):
+            last = change.cities[change.count - 1]
+            other = self.neighbours[last].city[self.random.below(WIDTH)]
+            if calls[other].next != NONE or other == city or other == last:
+                break
+            change.cities[change.count], change.count = other, change.count + 1
+        if kind == 3 or kind == 4:
+            self.take_out(change, calls[after].next if kind == 3 else after, run_length(bits >> 7))
+        elif kind == 5 or kind == 6:
+            self.take_out(change, self.on_route(self.random.bits()), run_length(bits >> 7))
+        elif kind == 7:
+            self.add_flip(change, True)
+        self.put_in(change, after, bits >> 11)
+
+    cdef inline void relocate(self, Change* change, int first, int target, bint is_before,
+                              uint64_t bits) noexcept nogil:
+        # A run of cities, so that its first lies beside the target.
+        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef int k, city = first, after = calls[target].previous if is_before else target
+        if (not self.take_out(change, first, 1 + (bits & 3) % 3)
+                or self.is_taken_out(change, after) or calls[after].next == first):
+            return
+        change.count, change.price = 1, -1 if self.judge.is_exact and bits & 4 else 0
+        while city != change.last:
+            city, change.count = calls[city].next, change.count + 1
+        city = first
+        for k in range(change.count):
+            change.cities[change.count - 1 - k if is_before else k], city = city, calls[city].next
+        self.put_in(change, after, bits >> 3)
+
+    cdef inline void reverse(self, int one, int other) noexcept nogil:
+        cdef const Call* calls = &self.itinerary.calls[0]
+        if calls[one].key > calls[other].key:
+            one, other = other, one
+        if (calls[one].key < calls[other].key and calls[one].next != other
+                and other != self.itinerary.end):
+            self.judge.consider_reversal(one, other)
+
+    cdef inline bint take_out(self, Change* change, int first, int count) noexcept nogil:
+        cdef int _more, beyond, last = first
+        if not first or first == self.itinerary.end or self.itinerary.calls[first].next == NONE:
+            return False
+        for _more in range(count - 1):
+            beyond = self.itinerary.calls[last].next
+            if beyond and beyond != self.itinerary.end:
+                last = beyond
+        change.first, change.last = first, last
+        return True
+
+    cdef inline void put_in(self, Change* change, int after, uint64_t bits) noexcept nogil:
+        # Completes a change that has its cities, and has it judged.
+        if self.is_taken_out(change, after):
+            after = self.itinerary.calls[change.first].previous
+        if after == self.itinerary.end:
+            return
+        change.after = after
+        if change.price >= 0:
+            change.price = (self.judge.load_price
+                            + self.judge.time_price * self.itinerary.calls[after].slope)
+            if self.judge.is_exact:
+                change.price *= 1 + PRICE_NOISE * ((bits & 15) / 7.5 - 1)
+        self.judge.consider(change)
+
+    cdef void add_flip(self, Change* change, bint is_picked) noexcept nogil:
+        # Of an item that is picked now, or of one that is not, if a few draws find one.
+        cdef int _draw, city, item
+        for _draw in range(4):
+            city = self.on_route(self.random.bits())
+            item = self.item_in(city)
+            if (item != NONE and self.itinerary.picked[item] == is_picked
+                    and self.itinerary.calls[city].next != NONE
+                    and not self.is_taken_out(change, city)):
+                change.flips[1] = item
+                return
+
+    cdef int anchor_of(self, int city) noexcept nogil:
+        # Looking along the whole route is dear, so it is done about twice per city on it.
+        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef int other = 0, best = self.anchor[city]
+        cdef double there, back, cost, least = INFINITY
+        if self.random.below(self.itinerary.size) >= 2:
+            return best if calls[best].next != NONE else 0
+        there, best = self.problem.rough_distance(0, city), 0
+        while other != self.itinerary.end:
+            back = self.problem.rough_distance(city, calls[other].next)
+            cost = ((there + back - calls[other].edge) * calls[other].pace
+                    + calls[city].weight * calls[other].slope)
+            if cost < least:
+                least, best = cost, other
+            other, there = calls[other].next, back
+            if not other:
+                break
+        self.anchor[city] = best
+        self.judge.work += 2 * WALK_WORK * self.itinerary.size
+        return best
+
+    cdef inline int on_route(self, uint64_t bits) noexcept nogil:
+        # It may have left since the last refresh.
+        return self.itinerary.order[((bits >> 32) * self.itinerary.size) >> 32]
+
+    cdef inline int item_in(self, int city) noexcept nogil:
+        cdef int first = self.problem.first_item[city]
+        cdef int count = self.problem.first_item[city + 1] - first
+        return first + self.random.below(count) if count else NONE
+
+    cdef inline bint is_taken_out(self, const Change* change, int city) noexcept nogil:
+        cdef int other = change.first
+        while other != NONE and other != city and other != change.last:
+            other = self.itinerary.calls[other].next
+        return other == city
+
+
+cdef inline int run_length(uint64_t bits) noexcept nogil:
+    return 1 + (bits & 3 == 3) + (bits & 15 == 15)

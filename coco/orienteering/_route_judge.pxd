@@ -1,0 +1,45 @@
+cimport cython
+
+from coco.support._control cimport Padding, Random
+from coco._core cimport Problem
+from coco.orienteering._itinerary cimport Change, Itinerary, Totals
+
+cdef enum:
+    WALK_WORK = 4       # per city
+
+cdef struct Limit:
+    double most
+    double price        # of a unit, at the limit
+    double stiffness    # by how much it rises with each unit more
+
+
+@cython.final
+cdef class RouteJudge:
+    # Decides on changes to one itinerary, makes them, and remembers its best feasible state.
+    cdef Problem problem
+    cdef Itinerary itinerary
+    cdef Random random
+    cdef Limit time, load
+    cdef double rate                    # the rent, but at least a little, so that no time is wasted
+    cdef double time_price, load_price  # at the present totals, the rent included
+    cdef double typical_profit, stiffness
+    cdef double temperature, item_temperature
+    cdef bint is_exact                  # then every change is measured before it is made
+    cdef int stale                      # changes since the last refresh
+    cdef readonly long long work, accepted
+    cdef int[::1] best_route
+    cdef unsigned char[::1] best_picks
+    cdef int best_size
+    cdef double best_time
+    cdef readonly double best_gain
+    cdef Padding behind
+
+    cdef void steer(self, double heat) noexcept nogil
+    cdef void fix_prices(self, double time_price, double load_price) noexcept nogil
+    cdef void refresh(self) noexcept nogil
+    cdef void consider(self, Change* change) noexcept nogil
+    cdef void consider_reversal(self, int before, int last) noexcept nogil
+    cdef double _gain_of(self, const Totals* new) noexcept nogil
+    cdef double _threshold(self, double gain, double temperature) noexcept nogil
+    cdef void _note_change(self) noexcept nogil
+    cdef void _note_prices(self) noexcept nogil

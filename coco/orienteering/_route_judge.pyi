@@ -1,0 +1,24 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from coco.orienteering._itinerary import Itinerary
+from coco.support._control import Random
+from coco.support.arrays import Ints
+
+def toll_between(limit: dict[str, float], old: float, new: float) -> float: ...
+
+class RouteJudge:
+    work: int
+    accepted: int
+    best_gain: float
+    def __init__(self, itinerary: Itinerary, random: Random) -> None: ...
+    def start(
+        self,
+        route: Ints,
+        plan: NDArray[np.uint8],
+        prices: tuple[float, float] = (0, 0),
+        stiffness: float = 1,
+    ) -> None: ...
+    def best(self) -> tuple[Ints, NDArray[np.uint8]]: ...
+    @property
+    def prices(self) -> tuple[float, float]: ...

@@ -1,0 +1,165 @@
+"""Which changes an anneal accepts, while the deadline and the capacity are soft.
+
+As in the method of multipliers, each limit has a price that rises with the excess. Its base drifts
+until the route hovers at that limit.
+"""
+
+from libc.math cimport INFINITY, log, sqrt
+from libc.string cimport memcpy
+
+cimport cython
+
+from coco.support._control cimport Random
+from coco.orienteering._itinerary cimport NONE, Call, Change, Itinerary, Totals
+
+import numpy as np
+
+cdef enum:
+    REFRESH_PARTS = 4   # after changes to one such part of the cities, speeds and slopes are stale
+    CHANGE_WORK = 50
+    SURE_SPAN = 50      # longer reversals are walked less often, in proportion
+    ITEM_SCALE = 3      # cities: on a route this short, single items set the temperature
+
+cdef double STIFFNESS = 0.5     # stiffer keeps nearer to the limits, and moves less freely
+cdef double DRIFT = 0.05        # of a base towards the present price, at each steer()
+cdef double LEAST_COST = 0.02   # of the profit, while neither limit binds
+cdef double LEAST_RENT = 1e-3   # of the cost
+cdef double ITEM_HEAT = 0.2     # of the temperature, for items where there are too many to measure
+cdef double NO_LIMIT = 1e150
+
+
+cdef inline double price_at(const Limit* limit, double amount) noexcept nogil:
+    return max(0.0, limit.price + limit.stiffness * (amount - limit.most))
+
+
+cdef inline double toll(const Limit* limit, double old, double new) noexcept nogil:
+    # The integral of the price.
+    cdef double one = price_at(limit, old), other = price_at(limit, new)
+    if one > 0 and other > 0:
+        return 0.5 * (one + other) * (new - old)
+    return 0.5 * (other * other - one * one) / limit.stiffness if one + other > 0 else 0
+
+
+def toll_between(Limit limit, double old, double new):
+    return toll(&limit, old, new)
+
+
+@cython.final
+cdef class RouteJudge:
+    def __init__(self, Itinerary itinerary, Random random):
+        self.problem, self.itinerary, self.random = itinerary.problem, itinerary, random
+        self.best_route = np.zeros(self.problem.cities, np.intc)
+        self.best_picks = np.zeros(self.problem.items, np.uint8)
+        self.typical_profit = np.median(self.problem.profit)
+
+    def start(self, route, plan, prices=(0, 0), double stiffness=1):
+        """`prices` are the bases for time and for weight. It forgets its best."""
+        self.itinerary.assign(route, plan)
+        self.time = Limit(min(self.problem.deadline, NO_LIMIT), prices[0], 0)
+        self.load = Limit(self.problem.load_limit, prices[1], 0)
+        self.best_gain, self.stiffness = -INFINITY, STIFFNESS * stiffness
+        self.work += 2 * (self.problem.cities + self.problem.items)
+        self.refresh()
+
+    def best(self):
+        """The route and the plan, if `best_gain` is finite."""
+        route = np.array(self.best_route[:self.best_size])
+        return route, self.itinerary.plan_on(route, self.best_picks)
+
+    @property
+    def prices(self):
+        return self.time.price, self.load.price
+
+    cdef void steer(self, double heat) noexcept nogil:
+        # The heat is in what the time of a mean edge costs.
+        if self.stale:
+            self.refresh()
+        cdef Totals totals = self.itinerary.totals
+        cdef double size = self.itinerary.size, profit = max(totals.profit, self.typical_profit)
+        self.time.price += DRIFT * (price_at(&self.time, totals.time) - self.time.price)
+        self.load.price += DRIFT * (price_at(&self.load, totals.load) - self.load.price)
+        # What the route pays sets every scale. Its profit would not do: one item may be most of it.
+        cdef double rent = (self.problem.renting_rate + self.time.price) * totals.time
+        cdef double cost = min(profit, max(rent + self.load.price * totals.load,
+                                           LEAST_COST * min(profit, size * self.typical_profit)))
+        cdef double stiffness = self.stiffness * sqrt(size) * cost
+        self.time.stiffness = stiffness / max(self.time.most * self.time.most, 1 / NO_LIMIT)
+        self.load.stiffness = stiffness / max(self.load.most * self.load.most, 1 / NO_LIMIT)
+        self.rate = max(self.problem.renting_rate,
+                        LEAST_RENT * cost / totals.time if totals.time else 0)
+        self.temperature = heat / size * min(cost, max(rent, cost * ITEM_SCALE / size))
+        self.item_temperature = self.temperature * (1 if self.is_exact else ITEM_HEAT)
+        self._note_prices()
+
+    cdef void fix_prices(self, double time_price, double load_price) noexcept nogil:
+        # In place of steer(), for a greedy search. The price of time includes the rent.
+        self.rate = min(time_price, self.problem.renting_rate)
+        self.time.price, self.load.price = time_price - self.rate, load_price
+        self.time.stiffness = self.load.stiffness = self.temperature = self.item_temperature = 0
+        self._note_prices()
+
+    cdef void refresh(self) noexcept nogil:
+        self.itinerary.refresh()
+        cdef Totals totals = self.itinerary.totals
+        cdef double gain = totals.profit - self.problem.renting_rate * totals.time
+        self.stale, self.work = 0, self.work + 2 * WALK_WORK * self.itinerary.size
+        if totals.time <= self.problem.deadline and totals.load <= self.problem.load_limit and (
+                gain > self.best_gain or gain == self.best_gain and totals.time < self.best_time):
+            self.best_gain, self.best_time, self.best_size = gain, totals.time, self.itinerary.size
+            memcpy(&self.best_route[0], &self.itinerary.order[0], self.best_size * sizeof(int))
+            memcpy(&self.best_picks[0], &self.itinerary.picked[0], self.problem.items)
+            self.work += self.problem.items // 16
+
+    cdef void consider(self, Change* change) noexcept nogil:
+        self.itinerary.estimate(change)
+        cdef double gain = self._gain_of(&change.totals)
+        cdef double threshold = self._threshold(gain, self.item_temperature if (
+            change.first == NONE and change.after == NONE) else self.temperature)
+        if not gain > threshold:
+            return
+        if self.is_exact:
+            self.itinerary.measure(change)
+            self.work += WALK_WORK * self.itinerary.size
+            if not self._gain_of(&change.totals) > threshold:
+                return
+        self.itinerary.apply(change)
+        self._note_change()
+
+    cdef void consider_reversal(self, int before, int last) noexcept nogil:
+        cdef const Call* one = &self.itinerary.calls[before]
+        cdef const Call* other = &self.itinerary.calls[last]
+        cdef Totals totals = self.itinerary.totals
+        cdef int walked
+        cdef double time = ((self.problem.distance(before, last) - one.edge) * one.pace
+                            + (self.problem.distance(one.next, other.next) - other.edge)
+                            * other.pace)
+        # On a short route, the new order of the loads may make up for some length.
+        cdef double gain = -self.time_price * time * (0.5 if self.is_exact and time > 0 else 1)
+        cdef double threshold = self._threshold(gain, self.temperature)
+        if not gain > threshold or (other.key - one.key) * self.random.uniform() > SURE_SPAN:
+            return
+        time = self.itinerary.reversal_time(before, last, &walked)
+        self.work, totals.time = self.work + 3 * WALK_WORK * walked, totals.time + time
+        if self._gain_of(&totals) > threshold:
+            self.itinerary.reverse(before, last, time)
+            self._note_change()
+
+    cdef inline double _gain_of(self, const Totals* new) noexcept nogil:
+        cdef const Totals* old = &self.itinerary.totals
+        return (new.profit - old.profit - self.rate * (new.time - old.time)
+                - toll(&self.time, old.time, new.time) - toll(&self.load, old.load, new.load))
+
+    cdef inline double _threshold(self, double gain, double temperature) noexcept nogil:
+        # Most proposals are far too bad to be worth a logarithm.
+        return temperature * log(self.random.uniform()) if gain > -10 * temperature else INFINITY
+
+    cdef void _note_change(self) noexcept nogil:
+        self.accepted, self.stale = self.accepted + 1, self.stale + 1
+        self.work += CHANGE_WORK
+        if self.is_exact or self.stale * REFRESH_PARTS > self.itinerary.size:
+            self.refresh()
+        self._note_prices()
+
+    cdef inline void _note_prices(self) noexcept nogil:
+        self.time_price = self.rate + price_at(&self.time, self.itinerary.totals.time)
+        self.load_price = price_at(&self.load, self.itinerary.totals.load)
