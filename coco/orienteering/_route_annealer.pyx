@@ -23,11 +23,12 @@ cdef enum:
     REMOVALS = 3
     LEAPS = 4
     SWEEPS = 8          # proposals per city, between changes of the prices
+    MANY_ITEMS = 12     # in one city: single flips cannot follow the prices, so it repicks too
     GROWTH_STEPS = 60
     PROPOSAL_WORK = 40
 
 cdef double GROWTH = 0.8        # by which prices fall at each step
-cdef double PRICE_NOISE = 0.5   # on a short route, single items are too heavy for prices alone
+cdef double PRICE_NOISE = 0.5   # where an item, or a city's pick, is too heavy for prices alone
 
 
 @cython.final
@@ -98,6 +99,9 @@ cdef class RouteAnnealer:
         bits >>= 5
         if calls[city].next == NONE:
             return
+        if kind < FLIPS // 2 and self.items_of(city) > MANY_ITEMS:
+            self.repick(&change, city, bits)
+            return
         if kind < FLIPS:
             self.flip(&change, city, bits & 1)
             return
@@ -129,6 +133,11 @@ cdef class RouteAnnealer:
             if is_trade:
                 self.add_flip(change, not self.itinerary.picked[change.flips[0]])
             self.judge.consider(change)
+
+    cdef inline void repick(self, Change* change, int city, uint64_t bits) noexcept nogil:
+        if self.take_out(change, city, 1):
+            change.cities[0], change.count, change.price = city, 1, 0
+            self.put_in(change, city, bits)
 
     cdef inline void remove(self, Change* change, int city, uint64_t bits) noexcept nogil:
         if not self.is_growing and self.take_out(change, city, run_length(bits)):
@@ -193,6 +202,7 @@ cdef class RouteAnnealer:
 
     cdef inline void put_in(self, Change* change, int after, uint64_t bits) noexcept nogil:
         # Completes a change that has its cities, and has it judged.
+        cdef int items
         if self.is_taken_out(change, after):
             after = self.itinerary.calls[change.first].previous
         if after == self.itinerary.end:
@@ -201,8 +211,11 @@ cdef class RouteAnnealer:
         if change.price >= 0:
             change.price = (self.judge.load_price
                             + self.judge.time_price * self.itinerary.calls[after].slope)
-            if self.judge.is_exact:
-                change.price *= 1 + PRICE_NOISE * ((bits & 15) / 7.5 - 1)
+            items = self.items_of(change.cities[0])
+            self.judge.work += items // 2
+            if self.judge.is_exact or items > MANY_ITEMS:
+                change.price *= 1 + PRICE_NOISE * ((bits & 15) / 7.5 - 1) * (
+                    self.random.uniform() ** 2 if items > MANY_ITEMS else 1)
         self.judge.consider(change)
 
     cdef void add_flip(self, Change* change, bint is_picked) noexcept nogil:
@@ -243,9 +256,11 @@ cdef class RouteAnnealer:
         return self.itinerary.order[((bits >> 32) * self.itinerary.size) >> 32]
 
     cdef inline int item_in(self, int city) noexcept nogil:
-        cdef int first = self.problem.first_item[city]
-        cdef int count = self.problem.first_item[city + 1] - first
-        return first + self.random.below(count) if count else NONE
+        cdef int count = self.items_of(city)
+        return self.problem.first_item[city] + self.random.below(count) if count else NONE
+
+    cdef inline int items_of(self, int city) noexcept nogil:
+        return self.problem.first_item[city + 1] - self.problem.first_item[city]
 
     cdef inline bint is_taken_out(self, const Change* change, int city) noexcept nogil:
         cdef int other = change.first

@@ -20,6 +20,7 @@ FOUNDERS_SHARE = 0.25
 REHEATS_SHARE = 0.15  # of the best route, if that pays for one
 MOST_STARTS = 100  # for each worker
 FOUNDER_WORK = 9e4  # per city on the route, for a founder; a reheat gets twice that
+PACKING_WORK = 500  # per item, besides
 FEWEST_CITIES = 10  # that a route counts as having
 MOST_REHEATS = 400  # in a row, for each worker; past this, they get longer
 LAST_WIDTH = 1024
@@ -85,7 +86,8 @@ class RouteSearch:
         return max(finds, key=lambda find: find.gain)
 
     def run(self, first: Find, budget: Budget) -> Find:
-        workers, brief = len(self.scouts), FOUNDER_WORK * (len(first.route) + FEWEST_CITIES)
+        workers, items = len(self.scouts), self.country.problem.items
+        brief = FOUNDER_WORK * (len(first.route) + FEWEST_CITIES) + PACKING_WORK * items
         founders = min(MOST_STARTS, FOUNDERS_SHARE * budget.expected_work / brief) * workers
         count, *later = [*rounds_of(max(1, founders), workers), workers]
         starts = [(number, first) for number in range(max(2, count))]
