@@ -42,7 +42,7 @@ def test_workers_that_share_an_anneal_repeat(monkeypatch):
 @pytest.mark.parametrize("work", [1, 6e9, 1e12])
 def test_a_plan_narrows_its_field_and_keeps_all_workers_busy(work, cities, workers):
     stages = plan(min(work, 1e9 * cities), cities, workers, is_about_length=False)
-    assert (stages[0].action, stages[-1].action) == ("shorten", "polish")
+    assert stages[0].action in ("preview", "shorten") and stages[-1].action == "polish"
     assert all(stage.share > 0 for stage in stages)
     sizes = [stage.tours for stage in stages if stage.action in ("found", "anneal")]
     field = sizes[: sizes.index(1, 1)]
@@ -51,7 +51,7 @@ def test_a_plan_narrows_its_field_and_keeps_all_workers_busy(work, cities, worke
 
 
 def test_a_light_load_gives_half_of_the_plan_to_length():
-    shorten, *others = plan(6e9, 1000, 1, is_about_length=True)
+    _, shorten, *others = plan(6e9, 1000, 1, is_about_length=True)
     assert shorten.share == pytest.approx(sum(stage.share for stage in others))
 
 

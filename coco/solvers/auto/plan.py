@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from coco.solvers.auto import tuning
 
-Action = Literal["shorten", "found", "breed", "anneal", "cycle", "polish"]
+Action = Literal["preview", "shorten", "found", "breed", "anneal", "cycle", "polish"]
 
 
 class Stage(NamedTuple):
@@ -16,23 +16,30 @@ class Stage(NamedTuple):
 
 def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[Stage]:
     """For this much work by each worker."""
-    founders = tuning.FOUNDING * work * workers / brief_work(cities, tuning.FOUNDER_CITIES)
+    # On a small map, a field makes better use of the time than a long anneal.
+    spared = tuning.LAST_ANNEAL * max(0, 1 - cities / tuning.SMALL_MAP)
+    founding, breeding = tuning.FOUNDING + spared / 2, tuning.BREEDING + spared / 2
+    founders = founding * work * workers / brief_work(cities, tuning.FOUNDER_CITIES)
     fields = max(1, math.ceil(founders / tuning.MOST_FOUNDERS))
     first, *later = rounds_of(founders / fields, workers)
     if later:
-        breed = Stage("breed", tuning.BREEDING / (1 + len(later)))
-        field = [Stage("found", tuning.FOUNDING, first), breed]
+        breed = Stage("breed", breeding / (1 + len(later)))
+        field = [Stage("found", founding, first), breed]
         for size in later:
             field += [Stage("anneal", tuning.NARROWING / len(later), size), breed]
+        stages = [*field, Stage("anneal", tuning.LAST_ANNEAL - spared)] * fields
     else:  # a field that is too small to narrow is not worth founding
-        field = [Stage("found", tuning.FOUNDING * tuning.SURVIVORS, workers)]
-    last_anneal = tuning.LAST_ANNEAL * (min(1, cities / tuning.SMALL_MAP) if later else 1)
-    stages = [*field, Stage("anneal", last_anneal)] * fields
+        lone = Stage("found", tuning.FOUNDING * tuning.SURVIVORS, workers)
+        stages = [lone, Stage("anneal", tuning.LAST_ANNEAL)]
     if tuning.CYCLING * work > 2 * brief_work(cities):
         stages.append(Stage("cycle", tuning.CYCLING * fields))
     stages.append(Stage("polish", tuning.POLISHING * fields))
-    shortening = sum(stage.share for stage in stages) if is_about_length else tuning.SHORTENING
-    return [stage for stage in (Stage("shorten", shortening), *stages) if stage.share]
+    kicks = min(tuning.SHORTENING, 2 * tuning.KICK_WORK * cities / work)
+    shorten = Stage("shorten", sum(stage.share for stage in stages) if is_about_length else kicks)
+    # A good tour early, for a run that is stopped, if it costs next to nothing.
+    preview = Stage("preview", 2 * tuning.BRIEF_WORK * cities / work)
+    stages = [preview] * (preview.share < 2 * tuning.POLISHING) + [shorten, *stages]
+    return [stage for stage in stages if stage.share]
 
 
 def rounds_of(founders: float, workers: int) -> list[int]:

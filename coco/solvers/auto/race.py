@@ -61,13 +61,15 @@ class Race:
         """Returns the new field."""
         team, best = self.team, self.best
         match stage.action:
+            case "preview":
+                return team.spread(Racer.found, [best], budget)
             case "shorten":
                 return team.spread(Racer.shortened, [best] * team.size, budget)
             case "found":
-                # Only the first field has the best tour, so that the others may differ.
+                # Only the first field has the tours so far, so that the others may differ.
                 starts: list[Entrant | int] = [*range(stage.tours)]
                 if self.fields == 0:
-                    starts[0] = best
+                    starts[0] = self.field[0]
                 self.fields += 1
                 return team.spread(Racer.found, starts, budget) + [best] * (self.fields == 1)
             case "breed":

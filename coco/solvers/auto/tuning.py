@@ -4,15 +4,16 @@ Work is counted by the kernels, and temperatures are in rents of a mean edge.
 """
 
 # Shares of a race. A step that is left out, or ends early, gives its share to the others.
-SHORTENING = 0.1
+SHORTENING = 0.1  # at most, and at most two kicks per city
 FOUNDING = 0.27
 NARROWING = 0.12  # all rounds between the founders and the last tour
 BREEDING = 0.12  # after all rounds together
-LAST_ANNEAL = 0.45  # after a field on a small map, less in proportion to its cities
+LAST_ANNEAL = 0.45
 CYCLING = 0.2  # only if it pays for two cycles
 POLISHING = 0.02
 
 LIGHT_LOAD = 1.1  # a tour within this factor of the empty thief's time is about length
+SMALL_MAP = 3000  # cities
 SURVIVORS = 0.25  # of each round
 MOST_FOUNDERS = 200  # past this, there are several fields, one after the other
 
@@ -43,8 +44,7 @@ TEMPERATURES = 40  # the fewest in an anneal
 LONG_HEAT = 4
 LONG_SLACK = 4
 LONG_SHARE = 0.12
-SMALL_MAP = 3000  # cities: up to here short moves carry too little, so long ones get
-SMALL_LONG_SHARE = 0.35
+SMALL_LONG_SHARE = 0.35  # on a small map, where short moves carry too little
 CYCLE_LONG_SHARE = 0.03
 
 CROSSING_WORK = 400  # per city: more picks better, less keeps the field diverse for longer
