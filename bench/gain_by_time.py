@@ -56,8 +56,9 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("instances", type=Path, nargs="+")
     parser.add_argument("--output", type=Path, required=True)
+    parser.add_argument("--limits", type=float, nargs="+", default=LIMITS)
     options = parser.parse_args()
-    runs = [run for limit in LIMITS for run in runs_at(limit, options)]
+    runs = [run for limit in options.limits for run in runs_at(limit, options)]
     count = len(options.instances)
     figure = pyplot.figure(figsize=(4.5 * count, 3.8), layout="constrained")
     axes = figure.subplots(1, count, squeeze=False)[0]

@@ -95,7 +95,7 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
 def test_a_row_records_that_elkai_gave_no_tours(instance_file, tmp_path, fake_elkai):
     fake_elkai("raise ImportError('absent')")
     with pytest.warns(UserWarning, match="auto on small: elkai gave no tour"):
-        (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, max_iterations=1)
+        (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, max_iterations=30)
     assert "weaker" in run.warning and table_of(tmp_path / "out")[0]["warning"] == run.warning
 
 

@@ -240,12 +240,14 @@ def test_an_instance_cannot_change_after_its_checks():
 
 
 def test_files_from_the_wild(shared):
-    refused = {"a280_01_bsc_01_01.thop": "orienteering", "blank_json_ttp_n5_i1.ttp": "matrix"}
+    refused = {"blank_json_ttp_n5_i1.ttp": "matrix"}
     cities = []
     for path in sorted(shared.glob("instances/in-the-wild/*")):
         if path.name in refused:
             with pytest.raises(coco.InputError, match=refused[path.name]):
                 coco.read(path)
+        elif path.suffix == ".thop":
+            assert coco.run(path, max_iterations=1).solution.tour[-1] == 279
         else:
             cities.append(len(coco.run(path, max_iterations=1, algorithm="coco").solution.tour))
     assert cities == [10, 20, 4461, 4, 10, 5, 4, 4]

@@ -30,10 +30,10 @@ def test_the_optimum_is_proven_and_annealing_alone_finds_it(
 @pytest.mark.parametrize("workers", [1, 3])
 def test_iterations_repeat_and_more_of_them_gain_more(workers):
     one, again, longer = (
-        coco.run(ROUTE, max_iterations=count, seed=1, workers=workers) for count in (1, 1, 30)
+        coco.run(ROUTE, max_iterations=count, seed=1, workers=workers) for count in (1, 1, 180)
     )
     assert one.solution == again.solution and longer.gain > one.gain
-    assert 20 < longer.iterations <= 30 and not longer.optimal
+    assert 150 < longer.iterations <= 180 and not longer.optimal
     assert {"found", "anneal", "reheat", "pack"} < {step.name.split()[0] for step in longer.steps}
     assert [longer.solution.tour[0], longer.solution.tour[-1]] == [0, 149]
 

@@ -236,7 +236,14 @@ def test_no_algorithm_waits_out_its_time_for_lkh(algorithm, fake_elkai, monkeypa
     length = coco.evaluate(instance, result.solution).distance
     assert length < 0.9 * coco.evaluate(instance, curve).distance and result.solution.plan.any()
     assert result.statistics["lkh_tours"] == 0
-    assert result.statistics["start_tours"] > 0 or algorithm == "mea2p"  # which uses none
+    assert result.statistics["start_tours"] > 0 or algorithm in ("mea2p", "auto")  # or need none
+
+
+def test_a_field_does_not_wait_for_lkh_either(fake_elkai, monkeypatch):
+    fake_elkai("import time; time.sleep(3600)")
+    monkeypatch.setattr("coco.tours.starts.expected_seconds", lambda cities: 0)
+    counts = coco.run(coco.generate(100, 1), time_limit=0.6, workers=1, seed=1).statistics
+    assert counts["lkh_tours"] == 0 < counts["start_tours"]
 
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
@@ -250,9 +257,9 @@ def test_without_elkai_every_algorithm_runs_and_says_so_once(algorithm, monkeypa
 
 
 @pytest.mark.needs_elkai
-@pytest.mark.parametrize("algorithm", ["auto", "coco"])
-def test_lkh_is_the_default_where_it_is_installed(algorithm):
-    result = coco.run(SMALL, algorithm=algorithm, max_iterations=2, seed=1, workers=1)
+@pytest.mark.parametrize(("algorithm", "iterations"), [("auto", 30), ("coco", 2)])
+def test_lkh_is_the_default_where_it_is_installed(algorithm, iterations):
+    result = coco.run(SMALL, algorithm=algorithm, max_iterations=iterations, seed=1, workers=1)
     assert result.statistics["lkh_tours"] > 0 and not result.warnings
 
 

@@ -55,6 +55,11 @@ def test_a_light_load_gives_half_of_the_plan_to_length():
     assert shorten.share == pytest.approx(sum(stage.share for stage in others))
 
 
+def test_a_step_that_overdraws_its_work_leaves_none_and_no_debt():
+    assert Budget(math.inf, 10).rest(25).expected_work == 0
+    assert coco.run(coco.generate(30), max_iterations=1, seed=1, workers=2).iterations == 1
+
+
 def test_the_steps_add_up_to_the_run():
     result = coco.run(coco.generate(100, 2), max_iterations=60, seed=1, workers=1)
     names, seconds, gains = zip(*result.steps, strict=True)

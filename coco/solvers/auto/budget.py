@@ -37,7 +37,7 @@ class Budget:
         return Budget(self.seconds * share, self.work * share)
 
     def rest(self, work_done: float) -> "Budget":
-        return Budget(self.portion(1, 1).seconds, self.work - work_done)
+        return Budget(self.portion(1, 1).seconds, max(0, self.work - work_done))
 
     def capped(self, work: float) -> "Budget":
         return Budget(self.seconds, min(self.work, work), self.started)

@@ -1,0 +1,53 @@
+"""What each step of the race is worth: the change of gain when the others get its time.
+
+python bench/ablation.py FILE.ttp... [--time-limit 2] [--seeds 1 2] [--steps found breed]
+"""
+
+import argparse
+import itertools
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import mean, stdev
+from unittest.mock import patch
+
+import coco
+from coco.solvers.auto.plan import Stage, plan
+
+STEPS = ("shorten", "found", "breed", "narrow", "anneal", "cycle", "polish")
+
+
+def name_of(stage: Stage) -> str:
+    return "narrow" if stage.action == "anneal" and stage.tours > 1 else stage.action
+
+
+def gain(seconds: float, case: tuple[str, Path, int]) -> float:
+    step, path, seed = case
+    left_out = ("found", "breed", "narrow") if step == "found" else (step,)
+
+    def without(*arguments: float) -> list[Stage]:
+        return [stage for stage in plan(*arguments) if name_of(stage) not in left_out]
+
+    with patch("coco.solvers.auto.race.plan", without):
+        return coco.run(path, time_limit=seconds, seed=seed, workers=1).gain
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", type=Path, nargs="+")
+    parser.add_argument("--time-limit", type=float, default=2)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--steps", choices=STEPS, nargs="+", default=STEPS)
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    runs = list(itertools.product(options.instances, options.seeds))
+    cases = [(step, *run) for run in runs for step in ("", *options.steps)]
+    with ProcessPoolExecutor(options.jobs) as pool:
+        gains = dict(zip(cases, pool.map(partial(gain, options.time_limit), cases), strict=True))
+    for step in options.steps:
+        changes = [100 * (gains[step, *run] / gains["", *run] - 1) for run in runs]
+        print(f"{step}: {mean(changes):+.2f} ({stdev(changes) / len(changes) ** 0.5:.2f})")
+
+
+if __name__ == "__main__":
+    main()
