@@ -54,19 +54,21 @@ cdef class RouteAnnealer:
 
     def grow(self, double time_price, double load_price):
         """Add what pays at falling prices, until a limit is passed."""
-        cdef int _proposal, steps = 0
+        cdef int _proposal, size, steps = 0, idle = 0
         cdef long long before
         self.is_growing, self.judge.is_exact = True, False
         with nogil:
             while steps < GROWTH_STEPS and self.has_room() and not self.stop.reached():
                 self.judge.fix_prices(time_price, load_price)
-                before = self.judge.accepted
+                before, size = self.judge.accepted, self.itinerary.size
                 for _proposal in range(2 * self.round_size()):
                     if self.has_room():
                         self.propose()
                 self.judge.refresh()
-                if (self.judge.accepted - before) * SWEEPS < self.itinerary.size:
-                    steps += 1
+                # Estimates can take and drop the same items for ever, so only new cities count.
+                idle = idle + 1 if self.itinerary.size == size else 0
+                if (self.judge.accepted - before) * SWEEPS < self.itinerary.size or idle > SWEEPS:
+                    steps, idle = steps + 1, 0
                     time_price, load_price = GROWTH * time_price, GROWTH * load_price
         self.is_growing = False
 

@@ -15,6 +15,7 @@ from coco.support._control import Stop
 from coco.support.arrays import Bools, Floats, Ints
 
 NARROWEST = 32  # states, in the first search
+WIDEST_SEARCH = 1 << 17  # a wider one would be slow to hear a stop
 PRICE_PRECISION = 1e-4
 MOST_PRICES = 200  # that are tried
 
@@ -44,6 +45,7 @@ def pack_on_time(
     problem = route.problem
     if problem.deadline == math.inf or not problem.slowdown or not problem.items:
         return pack_optimally(route, stop, max_width)
+    max_width = min(max_width, WIDEST_SEARCH)
     rate, best = problem.renting_rate, route.copy_plan()
     gain, step = route.gain, _least_gain(problem)
 

@@ -13,6 +13,7 @@ from coco.running.context import SolverContext
 from coco.solution import edge_lengths
 
 MOST_ENUMERATED = 6  # cities between the ends: 1,957 routes
+ENUMERATED_ITEMS = 300  # for that, as each route is packed to a proof
 KNAPSACK_WIDTH = 128
 
 
@@ -41,12 +42,12 @@ def try_every_route(context: SolverContext, country: Country) -> bool:
     problem, instance, best = country.problem, context.instance, context.best
     end = [instance.end_city] if instance.end_city else []
     between = [city for city in problem.source_city.tolist() if city not in (0, *end)]
-    if len(between) > MOST_ENUMERATED:
+    if len(between) > MOST_ENUMERATED or problem.items > ENUMERATED_ITEMS:
         return False
     riches = np.bincount(
         instance.item_cities, np.maximum(instance.profits, 0), len(instance.coordinates)
     )
-    is_proven = True
+    is_proven, stop = True, context.stop.within(context.stop.seconds_left / 2)
     for cities in chain.from_iterable(permutations(between, k) for k in range(len(between) + 1)):
         tour = np.array([0, *cities, *end])
         time = edge_lengths(instance, tour).sum() / instance.max_speed
@@ -55,11 +56,11 @@ def try_every_route(context: SolverContext, country: Country) -> bool:
             or time > problem.deadline
         ):
             continue
-        if context.stop.due:
+        if stop.due:
             return False
         if is_feasible(route := route_along(instance, tour)):
             floor = best.gain / route.problem.gain_unit
-            bound = pack_on_time(route, context.stop, floor=floor)
+            bound = pack_on_time(route, stop, floor=floor)
             is_proven &= bound <= max(route.gain, floor)
             best.offer(route)
     return is_proven

@@ -94,6 +94,14 @@ def test_every_type_of_distance_fills_its_deadline(kind):
     assert 0.98 < coco.evaluate(instance, result).time / instance.max_time <= 1
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_growth_ends_although_items_come_and_go(seed):
+    instance = coco.generate(
+        12, 40, capacity_level=10, visit_all=False, max_time=math.inf, seed=seed
+    )
+    assert coco.run(instance, max_iterations=20, seed=seed, workers=1).solution.plan.any()
+
+
 @pytest.mark.parametrize("scale", [2.0**-200, 2.0**200])
 def test_the_units_of_goods_do_not_matter(scale):
     goods = {name: scale * getattr(ROUTE, name) for name in ("profits", "weights", "capacity")}
