@@ -16,7 +16,7 @@ from coco.experiments.job import Job, Outcome, execute_on_copy
 CONNECT_SECONDS = 10
 ANSWER_SECONDS = 60  # a scheduler that is silent for longer counts as lost
 EMPTY_SECONDS = 3  # without workers, before we say so: they may just be starting
-CLIENT_LOG = logging.getLogger("distributed.client")
+DASK_LOGS = [logging.getLogger(f"distributed.{part}") for part in ("client", "batched")]
 
 
 class ClusterPool:
@@ -35,7 +35,8 @@ class ClusterPool:
         self._executor = self._client.get_executor(pure=False)
         self._content = lru_cache(maxsize=1)(_packed)  # jobs come sorted by instance
         self._complain_at: float | None = time.monotonic() + EMPTY_SECONDS
-        CLIENT_LOG.addFilter(self._is_news)
+        for log in DASK_LOGS:
+            log.addFilter(self._is_news)
 
     def slots(self) -> int:
         """Asked anew each time, since workers come and go."""
@@ -72,11 +73,13 @@ class ClusterPool:
         with suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
         if self._client.status == "closed":
-            CLIENT_LOG.removeFilter(self._is_news)
+            for log in DASK_LOGS:
+                log.removeFilter(self._is_news)
 
-    def _is_news(self, _: logging.LogRecord) -> bool:
-        """Dask logs tracebacks while it tries to reconnect. We name that cause in one line."""
-        return bool(self._client.status == "running")
+    def _is_news(self, record: logging.LogRecord) -> bool:
+        """Dask logs tracebacks as it loses the scheduler. We name that cause in one line."""
+        is_cut_off = bool(record.exc_info and isinstance(record.exc_info[1], OSError))
+        return self._client.status == "running" and not is_cut_off
 
     @contextmanager
     def _scheduler(self) -> Iterator[None]:

@@ -1,10 +1,14 @@
 """Experiments on a real Dask cluster, on loopback."""
 
+import logging
 import signal
 
 import psutil
 from cases import finished, is_alive, wait_until
 from distributed import Client
+from distributed.comm.core import CommClosedError
+
+from coco.experiments.cluster_pool import ClusterPool
 
 
 def test_workers_may_be_missing_stall_while_data_is_sent_and_die(cluster, instance_file):
@@ -41,3 +45,14 @@ def test_sigterm_cancels_the_queue_and_a_lost_scheduler_costs_no_run(cluster, in
     assert "Traceback" not in cluster.log.read_text()
     errors = cluster.errors_by_seed()
     assert len(errors) > before and not any(errors.values())
+
+
+def test_a_cut_connection_logs_no_traceback_even_before_the_client_notices(cluster, monkeypatch):
+    log, heard = logging.getLogger("distributed.batched"), []
+    monkeypatch.setattr(log, "callHandlers", lambda record: heard.append(record.msg))
+    pool = ClusterPool(cluster.address, 1)
+    log.warning("cut", exc_info=CommClosedError())
+    log.warning("another fault", exc_info=ValueError())
+    pool.close()
+    log.warning("cut, of another client", exc_info=CommClosedError())
+    assert heard == ["another fault", "cut, of another client"]
