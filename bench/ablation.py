@@ -14,7 +14,7 @@ from unittest.mock import patch
 import coco
 from coco.solvers.auto.plan import Stage, plan
 
-STEPS = ("shorten", "found", "breed", "narrow", "anneal", "cycle", "polish")
+STEPS = ("shorten", "found", "breed", "narrow", "anneal", "cycle")
 
 
 def name_of(stage: Stage) -> str:
@@ -45,8 +45,10 @@ def main() -> None:
     with ProcessPoolExecutor(options.jobs) as pool:
         gains = dict(zip(cases, pool.map(partial(gain, options.time_limit), cases), strict=True))
     for step in options.steps:
-        changes = [100 * (gains[step, *run] / gains["", *run] - 1) for run in runs]
-        print(f"{step}: {mean(changes):+.2f} ({stdev(changes) / len(changes) ** 0.5:.2f})")
+        pairs = [(gains["", *run], gains[step, *run]) for run in runs]
+        changes = [100 * (without - whole) / abs(whole) for whole, without in pairs]
+        error = stdev(changes) / len(changes) ** 0.5
+        print(f"{step}: {mean(changes):+.2f} ({error:.2f}), worst {min(changes):+.2f}")
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ def test_workers_that_share_an_anneal_repeat(monkeypatch):
 @pytest.mark.parametrize("work", [1, 6e9, 1e12])
 def test_a_plan_narrows_its_field_and_keeps_all_workers_busy(work, cities, workers):
     stages = plan(min(work, 1e9 * cities), cities, workers, is_about_length=False)
-    assert stages[0].action in ("preview", "shorten") and stages[-1].action == "polish"
+    assert stages[0].action in ("preview", "shorten") and stages[-1].action in ("anneal", "cycle")
     assert all(stage.share > 0 for stage in stages)
     sizes = [stage.tours for stage in stages if stage.action in ("found", "anneal")]
     field = sizes[: sizes.index(1, 1)]

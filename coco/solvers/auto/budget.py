@@ -51,7 +51,7 @@ def budgets_of(context: SolverContext, problem: Problem, workers: int) -> Iterat
     """The rest of the run but its last packing, or with no limit at all, ever longer ones."""
     left = context.stop.seconds_left
     work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / workers
-    packing = max(tuning.PACKING_SECONDS * problem.items, tuning.POLISHING * min(1, left))
+    packing = max(tuning.PACKING_SECONDS * problem.items, tuning.NEGLIGIBLE * min(1, left))
     seconds = max(left / 2, left - packing)
     for length in [seconds] if min(seconds, work) < math.inf else open_ended():
         if context.stop.due:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from coco.solvers.auto import tuning
 
-Action = Literal["preview", "shorten", "found", "breed", "anneal", "cycle", "polish"]
+Action = Literal["preview", "shorten", "found", "breed", "anneal", "cycle"]
 
 
 class Stage(NamedTuple):
@@ -33,12 +33,11 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
         stages = [lone, Stage("anneal", tuning.LAST_ANNEAL)]
     if tuning.CYCLING * work > 2 * brief_work(cities):
         stages.append(Stage("cycle", tuning.CYCLING * fields))
-    stages.append(Stage("polish", tuning.POLISHING * fields))
     kicks = min(tuning.SHORTENING, 2 * tuning.KICK_WORK * cities / work)
     shorten = Stage("shorten", sum(stage.share for stage in stages) if is_about_length else kicks)
     # A good tour early, for a run that is stopped, if it costs next to nothing.
     preview = Stage("preview", 2 * tuning.BRIEF_WORK * cities / work)
-    stages = [preview] * (preview.share < 2 * tuning.POLISHING) + [shorten, *stages]
+    stages = [preview] * (preview.share < 2 * tuning.NEGLIGIBLE) + [shorten, *stages]
     return [stage for stage in stages if stage.share]
 
 

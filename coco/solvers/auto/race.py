@@ -82,5 +82,3 @@ class Race:
                 return team.anneal(self.field[0], Style(heat), budget)
             case "cycle":
                 return [team.cycle(best, budget)]
-            case "polish":  # on lines and grids, many moves cost no length
-                return team.anneal(best, Style(tuning.COLDEST), budget)

@@ -10,7 +10,7 @@ NARROWING = 0.12  # all rounds between the founders and the last tour
 BREEDING = 0.12  # after all rounds together
 LAST_ANNEAL = 0.45
 CYCLING = 0.2  # only if it pays for two cycles
-POLISHING = 0.02
+NEGLIGIBLE = 0.02  # kept back for the last packing; a preview may cost twice as much
 
 LIGHT_LOAD = 1.1  # a tour within this factor of the empty thief's time is about length
 SMALL_MAP = 3000  # cities
