@@ -65,7 +65,7 @@ def main() -> None:
     for ax, path in zip(axes, options.instances, strict=True):
         draw(ax, path.stem, runs)
     axes[0].set_ylabel("gap to the best published value, %")
-    axes[0].legend(loc="lower right")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     figure.savefig(options.output, dpi=110)
 
 
