@@ -71,11 +71,12 @@ def draw_curve(ax: Axes, name: str, seconds: Any, gains: Any) -> Line2D:
     return ax.step(seconds, gains, where="post", gid=name, marker=marker, ms=5, **style)[0]
 
 
-def frame_the_climb(ax: Axes) -> None:
+def frame_the_climb(ax: Axes, quantity: str = "gain") -> None:
     lines = _curves(ax)
     curves = [np.asarray(line.get_xydata()) for line in lines]
     finals = np.array([curve[-1, 1] for curve in curves])
     depth = _scale_gains(ax, finals, min(curve[0, 1] for curve in curves))
+    ax.set_ylabel(f"{quantity}, against the best of {figure(finals.max())}")
 
     end = max(1e-4, *(curve[-1, 0] for curve in curves))
     entries = [curve[curve[:, 1] >= finals.max() - depth, 0].min() for curve in curves]
@@ -114,7 +115,6 @@ def _scale_gains(ax: Axes, finals: Any, lowest: float) -> float:
     labels = [f"\N{MINUS SIGN}{100 * tick:g}%" if tick else "best" for tick in ticks]
     ax.set_yticks([best - tick * unit for tick in ticks], labels)
     ax.yaxis.set_minor_locator(NullLocator())
-    ax.set_ylabel(f"gain, against the best of {figure(best)}")
     return float(depth)
 
 

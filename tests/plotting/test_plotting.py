@@ -84,6 +84,7 @@ def test_boxes_medians_and_ranks_show_the_experiment(runs):
     assert [label.get_text() for label in axes[0].get_yticklabels()] == ["b", "$_a"]
     plotting.plot_medians(runs, axes[1], instance="i")
     assert {*axes[1].get_lines()[0].get_ydata()} == {-5, 1} and len(axes[1].collections) == 2
+    assert axes[1].get_ylabel().startswith("median gain")  # single runs may lie above its best
     plotting.plot_ranks(runs, axes[2])
     assert [text.get_text() for text in axes[2].texts] == ["$_a (1.00)", "b (2.00)"]
     axes[0].figure.draw_without_rendering()
