@@ -102,3 +102,17 @@ def test_what_the_second_release_stored_opens_and_resumes(cli, tmp_path, monkeyp
     assert [run for run in runs if run.seed == 1] == stored["runs"] and len(runs) == 8
     assert all(path.read_bytes() == content for path, content in files.items())
     assert not any(run.error for run in runs) and "mixes versions" in coco.report(runs)
+
+
+def test_routes_and_labels_with_identities_open_and_resume(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(STORED / "orienteering", tmp_path / "copy"))
+    stored = pickle.loads(Path("objects.pickle").read_bytes())
+    instance, result = stored["instance"], stored["result"]
+    assert (instance.visit_all, instance.end_city, instance.max_time) == (False, 8, 1266)
+    assert coco.read_solution("nine.sol", instance) == result.solution
+    assert coco.evaluate("nine.thop", "nine.sol").gain == result.steps[-1].gain == 11716
+    runpy.run_path("script.py", run_name="__main__")  # which made it, and now adds a seed
+    runs = Folder("experiment").runs()
+    assert [run for run in runs if run.seed == 1] == stored["runs"] and len(runs) == 6
+    assert not any(run.error for run in runs)
+    assert len({(run.algorithm, run.identity) for run in runs}) == 3
