@@ -20,13 +20,13 @@ from coco.model.populations import Scorer, Scores, as_plans, as_tours, check_roo
 from coco.model.routes import route_of, solution_of
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import pack_quickly, repair
+from coco.running.budget import ITERATION_WORK
 from coco.running.limits import resolve_seed
 from coco.running.threads import interruptibly
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
 from coco.solution import from_city_zero
-from coco.solvers.auto.budget import ITERATION_WORK
 from coco.solvers.auto.plan import temperature_at
 from coco.support._control import Random, Stop
 from coco.support.arrays import Bools, Ints

@@ -13,9 +13,9 @@ from coco.front_result import Point
 from coco.fronts.archive import Archive
 from coco.fronts.mutation import Mutator
 from coco.fronts.rates import Packer, own_rates
+from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.limits import open_ended
-from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.plan import brief_work
 from coco.solvers.auto.race import FEWEST_FOR_A_RACE, Race
 from coco.solvers.auto.racer import Entrant, Racer, ranked

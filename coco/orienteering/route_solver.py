@@ -10,10 +10,9 @@ from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import pack_on_time, route_along
 from coco.orienteering.proofs import take_the_knapsack, try_every_route
 from coco.orienteering.scout import Find, Scout
+from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
-from coco.solvers.auto.budget import Budget, budgets_of
-from coco.solvers.auto.plan import rounds_of
-from coco.solvers.auto.sharing import count_iterations, share_out
+from coco.running.sharing import count_iterations, rounds_of, share_out
 
 # Shares of the budget. The rounds that narrow the field get the rest.
 FOUNDERS_SHARE = 0.25

@@ -13,8 +13,8 @@ from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import NARROWEST, is_feasible, pack_on_time, route_along
 from coco.packing._prices import Prices
 from coco.packing.priced import ROUGH_PRICES
+from coco.running.budget import Budget
 from coco.running.context import SolverContext
-from coco.solvers.auto.budget import Budget
 from coco.support._control import Random
 from coco.support.arrays import Ints
 

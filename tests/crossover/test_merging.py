@@ -12,7 +12,7 @@ from coco._core import Problem, Route
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing._appraiser import Appraiser
-from coco.solvers.auto.budget import Budget
+from coco.running.budget import Budget
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
 from coco.support._control import Random, Stop

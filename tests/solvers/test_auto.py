@@ -10,8 +10,8 @@ from cases import context_of
 import coco
 from coco._core import Problem
 from coco.annealing.regions import Crew
+from coco.running.budget import Budget
 from coco.solvers.auto import dispatch
-from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.plan import plan
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team

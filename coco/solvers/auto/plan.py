@@ -3,6 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
+from coco.running.sharing import SURVIVORS, rounds_of
 from coco.solvers.auto import tuning
 
 Action = Literal["preview", "shorten", "found", "breed", "anneal", "cycle"]
@@ -29,7 +30,7 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
             field += [Stage("anneal", tuning.NARROWING / len(later), size), breed]
         stages = [*field, Stage("anneal", tuning.LAST_ANNEAL - spared)] * fields
     else:  # a field that is too small to narrow is not worth founding
-        lone = Stage("found", tuning.FOUNDING * tuning.SURVIVORS, workers)
+        lone = Stage("found", tuning.FOUNDING * SURVIVORS, workers)
         stages = [lone, Stage("anneal", tuning.LAST_ANNEAL)]
     if tuning.CYCLING * work > 2 * brief_work(cities):
         stages.append(Stage("cycle", tuning.CYCLING * fields))
@@ -37,16 +38,8 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
     shorten = Stage("shorten", sum(stage.share for stage in stages) if is_about_length else kicks)
     # A good tour early, for a run that is stopped, if it costs next to nothing.
     preview = Stage("preview", 2 * tuning.BRIEF_WORK * cities / work)
-    stages = [preview] * (preview.share < 2 * tuning.NEGLIGIBLE) + [shorten, *stages]
+    stages = [preview] * (preview.share < tuning.PREVIEW) + [shorten, *stages]
     return [stage for stage in stages if stage.share]
-
-
-def rounds_of(founders: float, workers: int) -> list[int]:
-    """How many tours each has. All workers are kept busy."""
-    sizes = [round(founders)]
-    while (survivors := round(sizes[-1] * tuning.SURVIVORS)) > 1:
-        sizes.append(survivors)
-    return [workers * math.ceil(size / workers) for size in sizes]
 
 
 def brief_work(cities: int, doubling_cities: int = tuning.CYCLE_CITIES) -> float:

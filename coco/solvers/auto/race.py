@@ -6,9 +6,9 @@ from coco._core import Problem, Route
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import ROUGH_PRICES
+from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
 from coco.solvers.auto import tuning
-from coco.solvers.auto.budget import Budget, budgets_of
 from coco.solvers.auto.plan import Stage, heat_for, plan
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
 from coco.solvers.auto.team import Team

@@ -14,9 +14,9 @@ from coco.annealing.regions import Crew
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing.optimal import FIRST_WIDTH, pack_optimally
+from coco.running.budget import Budget
 from coco.running.workers import Worker
 from coco.solvers.auto import tuning
-from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.plan import brief_work, heat_for, temperature_at
 from coco.support.arrays import Ints
 

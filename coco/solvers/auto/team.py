@@ -8,12 +8,12 @@ import numpy as np
 from coco._core import Problem
 from coco.annealing.regions import CITIES_PER_THREAD, Crew, Partition, partitions
 from coco.running.best import BestSoFar
+from coco.running.budget import Budget
 from coco.running.context import Context
+from coco.running.sharing import count_iterations, share_out
 from coco.running.workers import hire
 from coco.solvers.auto import tuning
-from coco.solvers.auto.budget import Budget
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
-from coco.solvers.auto.sharing import count_iterations, share_out
 from coco.support._control import Random
 
 T = TypeVar("T")

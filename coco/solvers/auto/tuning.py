@@ -10,11 +10,10 @@ NARROWING = 0.12  # all rounds between the founders and the last tour
 BREEDING = 0.12  # after all rounds together
 LAST_ANNEAL = 0.45
 CYCLING = 0.2  # only if it pays for two cycles
-NEGLIGIBLE = 0.02  # kept back for the last packing; a preview may cost twice as much
+PREVIEW = 0.04  # at most
 
 LIGHT_LOAD = 1.1  # a tour within this factor of the empty thief's time is about length
 SMALL_MAP = 3000  # cities
-SURVIVORS = 0.25  # of each round
 MOST_FOUNDERS = 200  # past this, there are several fields, one after the other
 
 # A founder and a cycle each cost BRIEF_WORK per city, and as much again for each so many cities:
@@ -56,4 +55,3 @@ ALIKE = 1e-6  # tours whose values differ by less than this share count as one
 FEW_ITEMS = 1500
 NEAR_BEST = 2e-3  # tours this near the best value are then packed in full too
 PACKING_WIDTH = 512
-PACKING_SECONDS = 2e-7  # per item, kept back for the last packing

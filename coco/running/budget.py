@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from coco._core import Problem
 from coco.running.context import SolverContext
 from coco.running.limits import open_ended
-from coco.solvers.auto import tuning
 
 ITERATION_WORK = 20_000  # per city: about 150 proposals each
-WORK_PER_SECOND = 6e8  # of a typical core; only for planning a timed race
+WORK_PER_SECOND = 6e8  # of a typical core; only for planning a timed search
+PACKING_SECONDS = 2e-7  # per item, kept back for the last packing
+NEGLIGIBLE = 0.02  # the share of a run that is kept back for it in any case
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def budgets_of(context: SolverContext, problem: Problem, workers: int) -> Iterat
     """The rest of the run but its last packing, or with no limit at all, ever longer ones."""
     left = context.stop.seconds_left
     work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / workers
-    packing = max(tuning.PACKING_SECONDS * problem.items, tuning.NEGLIGIBLE * min(1, left))
+    packing = max(PACKING_SECONDS * problem.items, NEGLIGIBLE * min(1, left))
     seconds = max(left / 2, left - packing)
     for length in [seconds] if min(seconds, work) < math.inf else open_ended():
         if context.stop.due:

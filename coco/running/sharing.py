@@ -1,13 +1,16 @@
 """Sharing jobs among the workers, in an order that timing cannot change."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TypeVar
 
 from coco.running.best import BestSoFar
+from coco.running.budget import ITERATION_WORK, Budget
 from coco.running.context import Context
 from coco.running.threads import in_parallel
-from coco.solvers.auto.budget import ITERATION_WORK, Budget
+
+SURVIVORS = 0.25  # the share of a round that goes on to the next
 
 Member = TypeVar("Member")
 Job = TypeVar("Job")
@@ -35,6 +38,14 @@ def share_out(
 
     in_parallel(work, range(min(len(members), max(1, len(jobs)))), context.halt)
     return [results[job] for job in sorted(results)]
+
+
+def rounds_of(founders: float, workers: int) -> list[int]:
+    """Returns the size of each round that narrows a population. All workers are kept busy."""
+    sizes = [round(founders)]
+    while (survivors := round(sizes[-1] * SURVIVORS)) > 1:
+        sizes.append(survivors)
+    return [workers * math.ceil(size / workers) for size in sizes]
 
 
 def count_iterations(context: Context[BestSoFar], work: int, cities: int) -> None:
