@@ -27,7 +27,7 @@ def add_command(
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "instance", help="a .ttp, .thop or ttplib JSON file, plain or compressed, or -"
+        "instance", help="a .ttp, .thop, OPLib or ttplib JSON file, plain or compressed, or -"
     )
 
 

@@ -49,7 +49,7 @@ def bench(
     """Run every solver on every instance with every seed. Runs that `out` holds are kept.
 
     Args:
-        paths: Instances: objects, files, or folders to search for .ttp and .thop files.
+        paths: Instances: objects, files, or folders to search for .ttp, .thop and .oplib files.
         out: The experiment's folder.
         algorithms: Our names, or functions `f(instance, *, time_limit, seed)` that return or
             yield solutions, or a dictionary of either by label.

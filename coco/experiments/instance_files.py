@@ -14,8 +14,10 @@ from coco.model import checksums
 from coco.support.files import PathLike, is_stream
 
 LONGEST_NAME = 60  # characters, so that it can name a folder
-INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop)(\.gz|\.xz)?", re.IGNORECASE)
-EXTENSIONS = re.compile(r"(?<=[^.])(\.ttp|\.thop|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE)
+INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop|oplib)(\.gz|\.xz)?", re.IGNORECASE)
+EXTENSIONS = re.compile(
+    r"(?<=[^.])(\.ttp|\.thop|\.oplib|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE
+)
 
 
 def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dict[str, Path]:
@@ -33,7 +35,9 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
             files = list(_files_below(given, set()))
             if not files:
                 raise InputError(
-                    located(given, None, "the folder has no .ttp files, and no .thop files")
+                    located(
+                        given, None, "the folder has no .ttp files, and no .thop or .oplib files"
+                    )
                 )
         for path in files:
             first = found.setdefault(name := EXTENSIONS.sub("", path.name), path.absolute())

@@ -19,7 +19,8 @@ def read(path: PathLike) -> Instance:
     """Read an instance, in whichever form its content shows it to be.
 
     Args:
-        path: A .ttp, .thop or ttplib JSON file, plain or compressed, or "-" for standard input.
+        path: A .ttp, .thop, OPLib or ttplib JSON file, plain or compressed, or "-" for
+            standard input.
 
     Returns:
         An `Instance`.

@@ -1,7 +1,7 @@
 """The lists of numbers in a tour or solution file, whoever wrote it. What they mean comes later."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,9 +12,12 @@ from coco.support.arrays import Ints
 from coco.support.files import PathLike
 
 FLAGS = re.IGNORECASE | re.MULTILINE
-TOUR_SECTION = re.compile(r"^[ \t]*TOUR[ _]SECTION[ \t:]*", FLAGS)
+TOUR_SECTION = re.compile(r"^[ \t]*(TOUR|NODE[ _]SEQUENCE)[ _]SECTION[ \t:]*", FLAGS)
+STATED_VALUE = re.compile(
+    r"^[ \t]*ROUTE[ _](NODES|SCORE|COST)[ \t]*[:=][ \t]*(\d+(?:[.,]\d*)?)\s*$", FLAGS
+)
 PLAN_SECTION = re.compile(r"^[ \t]*PP[ _]SECTION[ \t:]*", FLAGS)
-SECTION_END = re.compile(r"-1\b|EOF|PP[ _]SECTION", FLAGS)
+SECTION_END = re.compile(r"-1\b|EOF|(PP|DEPOT)[ _]SECTION", FLAGS)
 TOUR_LABEL = re.compile(r"""\b(tour|route)["']?[ \t]*[:=]""", FLAGS)
 PLAN_LABEL = re.compile(r"""\b(plan|packing|(?<!of )items)["']?[ \t]*[:=]""", FLAGS)
 WORDY_LINE = re.compile(r"^[ \t]*(?!true|false)[a-z]", FLAGS)
@@ -36,6 +39,7 @@ class Listing:
     numbers: Ints
     form: str = ""
     word: str = ""  # the list's one word, if that could be a string of bits
+    stated: dict[str, float] = field(default_factory=dict)  # OPLib's NODES, SCORE and COST
 
 
 class Lister:
@@ -80,13 +84,21 @@ class Lister:
         return is_even and (is_short or is_bits) and (is_unbroken or widths[0] == 1)
 
     def _sections(self) -> list[Listing]:
-        """TSPLIB's tour, and ttplab's plan: for each item, its city or 0."""
+        """TSPLIB's tour or OPLib's route, and ttplab's plan: for each item, its city or 0."""
         found = []
         for title, form in ((TOUR_SECTION, ""), (PLAN_SECTION, "cities")):
             if start := title.search(self.text):
                 end = SECTION_END.search(self.text, start.end())
                 found.append(self._listing(start.end(), end.start() if end else None, form))
-        return found
+        stated = {
+            key.upper(): float(value.replace(",", "."))
+            for key, value in STATED_VALUE.findall(self.text)
+        }
+        if len(found[0].numbers) < stated.get("NODES", 0):
+            cause = f"ROUTE_NODES is {stated['NODES']:.0f}, but the file lists "
+            cause += f"{len(found[0].numbers)} cities; is it truncated?"
+            raise InputError(located(self.path, found[0].line, cause))
+        return [replace(found[0], stated=stated), *found[1:]]
 
     def _labelled(self) -> list[Listing]:
         """As the CoCo authors' solver prints, and as a dictionary is printed."""

@@ -1,6 +1,8 @@
 """Tours and solutions in whatever form they come: objects, arrays, or anybody's files."""
 
+import math
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
@@ -15,7 +17,7 @@ from coco.formats.plans import READINGS, read_plan
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.instance import Instance
 from coco.model.checks import whole_number
-from coco.solution import Solution, check_route, check_tour, measure, solution_for
+from coco.solution import Solution, check_route, check_tour, measure, solution_for, unchecked
 from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike
 
@@ -23,6 +25,7 @@ from coco.support.files import PathLike
 CHARACTERS_PER_NUMBER = 32
 FREE_CHARACTERS = 1 << 20
 MOST_CHARACTERS = 1 << 31  # of a file of many solutions
+STATED_PRECISION = 1e-6  # of a score or a length that a file states
 
 
 class HasSolution(Protocol):
@@ -64,7 +67,7 @@ class SolutionFile:
         return [entries[self.number - 1]] if self.number else entries
 
     def tour(self, listing: Listing, instance: Instance) -> Ints:
-        """In any rotation. A route may be listed without its two ends."""
+        """In any rotation. A route may be listed without either of its ends."""
         with self._blaming(listing.line):
             if not instance.visit_all:
                 return check_route(
@@ -75,6 +78,8 @@ class SolutionFile:
     def solution(self, entry: list[Listing], instance: Instance) -> Solution:
         if len(entry) == 1 and not len(instance.profits):  # its line of bits is empty
             return solution_for(instance, self.tour(entry[0], instance), [])
+        if len(entry) == 1 and not instance.visit_all and not instance.weights.any():
+            return self._with_all_items(entry[0], instance)
         if len(entry) == 1:
             cause = "no list of picked items follows the tour; write [] for none"
             raise InputError(located(self.path, entry[0].line, cause))
@@ -86,6 +91,19 @@ class SolutionFile:
         with self._blaming(items.line):
             plan = read_plan(items, instance, first, self.items)
         return solution_for(instance, tour, plan)
+
+    def _with_all_items(self, listing: Listing, instance: Instance) -> Solution:
+        """Where nothing has weight, as in OPLib, a route alone scores every city that it visits."""
+        route = self.tour(listing, instance)
+        plan = np.isin(instance.item_cities, route)
+        found = unchecked(instance, route, plan)[0]
+        for key, value in (("SCORE", found.profit), ("COST", found.distance)):
+            if not math.isclose(
+                stated := listing.stated.get(key, value), value, rel_tol=STATED_PRECISION
+            ):
+                cause = f"ROUTE_{key} is {stated:.15g}, but on this instance it is {value:.15g}"
+                warnings.warn(located(self.path, None, cause), stacklevel=2)
+        return solution_for(instance, route, plan)
 
     def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
         """A plan that is too heavy or too slow is also refused, with its line."""
@@ -186,7 +204,10 @@ def _first(tour: Listing, instance: Instance) -> int:
 
 
 def _with_ends(route: Listing, instance: Instance) -> Ints:
-    """The first city is never among those between, so a list that starts with it is whole."""
-    if len(route.numbers) and route.numbers[0] <= 1:
-        return route.numbers
-    return np.array([1, *route.numbers, (instance.end_city or 0) + 1], np.int64)
+    """Neither end is ever among the cities between, so each is added unless it is listed."""
+    first, cities = _first(route, instance), route.numbers.astype(np.int64)
+    if first not in cities[:1]:
+        cities = np.append(first, cities)
+    if instance.end_city and instance.end_city + first not in cities:
+        cities = np.append(cities, instance.end_city + first)
+    return cities

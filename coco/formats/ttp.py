@@ -1,4 +1,4 @@
-"""The .ttp format of the benchmark suite: a header, a table of cities and a table of items."""
+"""Instances in the style of TSPLIB: a header, a table of cities, and one of items or scores."""
 
 import re
 import warnings
@@ -11,6 +11,7 @@ import numpy as np
 from coco.errors import InputError, excerpt, located
 from coco.formats import matrices
 from coco.formats._scanner import scan_rows
+from coco.formats.keys import closest
 from coco.formats.numbers import NumberReader
 from coco.formats.rows import build_instance
 from coco.formats.ttp_header import KEYS, Header
@@ -22,6 +23,8 @@ from coco.support.files import PathLike
 TITLE = re.compile(
     r"\s*(NODE[ _]COORD|DISPLAY[ _]DATA|ITEMS?|EDGE[ _]WEIGHT|TOUR)[ _]SECTION", re.IGNORECASE
 )
+ANY_TITLE = re.compile(r"\s*([A-Z][A-Z_ ]{0,40}?)[ _]SECTION", re.IGNORECASE)
+KEY_LINE = re.compile(r"[A-Z][A-Z_ ]{0,40}:", re.IGNORECASE)
 COMMENT = re.compile(r"#|//|%")
 COUNTS = ("cities", "items")
 END_MARKS = ("EOF", "\x1a")
@@ -31,6 +34,7 @@ FREE_LINES = 100_000
 CHARACTERS_PER_ROW = 256
 LINES_PER_ROW = 4
 DISTANCES_PER_ROW = 2
+MOST_DEPOTS = 1000  # that are read before the file is refused
 
 
 @dataclass
@@ -39,7 +43,7 @@ class Table:
 
     name: str
     noun: str
-    columns: tuple[str, ...]  # none for the matrix, whose lines may break anywhere
+    columns: tuple[str, ...]  # none where lines may break anywhere, as in a matrix
     rows: list[Floats] = field(default_factory=list)
     lines: list[Ints] = field(default_factory=list)
     count: int = 0
@@ -67,6 +71,8 @@ class TtpReader:
         self.picture = Table("cities", "city", ("number", "x", "y"))  # TSPLIB's display data
         self.first_widths: list[int] = []  # the counts of numbers on the matrix's first lines
         self.matrix = Table("distances", "distance", ())
+        self.scores = Table("scores", "city", ("number", "score"))  # OPLib's, in place of items
+        self.depots = Table("depots", "depot", (), expected=MOST_DEPOTS)
         self.table: Table | None = None
         self.lines_read = self.characters_read = self.last_text_line = 0
         self.has_ended = False
@@ -96,9 +102,23 @@ class TtpReader:
                     f"the rows look like {likelier}, but were read as {layout}, as the header says"
                 )
                 warnings.warn(located(self.path, self.matrix.title_line, cause), stacklevel=2)
-        instance = build_instance(self.cities.array(), self.items.array(), settings, self._blame)
+        items = self._scores_as_items() if self.header.is_oplib else self.items.array()
+        instance = build_instance(self.cities.array(), items, settings, self._blame)
         self.header.warn_of_unknown_keys()
         return instance
+
+    @property
+    def goods(self) -> Table:
+        return self.scores if self.header.is_oplib else self.items
+
+    def _scores_as_items(self) -> Floats:
+        depots = np.concatenate([np.empty(0), *self.depots.rows])
+        if (depots := depots[depots != -1]).tolist() not in ([], [1]):
+            cause = f"the depot is {', '.join(f'{depot:.15g}' for depot in depots[:5])}, but a "
+            cause += "route starts at city 1 alone; renumber the cities so that it is the depot"
+            raise self._error(self.depots.title_line, cause)
+        numbers, scores = self.scores.array().T
+        return np.column_stack([numbers, scores, np.zeros(len(scores)), numbers])
 
     def _add_clean_rows(self, text: str) -> str:
         """The fast way, as far as there are only well-formed rows. Returns the rest."""
@@ -129,33 +149,40 @@ class TtpReader:
                 self.has_ended = True
             elif self.has_ended:
                 raise self._error(number, f"{excerpt(line)} follows the EOF mark")
-            elif title := TITLE.match(line):
+            elif title := (ANY_TITLE if self.table or self.header.is_oplib else TITLE).match(line):
                 pass
             elif self.table is None:
                 self.header.add(number, line)
             else:
                 rows[number] = self._parse_row(self.table, number, line)
         if rows:
-            join = np.concatenate if self.table is self.matrix else np.array
+            join = np.array if self.table and self.table.columns else np.concatenate
             self._store(join([*rows.values()]), np.array([*rows]))
         if title:
-            self._start_section(self.lines_read, title[1].upper())
+            self._start_section(self.lines_read, "_".join(title[1].upper().split()))
         return text[done:]
 
     def _start_section(self, number: int, title: str) -> None:
         if not self.values:
             self.values = self.header.values(number)
-            self.cities.expected, self.items.expected = self.values["cities"], self.values["items"]
+            self.cities.expected, self.goods.expected = self.values["cities"], self.values["items"]
             self.picture.expected = self.cities.expected
-        tables = {
-            "NODE": self.cities,
-            "DISP": self.picture,
-            "ITEM": self.items,
-            "EDGE": self.matrix,
-        }
-        if title[:4] not in tables:
-            raise self._error(number, f"an instance cannot have a {title}_SECTION")
-        self.table = tables[title[:4]]
+        tables = {"NODE_COORD": self.cities, "DISPLAY_DATA": self.picture}
+        tables["EDGE_WEIGHT"] = self.matrix
+        if self.header.is_oplib:
+            tables |= {"NODE_SCORE": self.scores, "DEPOT": self.depots}
+        else:
+            tables |= {"ITEM": self.items, "ITEMS": self.items}
+        if title not in tables:
+            cause = f"an instance cannot have a {title}_SECTION"
+            if meant := closest(title, tables):
+                cause += f"; did you mean {meant}_SECTION?"
+            elif title in ("NODE_SCORE", "DEPOT"):
+                cause += ", unless it is OPLib's, with TYPE: OP and no knapsack"
+            elif title != "TOUR":
+                cause += ": we solve for one thief, with no time windows, service times or demands"
+            raise self._error(number, cause)
+        self.table = tables[title]
         if self.table.title_line:
             raise self._error(number, f"a second section of {self.table.name}")
         self.table.title_line = number
@@ -166,6 +193,8 @@ class TtpReader:
 
     def _parse_row(self, table: Table, number: int, line: str) -> list[float]:
         words = COMMENT.split(line)[0].split()
+        if KEY_LINE.match(line):
+            raise self._error(number, f"{excerpt(line)} must come before the first section")
         if table.columns and len(words) != len(table.columns):
             cause = (
                 f"expected the {len(table.columns)} values of one {table.noun} "
@@ -176,7 +205,7 @@ class TtpReader:
             elif len(words) < len(table.columns):
                 cause += "; the row is truncated"
             elif table.noun == "city" and len(words) == len(self.items.columns):
-                cause += "; is the line ITEMS SECTION missing?"
+                cause += "; is the line ITEMS SECTION missing?" * (self.goods is self.items)
             raise self._error(number, cause)
         try:
             if "," in line:
@@ -189,7 +218,7 @@ class TtpReader:
     def _store(self, rows: Floats, lines: Ints) -> None:
         table = self.table
         assert table
-        if table is self.matrix:
+        if not table.columns:
             table.rows.append(rows)
             table.count += len(rows)
             if table.count > table.expected:
@@ -199,14 +228,14 @@ class TtpReader:
         if (row := first_repeat(rows[:, 0])) is not None:
             raise self._error(lines[row], f"duplicate {table.noun} number {rows[row, 0]:.15g}")
         if len(rows) > (room := table.expected - table.count):
-            cause = f"more {table.name} than the {table.expected} of {KEYS[table.name]}"
+            cause = f"more {table.name} than the {table.expected} of {_count_key(table)}"
             raise self._error(lines[room], cause)
         table.rows.append(rows)
         table.lines.append(lines)
         table.count += len(rows)
 
     def _check_growth(self) -> None:
-        rows = self.cities.count + self.picture.count + self.items.count
+        rows = self.cities.count + self.picture.count + self.goods.count
         rows += self.matrix.count // DISTANCES_PER_ROW
         if (
             self.characters_read > FREE_CHARACTERS + CHARACTERS_PER_ROW * rows
@@ -231,7 +260,7 @@ class TtpReader:
         for table in (
             self.cities,
             self.matrix,
-            self.items,
+            self.goods,
             *[self.picture] * bool(self.picture.title_line),
         ):
             if table.count < table.expected:
@@ -243,14 +272,20 @@ class TtpReader:
     def _promise(self, table: Table) -> str:
         if table is self.matrix:
             return f"{self.header.layout()} has {table.expected} for {self.values['cities']} cities"
-        return f"{KEYS[table.name]} is {table.expected}"
+        if table is self.depots:
+            return "a route has one depot"
+        return f"{_count_key(table)} is {table.expected}"
 
     def _blame(self, field: str, row: int | None, cause: str) -> InputError:
         if field == "distances":
             return self._error(self.matrix.title_line, cause)
         if row is None:
-            return self.header.blame(field, cause)
-        return self._error((self.cities if field == "cities" else self.items).line_of(row), cause)
+            return self.header.blame("cities" if field == "scores" else field, cause)
+        return self._error((self.cities if field == "cities" else self.goods).line_of(row), cause)
 
     def _error(self, line: int, cause: str) -> InputError:
         return InputError(located(self.path, line, cause))
+
+
+def _count_key(table: Table) -> str:
+    return KEYS["items" if table.name == "items" else "cities"]

@@ -1,4 +1,4 @@
-"""The `KEY: value` lines at the top of a .ttp file."""
+"""The `KEY: value` lines at the top of a .ttp, .thop or OPLib file."""
 
 import re
 import warnings
@@ -32,8 +32,13 @@ FIELDS = {key.replace("_", " "): field for field, key in (KEYS | JOURNEY_KEYS).i
     "RENTING RATE": "renting_rate",
     "TYPE": "tsplib_type",
     "EDGE WEIGHT FORMAT": "layout",
+    "COST LIMIT": "cost_limit",
 }
-REMARKS = ("COMMENT", "DISPLAY DATA TYPE", "NODE COORD TYPE")  # TSPLIB's, which change nothing
+KNAPSACK_FIELDS = {"items", "min_speed", "max_speed", "renting_rate"}
+# TSPLIB's and OPLib's keys that change nothing.
+REMARKS = ("COMMENT", "DISPLAY DATA TYPE", "NODE COORD TYPE", "TSPSOL")
+# OPLib's problem is a round trip at speed 1, with one weightless item in each city.
+OPLIB_SETTINGS = {"capacity": 0, "min_speed": 1, "max_speed": 1, "visit_all": False}
 # A key with no colon: "MAX TIME 100", or the title of a section.
 BARE_KEY = re.compile(r"([A-Z][A-Z_ ]*?)\s+([-+.\d]\S*)|(\w+_SECTION)()")
 NUMERIC = ("cities", "items", "capacity", "min_speed", "max_speed", "renting_rate")
@@ -65,25 +70,7 @@ class Header:
 
     def values(self, end_line: int) -> dict[str, Any]:
         """The keywords for `Instance`, and the counts `cities` and `items`."""
-        self._refuse_other_problems(end_line)
-        values: dict[str, Any] = {field: self.text.get(field, "") for field in KEYS}
-        journey = self._journey()
-        if journey:
-            values |= journey | {"renting_rate": self.text.get("renting_rate", "0")}
-        numeric = [*NUMERIC, *journey]
-        for field in numeric:
-            self.numbers.learn_from(values[field])
-        for field in (*numeric, "distance_type"):
-            if not values[field]:
-                raise self._missing(field, end_line)
-            try:
-                values[field] = self._convert(field, values[field])
-            except InputError as error:
-                raise self.blame(field, f"{_key(field)}: {error}") from None
-        if journey:
-            if values["end_city"] > values["cities"]:
-                raise self.blame("end_city", f"END CITY: cities run from 1 to {values['cities']}")
-            values |= {"visit_all": False, "end_city": values["end_city"] - 1}
+        values = self._oplib_values(end_line) if self.is_oplib else self._thief_values(end_line)
         try:
             check_size(values["cities"], values["items"])
             if values["distance_type"] == "EXPLICIT":
@@ -91,6 +78,55 @@ class Header:
         except FieldError as error:
             raise self.blame(error.field, error.cause) from None
         return values
+
+    @property
+    def is_oplib(self) -> bool:
+        kind = self.text.get("tsplib_type", "OP" if "cost_limit" in self.text else "")
+        return kind.upper() == "OP" and not self.text.keys() & KNAPSACK_FIELDS
+
+    def _oplib_values(self, end_line: int) -> dict[str, Any]:
+        if "ROUTE NODES" in self.unknown:
+            cause = "this is a route in OPLib's form, not an instance"
+            raise InputError(located(self.path, self.unknown["ROUTE NODES"], cause))
+        fields = ("cities", "cost_limit", "distance_type")
+        values = self._converted({field: self.text.get(field, "") for field in fields}, end_line)
+        self.line["max_time"] = self.line["cost_limit"]
+        self._ignore(self.text.keys() - {*fields, "name", "tsplib_type", "layout"})
+        values |= {"name": self.text.get("name", ""), "max_time": values.pop("cost_limit")}
+        return values | OPLIB_SETTINGS | {"items": values["cities"]}
+
+    def _thief_values(self, end_line: int) -> dict[str, Any]:
+        self._refuse_other_problems(end_line)
+        self._ignore(self.text.keys() & {"cost_limit"})
+        values: dict[str, Any] = {field: self.text.get(field, "") for field in KEYS}
+        journey = self._journey()
+        if journey:
+            values |= journey | {"renting_rate": self.text.get("renting_rate", "0")}
+        fields = (*NUMERIC, *journey, "distance_type")
+        values |= self._converted({field: values[field] for field in fields}, end_line)
+        if journey:
+            if values["end_city"] > values["cities"]:
+                raise self.blame("end_city", f"END CITY: cities run from 1 to {values['cities']}")
+            values |= {"visit_all": False, "end_city": values["end_city"] - 1}
+        return values
+
+    def _converted(self, texts: dict[str, str], end_line: int) -> dict[str, Any]:
+        for text in texts.values():
+            self.numbers.learn_from(text)
+        values = {}
+        for field, text in texts.items():
+            if not text:
+                raise self._missing(field, end_line)
+            try:
+                values[field] = self._convert(field, text)
+            except InputError as error:
+                raise self.blame(field, f"{_key(field)}: {error}") from None
+        return values
+
+    def _ignore(self, fields: set[str]) -> None:
+        """Count these as unknown keys, because this kind of file has no use for them."""
+        for field in sorted(fields):
+            self.unknown[_key(field)] = self.line[field]
 
     def _journey(self) -> dict[str, str]:
         """The end and any deadline, if this is orienteering. If not, their keys are unknown.
@@ -104,8 +140,7 @@ class Header:
                 "visit_all", f"VISIT ALL: {excerpt(text['visit_all'])} is not yes or no"
             )
         if visit_all:
-            for field in sorted(text.keys() & {"end_city", "max_time"}):
-                self.unknown[JOURNEY_KEYS[field]] = self.line[field]
+            self._ignore(text.keys() & {"end_city", "max_time"})
             return {}
         # A misspelt rent would otherwise pass for none.
         if "renting_rate" not in text and closest(KEYS["renting_rate"], self.unknown):
@@ -122,11 +157,13 @@ class Header:
             raise self.blame("layout", str(error)) from None
 
     def warn_of_unknown_keys(self) -> None:
-        for key in [key for key in JOURNEY_KEYS.values() if key in self.unknown]:
+        misplaced = [key for key in JOURNEY_KEYS.values() if key in self.unknown]
+        for key in [] if self.is_oplib else misplaced:
             cause = f"the key {key!r} is ignored, as all cities are visited; for orienteering, "
             line = self.unknown.pop(key)
             warnings.warn(located(self.path, line, f"{cause}add VISIT ALL: no"), stacklevel=2)
-        warn_of_unknown(self.path, self.unknown, (KEYS | JOURNEY_KEYS).values())
+        known = ["COST_LIMIT"] if self.is_oplib else (KEYS | JOURNEY_KEYS).values()
+        warn_of_unknown(self.path, self.unknown, known)
 
     def _missing(self, field: str, end_line: int) -> InputError:
         # With neither, it may be the deadline of a .thop file that is misspelt.
@@ -154,7 +191,7 @@ class Header:
 
     def _refuse_other_problems(self, end_line: int) -> None:
         found = self.text.keys()
-        if not found & {"items", "min_speed", "max_speed", "renting_rate"}:
+        if not found & KNAPSACK_FIELDS:
             if found & {"cities", "tsplib_type"} and "knapsack_type" not in found:
                 kind = self.text.get("tsplib_type", "")
                 kind = f" of type {excerpt(kind)}" if kind else ""
@@ -166,4 +203,4 @@ class Header:
 
 
 def _key(field: str) -> str:
-    return (KEYS | JOURNEY_KEYS)[field]
+    return (KEYS | JOURNEY_KEYS | {"cost_limit": "COST_LIMIT"})[field]

@@ -1,8 +1,9 @@
-"""Published gains on the paper's 60 instances and on orienteering's 432, for reports only.
+"""Published gains on the paper's 60 instances, orienteering's 432 and OPLib's 344, for reports.
 
 No solver reads them. The columns of published.csv named for algorithms are the means in Namazi et
 al. (2019). `best_mean` and `record` are the highest mean and the highest single gain in any of
 SOURCES. In published_routes.csv, `best_mean` is that of ACO++, and `seconds` the papers' budget.
+published_oplib.csv has the highest score in OPLIB_SOURCES.
 """
 
 import csv
@@ -23,17 +24,27 @@ ROUTE_SOURCES = {
     "Chagas 2022": "Chagas and Wagner: Efficiently solving the thief orienteering problem with a "
     "max-min ant colony optimization approach",
 }
+OPLIB_SOURCES = {
+    "HGA": "a hybrid genetic algorithm, from GitHub pengfeihe-angers/tsps-with-profits",
+    "Santini 2019": "An Adaptive Large Neighbourhood Search algorithm for the Orienteering "
+    "Problem, with the values that it quotes",
+}
 
 
 @cache
 def published_values() -> dict[str, dict[str, str]]:
     """By instance name."""
-    return _table("published.csv") | published_routes()
+    return _table("published.csv") | published_routes() | published_oplib()
 
 
 @cache
 def published_routes() -> dict[str, dict[str, str]]:
     return _table("published_routes.csv")
+
+
+@cache
+def published_oplib() -> dict[str, dict[str, str]]:
+    return _table("published_oplib.csv")
 
 
 def _table(name: str) -> dict[str, dict[str, str]]:

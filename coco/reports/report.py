@@ -8,7 +8,13 @@ from coco.formats.spreadsheets import csv_text
 from coco.reports.comparisons import samples_of
 from coco.reports.conditions import conditions_table
 from coco.reports.latex import PREAMBLE, as_latex
-from coco.reports.published import ROUTE_SOURCES, SOURCES, published_routes
+from coco.reports.published import (
+    OPLIB_SOURCES,
+    ROUTE_SOURCES,
+    SOURCES,
+    published_oplib,
+    published_routes,
+)
 from coco.reports.scores import Score, score_all
 from coco.reports.significance import AGAINST_THE_BEST, comparison_tables, rdi_table
 from coco.reports.sources import UNVERIFIED, Collection, Sources, collect
@@ -140,7 +146,7 @@ def _hypervolumes(scores: list[Score], method: str) -> Table:
 def _gaps(scores: list[Score]) -> Table:
     compared = {score.instance for score in scores if score.record is not None}
     notes = []
-    if compared - published_routes().keys():
+    if compared - published_routes().keys() - published_oplib().keys():
         notes.append(
             "Own mean is that algorithm's in Namazi 2019. Published values come from other "
             f"machines, mostly at 600 s. {_cited(SOURCES)}"
@@ -150,6 +156,8 @@ def _gaps(scores: list[Score]) -> Table:
             "In orienteering, the best mean is that of ACO++. Its papers had a second for every "
             f"ten items, on a 2010 Xeon. {_cited(ROUTE_SOURCES)}"
         )
+    if compared & published_oplib().keys():
+        notes.append(f"OPLib's published scores took up to five hours. {_cited(OPLIB_SOURCES)}")
     note = " ".join(notes)
     return _listing("Gap of the mean to published values", note, scores, GAP_COLUMNS)
 
