@@ -9,12 +9,17 @@ cimport cython
 
 cdef enum Metric:       # as in distances.DISTANCE_TYPES
     CEIL_2D, EUC_2D, EXACT_2D, ATT, GEO, EXPLICIT, HAVERSINE,
-    GUIDED              # a matrix whose missing roads cost more the further they reach
+    GUIDED,             # a matrix whose missing roads cost more the further they reach
+    PART                # some cities of another problem
+
+
+cdef inline double square_between(const double* points, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    cdef double dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
+    return dx * dx + dy * dy
 
 
 cdef inline float plane_distance(const double* points, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-    cdef double dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
-    return sqrtf(<float>(dx * dx + dy * dy))
+    return sqrtf(<float>square_between(points, a, b))
 
 
 @cython.final
@@ -28,7 +33,7 @@ cdef class Problem:
     cdef readonly object source_item        # and of each of our items
     cdef readonly int cities, items
     cdef readonly bint is_open              # the last edge of a tour is not travelled
-    cdef readonly double deadline           # the latest time that is on time
+    cdef public double deadline             # the latest time that is on time
     cdef readonly double capacity
     cdef readonly double load_limit         # the most that fits
     cdef public double renting_rate         # a front changes it, while no kernel runs
@@ -40,7 +45,9 @@ cdef class Problem:
     cdef const double[:, ::1] table         # distances or radians by `row`, or unit vectors
     cdef readonly double missing            # distances from here on are no roads
     cdef double toll                        # what GUIDED charges for one
-    cdef const int[::1] row                 # by city: its row in that table
+    cdef Problem whole                      # of a PART
+    cdef double tie                         # see part()
+    cdef const int[::1] row                 # by city: its row in that table, or in the whole
     cdef readonly int[::1] first_item       # city c owns first_item[c] .. first_item[c + 1] - 1
     cdef readonly int[::1] item_city
     cdef readonly double[::1] weight, profit
@@ -51,9 +58,7 @@ cdef class Problem:
     cdef inline double distance(self, int a, int b) noexcept nogil:
         if self.metric != CEIL_2D:
             return self.other_distance(a, b)
-        cdef const double* points = &self.point[0, 0]
-        cdef double dx = points[2 * a] - points[2 * b], dy = points[2 * a + 1] - points[2 * b + 1]
-        cdef double exact = sqrt(dx * dx + dy * dy)
+        cdef double exact = sqrt(square_between(&self.point[0, 0], a, b))
         # Truncation is one instruction on every x86-64; ceil() is a call on the oldest.
         cdef long long whole = <long long>exact
         return <double>(whole + (<double>whole < exact))

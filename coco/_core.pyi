@@ -30,6 +30,7 @@ class Problem:
     def __init__(
         self, instance: Instance, city_order: Ints | None = None, guide: bool = False
     ) -> None: ...
+    def part(self, cities: Ints, tie: float = 0) -> Problem: ...
 
 class Route:
     problem: Problem

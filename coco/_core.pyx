@@ -81,19 +81,34 @@ cdef class Problem:
         self.source_item = by_city(useful, city, self.first_item)
         shelve(self, self.source_item, instance.profits, knapsack.weights, weight_unit)
 
+    def part(self, cities, double tie=0):
+        """Returns the map of just these cities, with no items, for making short tours.
+
+        With a `tie`, the edge between the first and the last has minus that length, so that a short
+        tour keeps it.
+        """
+        cdef Problem part = Problem.__new__(Problem)
+        part.metric, part.whole, part.tie, part.cities = PART, self, tie, len(cities)
+        part.instance, part.source_city = self.instance, self.source_city[cities]
+        part.point, part.row = np.asarray(self.point)[cities], np.array(cities, np.intc)
+        return part
+
     cdef double other_distance(self, int a, int b) noexcept nogil:
+        if self.metric == EUC_2D:
+            return <double><long long>(sqrt(square_between(&self.point[0, 0], a, b)) + 0.5)
         if self.metric == EXPLICIT:
             return self.table[self.row[a], self.row[b]]
+        if self.metric == PART:
+            if self.tie and a + b == self.cities - 1 and (a == 0 or b == 0):
+                return -self.tie
+            return self.whole.distance(self.row[a], self.row[b])
         if self.metric == GEO:
             return geographic(&self.table[self.row[a], 0], &self.table[self.row[b], 0]) * (a != b)
         if self.metric == HAVERSINE:
             return great_circle(&self.table[a, 0], &self.table[b, 0])
         if self.metric == GUIDED and self.table[self.row[a], self.row[b]] < self.missing:
             return self.table[self.row[a], self.row[b]]
-        cdef double dx = self.point[a, 0] - self.point[b, 0]
-        cdef double dy = self.point[a, 1] - self.point[b, 1], square = dx * dx + dy * dy
-        if self.metric == EUC_2D:
-            return <double><long long>(sqrt(square) + 0.5)
+        cdef double square = square_between(&self.point[0, 0], a, b)
         if self.metric == GUIDED:
             return self.toll + PULL * sqrt(square)
         return ceil(sqrt(square / 10)) if self.metric == ATT else sqrt(square)

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coco.errors import FieldError, InputError
-from coco.model._paths import grow_tree
+from coco.model._paths import grow_tree, rounded_path
 from coco.model.checks import whole_number
 from coco.model.distances import by_formula
 from coco.support.arrays import Floats, Ints
 
 # A sum of times depends on the order of adding, so a route may be late by this share.
 ROOM_FOR_ROUNDING = 2e-12
+FEW_FOR_A_PATH = 10_000  # cities, among which a search is quicker than ruling some out
 
 
 def latest_arrival(max_time: float | None) -> float:
@@ -54,27 +55,40 @@ def shortest_route(
         return np.array([0]), 0.0
     if matrix is not None:
         parents, reach = grow_tree(matrix, 0, math.inf, True)
-    else:
-        direct = by_formula(distance_type, coordinates, np.array([0]), np.array([end]))[0]
-        # Only rounding to the nearest can make a detour shorter.
-        if direct <= enough or distance_type != "EUC_2D":
-            return np.array([0, end]), float(direct)
-        parents, reach = _tree_by_formula(distance_type, coordinates, end)
+        return _path_to(end, parents), float(reach[end])
+    direct = by_formula(distance_type, coordinates, np.array([0]), np.array([end]))[0]
+    # Only rounding to the nearest can make a detour shorter.
+    if direct <= enough or distance_type != "EUC_2D":
+        return np.array([0, end]), float(direct)
+    cities = np.concatenate([[0], _near_the_line(coordinates, end, direct), [end]])
+    parents, length = rounded_path(coordinates[cities])
+    return cities[_path_to(len(cities) - 1, parents)], length
+
+
+def _path_to(end: int, parents: Ints) -> Ints:
     route = [end]
     while route[-1]:
         route.append(int(parents[route[-1]]))
-    return np.array(route[::-1]), float(reach[end])
+    return np.array(route[::-1])
 
 
-def _tree_by_formula(distance_type: str, coordinates: Floats, end: int) -> tuple[Ints, Floats]:
-    """Dijkstra's, as far as `end`, with no table of distances."""
-    parents, reach = np.zeros(len(coordinates), np.intp), np.full(len(coordinates), math.inf)
-    city, reach[0], waiting = 0, 0, np.arange(1, len(coordinates))
-    while city != end:
-        here = np.full(len(waiting), city)
-        through = reach[city] + by_formula(distance_type, coordinates, here, waiting)
-        is_nearer = through < reach[waiting]
-        parents[waiting[is_nearer]], reach[waiting[is_nearer]] = city, through[is_nearer]
-        nearest = int(reach[waiting].argmin())
-        city, waiting = int(waiting[nearest]), np.delete(waiting, nearest)
-    return parents, reach
+def _near_the_line(points: Floats, end: int, direct: float) -> Ints:
+    """Returns the cities that a path may pass which is shorter by EUC_2D than the direct edge.
+
+    Rounding saves at most a half on each edge, so the path strays from the line by at most half its
+    number of edges. That number is small, as each edge is at least as long as the way from its
+    start to the nearest city.
+    """
+    cities = np.setdiff1d(np.arange(1, len(points)), [end], assume_unique=True)
+    if len(cities) <= FEW_FOR_A_PATH:
+        return cities
+    from scipy.spatial import KDTree
+
+    ways = sum(np.hypot(*(points - points[one]).T) for one in (0, end))
+    least_edges = np.maximum(KDTree(points).query(points, [2])[0][:, 0] - 0.5, 0)
+    while True:
+        edges = 1 + np.searchsorted(np.cumsum(np.sort(least_edges[cities])), direct, "right")
+        near = cities[np.asarray(ways)[cities] <= direct + edges / 2]
+        if len(near) >= 0.99 * len(cities):
+            return near
+        cities = near

@@ -52,6 +52,9 @@ cdef class Itinerary:
     cdef void apply(self, const Change* change) noexcept nogil
     cdef double reversal_time(self, int before, int last, int* walked) noexcept nogil
     cdef void reverse(self, int before, int last, double time) noexcept nogil
+    cdef Totals measure_route(self, const int* route, int size, double time_price,
+                              double load_price) noexcept nogil
+    cdef void follow(self, const int* route, int size) noexcept nogil
     cdef void _estimate_insertion(self, Change* change) noexcept nogil
     cdef void _pick(self, int city, double price) noexcept nogil
 

@@ -25,7 +25,7 @@ cdef class Itinerary:
         self.picked = np.zeros(problem.items, np.uint8)
 
     def assign(self, const int[::1] route, const unsigned char[::1] plan):
-        cdef int k, city, item, size = route.shape[0]
+        cdef int city, item
         cdef Call* call
         with nogil:
             for city in range(self.problem.cities):
@@ -36,11 +36,7 @@ cdef class Itinerary:
                     call = &self.calls[self.problem.item_city[item]]
                     call.weight += self.problem.weight[item]
                     call.profit += self.problem.profit[item]
-            for k in range(size):
-                call = &self.calls[route[k]]
-                call.next, call.previous = route[(k + 1) % size], route[(k + size - 1) % size]
-                call.edge = self.problem.distance(route[k], call.next) * (route[k] != self.end)
-            self.refresh()
+            self.follow(&route[0], route.shape[0])
 
     def state(self):
         """The route, and the plan on it."""
@@ -75,6 +71,36 @@ cdef class Itinerary:
         self.refresh()
         self.reverse(before, last, self.reversal_time(before, last, &walked))
         return self.totals
+
+    cdef void follow(self, const int* route, int size) noexcept nogil:
+        # Takes a whole new route, in place of one that is fresh.
+        cdef int k
+        cdef Call* call
+        for k in range(self.size):
+            self.calls[self.order[k]].next = NONE
+        for k in range(size):
+            call = &self.calls[route[k]]
+            call.next, call.previous = route[(k + 1) % size], route[(k + size - 1) % size]
+            call.edge = self.problem.distance(route[k], call.next) * (route[k] != self.end)
+        self.refresh()
+
+    cdef Totals measure_route(self, const int* route, int size, double time_price,
+                              double load_price) noexcept nogil:
+        # Its new cities pick at these prices.
+        cdef int k, following
+        cdef double slope = 0
+        cdef const Call* call
+        cdef Totals totals = Totals(0, 0, 0)
+        for k in range(size):
+            call, following = &self.calls[route[k]], route[k + 1] if k + 1 < size else 0
+            if call.next == NONE:
+                self._pick(route[k], load_price + time_price * slope)
+            else:
+                slope = call.slope
+            totals.profit, totals.load = totals.profit + call.profit, totals.load + call.weight
+            totals.time += self.problem.pace(totals.load) * (
+                call.edge if call.next == following else self.problem.distance(route[k], following))
+        return totals
 
     cdef void refresh(self) noexcept nogil:
         cdef Call* calls = &self.calls[0]

@@ -2,13 +2,20 @@ from coco._core import Problem
 from coco.orienteering._itinerary import Itinerary
 from coco.orienteering._route_judge import RouteJudge
 from coco.support._control import Random, Stop
+from coco.tours.candidates import Candidates
 
 class RouteAnnealer:
     itinerary: Itinerary
     judge: RouteJudge
     proposed: int
     def __init__(
-        self, problem: Problem, end: int, table: object, random: Random, stop: Stop
+        self,
+        problem: Problem,
+        end: int,
+        table: object,
+        random: Random,
+        stop: Stop,
+        roads: Candidates | None = None,
     ) -> None: ...
     def grow(self, time_price: float, load_price: float) -> None: ...
     def anneal(self, work: float, heat: float, is_exact: bool) -> None: ...

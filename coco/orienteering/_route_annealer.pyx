@@ -12,6 +12,7 @@ cimport cython
 from coco.support._control cimport Padding, Random, Stop
 from coco._core cimport Problem
 from coco.annealing._neighbours cimport WIDTH, Neighbours
+from coco.orienteering._detours cimport Detours
 from coco.orienteering._itinerary cimport NONE, Call, Change, Itinerary
 from coco.orienteering._route_judge cimport WALK_WORK, RouteJudge
 
@@ -25,20 +26,26 @@ cdef enum:
     SWEEPS = 8          # proposals per city, between changes of the prices
     MANY_ITEMS = 12     # in one city: single flips cannot follow the prices, so it repicks too
     GROWTH_STEPS = 60
+    GROWING_DETOURS = 8     # after each round of proposals
     PROPOSAL_WORK = 40
 
+cdef double DETOUR_WORK = 2     # times that of the other moves
 cdef double GROWTH = 0.8        # by which prices fall at each step
 cdef double PRICE_NOISE = 0.5   # where an item, or a city's pick, is too heavy for prices alone
 
 
 @cython.final
 cdef class RouteAnnealer:
-    """Start its judge, and then grow() or anneal(). The problem must have items."""
+    """Start its judge, and then grow() or anneal(). The problem must have items.
+
+    With `roads`, as `Candidates`, it also proposes detours along them.
+    """
 
     cdef Problem problem
     cdef readonly Itinerary itinerary
     cdef readonly RouteJudge judge
     cdef const Neighbours[::1] neighbours
+    cdef Detours detours            # or None
     cdef int[::1] anchor            # by city: after which it was last seen to fit best
     cdef Random random
     cdef Stop stop
@@ -46,10 +53,11 @@ cdef class RouteAnnealer:
     cdef readonly long long proposed
     cdef Padding behind
 
-    def __init__(self, Problem problem, int end, table, Random random, Stop stop):
+    def __init__(self, Problem problem, int end, table, Random random, Stop stop, roads=None):
         self.problem, self.neighbours, self.random, self.stop = problem, table, random, stop
         self.itinerary = Itinerary(problem, end)
         self.judge = RouteJudge(self.itinerary, random)
+        self.detours = None if roads is None else Detours(self.judge, roads)
         self.anchor = np.zeros(problem.cities, np.intc)
 
     def grow(self, double time_price, double load_price):
@@ -64,6 +72,9 @@ cdef class RouteAnnealer:
                 for _proposal in range(2 * self.round_size()):
                     if self.has_room():
                         self.propose()
+                for _proposal in range(GROWING_DETOURS * (self.detours is not None)):
+                    if self.has_room():
+                        self.detours.propose(True)
                 self.judge.refresh()
                 # Estimates can take and drop the same items for ever, so only new cities count.
                 idle = idle + 1 if self.itinerary.size == size else 0
@@ -73,16 +84,25 @@ cdef class RouteAnnealer:
         self.is_growing = False
 
     def anneal(self, double work, double heat, bint is_exact):
-        cdef long long end = self.judge.work + <long long>work
+        cdef long long before, end = self.judge.work + <long long>work
         cdef int _proposal
         self.judge.is_exact = is_exact
         with nogil:
             while self.judge.work < end and not self.stop.reached():
                 self.judge.steer(heat)
+                before = self.judge.work
                 for _proposal in range(self.round_size()):
                     if self.judge.work < end:
                         self.propose()
+                if self.detours is not None:
+                    self.propose_detours(DETOUR_WORK * (self.judge.work - before), end)
             self.judge.refresh()
+
+    cdef void propose_detours(self, double work, long long end) noexcept nogil:
+        cdef double last = min(self.judge.work + work, end)
+        self.detours.propose(False)
+        while self.judge.work < last:
+            self.detours.propose(False)
 
     cdef inline int round_size(self) noexcept nogil:
         return SWEEPS * (self.itinerary.size + SWEEPS)
@@ -175,7 +195,9 @@ cdef class RouteAnnealer:
         if (not self.take_out(change, first, 1 + (bits & 3) % 3)
                 or self.is_taken_out(change, after) or calls[after].next == first):
             return
-        change.count, change.price = 1, -1 if self.judge.is_exact and bits & 4 else 0
+        change.count, change.price = 1, 0
+        if self.judge.is_exact and bits & 4 or self.judge.least_profit > -INFINITY:
+            change.price = -1
         while city != change.last:
             city, change.count = calls[city].next, change.count + 1
         city = first

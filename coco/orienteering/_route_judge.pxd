@@ -3,14 +3,10 @@ cimport cython
 from coco.support._control cimport Padding, Random
 from coco._core cimport Problem
 from coco.orienteering._itinerary cimport Change, Itinerary, Totals
+from coco.orienteering._limits cimport Limit
 
 cdef enum:
     WALK_WORK = 4       # per city
-
-cdef struct Limit:
-    double most
-    double price        # of a unit, at the limit
-    double stiffness    # by how much it rises with each unit more
 
 
 @cython.final
@@ -24,6 +20,8 @@ cdef class RouteJudge:
     cdef double time_price, load_price  # at the present totals, the rent included
     cdef double typical_profit, stiffness
     cdef double temperature, item_temperature
+    cdef double least_profit            # if it is finite, only the time counts: see hurry()
+    cdef double shortfall_price         # of each unit of profit below that
     cdef bint is_exact                  # then every change is measured before it is made
     cdef int stale                      # changes since the last refresh
     cdef readonly long long work, accepted
@@ -39,6 +37,7 @@ cdef class RouteJudge:
     cdef void refresh(self) noexcept nogil
     cdef void consider(self, Change* change) noexcept nogil
     cdef void consider_reversal(self, int before, int last) noexcept nogil
+    cdef void consider_route(self, const int* route, int size, bint must_fit) noexcept nogil
     cdef double _gain_of(self, const Totals* new) noexcept nogil
     cdef double _threshold(self, double gain, double temperature) noexcept nogil
     cdef void _note_change(self) noexcept nogil

@@ -11,6 +11,7 @@ cimport cython
 
 from coco.support._control cimport Random
 from coco.orienteering._itinerary cimport NONE, Call, Change, Itinerary, Totals
+from coco.orienteering._limits cimport Limit, price_at, toll
 
 import numpy as np
 
@@ -25,19 +26,8 @@ cdef double DRIFT = 0.05        # of a base towards the present price, at each s
 cdef double LEAST_COST = 0.02   # of the profit, while neither limit binds
 cdef double LEAST_RENT = 1e-3   # of the cost
 cdef double ITEM_HEAT = 0.2     # of the temperature, for items where there are too many to measure
+cdef double ROUNDING = 1e-13    # gains that differ by this share of the profit count as equal
 cdef double NO_LIMIT = 1e150
-
-
-cdef inline double price_at(const Limit* limit, double amount) noexcept nogil:
-    return max(0.0, limit.price + limit.stiffness * (amount - limit.most))
-
-
-cdef inline double toll(const Limit* limit, double old, double new) noexcept nogil:
-    # The integral of the price.
-    cdef double one = price_at(limit, old), other = price_at(limit, new)
-    if one > 0 and other > 0:
-        return 0.5 * (one + other) * (new - old)
-    return 0.5 * (other * other - one * one) / limit.stiffness if one + other > 0 else 0
 
 
 def toll_between(Limit limit, double old, double new):
@@ -57,9 +47,18 @@ cdef class RouteJudge:
         self.itinerary.assign(route, plan)
         self.time = Limit(min(self.problem.deadline, NO_LIMIT), prices[0], 0)
         self.load = Limit(self.problem.load_limit, prices[1], 0)
-        self.best_gain, self.stiffness = -INFINITY, STIFFNESS * stiffness
+        self.best_gain = self.least_profit = -INFINITY
+        self.stiffness = STIFFNESS * stiffness
         self.work += 2 * (self.problem.cities + self.problem.items)
         self.refresh()
+
+    def hurry(self, bint is_soft):
+        """After start(), seek the quickest route that fits the knapsack and keeps this profit.
+
+        If that `is_soft`, profit may be given up for a while, at a price that rises meanwhile.
+        """
+        self.shortfall_price = LEAST_RENT if is_soft else NO_LIMIT
+        self.least_profit = self.itinerary.totals.profit * (1 - ROUNDING)
 
     def best(self):
         """The route and the plan, if `best_gain` is finite."""
@@ -76,6 +75,13 @@ cdef class RouteJudge:
             self.refresh()
         cdef Totals totals = self.itinerary.totals
         cdef double size = self.itinerary.size, profit = max(totals.profit, self.typical_profit)
+        if self.least_profit > -INFINITY:
+            self.fix_prices(0, self.load.price)
+            if self.shortfall_price < NO_LIMIT:
+                self.shortfall_price *= 1 + DRIFT * (1 if totals.profit < self.least_profit else -1)
+            self.time_price = self.rate = LEAST_RENT * profit / totals.time if totals.time else 0
+            self.temperature = self.item_temperature = heat * LEAST_RENT * profit / size
+            return
         self.time.price += DRIFT * (price_at(&self.time, totals.time) - self.time.price)
         self.load.price += DRIFT * (price_at(&self.load, totals.load) - self.load.price)
         # What the route pays sets every scale. Its profit would not do: one item may be most of it.
@@ -104,7 +110,8 @@ cdef class RouteJudge:
         cdef double gain = totals.profit - self.problem.renting_rate * totals.time
         self.stale, self.work = 0, self.work + 2 * WALK_WORK * self.itinerary.size
         if totals.time <= self.problem.deadline and totals.load <= self.problem.load_limit and (
-                gain > self.best_gain or gain == self.best_gain and totals.time < self.best_time):
+                gain > self.best_gain + ROUNDING * totals.profit * (
+                    -1 if totals.time < self.best_time else 1)):
             self.best_gain, self.best_time, self.best_size = gain, totals.time, self.itinerary.size
             memcpy(&self.best_route[0], &self.itinerary.order[0], self.best_size * sizeof(int))
             memcpy(&self.best_picks[0], &self.itinerary.picked[0], self.problem.items)
@@ -144,8 +151,31 @@ cdef class RouteJudge:
             self.itinerary.reverse(before, last, time)
             self._note_change()
 
+    cdef void consider_route(self, const int* route, int size, bint must_fit) noexcept nogil:
+        # A whole new route. It is as hot as if the present one had no stops without picks.
+        cdef int k, busy = 1
+        cdef double noise = 2 * self.random.uniform() if self.random.below(2) else 1
+        cdef Totals totals = self.itinerary.measure_route(
+            route, size, noise * self.time_price, noise * self.load_price)
+        if must_fit and (totals.time > self.problem.deadline
+                         or totals.load > self.problem.load_limit):
+            return
+        for k in range(1, self.itinerary.size):
+            busy += self.itinerary.calls[self.itinerary.order[k]].profit > 0
+        cdef double gain = self._gain_of(&totals)
+        if gain > self._threshold(gain, self.temperature * self.itinerary.size / busy):
+            self.itinerary.follow(route, size)
+            self.accepted += 1
+            self.refresh()
+            self._note_prices()
+
     cdef inline double _gain_of(self, const Totals* new) noexcept nogil:
         cdef const Totals* old = &self.itinerary.totals
+        if self.least_profit > -INFINITY:
+            if new.load > self.problem.load_limit:
+                return -INFINITY
+            return self.rate * (old.time - new.time) + self.shortfall_price * (
+                min(new.profit, self.least_profit) - min(old.profit, self.least_profit))
         return (new.profit - old.profit - self.rate * (new.time - old.time)
                 - toll(&self.time, old.time, new.time) - toll(&self.load, old.load, new.load))
 

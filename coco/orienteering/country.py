@@ -1,74 +1,128 @@
-"""What all workers know of an orienteering instance: the cities worth a look, and start routes."""
+"""What all workers know of an orienteering instance: its useful cities, and short routes."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coco._core import Problem
 from coco.annealing._neighbours import neighbour_table
 from coco.instance import Instance
-from coco.solution import edge_lengths, lengths_between
+from coco.solution import from_city_zero, lengths_between
 from coco.support._control import Random, Stop
-from coco.support.arrays import Bools, Ints
+from coco.support.arrays import Bools, Floats, Ints
+from coco.tours._graph import lengths_of
 from coco.tours._lin_kernighan import LinKernighan
-from coco.tours.candidates import find_candidates
+from coco.tours.candidates import Candidates, candidates_within, find_candidates
 from coco.tours.quick import greedy_tour, guide_of
 
 NEAR_NEIGHBOURS = 4  # neighbours, besides the nearest in each quadrant
-CITIES_PER_KICK = 20
-WAYPOINTS_SHARE = 0.7  # of the deadline, which the way through them may take when empty
+
+Plan = NDArray[np.uint8]  # by item, as kernels take it
+
+
+@dataclass(frozen=True)
+class Find:
+    """A route and its plan, in the country's numbering, and its gain if it is feasible."""
+
+    route: Ints
+    plan: Plan
+    prices: tuple[float, float] = (0, 0)  # of time, besides the rent, and of weight
+    gain: float = -np.inf
 
 
 class Country:
     def __init__(self, instance: Instance, curve: Ints) -> None:
         self.problem = problem = Problem(instance, curve[_is_useful(instance)[curve]])
-        our_city = np.zeros(len(curve), np.intc)
-        our_city[problem.source_city] = np.arange(problem.cities)
-        self.direct = our_city[instance._shortest_route[0]]
+        self._our_city = np.full(len(curve), -1, np.intc)
+        self._our_city[problem.source_city] = np.arange(problem.cities)
+        self.direct = self.renumbered(instance._shortest_route[0])
+        self.end = int(self.direct[-1])
         # The plain knapsack, with divisible items, gives the scale of all prices.
         weight, profit, ratio = map(np.asarray, (problem.weight, problem.profit, problem.ratio))
         order = np.argsort(-ratio)
         fitting = int(np.searchsorted(np.cumsum(weight[order]), problem.load_limit, "right"))
         self.load_price = float(ratio[order[fitting]]) if fitting < len(order) else 0.0
         self.most_profit = float(profit[order[: fitting + 1]].sum())
-        worth = np.maximum(profit - self.load_price / 2 * weight, 0)
-        self._worth = np.bincount(problem.item_city, worth, problem.cities)
+        self.worth = self.worth_at(np.full(problem.cities, self.load_price / 2))
+        # Where a way through other cities can be far shorter than the direct one, moves need paths.
+        self.has_junctions = instance._roads is not None and not instance._roads.is_metric
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        return find_candidates(self.problem, NEAR_NEIGHBOURS, quickly=True)
 
     @cached_property
     def neighbours(self) -> object:
-        return neighbour_table(
-            self.problem, find_candidates(self.problem, NEAR_NEIGHBOURS, quickly=True)
-        )
+        return neighbour_table(self.problem, self.candidates)
 
-    def through_waypoints(self, count: int, random: np.random.Generator) -> Ints:
-        """The direct route, bent through rich cities as far as time allows. They set its shape."""
-        problem, route = self.problem, self.direct
-        longest = min(WAYPOINTS_SHARE * problem.deadline * problem.max_speed, problem.missing)
-        odds = np.cumsum(self._worth)
-        for city in np.searchsorted(odds, odds[-1] * random.random(4 * count)):
-            if city not in route and len(route) < len(self.direct) + count:
-                bent = np.insert(route, random.integers(1, len(route) + 1 - problem.is_open), city)
-                if edge_lengths(problem.instance, problem.source_city[bent]).sum() < longest:
-                    route = bent
-        return route
+    @cached_property
+    def _guide(self) -> Problem:
+        return guide_of(self.problem)
 
-    def richest(self, count: int, random: np.random.Generator) -> Ints:
-        """About so many cities, with both ends. Where roads are missing, all are needed."""
-        count = count if self.problem.missing == np.inf else self.problem.cities
-        worth = self._worth * random.uniform(1, 2, self.problem.cities)
-        return np.union1d(np.argsort(-worth, kind="stable")[:count], self.direct)
+    def renumbered(self, route: Ints) -> Ints:
+        """Returns a route of the instance in our numbering, without the cities of no use."""
+        ours: Ints = self._our_city[route]
+        return ours[ours >= 0]
 
-    def short_route(self, cities: Ints, random: np.random.Generator, stop: Stop) -> Ints:
-        """A tour of these from the end city, which is joined from city 0 while travel is quick."""
-        end = self.direct[-1]
-        if len(cities) > 3:
-            guide = guide_of(Problem(self.problem.instance, self.problem.source_city[cities]))
-            candidates = find_candidates(guide, quickly=True)
-            search = LinKernighan(guide, candidates, Random(int(random.integers(2**63))))
-            tour = greedy_tour(guide, candidates, random)
-            cities = cities[search.improve(tour, len(cities) // CITIES_PER_KICK, stop)]
-        between = np.roll(cities, -int(np.argmax(cities == end)))[1:][:: random.choice([1, -1])]
-        return np.array([0, *between[between > 0], *[end] * bool(end)], np.intc)
+    def is_on(self, route: Ints) -> Bools:
+        is_visited = np.zeros(self.problem.cities, bool)
+        is_visited[route] = True
+        return is_visited
+
+    def worth_at(self, prices: Floats) -> Floats:
+        """Returns what each city's items gain at its price of weight."""
+        problem = self.problem
+        gains = problem.profit - prices[problem.item_city] * problem.weight
+        return np.bincount(problem.item_city, np.maximum(gains, 0), problem.cities)
+
+    def stops_of(self, route: Ints) -> Ints:
+        """Returns the route with city 0 at its end too, if it is a round trip."""
+        return route if self.end else np.append(route, route[:1])
+
+    def route_of(self, stops: Ints) -> Ints:
+        return stops if self.end else stops[:-1]
+
+    def lengths(self, route: Ints) -> Floats:
+        """Returns the lengths of the edges that are travelled."""
+        stops = self.stops_of(route).astype(np.intp)
+        return lengths_of(self.problem, stops[:-1], stops[1:])
+
+    def greedy_route(self, cities: Ints, random: np.random.Generator, blur: float = 0) -> Ints:
+        """Returns a route through these cities and both ends, by greedy matching."""
+        cities = np.union1d(cities, [0, self.end]).astype(np.intc)
+        if len(cities) > 2:
+            part, end = self._guide.part(cities), int(np.searchsorted(cities, self.end))
+            candidates = candidates_within(part, cities, self.candidates)
+            cities = cities[from_city_zero(greedy_tour(part, candidates, random, blur, end))]
+        is_backward = cities[-1] != self.end if self.end else random.random() < 0.5
+        return turned(cities) if is_backward else cities
+
+    def shortened(
+        self, route: Ints, random: np.random.Generator, stop: Stop, kicks: int = 0
+    ) -> Ints:
+        """Returns the route after Lin-Kernighan, with the same ends and direction."""
+        if len(route) < 4:
+            return route
+        tie = 0.0
+        if self.end:
+            stops = route.astype(np.intp)
+            tie = 2 * float(lengths_of(self._guide, stops[:-1], stops[1:]).sum()) or 1.0
+        part = self._guide.part(route, tie)
+        candidates = candidates_within(part, route, self.candidates, is_route=True)
+        search = LinKernighan(part, candidates, Random(int(random.integers(2**63))))
+        places = from_city_zero(search.improve(np.arange(len(route)), kicks, stop))
+        if self.end:
+            is_backward = places[-1] != len(route) - 1
+        else:
+            is_backward = (places - turned(places)) @ np.arange(len(route)) < 0
+        return route[turned(places) if is_backward else places]
+
+
+def turned(route: Ints) -> Ints:
+    """Returns the same ring from city 0, the other way round."""
+    return np.append(route[:1], route[:0:-1])
 
 
 def _is_useful(instance: Instance) -> Bools:

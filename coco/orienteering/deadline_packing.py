@@ -47,7 +47,7 @@ def pack_on_time(
         return pack_optimally(route, stop, max_width)
     max_width = min(max_width, WIDEST_SEARCH)
     rate, best = problem.renting_rate, route.copy_plan()
-    gain, step = route.gain, _least_gain(problem)
+    gain, step = route.gain, least_gain(problem)
 
     def offer(plan: Bools) -> None:
         nonlocal best, gain
@@ -87,7 +87,7 @@ def check_on_time(route: Route) -> None:
         )
 
 
-def _least_gain(problem: Problem) -> float:
+def least_gain(problem: Problem) -> float:
     """By which one plan can beat another."""
     profit = np.asarray(problem.profit)
     is_whole = profit.sum() < 2**40 and np.array_equal(profit, np.floor(profit))

@@ -7,7 +7,8 @@ import numpy as np
 
 from coco._core import Route
 from coco.orienteering.country import Country
-from coco.orienteering.deadline_packing import is_feasible, pack_on_time, route_along
+from coco.orienteering.deadline_packing import is_feasible, least_gain, pack_on_time, route_along
+from coco.orienteering.offers import offer
 from coco.packing.optimal import MAX_WIDTH, pack_optimally
 from coco.running.context import SolverContext
 from coco.solution import edge_lengths
@@ -15,30 +16,32 @@ from coco.solution import edge_lengths
 MOST_ENUMERATED = 6  # cities between the ends: 1,957 routes
 ENUMERATED_ITEMS = 300  # for that, as each route is packed to a proof
 KNAPSACK_WIDTH = 128
+CITIES_PER_KICK = 20
 
 
-def take_the_knapsack(context: SolverContext, country: Country) -> float:
-    """With no rent, nothing beats the best plain knapsack. Offers it if a short route is on time.
+def best_knapsack(context: SolverContext, country: Country) -> tuple[float, Route | None]:
+    """With no rent, nothing beats the best plain knapsack.
 
-    Returns that bound, in the instance's money.
+    Returns that bound, in the instance's money, and a short route for its items if that is on time.
     """
     problem, instance = country.problem, context.instance
     if problem.renting_rate:
-        return math.inf
+        return math.inf, None
     width = KNAPSACK_WIDTH if problem.deadline < math.inf else MAX_WIDTH
     stop = context.stop.within(context.stop.seconds_left / 2)
     bound = pack_optimally(everywhere := Route(problem), stop, width) * problem.gain_unit
     plan = np.zeros(len(instance.profits), bool)
     plan[problem.source_item] = everywhere.copy_plan()
     cities = np.union1d(np.asarray(problem.item_city)[everywhere.copy_plan()], country.direct)
-    tour = country.short_route(cities, np.random.default_rng(context.seed), context.stop)
-    if is_feasible(route := route_along(instance, problem.source_city[tour], plan)):
-        context.best.offer(route)
-    return bound
+    random = np.random.default_rng(context.seed)
+    kicks = len(cities) // CITIES_PER_KICK
+    tour = country.shortened(country.greedy_route(cities, random), random, context.stop, kicks)
+    route = route_along(instance, problem.source_city[tour], plan)
+    return bound, route if is_feasible(route) else None
 
 
 def try_every_route(context: SolverContext, country: Country) -> bool:
-    """Returns whether the best so far is then proven."""
+    """Returns whether the best gain so far is then proven. Quicker ties are offered too."""
     problem, instance, best = country.problem, context.instance, context.best
     end = [instance.end_city] if instance.end_city else []
     between = [city for city in problem.source_city.tolist() if city not in (0, *end)]
@@ -51,16 +54,15 @@ def try_every_route(context: SolverContext, country: Country) -> bool:
     for cities in chain.from_iterable(permutations(between, k) for k in range(len(between) + 1)):
         tour = np.array([0, *cities, *end])
         time = edge_lengths(instance, tour).sum() / instance.max_speed
-        if (
-            riches[tour].sum() - instance.renting_rate * time <= best.gain
-            or time > problem.deadline
-        ):
+        most = riches[tour].sum() - instance.renting_rate * time
+        may_tie = not instance.renting_rate and time < best.time
+        if time > problem.deadline or most < best.gain or (most == best.gain and not may_tie):
             continue
         if stop.due:
             return False
         if is_feasible(route := route_along(instance, tour)):
             floor = best.gain / route.problem.gain_unit
-            bound = pack_on_time(route, stop, floor=floor)
-            is_proven &= bound <= max(route.gain, floor)
-            best.offer(route)
+            slack = may_tie * max(least_gain(route.problem), 1e-9 * floor)
+            is_proven &= pack_on_time(route, stop, floor=floor - slack) <= max(route.gain, floor)
+            offer(best, route)
     return is_proven

@@ -1,30 +1,22 @@
-"""The orienteering solver: a field of routes is narrowed. docs/orienteering.md explains it."""
+"""The orienteering solver: a proof where one is quick, and otherwise a search."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeVar
 
 import numpy as np
 
+from coco.model.journeys import shortest_route
 from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import pack_on_time, route_along
-from coco.orienteering.proofs import take_the_knapsack, try_every_route
-from coco.orienteering.scout import Find, Scout
+from coco.orienteering.offers import offer
+from coco.orienteering.proofs import best_knapsack, try_every_route
+from coco.orienteering.route_search import RouteSearch
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
-from coco.running.sharing import count_iterations, rounds_of, share_out
 
-# Shares of the budget. The rounds that narrow the field get the rest.
-FOUNDERS_SHARE = 0.25
-REHEATS_SHARE = 0.15  # of the best route, if that pays for one
-MOST_STARTS = 100  # for each worker
-FOUNDER_WORK = 9e4  # per city on the route, for a founder; a reheat gets twice that
-PACKING_WORK = 500  # per item, besides
-FEWEST_CITIES = 10  # that a route counts as having
-MOST_REHEATS = 400  # in a row, for each worker; past this, they get longer
 LAST_WIDTH = 1024
-
-T = TypeVar("T")
+QUICKENING_SHARE = 0.02  # of the budget, unless the gain is proven sooner
+ROADS_SHARE = 0.7
+MOST_SEARCHED = 20_000  # cities with rounded distances, for the shortest path through all of them
 
 
 def solve(context: SolverContext) -> None:
@@ -32,94 +24,60 @@ def solve(context: SolverContext) -> None:
     instance, best = context.instance, context.best
     route = route_along(instance, best.solution.tour, best.solution.plan)
     pack_on_time(route, context.stop, LAST_WIDTH)
-    best.offer(route)
+    offer(best, route)
     country = Country(instance, context.curve_tour)
     if not country.problem.items or country.problem.cities == 1:
-        is_shortest = instance.distance_type != "EUC_2D" or not instance.renting_rate
-        route = route_along(instance, instance._shortest_route[0])
-        is_proven = pack_on_time(route, context.stop) <= route.gain and is_shortest
-        (best.offer_proven if is_proven else best.offer)(route)
+        _take_the_shortest_way(context)
         return
     search = RouteSearch(context, country)
-    first = search.first_route()
-    search.bound = take_the_knapsack(context, country)
+    is_sparse = country.problem.missing < math.inf
+    if not is_sparse:
+        search.begin()  # before the slower steps, so that a short run has a fair route
+    search.bound, route = best_knapsack(context, country)
+    if route and np.max(route.edge_length) >= country.problem.missing:
+        _look_for_real_roads(search)
+    if route:
+        offer(best, route)
+    if is_sparse and not search.is_proven:
+        search.begin()
     if not search.is_over and try_every_route(context, country):
         search.bound = best.gain
     for budget in budgets_of(context, country.problem, len(search.scouts)):
-        if search.is_over:
+        search.run(budget.anew(1 - QUICKENING_SHARE * (not instance.renting_rate)))
+        if not search.is_over:
+            context.tally.begin("pack")
+            search.scouts[0].hand_in(search.best, LAST_WIDTH)
+        if search.is_proven:
             break
-        first = search.run(first, budget)
-    if not search.is_over:
-        context.tally.begin("pack")
-        search.scouts[0].hand_in(first, LAST_WIDTH)
+        search.quicken(budget.portion(QUICKENING_SHARE, 1))
     if search.is_proven:
         best.note_proof()
+        search.quicken(Budget(context.stop.seconds_left * (1 - QUICKENING_SHARE), math.inf))
 
 
-class RouteSearch:
-    def __init__(self, context: SolverContext, country: Country) -> None:
-        self.context, self.country = context, country
-        seeds = np.random.SeedSequence(context.seed).spawn(context.workers)
-        self.scouts = [Scout(context, country, seed) for seed in seeds]
-        self.bound = math.inf  # on the gain
+def _look_for_real_roads(search: RouteSearch) -> None:
+    """Searches as if no missing road could be driven in time, where the instance allows that.
 
-    @property
-    def is_proven(self) -> bool:
-        return self.context.best.gain >= self.bound - 1e-13 * abs(self.bound)
+    A route that takes such roads would gain as much as any other, and so end the search at once.
+    """
+    problem = search.country.problem
+    deadline, problem.deadline = problem.deadline, 0.99 * problem.missing / problem.max_speed
+    if search.country.lengths(search.country.direct).sum() / problem.max_speed <= problem.deadline:
+        search.begin()
+        if budget := next(budgets_of(search.context, problem, len(search.scouts)), None):
+            search.run(budget.anew(ROADS_SHARE))
+    problem.deadline = deadline
 
-    @property
-    def is_over(self) -> bool:
-        return self.is_proven or self.context.stop.due
 
-    def first_route(self) -> Find:
-        """Grown from the direct one, or the user's if that is better."""
-        scout, problem = self.scouts[0], self.country.problem
-        finds = [scout.hand_in(scout.grown(self.country.direct))]
-        if finds[0].gain == -math.inf:  # it grew past the deadline, and no plan can mend that
-            finds = [scout.hand_in(Find(*scout.judge.best(), scout.judge.prices))]
-        if self.context.initial:
-            places = {city: k for k, city in enumerate(problem.source_city.tolist())}
-            route = [places[city] for city in self.context.initial[0].tolist() if city in places]
-            empty = np.zeros(problem.items, np.uint8)
-            finds.append(scout.hand_in(Find(np.array(route, np.intc), empty, finds[0].prices)))
-        return max(finds, key=lambda find: find.gain)
-
-    def run(self, first: Find, budget: Budget) -> Find:
-        workers, items = len(self.scouts), self.country.problem.items
-        brief = FOUNDER_WORK * (len(first.route) + FEWEST_CITIES) + PACKING_WORK * items
-        founders = min(MOST_STARTS, FOUNDERS_SHARE * budget.expected_work / brief) * workers
-        count, *later = [*rounds_of(max(1, founders), workers), workers]
-        starts = [(number, first) for number in range(max(2, count))]
-        field = self.step(
-            "found", Scout.found, starts, budget.portion(FOUNDERS_SHARE, FOUNDERS_SHARE), first
-        )
-        left = 1 - FOUNDERS_SHARE
-        reheats = int(min(MOST_REHEATS, REHEATS_SHARE * budget.expected_work / (2 * brief)))
-        share = (left - REHEATS_SHARE * bool(reheats)) / len(later)
-        for count in later:
-            part, left = budget.portion(share, share / left), left - share
-            field = self.step("anneal", Scout.reheat, (field * count)[:count], part, field[0])
-        if reheats and not self.is_over:
-            self.context.tally.begin("reheat")
-        for done in range(reheats):
-            part = budget.portion(left / reheats, 1 / (reheats - done))
-            field = self.step("", Scout.reheat, field[:1] * workers, part, field[0])
-        return field[0]
-
-    def step(
-        self,
-        name: str,
-        task: Callable[[Scout, T, Budget], Find],
-        jobs: Sequence[T],
-        budget: Budget,
-        best: Find,
-    ) -> list[Find]:
-        """The new field: best first, and without duplicates."""
-        if self.is_over:
-            return [best]
-        if name:
-            self.context.tally.begin(name + f" {len(jobs)}" * (len(jobs) > 1))
-        finds = [best, *share_out(self.context, self.scouts, task, jobs, budget)]
-        work = sum(scout.work for scout in self.scouts)
-        count_iterations(self.context, work, self.country.problem.cities)
-        return sorted({find.gain: find for find in finds}.values(), key=lambda find: -find.gain)
+def _take_the_shortest_way(context: SolverContext) -> None:
+    """For an instance in which no city is worth a visit."""
+    instance = context.instance
+    cities, is_shortest = instance._shortest_route[0], instance.distance_type != "EUC_2D"
+    if not is_shortest and len(instance.coordinates) <= MOST_SEARCHED:
+        end, is_shortest = instance.end_city or 0, True
+        cities = shortest_route(instance.distance_type, instance.coordinates, None, end, 0)[0]
+    route = route_along(instance, cities)
+    is_packed = pack_on_time(route, context.stop) <= route.gain
+    offer(context.best, route)
+    if is_packed and (is_shortest or not instance.renting_rate):
+        context.best.note_proof()

@@ -53,7 +53,8 @@ class BestSolution(BestSoFar):
     def __init__(self, instance: Instance, first: Solution, started: float) -> None:
         super().__init__()
         self.instance, self.started = instance, started
-        self.solution, self.gain = first, measure(instance, first).gain
+        evaluation = measure(instance, first)
+        self.solution, self.gain, self.time = first, evaluation.gain, evaluation.time
         self.history = [(time.monotonic() - started, self.gain)]
         self.is_optimal = False
         self._turn = threading.Lock()  # held until an improvement has been announced
@@ -69,18 +70,29 @@ class BestSolution(BestSoFar):
         if (route.gain + 1e-9 * (route.profit + route.rent)) * route.problem.gain_unit < self.gain:
             return
         solution = solution_of(route)
-        gain = measure(self.instance, solution).gain
+        evaluation = measure(self.instance, solution)
+        gain, duration = evaluation.gain, evaluation.time
         with self._turn:
             with self.lock:
-                # Ties go by content, so that the timing of threads does not choose.
-                is_tie = gain == self.gain and _key(solution) < _key(self.solution)
+                is_tie = gain == self.gain and (
+                    self._rank(solution, duration) < self._rank(self.solution, self.time)
+                )
                 if self.is_closed or not (gain > self.gain or is_tie):
                     return
-                self.gain, self.solution = gain, solution
+                self.gain, self.time, self.solution = gain, duration, solution
                 if not is_tie:
                     self.history.append((time.monotonic() - self.started, gain))
             if not is_tie and (announce := self.on_improvement):
                 announce()
+
+    def _rank(self, solution: Solution, duration: float) -> tuple[float, int, bytes, bytes]:
+        """Orders solutions of equal gain. The quicker route is better, and then the shorter list.
+
+        Content decides the rest, so that the timing of threads does not.
+        """
+        # Digits that the order of adding could change must not keep an idle stop.
+        duration = 0 if self.instance.visit_all else float(f"{duration:.12g}")
+        return duration, len(solution.tour), solution.tour.tobytes(), solution.plan.tobytes()
 
     def offer_proven(self, route: Route) -> None:
         """Offer a route that no other can beat."""
@@ -99,7 +111,3 @@ class BestSolution(BestSoFar):
 
     def status(self) -> str:
         return f"gain {figure(self.gain)}"
-
-
-def _key(solution: Solution) -> tuple[bytes, bytes]:
-    return solution.tour.tobytes(), solution.plan.tobytes()

@@ -84,7 +84,7 @@ cdef class LinKernighan:
             for k in range(self.cities):
                 self.position[self.tour[k]] = k
                 self.wake(k)
-                length += self.problem.distance(self.tour[k], self.tour[(k + 1) % self.cities])
+                length += abs(self.problem.distance(self.tour[k], self.tour[self.wrapped(k + 1)]))
             self.noise, self.is_kicking = 1e-13 * length, False
             while self.queue_size and self.cities >= 4 and not stop.reached():
                 self.journal_size = 0

@@ -18,6 +18,7 @@ MISSED_SHARE = 0.03  # of the cities, whose very nearest the layout may miss
 FEW_SHARED = 0.98  # with more places per city than this, nudging them apart will do
 TREE_NEAREST = 32  # the most that the k-d tree finds
 QUICK_NEAREST = 2  # besides the nearest in each quadrant
+DENSE_SHARE = 0.3  # of the cities: a part with more keeps enough of their neighbours
 # Of a typical core.
 SCIPY_IMPORT_SECONDS = 0.4
 DELAUNAY_SECONDS = 1.5e-5  # per city
@@ -65,6 +66,28 @@ def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False
     if not nearest and np.mean(found.lengths[found.first[:-1]] > least) < MISSED_SHARE:
         return found
     return Candidates(*neighbour_lists(problem, *_joined([*links, closest])))
+
+
+def candidates_within(
+    part: Problem, cities: Ints, whole: Candidates, is_route: bool = False
+) -> Candidates:
+    """Returns quick candidates for the part that these cities make of a map that has its own.
+
+    If they are a short route through much of the map, its edges stand in for a search by place.
+    """
+    place, ring = np.full(len(whole.first) - 1, -1), np.arange(len(cities))
+    if np.array_equal(cities, ring) and len(cities) == len(place) and not is_route:
+        return whole
+    is_dense = is_route and len(cities) > DENSE_SHARE * len(place)
+    links = [
+        (ring[:-1], ring[1:]) if is_dense else _pairs_by_place(np.asarray(part.point), 0, True)
+    ]
+    if is_dense or part.instance.distances is not None:
+        place[cities] = ring
+        tails, heads = np.repeat(place, np.diff(whole.first)), place[whole.cities]
+        is_inside = (tails >= 0) & (heads > tails)
+        links.append((tails[is_inside], heads[is_inside]))
+    return Candidates(*neighbour_lists(part, *_joined(links)))
 
 
 def _pairs_by_place(points: Floats, nearest: int, quickly: bool) -> tuple[Ints, Ints]:

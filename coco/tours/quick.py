@@ -31,10 +31,18 @@ def guide_of(problem: Problem) -> Problem:
 
 
 def greedy_tour(
-    problem: Problem, candidates: Candidates, random: np.random.Generator, blur: float = 0
+    problem: Problem,
+    candidates: Candidates,
+    random: np.random.Generator,
+    blur: float = 0,
+    end: int = 0,
 ) -> Ints:
-    """Randomised greedy matching: about 17% too long, nearly all of it in a few long edges."""
+    """Randomised greedy matching: about 17% too long, nearly all of it in a few long edges.
+
+    With an `end`, the tour has the edge from that city to city 0.
+    """
     points, fragments = unit_square(problem.point), Fragments(problem.cities)
+    fragments.join(np.array([0]), np.array([end]))
     tails = np.repeat(np.arange(problem.cities), np.diff(candidates.first))
     is_first = tails < candidates.cities
     tails, heads = tails[is_first], candidates.cities[is_first].astype(np.intp)

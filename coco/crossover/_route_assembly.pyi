@@ -1,0 +1,11 @@
+from collections.abc import Iterator
+
+from coco._core import Problem
+from coco.support._control import Random
+from coco.support.arrays import Floats, Ints
+
+class RouteAssembly:
+    def __init__(self, problem: Problem, end: int, table: object, random: Random) -> None: ...
+    def children(
+        self, links_a: Ints, links_b: Ints, worth: Floats, rate: Floats
+    ) -> Iterator[tuple[list[int], Ints | None]]: ...

@@ -1,0 +1,66 @@
+"""Rough plans for routes that are still too long, so that their cities can be compared.
+
+A route that takes s times the deadline is packed as if the knapsack and the deadline were both s
+times as large. Its cities are then worth about what they will be once it has shrunk.
+"""
+
+import numpy as np
+
+from coco.orienteering.country import Country, Find, Plan
+from coco.support.arrays import Floats, Ints
+from coco.support.sorting import rough_order
+
+
+class Loading:
+    """How a plan slows the thief along a route, if the knapsack is `scale` times as large."""
+
+    def __init__(self, country: Country, route: Ints, plan: Plan, scale: float = 1) -> None:
+        problem, self.plan = country.problem, plan
+        self.lengths = lengths = country.lengths(route)
+        weights = np.bincount(problem.item_city, plan * problem.weight, problem.cities)
+        room = problem.capacity - np.cumsum(weights[country.stops_of(route)]) / scale
+        self.paces = 1 / (problem.min_speed + problem.slowdown * np.maximum(room, 0))  # by stop
+        self.time = float(lengths @ self.paces[:-1])
+        squares = np.append(lengths, 0) * self.paces**2
+        # By stop: the time that one more unit of weight costs, at the scale of the deadline.
+        self.delays = problem.slowdown / scale * np.cumsum(squares[::-1])[::-1]
+
+
+class Loader:
+    """Packs routes like a model: at its price of time, and up to its load."""
+
+    def __init__(self, country: Country, model: Find) -> None:
+        self.country, problem = country, country.problem
+        self.model = Loading(country, model.route, model.plan)
+        self.time_price = problem.renting_rate + model.prices[0]
+        self.load = min(float(model.plan @ np.asarray(problem.weight)), problem.load_limit)
+
+    def pack(self, route: Ints) -> tuple[Loading, Floats]:
+        """Returns the route's loading, and the price of weight in each city."""
+        country, problem, model = self.country, self.country.problem, self.model
+        lengths = country.lengths(route)
+        shares, model_shares = _shares_before(lengths), _shares_before(model.lengths)
+        time = float(lengths @ np.interp(shares[:-1], model_shares, model.paces))
+        scale = max(1, time / (problem.deadline or 1))
+        prices = np.zeros(problem.cities)
+        prices[route] = (
+            self.time_price * np.interp(shares, model_shares, model.delays)[: len(route)]
+        )
+        # All prices then rise alike, until the items that pay are no heavier than the load.
+        margins = problem.ratio - prices[problem.item_city]
+        items = np.flatnonzero(country.is_on(route)[problem.item_city] & (margins >= 0))
+        items = items[rough_order(-margins[items])]
+        loads = np.cumsum(np.asarray(problem.weight)[items])
+        fitting = int(np.searchsorted(loads, scale * self.load, "right"))
+        if fitting < len(items):
+            prices += margins[items[fitting]]
+        plan = np.zeros(problem.items, np.uint8)
+        plan[items[:fitting]] = True
+        return Loading(country, route, plan, scale), prices
+
+
+def _shares_before(lengths: Floats) -> Floats:
+    """Returns the share of a route's length that lies before each stop."""
+    sums = np.append(0, np.cumsum(lengths))
+    shares: Floats = sums / (sums[-1] or 1)
+    return shares

@@ -1,0 +1,164 @@
+"""The search for a route: a population is founded, bred, and narrowed to one.
+
+docs/orienteering.md explains it.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from coco.orienteering.breeding import breed
+from coco.orienteering.country import Country, Find
+from coco.orienteering.founding import found
+from coco.orienteering.scout import FEWEST_CITIES, Scout
+from coco.running.budget import Budget
+from coco.running.context import SolverContext
+from coco.running.sharing import count_iterations, rounds_of, share_out
+
+# Each step gets this share of what is left of the budget.
+MODEL_SHARE = 0.05
+FOUNDING_SHARE = 0.55
+BREEDING_SHARE = 0.55
+FITTING_SHARE = 0.06
+REBREEDING_SHARE = 0.1  # after each round of anneals
+REHEATS_SHARE = 0.15  # of the best route, if that pays for one
+FIRST_ROUND_SHARE = 0.25  # it has as many routes as this pays brief anneals for
+
+MOST_MEMBERS = 300
+MEMBERS_MEMORY = 2e8  # bytes
+MEMBER_BYTES = (60, 3)  # per city and per item
+MOST_FITS = 8  # of the fittest members
+NARROWING_LENGTH = 1.0  # at most, in lengths of the founding, if there is time to begin again
+NEW_START_LENGTH = 3  # likewise: what must be left for that
+LEAST_REST = 0.02  # of the budget, for a new start
+ANNEAL_WORK = (
+    9e4  # per city on the route, for an anneal in the first round; a reheat gets twice that
+)
+PACKING_WORK = 500  # per item, besides
+MOST_REHEATS = 400  # in a row, for each worker; past this, they get longer
+QUICKENING_WORK = 3e5  # per city on the route, at most,
+JUNCTION_FACTOR = 10  # or so many times that where moves need paths
+
+
+class RouteSearch:
+    def __init__(self, context: SolverContext, country: Country) -> None:
+        self.context, self.country = context, country
+        seeds = np.random.SeedSequence(context.seed).spawn(context.workers)
+        self.scouts = [Scout(context, country, seed) for seed in seeds]
+        self.bound = math.inf  # on the gain
+
+    @property
+    def is_proven(self) -> bool:
+        return self.context.best.gain >= self.bound - 1e-13 * abs(self.bound)
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_proven or self.context.stop.due
+
+    @property
+    def best(self) -> Find:
+        return _ranked(scout.best for scout in self.scouts)[0]
+
+    @property
+    def work(self) -> float:
+        """Of each worker, on average."""
+        return sum(scout.work for scout in self.scouts) / len(self.scouts)
+
+    def begin(self) -> None:
+        """Hands in a route that has grown from the direct one, and the user's."""
+        scout, country = self.scouts[0], self.country
+        grown = scout.hand_in(scout.grown(country.direct))
+        if grown.gain == -math.inf:  # it grew past the deadline, and no plan can mend that
+            grown = scout.hand_in(Find(*scout.judge.best(), scout.judge.prices))
+        if self.context.initial:
+            route = country.renumbered(self.context.initial[0])
+            scout.hand_in(Find(route, np.zeros_like(grown.plan), grown.prices))
+
+    def run(self, budget: Budget) -> None:
+        """On a small map, a population is soon done, and the next begins afresh."""
+        began = self.work
+        while not self.is_over and budget.spent(self.work - began) < 1 - LEAST_REST:
+            before = self.work
+            members = self._found(budget.rest(self.work - began))
+            founding, rest = self.work - before, budget.rest(self.work - began)
+            self._announce("breed", len(members))
+            members = self._breed(members, rest.anew(BREEDING_SHARE))
+            self._announce("fit")
+            self._fit(members, budget.rest(self.work - began).anew(FITTING_SHARE), MOST_FITS)
+            rest = budget.rest(self.work - began)
+            if rest.expected_work > NEW_START_LENGTH * founding:
+                rest = rest.anew(NARROWING_LENGTH * founding / rest.expected_work)
+            self._narrow([*members[:1], self.best, *members[1:]], rest)
+
+    def quicken(self, budget: Budget) -> None:
+        """Looks for a quicker route than the best one, with the same gain."""
+        country, solution = self.country, self.context.best.solution
+        if country.problem.renting_rate or self.context.stop.due:
+            return  # with a rent, a quicker route gains more
+        self.context.tally.begin("quicken")
+        plan = solution.plan[country.problem.source_item].view(np.uint8)
+        find = Find(country.renumbered(solution.tour), plan)
+        work = QUICKENING_WORK * (JUNCTION_FACTOR if country.has_junctions else 1)
+        budget = budget.capped(work * (len(find.route) + FEWEST_CITIES))
+        share_out(self.context, self.scouts, Scout.quicken, [find] * len(self.scouts), budget)
+
+    def _found(self, budget: Budget) -> list[Find]:
+        """Returns new members, best first. Each worker makes its part of them."""
+        problem, workers, began = self.country.problem, len(self.scouts), self.work
+        self._announce("found")
+        model = self.scouts[0].settled(self.best, budget.anew(MODEL_SHARE))
+        room = MEMBERS_MEMORY // np.dot(MEMBER_BYTES, (problem.cities, problem.items))
+        jobs = [(max(1, int(min(MOST_MEMBERS, room)) // workers), model)] * workers
+        part = budget.rest(self.work - began).anew(FOUNDING_SHARE)
+        made = share_out(self.context, self.scouts, found, jobs, part)
+        members = sorted((one for some in made for one in some), key=lambda one: -one[0])
+        return [find for _, find in members]
+
+    def _breed(self, members: list[Find], budget: Budget) -> list[Find]:
+        return members if self.is_over else breed(self.scouts, members, budget)
+
+    def _fit(self, members: list[Find], budget: Budget, most: int) -> list[Find]:
+        """Gives the first members the exact end."""
+        workers = len(self.scouts)
+        count = workers * max(1, int(budget.expected_work / self.scouts[0].fitting_work))
+        jobs = [] if self.is_over else (members * count)[: min(count, max(most, workers))]
+        return share_out(self.context, self.scouts, Scout.fitted, jobs, budget)
+
+    def _narrow(self, members: list[Find], budget: Budget) -> None:
+        """Anneals ever fewer of the members for ever longer, and then reheats the best."""
+        workers, items = len(self.scouts), self.country.problem.items
+        brief = ANNEAL_WORK * (len(self.best.route) + FEWEST_CITIES) + PACKING_WORK * items
+        first = min(len(members), FIRST_ROUND_SHARE * workers * budget.expected_work / brief)
+        rounds = [*rounds_of(max(1, first), workers), workers]
+        reheats = int(min(MOST_REHEATS, REHEATS_SHARE * budget.expected_work / (2 * brief)))
+        left, share = 1.0, (1 - REHEATS_SHARE * bool(reheats)) / len(rounds)
+        for count in rounds:
+            self._announce("anneal", count)
+            part, left = budget.portion(share, share / left), left - share
+            members = self._anneal((members * count)[:count], part.anew(1 - REBREEDING_SHARE))
+            if len(members) > 1:
+                bred = self._breed(members, part.anew(REBREEDING_SHARE))
+                members = _ranked([*self._fit(bred, budget, 1), *members, self.best])
+        if reheats:
+            self._announce("reheat")
+        for done in range(reheats):
+            self._anneal(
+                [self.best] * workers, budget.portion(left / reheats, 1 / (reheats - done))
+            )
+
+    def _anneal(self, members: list[Find], budget: Budget) -> list[Find]:
+        jobs = [] if self.is_over else members
+        finds = share_out(self.context, self.scouts, Scout.reheat, jobs, budget)
+        work = sum(scout.work for scout in self.scouts)
+        count_iterations(self.context, work, self.country.problem.cities)
+        return _ranked([self.best, *finds])
+
+    def _announce(self, step: str, routes: int = 1) -> None:
+        if not self.is_over:
+            self.context.tally.begin(step + f" {routes}" * (routes > 1))
+
+
+def _ranked(finds: Iterable[Find]) -> list[Find]:
+    """Returns them best first, and only one for each gain."""
+    return sorted({find.gain: find for find in finds}.values(), key=lambda find: -find.gain)

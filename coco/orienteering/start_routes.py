@@ -1,0 +1,89 @@
+"""Start routes for orienteering. Some shrink from a tour of all cities, and some grow."""
+
+import numpy as np
+
+from coco.orienteering._subsequences import Subsequences
+from coco.orienteering.country import Country, Find
+from coco.orienteering.loading import Loader
+from coco.orienteering.subsequences import around_limit
+from coco.support._control import Stop
+from coco.support.arrays import Floats, Ints
+
+WAYPOINTS_SHARE = 0.7  # of the deadline, which the way through them may take when empty
+
+SHRINKING = 0.7  # the share of its time that a route keeps in one step
+LATENESS = 1.04  # times the deadline, at which it stops shrinking
+TOLERANCE = 0.02  # of the time that a step aims at
+RENT_STEPS = (0.5, 0.75, 1.0)  # the shares of the rent that the first steps charge
+BLUR = 0.2  # at most, of the lengths in the greedy tour
+WAVES = 4  # that make some regions look richer than they are,
+WAVE_HEIGHT = 0.2  # each by up to this share,
+WAVE_COUNT = 3  # with up to so many crests across the map
+COARSE_WIDTH = 24  # gains that a step tells apart, where no price gives the right time
+SHRINKING_WORK = (200_000, 3000, 20)  # of one step: in any case, per city and per item
+
+
+def through_waypoints(country: Country, count: int, random: np.random.Generator) -> Ints:
+    """Returns the direct route, bent through rich cities as far as time allows."""
+    problem, route = country.problem, country.direct
+    longest = min(WAYPOINTS_SHARE * problem.deadline * problem.max_speed, problem.missing)
+    odds = np.cumsum(country.worth)
+    for city in np.searchsorted(odds, odds[-1] * random.random(4 * count)):
+        if city not in route and len(route) < len(country.direct) + count:
+            bent = np.insert(route, random.integers(1, len(route) + 1 - problem.is_open), city)
+            if country.lengths(bent).sum() < longest:
+                route = bent
+    return route
+
+
+class Shrinker:
+    """Makes starts for one thread. Each step keeps the best part of a route, and shortens that."""
+
+    def __init__(self, country: Country, random: np.random.Generator, stop: Stop) -> None:
+        self.country, self.random, self.stop = country, random, stop
+        self.work = 0
+
+    def start(self, model: Find) -> Find | None:
+        """Returns a route that is a little late and is packed like the model, if one is left."""
+        country, problem, random = self.country, self.country.problem, self.random
+        loader, allure, rent = Loader(country, model), self._allure(), problem.renting_rate
+        route = country.greedy_route(np.arange(problem.cities), random, BLUR * random.random())
+        rents = [share * rent for share in (RENT_STEPS if rent else [1])]
+        while len(route) > 1 and not self.stop.due:
+            route = country.shortened(route, random, self.stop)
+            self.work += int(np.dot(SHRINKING_WORK, (1, len(route), problem.items)))
+            loading, prices = loader.pack(route)
+            start, stops = Find(route, loading.plan, model.prices), country.stops_of(route)
+            if loading.time <= (LATENESS + TOLERANCE) * problem.deadline and not rents:
+                return start
+            setting = loading.paces, rents.pop(0) if rents else rent, np.zeros(len(stops), np.uint8)
+            worth = allure * country.worth_at(prices)
+            choices = Subsequences(problem, country.neighbours, stops, worth, *setting)
+            places = _choose(choices, max(SHRINKING * loading.time, LATENESS * problem.deadline))
+            self.work += choices.work
+            if len(places) == len(stops) and not rents:
+                return start
+            route = country.route_of(stops[places])
+        return None
+
+    def _allure(self) -> Floats:
+        """Returns a smooth random factor for each city's worth."""
+        points = np.asarray(self.country.problem.point)
+        waves = self.random.uniform(-1, 1, (2, WAVES)) * 2 * np.pi * WAVE_COUNT
+        phases = points @ waves / (np.ptp(points, axis=0).max() or 1)
+        heights = WAVE_HEIGHT * self.random.random() * self.random.random(WAVES)
+        allure: Floats = np.exp(np.sin(phases + 2 * np.pi * self.random.random(WAVES)) @ heights)
+        return allure
+
+
+def _choose(choices: Subsequences, limit: float) -> Ints:
+    """Returns the places of a good choice that takes about this time."""
+    early, late, price = around_limit(choices, limit, TOLERANCE)
+    if early.time >= (1 - 3 * TOLERANCE) * limit or late.gain <= early.gain:
+        return early.places
+    # No price gives a route of about the right time, as when a rich cluster lies far off.
+    step = 2 * (late.gain - early.gain) / COARSE_WIDTH
+    better = choices.within(
+        limit, early.gain + price * (limit - early.time) / 2, step, COARSE_WIDTH
+    )
+    return early.places if better is None else better

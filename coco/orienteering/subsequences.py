@@ -1,0 +1,84 @@
+"""Choosing among the cities of a route, which keep their order, under a limit on its time."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from coco.orienteering._subsequences import Subsequences, with_outsiders
+from coco.orienteering.country import Country, Find
+from coco.orienteering.deadline_packing import least_gain
+from coco.orienteering.loading import Loading
+from coco.support.arrays import Ints
+
+MOST_CUTS = 30  # prices that are tried
+FITTING_WIDTH = 256  # gains that the exact end tells apart,
+FITTING_RANGE = 16  # which span the worth of at least so many cities
+
+
+class Choice(NamedTuple):
+    gain: float
+    time: float
+    places: Ints
+
+
+def around_limit(
+    choices: Subsequences, limit: float, tolerance: float = 0
+) -> tuple[Choice, Choice, float]:
+    """Returns the two choices on either side of a time limit that tie at one price, and that price.
+
+    They are the same choice if it settles the matter: the best of all, if that is on time, the
+    quickest, if that is late, or one that is within the `tolerance` of the limit.
+    """
+    late = Choice(*choices.at_price(0))
+    if late.time <= limit:
+        return late, late, 0
+    price = 1e6 * (abs(late.gain) or 1) / late.time
+    if (early := Choice(*choices.at_price(price))).time > limit:
+        return early, early, price
+    for _ in range(MOST_CUTS):
+        price = (late.gain - early.gain) / (late.time - early.time)
+        middle = Choice(*choices.at_price(price))
+        if math.isclose(middle.time, limit, rel_tol=tolerance):
+            return middle, middle, price
+        if not early.time < middle.time < late.time:
+            break
+        early, late = (middle, late) if middle.time <= limit else (early, middle)
+    return early, late, price
+
+
+def fitted(
+    country: Country, find: Find, to_beat: float, random: np.random.Generator
+) -> tuple[Find, int]:
+    """Returns the best choice that is on time among the route's cities and those near it.
+
+    This is the exact end. Paces and the prices of weight stay as they are on the route, so with
+    loads the result still needs packing. The work that it took is returned too.
+    """
+    problem, is_old = country.problem, country.is_on(find.route)
+    outsiders = random.permutation(np.flatnonzero(~is_old)).astype(np.intc)
+    route = with_outsiders(problem, country.neighbours, find.route, outsiders)
+    stops, loading = country.stops_of(route), Loading(country, find.route, find.plan)
+    old_place = np.cumsum(is_old[stops]) - 1
+    prices = np.zeros(problem.cities)
+    prices[route] = loading.delays[old_place[: len(route)]]
+    prices = find.prices[1] + (problem.renting_rate + find.prices[0]) * prices
+    worth = country.worth_at(prices)
+    setting = loading.paces[old_place], problem.renting_rate, is_old[stops].view(np.uint8)
+    choices = Subsequences(problem, country.neighbours, stops, worth, *setting)
+    early, late, price = around_limit(choices, problem.deadline)
+    # Worth is profit less the price of weight, so a gain in our terms is this much lower.
+    charge = float((prices[problem.item_city] * problem.weight) @ find.plan)
+    unit, places = least_gain(problem), early.places
+    wanted = max(early.gain, to_beat - charge) + unit * (1 - 1e-6)
+    step = max(unit * (not charge), FITTING_RANGE * worth[find.route].mean() / FITTING_WIDTH)
+    if (
+        early is not late
+        and step
+        and wanted <= early.gain + price * (problem.deadline - early.time)
+    ):
+        better = choices.within(problem.deadline, wanted, step, FITTING_WIDTH)
+        places = places if better is None else better
+    route = country.route_of(stops[places])
+    pays = (problem.ratio >= prices[problem.item_city]) & country.is_on(route)[problem.item_city]
+    return Find(route, pays.view(np.uint8), find.prices), choices.work
