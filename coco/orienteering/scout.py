@@ -27,7 +27,7 @@ QUICKENING_KICKS = 0.3  # the share of the search for a quicker route that goes 
 
 # Temperatures are in what the time of a mean edge costs.
 START_HEAT = 0.5
-REHEAT = 0.35  # of a finished route, give or take a factor of SPREAD
+REHEAT = 0.25  # of a finished route, give or take a factor of SPREAD
 SPREAD = 2.5  # and likewise for the stiffness of the limits: no one setting suits all maps
 SPREAD_SIZE = 1000  # cities: a longer route gets too few anneals to gamble with their heat,
 LONG_REHEAT = 0.15  # and too little time to cool from more than this
