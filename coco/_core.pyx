@@ -22,6 +22,7 @@ cdef double TOLL = 30
 cdef double PULL = 3  # times its length on the map, which draws its ends together
 cdef enum:
     FEW_ITEMS = 64  # in a city, which are sorted by insertion
+    MOST_TABULATED = 1000  # cities
 PLAIN_UNITS = (2.0 ** -10, 2.0 ** 40)  # a capacity or a top profit in this range is not scaled
 
 
@@ -80,6 +81,18 @@ cdef class Problem:
         self.profit, self.weight, self.ratio = np.empty((3, self.items))
         self.source_item = by_city(useful, city, self.first_item)
         shelve(self, self.source_item, instance.profits, knapsack.weights, weight_unit)
+
+    def tabulate(self):
+        """Stores all distances, if the formula is slow. No kernel may be running."""
+        if self.metric != GEO or self.cities > MOST_TABULATED:
+            return
+        cdef double[:, ::1] table = np.zeros((self.cities, self.cities))
+        cdef int a, b
+        with nogil:
+            for a in range(self.cities):
+                for b in range(a):
+                    table[a, b] = table[b, a] = self.distance(a, b)
+        self.metric, self.table, self.row = EXPLICIT, table, np.arange(self.cities, dtype=np.intc)
 
     def part(self, cities, double tie=0):
         """Returns the map of just these cities, with no items, for making short tours.

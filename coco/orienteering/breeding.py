@@ -16,7 +16,7 @@ from coco.running.threads import in_parallel
 
 # These three are in units of profit / limit².
 FIRST_STIFFNESS = 8.0  # how the price of a limit rises with a member's excess
-LAST_STIFFNESS = 300.0
+LAST_STIFFNESS = 2000.0
 DRIFT = 1.0  # how the price moves in one generation with the median excess
 
 STIFFENING = 1.05  # in one generation,

@@ -35,6 +35,7 @@ class Find:
 class Country:
     def __init__(self, instance: Instance, curve: Ints) -> None:
         self.problem = problem = Problem(instance, curve[_is_useful(instance)[curve]])
+        problem.tabulate()
         self._our_city = np.full(len(curve), -1, np.intc)
         self._our_city[problem.source_city] = np.arange(problem.cities)
         self.direct = self.renumbered(instance._shortest_route[0])

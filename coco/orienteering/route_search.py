@@ -18,19 +18,20 @@ from coco.running.sharing import count_iterations, rounds_of, share_out
 
 # Each step gets this share of what is left of the budget.
 MODEL_SHARE = 0.05
-FOUNDING_SHARE = 0.55
+FOUNDING_SHARE = 0.45
 BREEDING_SHARE = 0.55
 FITTING_SHARE = 0.06
-REBREEDING_SHARE = 0.1  # after each round of anneals
+REBREEDING_SHARE = 0.3  # after each round of anneals
 REHEATS_SHARE = 0.15  # of the best route, if that pays for one
 FIRST_ROUND_SHARE = 0.25  # it has as many routes as this pays brief anneals for
 
 MOST_MEMBERS = 300
+MOST_FIRST = 100
 MEMBERS_MEMORY = 2e8  # bytes
 MEMBER_BYTES = (60, 3)  # per city and per item
-MOST_FITS = 8  # of the fittest members
+MOST_FITS = 32  # of the fittest members
 NARROWING_LENGTH = 1.0  # at most, in lengths of the founding, if there is time to begin again
-NEW_START_LENGTH = 3  # likewise: what must be left for that
+NEW_START_LENGTH = 2  # likewise: what must be left for that
 LEAST_REST = 0.02  # of the budget, for a new start
 ANNEAL_WORK = (
     9e4  # per city on the route, for an anneal in the first round; a reheat gets twice that
@@ -129,7 +130,7 @@ class RouteSearch:
         """Anneals ever fewer of the members for ever longer, and then reheats the best."""
         workers, items = len(self.scouts), self.country.problem.items
         brief = ANNEAL_WORK * (len(self.best.route) + FEWEST_CITIES) + PACKING_WORK * items
-        first = min(len(members), FIRST_ROUND_SHARE * workers * budget.expected_work / brief)
+        first = min(MOST_FIRST, FIRST_ROUND_SHARE * workers * budget.expected_work / brief)
         rounds = [*rounds_of(max(1, first), workers), workers]
         reheats = int(min(MOST_REHEATS, REHEATS_SHARE * budget.expected_work / (2 * brief)))
         left, share = 1.0, (1 - REHEATS_SHARE * bool(reheats)) / len(rounds)
