@@ -1,5 +1,6 @@
 """An instance of the travelling thief problem, checked once so that kernels can trust it."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,13 @@ from numpy.typing import ArrayLike
 
 from coco.errors import FieldError, InputError
 from coco.model.checks import first_repeat, first_true, real_array, real_number, whole_array
-from coco.model.distances import ON_THE_GLOBE, check_distance_type, check_matrix, decimal_degrees
+from coco.model.distances import (
+    ON_THE_GLOBE,
+    check_distance_type,
+    check_matrix,
+    decimal_degrees,
+    east_and_north,
+)
 from coco.model.globe import check_places, flattened
 from coco.model.journeys import check_journey, latest_arrival, shortest_route
 from coco.model.knapsack import Knapsack, knapsack_of
@@ -20,6 +27,13 @@ MAX_CITIES = 1_000_000
 MAX_ITEMS = 10_000_000
 SMALLEST_SPEED = 1e-15  # keeps travel times finite
 SMALLEST_CAPACITY = 1e-100
+
+
+class _Default(float):
+    """A value that the caller did not give."""
+
+
+MIN_SPEED = _Default(0.1)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -34,10 +48,11 @@ class Instance:
         item_cities: By item: its city, counted from 0.
         capacity: The most weight that the knapsack holds.
         renting_rate: The rent per unit of time. In orienteering it may be left out, for 0.
-        min_speed: With a full knapsack.
+        min_speed: With a full knapsack. For a constant speed, give it the value of `max_speed`.
         max_speed: With an empty one.
         distance_type: "CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO" or "HAVERSINE". With
-            `distances`, it becomes "EXPLICIT".
+            `distances`, it becomes "EXPLICIT". "GEO" or "HAVERSINE" then says that the coordinates
+            are latitude and longitude, and they are kept as kilometres east and north.
         name: For titles, and for an experiment's rows.
         knapsack_type: A description, for the file's header.
         item_numbers: What solution files call the items. Default: 1, 2, 3 and so on.
@@ -81,7 +96,7 @@ class Instance:
         item_cities: ArrayLike,
         capacity: float,
         renting_rate: float | None = None,
-        min_speed: float = 0.1,
+        min_speed: float = MIN_SPEED,
         max_speed: float = 1.0,
         distance_type: str = "CEIL_2D",
         name: str = "",
@@ -92,7 +107,10 @@ class Instance:
         end_city: int | None = None,
         max_time: float | None = None,
     ) -> None:
-        distance_type = _resolve_distance_type(distance_type, distances is not None)
+        given_type = check_distance_type(distance_type)
+        distance_type = _resolve_distance_type(
+            given_type, distances is not None, coordinates is not None
+        )
         matrix = None if distances is None else check_matrix(distances)
         if coordinates is None:
             if matrix is None:
@@ -120,8 +138,10 @@ class Instance:
             knapsack_type=str(knapsack_type),
         )
         self._check_shapes()
-        if distance_type in ON_THE_GLOBE:
-            check_places(self.coordinates, distance_type)
+        if given_type in ON_THE_GLOBE:
+            check_places(self.coordinates, given_type)
+            if matrix is not None:
+                vars(self)["coordinates"] = east_and_north(given_type, self.coordinates)
         self._check_items()
         self._check_knapsack()
         journey = check_journey(visit_all, end_city, max_time, len(self.coordinates))
@@ -129,6 +149,8 @@ class Instance:
         if self.max_time is not None:
             self._check_deadline()
         self.__setstate__(vars(self))
+        if min_speed is MIN_SPEED:
+            self._warn_of_slowing()
 
     @cached_property
     def _knapsack(self) -> Knapsack:
@@ -227,10 +249,23 @@ class Instance:
         if self.min_speed > self.max_speed:
             raise FieldError(f"{speed} is above the maximum speed {self.max_speed:g}", "min_speed")
 
+    def _warn_of_slowing(self) -> None:
+        """The default suits the benchmark's units, and seldom those of a real map."""
+        is_real_route = not self.visit_all and self.distance_type in ("EXPLICIT", *ON_THE_GLOBE)
+        is_slowed = self.capacity and self.weights.any() and self.min_speed < self.max_speed
+        if is_slowed and (is_real_route or self.max_speed != 1):
+            warnings.warn(
+                f"min_speed is not given, so the load slows the thief from {self.max_speed:g} to "
+                f"{self.min_speed:g} when the knapsack is full; for travel times that do not "
+                f"depend on the load, give min_speed={self.max_speed:g}",
+                stacklevel=3,
+            )
+
     def _check_deadline(self) -> None:
         if (least := self._shortest_route[1] / self.max_speed) > self._deadline:
             cause = f"no route can meet the deadline: max_time is {self.max_time:.15g}, "
-            raise FieldError(f"{cause}and the quickest takes {least:.15g}", "max_time")
+            cause += "and the quickest takes " + "at least " * (not len(self._shortest_route[0]))
+            raise FieldError(f"{cause}{least:.15g}", "max_time")
 
 
 def require_all_cities(instance: Instance, who: str) -> None:
@@ -241,9 +276,9 @@ def require_all_cities(instance: Instance, who: str) -> None:
         )
 
 
-def _resolve_distance_type(given: str, has_matrix: bool) -> str:
-    name = check_distance_type(given)
-    if has_matrix and name not in ("CEIL_2D", "EXPLICIT"):  # the first is the default
+def _resolve_distance_type(name: str, has_matrix: bool, has_coordinates: bool) -> str:
+    is_picture = has_coordinates and name in ON_THE_GLOBE
+    if has_matrix and not is_picture and name not in ("CEIL_2D", "EXPLICIT"):  # the default, too
         raise FieldError(f"a matrix is used as it is, and cannot be {name}", "distance_type")
     if name == "EXPLICIT" and not has_matrix:
         raise FieldError("the distance type EXPLICIT needs a matrix of distances", "distance_type")

@@ -36,7 +36,7 @@ class Solution:
     def __init__(
         self, tour: ArrayLike, plan: ArrayLike, item_numbers: ArrayLike | None = None
     ) -> None:
-        is_bool = isinstance(plan, np.ndarray) and plan.dtype == bool
+        is_bool = type(plan) is np.ndarray and plan.dtype == bool  # and so not masked
         flags = np.asarray(plan) if is_bool else real_array(plan, "plan", "the entry")
         if flags.ndim != 1 or not (is_bool or ((flags == 0) | (flags == 1)).all()):
             raise InputError("the plan must hold one truth value per item, not item numbers")

@@ -33,20 +33,43 @@ def real_array(values: ArrayLike, field: str, label: str, skip_diagonal: bool = 
     try:
         if np.iscomplexobj(values):
             raise TypeError
-        array = np.array(values, np.float64, order="C", ndmin=1)
+        array = np.array(_unmasked(values), np.float64, order="C", ndmin=1)
     except (TypeError, ValueError, OverflowError):
         raise FieldError(f"{field} must be a rectangular array of real numbers", field) from None
     if skip_diagonal and array.ndim == 2:
         np.fill_diagonal(array, 0)
     if not -_limit(field) <= array.min(initial=0) <= array.max(initial=0) <= _limit(field):
         place = tuple(np.argwhere(~(np.abs(array) <= _limit(field)))[0])
-        raise FieldError(f"{label} {_range_fault(array[place], field)}", field, int(place[0]))
+        cause = f"{label} {_range_fault(array[place], field)}"
+        if np.isnan(array[place]):
+            cause += " (None and masked entries count as NaN)" * (not _is_plain(values))
+        if skip_diagonal and array.ndim == 2:
+            cause += f", from city {place[0]} to city {place[1]} (counted from 0); give a missing "
+            raise FieldError(f"{cause}road a huge length, such as 1e9", field)
+        raise FieldError(cause, field, int(place[0]))
     return array
+
+
+def _unmasked(values: Any) -> Any:
+    """Returns masked entries as NaN. NumPy would take whatever value the mask hides."""
+    if _is_masked(values):
+        return values.astype(np.float64).filled(np.nan)
+    if isinstance(values, list | tuple) and values and isinstance(values[0], np.ndarray):
+        return [_unmasked(row) for row in values]
+    return values
+
+
+def _is_masked(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and hasattr(values, "mask")
+
+
+def _is_plain(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype.kind == "f" and not _is_masked(values)
 
 
 def whole_array(values: ArrayLike, field: str, label: str) -> Ints:
     is_list = isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.ndim == 1
-    if is_list and np.abs(values).max(initial=0) <= LARGEST_VALUE:
+    if is_list and not _is_masked(values) and np.abs(values).max(initial=0) <= LARGEST_VALUE:
         return np.array(values, np.int64)
     array = real_array(values, field, label)
     if array.ndim != 1:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from coco.errors import FieldError, excerpt
 from coco.model.checks import real_array
-from coco.model.globe import great_circle, unit_vectors
+from coco.model.globe import MEAN_RADIUS, great_circle, unit_vectors, unwrapped
 from coco.support.arrays import Floats, Ints
 
 # In the order of the kernels' Metric.
@@ -57,7 +57,9 @@ def check_matrix(distances: ArrayLike, first_number: int = 0) -> Floats:
             if there[k] < 0:
                 raise FieldError(f"the distance {way}, which is negative", "distances")
             cause = f"the matrix is asymmetric: the distance {way}, but {back[k]:.15g} back"
-            raise FieldError(f"{cause}; only symmetric ones are supported", "distances")
+            advice = "a route keeps its deadline on the larger of both directions, as from "
+            advice += "np.maximum(matrix, matrix.T), but may be late on their mean"
+            raise FieldError(f"{cause}; only symmetric ones are supported: {advice}", "distances")
         matrix[a:, a] = there
     return matrix
 
@@ -80,6 +82,14 @@ def by_formula(distance_type: str, coordinates: Floats, tails: Ints, heads: Ints
 def decimal_degrees(distance_type: str, coordinates: Floats) -> Floats:
     """Latitudes and longitudes, of either type on the globe."""
     return np.degrees(radians(coordinates)) if distance_type == "GEO" else coordinates
+
+
+def east_and_north(distance_type: str, coordinates: Floats) -> Floats:
+    """Returns places on the globe as kilometres east and north of their middle, for a picture."""
+    latitudes, longitudes = decimal_degrees(distance_type, coordinates).T
+    angles = np.radians(np.column_stack([unwrapped(longitudes), latitudes]))
+    points: Floats = MEAN_RADIUS * (angles - angles.mean(axis=0)) * [np.cos(angles[:, 1].mean()), 1]
+    return points
 
 
 def radians(coordinates: Floats) -> Floats:

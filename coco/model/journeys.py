@@ -50,7 +50,11 @@ def check_journey(visit_all: Any, end_city: Any, max_time: Any, cities: int) -> 
 def shortest_route(
     distance_type: str, coordinates: Floats, matrix: Floats | None, end: int, enough: float
 ) -> tuple[Ints, float]:
-    """From city 0 to `end`, with its length. By formula, a direct edge within `enough` does."""
+    """Returns it from city 0 to `end`, with its length.
+
+    By formula, a direct edge within `enough` does. If a large map clearly has no route within that,
+    the route is empty, and the length is a lower bound.
+    """
     if end == 0:
         return np.array([0]), 0.0
     if matrix is not None:
@@ -60,7 +64,10 @@ def shortest_route(
     # Only rounding to the nearest can make a detour shorter.
     if direct <= enough or distance_type != "EUC_2D":
         return np.array([0, end]), float(direct)
-    cities = np.concatenate([[0], _near_the_line(coordinates, end, direct), [end]])
+    near, least = _near_the_line(coordinates, end, direct)
+    if least > enough:
+        return near[:0], least
+    cities = np.concatenate([[0], near, [end]])
     parents, length = rounded_path(coordinates[cities])
     return cities[_path_to(len(cities) - 1, parents)], length
 
@@ -72,8 +79,8 @@ def _path_to(end: int, parents: Ints) -> Ints:
     return np.array(route[::-1])
 
 
-def _near_the_line(points: Floats, end: int, direct: float) -> Ints:
-    """Returns the cities that a path may pass which is shorter by EUC_2D than the direct edge.
+def _near_the_line(points: Floats, end: int, direct: float) -> tuple[Ints, float]:
+    """Returns the cities that a short cut by EUC_2D may pass, and a lower bound on its length.
 
     Rounding saves at most a half on each edge, so the path strays from the line by at most half its
     number of edges. That number is small, as each edge is at least as long as the way from its
@@ -81,14 +88,14 @@ def _near_the_line(points: Floats, end: int, direct: float) -> Ints:
     """
     cities = np.setdiff1d(np.arange(1, len(points)), [end], assume_unique=True)
     if len(cities) <= FEW_FOR_A_PATH:
-        return cities
+        return cities, 0
     from scipy.spatial import KDTree
 
-    ways = sum(np.hypot(*(points - points[one]).T) for one in (0, end))
-    least_edges = np.maximum(KDTree(points).query(points, [2])[0][:, 0] - 0.5, 0)
+    ways = np.hypot(*(points - points[0]).T) + np.hypot(*(points - points[end]).T)
+    least_edges = np.maximum(np.ravel(KDTree(points).query(points, [2])[0]) - 0.5, 0)
     while True:
         edges = 1 + np.searchsorted(np.cumsum(np.sort(least_edges[cities])), direct, "right")
-        near = cities[np.asarray(ways)[cities] <= direct + edges / 2]
+        near = cities[ways[cities] <= direct + edges / 2]
         if len(near) >= 0.99 * len(cities):
-            return near
+            return near, direct - (edges + 1) / 2
         cities = near

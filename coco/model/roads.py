@@ -74,10 +74,8 @@ def _dummies(matrix: Floats) -> list[int]:
         elif not least:
             somewhere.append(city)
     # Many such cities are the way of this matrix, as when its entries are coarsely rounded.
-    most = min(MOST_DUMMIES, len(matrix) // 2 - 1)
-    return next(
-        found for found in (everywhere + somewhere, everywhere, []) if len(found) <= max(most, 0)
-    )
+    most = min(MOST_DUMMIES, max(0, len(matrix) // 2 - 1))
+    return next(found for found in (everywhere + somewhere, everywhere, []) if len(found) <= most)
 
 
 def _leap(sizes: Floats, cities: int, needed: float) -> tuple[float, float]:

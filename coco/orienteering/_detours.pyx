@@ -10,8 +10,7 @@ from libc.stdint cimport uint64_t
 
 cimport cython
 
-from coco.support._control cimport Random
-from coco._core cimport Problem, plane_distance
+from coco._core cimport plane_distance
 from coco.orienteering._itinerary cimport NONE, Call
 from coco.orienteering._route_judge cimport WALK_WORK, RouteJudge
 

@@ -46,6 +46,7 @@ class Country:
         fitting = int(np.searchsorted(np.cumsum(weight[order]), problem.load_limit, "right"))
         self.load_price = float(ratio[order[fitting]]) if fitting < len(order) else 0.0
         self.most_profit = float(profit[order[: fitting + 1]].sum())
+        self.item_city, self.weight, self.ratio = np.asarray(problem.item_city), weight, ratio
         self.worth = self.worth_at(np.full(problem.cities, self.load_price / 2))
         # Where a way through other cities can be far shorter than the direct one, moves need paths.
         self.has_junctions = instance._roads is not None and not instance._roads.is_metric
@@ -75,8 +76,8 @@ class Country:
     def worth_at(self, prices: Floats) -> Floats:
         """Returns what each city's items gain at its price of weight."""
         problem = self.problem
-        gains = problem.profit - prices[problem.item_city] * problem.weight
-        return np.bincount(problem.item_city, np.maximum(gains, 0), problem.cities)
+        gains = np.asarray(problem.profit) - prices[self.item_city] * self.weight
+        return np.bincount(self.item_city, np.maximum(gains, 0), problem.cities).astype(float)
 
     def stops_of(self, route: Ints) -> Ints:
         """Returns the route with city 0 at its end too, if it is a round trip."""

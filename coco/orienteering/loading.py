@@ -17,7 +17,7 @@ class Loading:
     def __init__(self, country: Country, route: Ints, plan: Plan, scale: float = 1) -> None:
         problem, self.plan = country.problem, plan
         self.lengths = lengths = country.lengths(route)
-        weights = np.bincount(problem.item_city, plan * problem.weight, problem.cities)
+        weights = np.bincount(country.item_city, plan * country.weight, problem.cities)
         room = problem.capacity - np.cumsum(weights[country.stops_of(route)]) / scale
         self.paces = 1 / (problem.min_speed + problem.slowdown * np.maximum(room, 0))  # by stop
         self.time = float(lengths @ self.paces[:-1])
@@ -33,7 +33,7 @@ class Loader:
         self.country, problem = country, country.problem
         self.model = Loading(country, model.route, model.plan)
         self.time_price = problem.renting_rate + model.prices[0]
-        self.load = min(float(model.plan @ np.asarray(problem.weight)), problem.load_limit)
+        self.load = min(float(model.plan @ country.weight), problem.load_limit)
 
     def pack(self, route: Ints) -> tuple[Loading, Floats]:
         """Returns the route's loading, and the price of weight in each city."""
@@ -47,10 +47,10 @@ class Loader:
             self.time_price * np.interp(shares, model_shares, model.delays)[: len(route)]
         )
         # All prices then rise alike, until the items that pay are no heavier than the load.
-        margins = problem.ratio - prices[problem.item_city]
-        items = np.flatnonzero(country.is_on(route)[problem.item_city] & (margins >= 0))
+        margins = country.ratio - prices[country.item_city]
+        items = np.flatnonzero(country.is_on(route)[country.item_city] & (margins >= 0))
         items = items[rough_order(-margins[items])]
-        loads = np.cumsum(np.asarray(problem.weight)[items])
+        loads = np.cumsum(country.weight[items])
         fitting = int(np.searchsorted(loads, scale * self.load, "right"))
         if fitting < len(items):
             prices += margins[items[fitting]]

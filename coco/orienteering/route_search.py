@@ -18,24 +18,22 @@ from coco.running.sharing import count_iterations, rounds_of, share_out
 
 # Each step gets this share of what is left of the budget.
 MODEL_SHARE = 0.05
-FOUNDING_SHARE = 0.45
+FOUNDING_SHARE = 0.5
 BREEDING_SHARE = 0.55
 FITTING_SHARE = 0.06
-REBREEDING_SHARE = 0.3  # after each round of anneals
+REBREEDING_SHARE = 0.3  # of a round of anneals,
+FULL_ROUND = 4  # or less in proportion if it has fewer routes than this
 REHEATS_SHARE = 0.15  # of the best route, if that pays for one
 FIRST_ROUND_SHARE = 0.25  # it has as many routes as this pays brief anneals for
 
 MOST_MEMBERS = 300
-MOST_FIRST = 100
 MEMBERS_MEMORY = 2e8  # bytes
 MEMBER_BYTES = (60, 3)  # per city and per item
+MOST_FIRST = 100  # routes in the first round of anneals
 MOST_FITS = 32  # of the fittest members
 NARROWING_LENGTH = 1.0  # at most, in lengths of the founding, if there is time to begin again
 NEW_START_LENGTH = 2  # likewise: what must be left for that
-LEAST_REST = 0.02  # of the budget, for a new start
-ANNEAL_WORK = (
-    9e4  # per city on the route, for an anneal in the first round; a reheat gets twice that
-)
+ANNEAL_WORK = 1e4  # per city on the route, for a brief anneal; a reheat gets twice that
 PACKING_WORK = 500  # per item, besides
 MOST_REHEATS = 400  # in a row, for each worker; past this, they get longer
 QUICKENING_WORK = 3e5  # per city on the route, at most,
@@ -78,8 +76,8 @@ class RouteSearch:
 
     def run(self, budget: Budget) -> None:
         """On a small map, a population is soon done, and the next begins afresh."""
-        began = self.work
-        while not self.is_over and budget.spent(self.work - began) < 1 - LEAST_REST:
+        began, is_last = self.work, False
+        while not is_last and not self.is_over:
             before = self.work
             members = self._found(budget.rest(self.work - began))
             founding, rest = self.work - before, budget.rest(self.work - began)
@@ -88,7 +86,7 @@ class RouteSearch:
             self._announce("fit")
             self._fit(members, budget.rest(self.work - began).anew(FITTING_SHARE), MOST_FITS)
             rest = budget.rest(self.work - began)
-            if rest.expected_work > NEW_START_LENGTH * founding:
+            if not (is_last := rest.expected_work <= NEW_START_LENGTH * founding):
                 rest = rest.anew(NARROWING_LENGTH * founding / rest.expected_work)
             self._narrow([*members[:1], self.best, *members[1:]], rest)
 
@@ -137,9 +135,10 @@ class RouteSearch:
         for count in rounds:
             self._announce("anneal", count)
             part, left = budget.portion(share, share / left), left - share
-            members = self._anneal((members * count)[:count], part.anew(1 - REBREEDING_SHARE))
+            breeding = REBREEDING_SHARE * min(1, count / FULL_ROUND)
+            members = self._anneal((members * count)[:count], part.anew(1 - breeding))
             if len(members) > 1:
-                bred = self._breed(members, part.anew(REBREEDING_SHARE))
+                bred = self._breed(members, part.anew(breeding))
                 members = _ranked([*self._fit(bred, budget, 1), *members, self.best])
         if reheats:
             self._announce("reheat")
@@ -153,7 +152,7 @@ class RouteSearch:
         finds = share_out(self.context, self.scouts, Scout.reheat, jobs, budget)
         work = sum(scout.work for scout in self.scouts)
         count_iterations(self.context, work, self.country.problem.cities)
-        return _ranked([self.best, *finds])
+        return _ranked([self.best, *finds, *members])
 
     def _announce(self, step: str, routes: int = 1) -> None:
         if not self.is_over:

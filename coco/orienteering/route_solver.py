@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from coco.model.journeys import shortest_route
+from coco.model.journeys import FEW_FOR_A_PATH, shortest_route
 from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import pack_on_time, route_along
 from coco.orienteering.offers import offer
@@ -15,8 +15,7 @@ from coco.running.context import SolverContext
 
 LAST_WIDTH = 1024
 QUICKENING_SHARE = 0.02  # of the budget, unless the gain is proven sooner
-ROADS_SHARE = 0.7
-MOST_SEARCHED = 20_000  # cities with rounded distances, for the shortest path through all of them
+ROADS_SHARE = 0.7  # of the budget, for a route that takes all it can without missing roads
 
 
 def solve(context: SolverContext) -> None:
@@ -33,11 +32,11 @@ def solve(context: SolverContext) -> None:
     is_sparse = country.problem.missing < math.inf
     if not is_sparse:
         search.begin()  # before the slower steps, so that a short run has a fair route
-    search.bound, route = best_knapsack(context, country)
-    if route and np.max(route.edge_length) >= country.problem.missing:
+    search.bound, full = best_knapsack(context, country)
+    if full and np.max(full.edge_length) >= country.problem.missing:
         _look_for_real_roads(search)
-    if route:
-        offer(best, route)
+    if full:
+        offer(best, full)
     if is_sparse and not search.is_proven:
         search.begin()
     if not search.is_over and try_every_route(context, country):
@@ -73,7 +72,7 @@ def _take_the_shortest_way(context: SolverContext) -> None:
     """For an instance in which no city is worth a visit."""
     instance = context.instance
     cities, is_shortest = instance._shortest_route[0], instance.distance_type != "EUC_2D"
-    if not is_shortest and len(instance.coordinates) <= MOST_SEARCHED:
+    if not is_shortest and len(instance.coordinates) <= FEW_FOR_A_PATH:
         end, is_shortest = instance.end_city or 0, True
         cities = shortest_route(instance.distance_type, instance.coordinates, None, end, 0)[0]
     route = route_along(instance, cities)

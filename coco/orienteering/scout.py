@@ -98,7 +98,7 @@ class Scout:
         return int(np.dot(FITTING_WORK, (1, self.problem.cities, self.problem.items)))
 
     def reheat(self, start: Find, budget: Budget) -> Find:
-        """Returns the best of an anneal, which is never worse than its start."""
+        """Returns the best of an anneal. If that is worse than its start, it may still be bred."""
         judge = self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
         self._cool(
@@ -112,7 +112,7 @@ class Scout:
         hope = max(judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"])
         if hope > best - WORTH_PACKING * abs(best) or len(finds) == 1:
             finds = [self.hand_in(find) if self._is_news(find) else find for find in finds]
-        return max([start, *finds] if start.gain > -math.inf else finds, key=lambda find: find.gain)
+        return max(finds, key=lambda find: find.gain)
 
     def quicken(self, find: Find, budget: Budget) -> None:
         """Offers the quickest routes that it finds with as much profit. There must be no rent."""

@@ -68,7 +68,7 @@ def fitted(
     choices = Subsequences(problem, country.neighbours, stops, worth, *setting)
     early, late, price = around_limit(choices, problem.deadline)
     # Worth is profit less the price of weight, so a gain in our terms is this much lower.
-    charge = float((prices[problem.item_city] * problem.weight) @ find.plan)
+    charge = float((prices[country.item_city] * country.weight) @ find.plan)
     unit, places = least_gain(problem), early.places
     wanted = max(early.gain, to_beat - charge) + unit * (1 - 1e-6)
     step = max(unit * (not charge), FITTING_RANGE * worth[find.route].mean() / FITTING_WIDTH)
@@ -80,5 +80,5 @@ def fitted(
         better = choices.within(problem.deadline, wanted, step, FITTING_WIDTH)
         places = places if better is None else better
     route = country.route_of(stops[places])
-    pays = (problem.ratio >= prices[problem.item_city]) & country.is_on(route)[problem.item_city]
+    pays = (country.ratio >= prices[country.item_city]) & country.is_on(route)[country.item_city]
     return Find(route, pays.view(np.uint8), find.prices), choices.work
