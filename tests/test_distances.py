@@ -1,7 +1,9 @@
 """Unrounded, geographic and given distances."""
 
+import dataclasses
 import itertools
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -94,6 +96,12 @@ def test_a_layout_recovers_points_of_the_plane(cities):
             {"distances": [[0, 1], [2, 0]]},
             "asymmetric: the distance from city 0 to city 1 is 1, but 2",
         ),
+        ({"distances": [[0, 1], [2, 0]]}, "larger of both directions.*late on their mean"),
+        ({"distances": [[0, 1, 1], [1, 0, None], [1, 1, 0]]}, "None.*from city 1 to city 2.*huge"),
+        ({"distances": np.ma.masked_equal([[0, 0], [0, 0]], 0)}, "masked.*city 0 to city 1"),
+        ({"distances": list(np.ma.masked_equal([[0, 7], [7, 0]], 7))}, "masked.*city 0 to city 1"),
+        ({"coordinates": np.ma.masked_equal([[0, 0], [1, 9]], 9)}, "coordinate is NaN.*masked"),
+        ({"distances": [[0]], "coordinates": [[95, 0]], "distance_type": "GEO"}, "no latitude"),
         ({"distances": [[0, -1], [-1, 0]]}, "negative"),
         ({"distances": [[0, np.inf], [np.inf, 0]]}, "infinite"),
         ({"distances": [[0, 1, 2], [1, 0, 3]]}, "square"),
@@ -110,6 +118,42 @@ def test_a_bad_matrix_is_refused_by_name(values, cause):
 
 def test_the_diagonal_is_ignored():
     assert coco.run(coco.Instance(distances=[[np.inf, 2], [2, 9999]], **NO_ITEMS)).gain == -4
+
+
+def test_a_mask_may_hide_the_diagonal_and_nothing_else():
+    matrix = np.ma.masked_equal([[0, 2], [2, 0]], 0)
+    assert coco.run(coco.Instance(distances=matrix, **NO_ITEMS)).gain == -4
+    goods = NO_ITEMS | {"profits": [1], "weights": [1], "item_cities": np.ma.masked_all(1, int)}
+    with pytest.raises(coco.InputError, match="masked"):
+        coco.Instance(distances=matrix, **goods)
+    with pytest.raises(coco.InputError, match="masked"):
+        coco.Solution([0, 1], np.ma.masked_all(1, bool))
+
+
+def test_latitudes_beside_a_matrix_give_a_picture_with_east_to_the_right():
+    places, matrix = [(60, 179.5), (60, -179.5), (61, 179.5)], 5 - 5 * np.eye(3)
+    given = {"coordinates": places, "distances": matrix, "distance_type": "HAVERSINE"}
+    instance = coco.Instance(**given, **NO_ITEMS)
+    assert instance.distance_type == "EXPLICIT" and coco.run(instance).gain == -15
+    steps = instance.coordinates[1:] - instance.coordinates[0]
+    assert steps == pytest.approx(np.array([[55, 0], [0, 111]]), abs=1)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"distances": 1 - np.eye(2), "visit_all": False},
+        {"coordinates": np.eye(2), "distance_type": "HAVERSINE", "visit_all": False},
+        {"coordinates": np.eye(2), "max_speed": 50},
+    ],
+)
+def test_the_default_slowing_gets_a_warning_on_a_real_map(values):
+    goods = NO_ITEMS | {"profits": [1], "weights": [1], "item_cities": [1], "capacity": 1}
+    with pytest.warns(UserWarning, match="min_speed is not given"):
+        dataclasses.replace(coco.Instance(**values, **goods))
+    with warnings.catch_warnings(action="error"):
+        coco.Instance(**values, **goods, min_speed=0.1)
+        coco.Instance(**values, **goods | {"weights": [0]})
 
 
 def explicit_file(tmp_path, layout, numbers, cities=4):

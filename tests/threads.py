@@ -9,4 +9,5 @@ print(coco.run(large, max_iterations=4, workers=4, seed=1).gain)  # one anneal o
 print(coco.run(small, max_iterations=200, workers=3, seed=1).gain)  # a field, and cycling
 print(coco.run(large, algorithm="coco", time_limit=3, workers=2).gain)  # ended by the stop
 print(coco.front(small, 10, time_limit=3, workers=2))
-print(coco.run(coco.generate(200, 2, visit_all=False), max_iterations=30, workers=3).gain)
+route = coco.generate(1000, 2, visit_all=False)
+print(coco.run(route, max_iterations=30, workers=3).gain)  # shared starts and crossings

@@ -63,10 +63,10 @@ def _dummies(matrix: Floats) -> list[int]:
     """
     everywhere, somewhere = [], []
     for city, row in enumerate(matrix if len(matrix) >= FEWEST_WITH_DUMMY else []):
-        others = np.delete(row, city)
-        nearest = np.flatnonzero(row == (least := others.min()))
+        least = np.partition(row, 2)[2]  # after the city itself, and perhaps another dummy
+        nearest = np.flatnonzero(row <= least)
         nearest = nearest[nearest != city]
-        if len(nearest) < 2 or not (apart := matrix[nearest[0], nearest].max()):
+        if not (apart := matrix[nearest[len(nearest) // 2], nearest].max()):
             continue
         # One that is far from all is cut off by missing roads.
         if 2 * len(nearest) > len(matrix) and least < CLEAR_LEAP * apart:

@@ -8,6 +8,8 @@ import numpy as np
 from cases import random_instance
 
 from coco.model.distances import by_formula
+from coco.orienteering.country import Country
+from coco.tours.quick import hilbert_tour
 
 ENDS, DEADLINES, RENTS = ("home", "elsewhere"), (True, False), (0, 0.2)
 SETTINGS = list(itertools.product(ENDS, DEADLINES, RENTS))
@@ -27,6 +29,10 @@ def random_journey(seed, end="elsewhere", has_deadline=True, rent=0, cities=6, i
     longest = sum(lengths(instance, range(cities)))
     least = instance._shortest_route[1]
     return dataclasses.replace(instance, max_time=least + longest * random.uniform(0.2, 1.5))
+
+
+def country_of(instance):
+    return Country(instance, hilbert_tour(instance._plane))
 
 
 def lengths(instance, route):
