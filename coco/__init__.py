@@ -15,9 +15,9 @@ if _find_spec("coco._core") is None:
 from coco._version import __version__
 from coco.datasets import fetch
 from coco.errors import InfeasibleError, InputError
-from coco.evaluation import evaluate
+from coco.evaluation import evaluate, schedule
 from coco.experiments.bench import bench
-from coco.experiments.store import Run
+from coco.experiments.store import Run, read_runs
 from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
 from coco.formats.solutions import read_solution
@@ -55,8 +55,10 @@ __all__ = [
     "generate",
     "pack",
     "read",
+    "read_runs",
     "read_solution",
     "report",
     "run",
+    "schedule",
     "write_instance",
 ]

@@ -15,7 +15,7 @@ from coco.crossover._edge_assembly import EdgeAssembly
 from coco.errors import InfeasibleError, InputError
 from coco.formats.instances import as_instance
 from coco.instance import Instance, require_all_cities
-from coco.model.checks import seconds, whole_number
+from coco.model.checks import real_array, seconds, whole_number
 from coco.model.populations import Scorer, Scores, as_plans, as_tours, check_rooted
 from coco.model.routes import route_of, solution_of
 from coco.packing.optimal import pack_optimally
@@ -26,10 +26,10 @@ from coco.running.threads import interruptibly
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
-from coco.solution import from_city_zero
+from coco.solution import from_city_zero, lengths_between
 from coco.solvers.auto.plan import temperature_at
 from coco.support._control import Random, Stop
-from coco.support.arrays import Bools, Ints
+from coco.support.arrays import Bools, Floats, Ints
 from coco.support.files import PathLike
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates, find_candidates, nearest_cities
@@ -44,7 +44,8 @@ class Toolbox:
 
     A tour is an array of the cities from 0, starting at city 0. A plan has one truth value per
     item. Operators return new arrays. `evaluate` may be called from several threads at once; for
-    the rest, give each its own toolbox. In orienteering, only `evaluate` and `neighbours` apply.
+    the rest, give each its own toolbox. In orienteering, only `evaluate`, `distances` and
+    `neighbours` apply.
 
     Args:
         instance: An instance, or its path.
@@ -98,6 +99,29 @@ class Toolbox:
         start = greedy_tour(problem, self._candidates, self._generator)
         tour = interruptibly(lambda stop: search.improve(start, kicks, stop))
         return _rooted(tour[:: 1 - 2 * self._random.draw_below(2)])
+
+    def distances(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
+        """The distances between given cities, exactly as the objective counts them.
+
+        Args:
+            tails: Cities, counted from 0: one, or an array of any shape.
+            heads: Likewise. The two are broadcast, so a column and a row give a matrix.
+
+        Returns:
+            The distance of each pair, in their common shape.
+        """
+        cities = len(self.instance.coordinates)
+        ends = [real_array(tails, "tails", "the city"), real_array(heads, "heads", "the city")]
+        for end in ends:
+            if (unknown := end[(end < 0) | (end >= cities) | (end != np.floor(end))]).size:
+                raise InputError(f"unknown city {unknown[0]:g}; cities run from 0 to {cities - 1}")
+        try:
+            shape = np.broadcast_shapes(np.shape(tails), np.shape(heads))
+        except ValueError:
+            shapes = f"{np.shape(tails)} and {np.shape(heads)}"
+            raise InputError(f"tails and heads of the shapes {shapes} do not pair up") from None
+        flat = (end.ravel().astype(np.intp) for end in np.broadcast_arrays(*ends))
+        return lengths_between(self.instance, *flat).reshape(shape)[()]
 
     def neighbours(self, count: int = 8) -> Ints:
         """The cities near each.

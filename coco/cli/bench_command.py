@@ -24,7 +24,7 @@ def add_to(commands: Commands) -> None:
     add("--front", action="store_true", help="compare fronts, by their hypervolume")
     add_front_flags(parser)
     add("--seeds", type=seeds, default=10, metavar="N|A-B", help="1 to N, or A to B (default: 10)")
-    add("--redo", action="append", metavar="LABEL", help="forget its runs, and make them again")
+    add("--redo", action="append", metavar="LABEL", help="set its runs aside, and make them again")
     add("--accept", action="append", metavar="LABEL", help="keep its runs after a harmless edit")
     add("--time-limit", type=float, metavar="S", help="seconds per run (default: 10)")
     add("--max-iterations", type=int, metavar="N", help="per run")

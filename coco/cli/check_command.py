@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 from dataclasses import asdict
 
 from coco.cli.common import (
@@ -16,11 +17,14 @@ from coco.cli.common import (
     show,
     tell,
 )
+from coco.cli.experiment_check import check_experiment
 from coco.cli.front_check import Verdict, companions, mark_dominated, size_of_front, wrong_values
-from coco.errors import InfeasibleError
+from coco.errors import InfeasibleError, InputError
+from coco.evaluation import schedule
 from coco.formats.instances import read
 from coco.formats.listings import Listing
 from coco.formats.solutions import SolutionFile
+from coco.formats.spreadsheets import csv_text
 from coco.fronts.settings import check_max_time
 from coco.instance import Instance, require_all_cities
 from coco.solution import Solution, measure
@@ -28,16 +32,27 @@ from coco.support.numerals import figure
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "check", "verify a solution or a front, exactly", main)
+    parser = add_command(commands, "check", "verify a solution, a front or an experiment", main)
+    parser.usage = (
+        "%(prog)s [options] instance solution [values]\n       %(prog)s RUNS --instances PATH..."
+    )
     add_instance(parser)
-    parser.add_argument("solution", help="a file of one or more solutions, or -")
+    # With nargs="?", a flag could no longer stand between the instance and the solution.
+    parser.add_argument("solution", help="a file of one or more solutions, or -").required = False
     parser.add_argument("values", nargs="?", help="a front's .f file (default: the one beside it)")
     parser.add_argument("--max-time", type=float, metavar="T", help="for a front's hypervolume")
+    purpose = "the instance files of the experiment RUNS, or folders of them"
+    parser.add_argument("--instances", nargs="+", action="extend", metavar="PATH", help=purpose)
+    parser.add_argument("--schedule", action="store_true", help="print a CSV row for each stop")
     add_items_flag(parser)
     add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
+    if options.instances or (options.solution is None and os.path.isdir(options.instance)):
+        return check_experiment(options)
+    if options.solution is None:
+        raise InputError("the solution is missing: coco check INSTANCE SOLUTION")
     check_streams(options, options.instance, options.solution, options.values)
     path, values = companions(options.solution)
     values, max_time = options.values or values, check_max_time(options.max_time)
@@ -45,6 +60,12 @@ def main(options: argparse.Namespace) -> int:
     checked = [_checked(file, entry, instance) for entry in file.entries(instance, many=True)]
     verdicts = [verdict for _, verdict in checked]
     is_feasible = all(verdict["feasible"] for verdict in verdicts)
+    if options.schedule:
+        if len(checked) > 1:
+            raise InputError(f"--schedule needs one solution, and {path} has {len(checked)}")
+        if solution := checked[0][0]:
+            _show_schedule(options, instance, solution, verdicts[0])
+            return DONE
     if len(verdicts) == 1 and not values and not max_time:
         _show_one(options, verdicts[0])
         return DONE if is_feasible else INFEASIBLE
@@ -80,6 +101,16 @@ def _show_one(options: argparse.Namespace, verdict: Verdict) -> None:
         show(options, verdict, "\n".join(["feasible", *lines]))
     elif options.json:
         print(json.dumps(verdict))
+
+
+def _show_schedule(
+    options: argparse.Namespace, instance: Instance, solution: Solution, verdict: Verdict
+) -> None:
+    stops = schedule(instance, solution)
+    stops["city"] += 1  # as in files
+    names, rows = stops.dtype.names or (), stops.tolist()
+    fields = verdict | {"schedule": [dict(zip(names, row, strict=True)) for row in rows]}
+    show(options, fields, "\n".join(csv_text(names, rows).splitlines()))
 
 
 def _line(verdict: Verdict) -> str:

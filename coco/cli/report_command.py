@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 
 from coco.cli.common import DONE, Commands, add_command
+from coco.errors import InputError, located
+from coco.experiments.store import Folder
 from coco.reports.report import FORMATS, SUFFIXES, report
 from coco.support.files import check_output, write_atomically
 
@@ -23,6 +25,10 @@ def main(options: argparse.Namespace) -> int:
     suffix = Path(options.output or "").suffix.lower()
     if options.output is not None:
         check_output(options.output, *options.folder)
+        if any(Folder(source).holds(options.output) for source in options.folder):
+            raise InputError(
+                located(options.output, None, "the output would overwrite stored runs")
+            )
     text = report(options.folder, format=options.format or SUFFIXES.get(suffix, "text"))
     if options.output is None:
         print(text, end="")

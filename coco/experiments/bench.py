@@ -3,6 +3,7 @@
 import math
 import os
 import tempfile
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -12,7 +13,7 @@ from coco.errors import InputError, located
 from coco.experiments.cluster_pool import ClusterPool
 from coco.experiments.contenders import FUNCTION, OURS, Algorithm, Contender, contenders_of
 from coco.experiments.dispatcher import Dispatcher
-from coco.experiments.function_runs import probed
+from coco.experiments.function_runs import LOAD_FAILURE, probed
 from coco.experiments.instance_files import checksum, find_instances
 from coco.experiments.job import Job
 from coco.experiments.labels import Labels
@@ -65,7 +66,7 @@ def bench(
         size: As in `front`. On the competition's instances, the default is its own.
         max_time: Likewise.
         progress: Show a status line on standard error.
-        redo: Labels whose runs are forgotten, and made again.
+        redo: Labels whose runs are made again. The old ones move to `replaced` within `out`.
         accept: Labels whose solver was edited harmlessly, so that their runs are kept.
 
     Returns:
@@ -103,6 +104,9 @@ def bench(
         for one in contenders
     ]
     for contender in contenders:
+        if (error := contender.parts.get(LOAD_FAILURE)) and contender.label in redo | accept:
+            cause = f"{contender.label} does not load, so its runs stay as they are: {error}"
+            raise InputError(located(folder.path, None, cause))
         _check_budget(contender, settings)
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -136,7 +140,7 @@ def _admit(
     redo: set[str],
     accept: set[str],
 ) -> set[tuple[str, str, int]]:
-    """Returns the runs that are done. Nothing is forgotten unless every label may go on."""
+    """Returns the runs that are done. Nothing is set aside unless every label may go on."""
     runs, labels = folder.runs(), Labels(manifest)
     kept = [run for run in runs if run.algorithm not in redo and not run.error]
     for contender in contenders:
@@ -144,9 +148,10 @@ def _admit(
             labels.admit(contender, any(run.algorithm == contender.label for run in kept), accept)
         except InputError as error:
             raise InputError(located(folder.path, None, str(error))) from None
-    for run in runs:
-        if run.algorithm in redo:
-            folder.forget(run)
+    if old := [run for run in runs if run.algorithm in redo]:
+        whose = ", ".join(sorted({run.algorithm for run in old}))
+        warnings.warn(f"the old runs of {whose} are now in {folder.set_aside(old)}", stacklevel=3)
+        folder.write_table(folder.runs())
     folder.write_manifest(manifest | labels.fields())
     return {(run.instance, run.algorithm, run.seed) for run in kept}
 

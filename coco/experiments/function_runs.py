@@ -28,6 +28,7 @@ SCRIPT = Path(__file__).with_name("function_main.py")
 LOADING_SECONDS = 120.0  # for a function's imports, before its clock starts
 LATE_SECONDS = 0.05  # for a solver that keeps its own time, and yields once more at the end
 CLAIM_ROUNDING = 1e-6
+LOAD_FAILURE = "the failure to load it"  # a part of an identity
 
 
 def probed(contender: Contender, known: dict[str, str] | None, travels: bool) -> Contender:
@@ -35,7 +36,7 @@ def probed(contender: Contender, known: dict[str, str] | None, travels: bool) ->
     about = _about(contender)
     if "error" in about:  # its runs will say so, unless only the cluster's machines can load it
         parts = {"the definition": contender.definition}
-        parts |= {} if travels else {"the failure to load it": about["error"]}
+        parts |= {} if travels else {LOAD_FAILURE: about["error"]}
         return replace(contender, parts=contender.parts | parts)
     if about["misfit"]:
         cause = f"it is called as f(instance, time_limit=..., seed=...), but {about['misfit']}"

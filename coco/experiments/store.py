@@ -6,10 +6,13 @@ A run's own file is written last and atomically, so a run is either wholly there
 import fcntl
 import json
 import re
+import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin
@@ -23,6 +26,8 @@ from coco.support.files import PathLike, write_atomically
 
 FORMAT = 1
 MANIFEST = "experiment.json"
+REPLACED = "replaced"  # the folder for runs that others have replaced
+COMPANIONS = (".sol", ".x", ".log")  # of a run's own file
 FIRST_FIELDS = 13  # of a run, which every release wrote
 UNSAFE_IN_NAMES = re.compile(r"^\.|[^\w .,=+()-]")
 COLUMNS = (
@@ -205,22 +210,55 @@ class Folder:
         _dump(self.path / MANIFEST, manifest)
 
     def save(self, run: Run, solution: str, log: str = "") -> None:
-        stem = self._stem(run)
-        Path(stem).parent.mkdir(parents=True, exist_ok=True)
+        (own := self.file_of(run)).parent.mkdir(parents=True, exist_ok=True)
+        # As with two benches and no locks, or with names that differ only in their case.
+        if own.exists() and not (earlier := read_run(own)).error:
+            cause = f"it held another finished run, which is now in {self.set_aside([earlier])}"
+            warnings.warn(located(own, None, cause), stacklevel=2)
         if solution:
-            write_atomically(f"{stem}.{'x' if run.front else 'sol'}", solution)
+            write_atomically(self.solution_of(run), solution)
         if log:
-            write_atomically(f"{stem}.log", log)
+            write_atomically(self.log_of(run), log)
         else:  # of an earlier try
-            Path(f"{stem}.log").unlink(missing_ok=True)
-        _dump(Path(f"{stem}.json"), asdict(run))
+            self.log_of(run).unlink(missing_ok=True)
+        _dump(own, asdict(run))
 
-    def forget(self, run: Run) -> None:
-        for suffix in ("json", "sol", "x", "log"):
-            Path(f"{self._stem(run)}.{suffix}").unlink(missing_ok=True)
+    def set_aside(self, runs: list[Run]) -> Path:
+        """Moves runs into a new experiment folder within this one, and returns its path.
+
+        Wherever a kill stops this, each run is whole in one of the two folders.
+        """
+        date = datetime.now(UTC).strftime("%Y-%m-%d-%H%M%S")
+        paths = (self.path / REPLACED / (date + f"-{k}" * (k > 1)) for k in count(1))
+        aside = Folder(next(path for path in paths if not path.exists()))
+        aside.path.mkdir(parents=True)
+        aside.write_manifest(self.manifest())
+        for run in runs:
+            old, new = self.file_of(run), aside.file_of(run)
+            new.parent.mkdir(parents=True, exist_ok=True)
+            companions = [one for one in map(old.with_suffix, COMPANIONS) if one.exists()]
+            for companion in companions:
+                write_atomically(new.with_suffix(companion.suffix), companion.read_bytes())
+            shutil.move(old, new)
+            for companion in companions:
+                companion.unlink()
+        aside.write_table(aside.runs())
+        return aside.path
+
+    def holds(self, path: PathLike) -> bool:
+        """Returns whether writing to this path could destroy what the experiment has stored."""
+        own = (self.path.resolve() / name for name in (MANIFEST, "runs", REPLACED))
+        return Path(path).exists() and any(Path(path).resolve().is_relative_to(one) for one in own)
+
+    def file_of(self, run: Run) -> Path:
+        name = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}.json"
+        return self.path / "runs" / run.instance / name
+
+    def solution_of(self, run: Run) -> Path:
+        return self.file_of(run).with_suffix(".x" if run.front else ".sol")
 
     def log_of(self, run: Run) -> Path:
-        return Path(f"{self._stem(run)}.log")
+        return self.file_of(run).with_suffix(".log")
 
     def write_table(self, runs: Runs) -> None:
         values = (
@@ -228,10 +266,6 @@ class Folder:
         )
         rows = [[run.get(column) for column in COLUMNS] for run in values]
         write_atomically(self.path / "runs.csv", csv_text(COLUMNS, rows))
-
-    def _stem(self, run: Run) -> str:
-        name = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}"
-        return str(self.path / "runs" / run.instance / name)
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -253,6 +287,26 @@ class Folder:
                 cause = f"its runs of {name} were made on a different file; choose another folder"
                 raise InputError(located(self.path, None, cause))
         return known
+
+
+def read_runs(folder: PathLike) -> Runs:
+    """Open an experiment's folder, without running or changing anything.
+
+    Args:
+        folder: What `bench` had as `out`. It may be unfinished, or still running.
+
+    Returns:
+        The list of all its `Run`, as `bench` returns it.
+
+    Raises:
+        InputError: If it is no experiment folder, or a file in it is damaged.
+
+    Example:
+        >>> runs = coco.bench(coco.generate(30), seeds=1, max_iterations=1, out="stored")
+        >>> coco.read_runs("stored") == runs
+        True
+    """
+    return Folder(folder).runs()
 
 
 def read_run(path: Path) -> Run:

@@ -17,3 +17,8 @@ def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
             for cell in row
         )
     return buffer.getvalue()
+
+
+def unguarded(cell: str) -> str:
+    """Returns a cell without the apostrophe that `csv_text` may have put before it."""
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell[1:]) else cell

@@ -95,7 +95,8 @@ def test_a_sweep_is_refused_and_may_be_redone_or_accepted(instance_file, tmp_pat
     (first,) = bench(0)
     with pytest.raises(coco.InputError, match=r"count was 0, and is now 1.*--redo mine"):
         bench(1)
-    (second,) = bench(1, redo="mine")
+    with pytest.warns(UserWarning, match="the old runs of mine are now in .*replaced"):
+        (second,) = bench(1, redo="mine")
     assert second.gain != first.gain and second.identity != first.identity
     assert bench(2, accept="mine") == [second]
     assert "accepted as harmless" in coco.report(tmp_path / "out")

@@ -1,0 +1,33 @@
+"""The part of `coco check` that verifies a whole experiment."""
+
+import argparse
+import json
+from pathlib import Path
+
+from coco.cli.common import DONE, INFEASIBLE
+from coco.errors import InputError, located
+from coco.experiments.instance_files import find_instances
+from coco.experiments.store import Folder
+from coco.experiments.verification import Verification
+
+
+def check_experiment(options: argparse.Namespace) -> int:
+    folder = Folder(options.instance)
+    folder.manifest()
+    others = options.solution, options.max_time, options.items, options.schedule
+    if not options.instances or any(others):
+        cause = "check an experiment as in: coco check RUNS --instances PATH..."
+        raise InputError(located(folder.path, None, cause))
+    verification = Verification(folder, find_instances(options.instances, scratch=Path()))
+    told: dict[str, list[str]] = {"faults": [], "notes": []}
+    status = DONE
+    for finding in verification.findings(progress=True):
+        status = INFEASIBLE if finding.is_fault else status
+        if options.json:
+            told["faults" if finding.is_fault else "notes"].append(finding.text)
+        else:
+            print(f"{'fault' if finding.is_fault else 'note'}: {finding.text}", flush=True)
+    counts = verification.counts
+    summary = "{verified} runs verified, {wrong} wrong, {unchecked} not checked, {failed} failed"
+    print(json.dumps(dict(counts) | told) if options.json else summary.format_map(counts))
+    return status

@@ -1,0 +1,127 @@
+"""No command destroys a finished run, and every stored run can be checked."""
+
+import dataclasses
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import coco
+from coco.experiments.store import Folder
+
+SOLVER = "def mine(instance, *, time_limit, seed):\n    return range(12), [False] * 11\n"
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    root = tmp_path_factory.mktemp("finished")
+    (root / "in").mkdir()
+    coco.write_instance(coco.generate(12, 1), root / "in/tour.ttp")
+    coco.write_instance(coco.generate(12, 1, visit_all=False), root / "in/route.thop")
+    coco.bench(
+        root / "in", algorithms={"=v1.5": "auto"}, seeds=2, max_iterations=1, out=root / "out"
+    )
+    return root
+
+
+@pytest.fixture
+def here(finished, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(finished, tmp_path / "copy"))
+
+
+def edit(path, old, new):
+    text = Path(path).read_text()
+    assert old in text
+    Path(path).write_text(text.replace(old, new, 1))
+
+
+def test_redo_waits_for_a_solver_that_loads_and_then_sets_the_old_runs_aside(here, cli):
+    def bench(*flags):
+        words = "in/tour.ttp --algorithm m=solver.py:mine --seeds 2 --time-limit 5 --out mine"
+        return cli("bench", *words.split(), *flags)
+
+    Path("solver.py").write_text(SOLVER)
+    assert bench()[0] == 0
+    old = coco.read_runs("mine")
+    Path("solver.py").write_text(SOLVER + "(")
+    for flag in ("--redo", "--accept"):
+        status, _, errors = bench(flag, "m")
+        assert status == 2 and "m does not load" in errors and "SyntaxError" in errors
+        assert coco.read_runs("mine") == old
+    Path("solver.py").write_text(SOLVER.replace("range(12)", "[0, *range(11, 0, -1)]"))
+    with pytest.warns(UserWarning, match="the old runs of m are now in mine/replaced/2"):
+        coco.bench(
+            "in/tour.ttp",
+            algorithms={"m": "solver.py:mine"},
+            seeds=1,
+            time_limit=5,
+            out="mine",
+            redo="m",
+        )
+    (aside,) = Path("mine/replaced").iterdir()
+    assert coco.read_runs(aside) == old and len(coco.read_runs("mine")) == 1
+    assert [cli("check", one, "--instances", "in")[0] for one in ("mine", aside)] == [0, 0]
+
+
+def test_a_finished_run_is_never_overwritten(here, cli):
+    old = coco.read_runs("out")[0]
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="it held another finished run"):
+            Folder("out").save(dataclasses.replace(old, gain=1.0), "[]\n[]\n")
+    first, _ = sorted(Path("out/replaced").iterdir())
+    assert coco.read_runs(first) == [old] and cli("check", first, "--instances", "in")[0] == 0
+    for path in ("out/experiment.json", "out/runs/tour/=v1.5-1.sol"):
+        assert "would overwrite stored runs" in cli("report", "out", "--output", path)[2]
+
+
+def test_a_sound_experiment_passes(here, cli):
+    status, out, _ = cli("check", "out", "--instances", "in/tour.ttp", "in/route.thop")
+    assert (status, out) == (0, "4 runs verified, 0 wrong, 0 not checked, 0 failed\n")
+    assert json.loads(cli("check", "out", "--instances", "in", "--json")[1])["verified"] == 4
+    assert "--instances" in cli("check", "out")[2]
+    assert "not an experiment folder" in cli("check", "in", "--instances", "in")[2]
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (
+            lambda run: edit(f"{run}.json", '"gain": ', '"gain": 1e9, "was": '),
+            "stored gain is 1000000000.0",
+        ),
+        (lambda run: edit(f"{run}.json", '"gain": ', '"gain": NaN, "was": '), "stored gain is nan"),
+        (
+            lambda run: edit(f"{run}.json", '"history": [', '"history": [[0, 1e9], '),
+            "history reaches",
+        ),
+        (lambda run: edit(f"{run}.json", "{", ""), "damaged JSON"),
+        (lambda run: edit(f"{run}.sol", "[1,", "[1,1,"), "is repeated"),
+        (lambda run: Path(f"{run}.sol").unlink(), "=v1.5-1.sol is missing"),
+        (lambda run: Path(f"{run}.json").unlink(), "=v1.5-1.json is missing"),
+        (lambda run: shutil.copy(f"{run}.json", f"{run}0.json"), "holds =v1.5 on tour with seed 1"),
+        (lambda _: edit("out/runs.csv", "tour,'=v1.5,1,", "tour,'=v1.5,1,7,"), "the gain is 7.0"),
+        (lambda _: Path("in/tour.ttp").unlink(), "tour: its file is not among the instances"),
+        (lambda _: edit("in/tour.ttp", "MIN SPEED", "# MIN SPEED"), "its file cannot be read"),
+        (lambda _: edit("in/tour.ttp", "0.1", "0.2"), "differs from the file that was run"),
+    ],
+)
+def test_whatever_is_wrong_or_missing_is_named(damage, words, here, cli):
+    damage("out/runs/tour/=v1.5-1")
+    status, out, _ = cli("check", "out", "--instances", "in")
+    assert status == 1 and words in out and "0 runs verified" not in out
+
+
+def test_an_unfinished_experiment_is_not_wrong(here, cli):
+    for path in ("out/runs.csv", "out/runs/tour/=v1.5-2.json"):
+        Path(path).unlink()
+    status, out, _ = cli("check", "out", "--instances", "in")
+    assert status == 0 and "=v1.5 on tour: runs are missing for the seeds 2" in out
+
+
+def test_each_point_of_a_front_is_checked(here, cli):
+    (run,) = coco.bench("in/tour.ttp", front=True, size=4, seeds=1, time_limit=0.2, out="fronts")
+    assert cli("check", "fronts", "--instances", "in")[0] == 0
+    edit("fronts/runs/tour/auto-1.json", json.dumps(run.front[-1]), "[1, 2]")
+    status, out, _ = cli("check", "fronts", "--instances", "in")
+    assert status == 1 and f"point {len(run.front)} is stored as [1, 2]" in out
