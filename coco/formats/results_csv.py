@@ -11,7 +11,7 @@ from unicodedata import normalize
 
 from coco.errors import InputError, excerpt, located
 from coco.formats.numbers import NumberReader
-from coco.formats.spreadsheets import FORMULA_START
+from coco.formats.spreadsheets import unguarded
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.files import PathLike
 
@@ -22,6 +22,7 @@ OTHER_NAMES = {
     "algorithm": ("algorithm name", "algo", "alg", "solver", "method", "heuristic"),
     "gain": ("score", "objective", "objective value", "obj", "fitness", "value", "result"),
 }
+LAST_NAMES = {"gain": ("profit", "total profit")}  # which is the gain only where nothing else is
 LONGEST_TABLE = 1 << 28
 LINES_BEFORE_HEADER = 50
 NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
@@ -32,18 +33,20 @@ class Row:
     instance: str
     algorithm: str
     gain: float | None  # none for a failed run
+    line: int
+    others: dict[str, str]  # the further cells, by the plain names of their columns
 
 
 def read_results(path: PathLike) -> list[Row]:
-    """Other columns are ignored, and so is what stands above the header."""
+    """Returns the rows as they are. What stands above the header is ignored."""
     guess = located(path, None, "it is not UTF-8, so its names were read as Windows-1252")
     blocks = read_blocks(path, on_guess=lambda: warnings.warn(guess, stacklevel=2))
     text = read_text(path, blocks, LONGEST_TABLE, "a table of results")
     rows, numbers = list(_cells(path, COLOUR_CODE.sub("", text).replace("\0", ""))), NumberReader()
-    for _, (*_, gain) in rows:
+    for _, (*_, gain), _ in rows:
         numbers.learn_from(gain)
     found = []
-    for line, (instance, algorithm, gain) in rows:
+    for line, (instance, algorithm, gain), others in rows:
         try:
             if not instance or not algorithm:
                 raise InputError("the instance or the algorithm is empty")
@@ -52,7 +55,7 @@ def read_results(path: PathLike) -> list[Row]:
                 raise InputError(f"the gain {excerpt(gain)} is not finite")
         except InputError as error:
             raise InputError(located(path, line, str(error))) from None
-        found.append(Row(instance, algorithm, value))
+        found.append(Row(instance, algorithm, value, line, others))
     if not found:
         raise InputError(located(path, None, "the table has no results"))
     return found
@@ -64,10 +67,11 @@ def has_header(path: PathLike) -> bool:
         return bool(_header(path, next(blocks, "").splitlines()))
 
 
-def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str]]]:
+def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str], dict[str, str]]]:
     lines = io.StringIO(text.rstrip("\x1a\n ")).readlines()
     start, delimiter, header, places = _header(path, lines)
     width = max(place for place, name in enumerate(header) if name) + 1
+    further = {k: _plain(name) for k, name in enumerate(header) if name and k not in places}
     reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
@@ -78,7 +82,8 @@ def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str]]]:
             if len(cells) <= max(places) or any(cells[len(header) :]):
                 cause = f"expected {width} values, but found {len(cells)}"
                 raise InputError(located(path, line, cause))
-            yield line, [_unguarded(cells[place]) for place in places]
+            others = {name: cells[k] for k, name in further.items() if k < len(cells)}
+            yield line, [unguarded(cells[place]) for place in places], others
     except csv.Error as error:
         raise InputError(located(path, start + 1 + reader.line_num, str(error))) from None
 
@@ -99,15 +104,17 @@ def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str], list
                     raise InputError(located(path, number + 1, cause))
             return number, delimiter, names, [places[0] for places in found]
     cause = f"this is not a table of results: no line names the columns {', '.join(NEEDED_COLUMNS)}"
-    raise InputError(located(path, None, cause))
+    layout = "it needs a row for each run, as in 'a280,ga,1234.5', and not a column for each solver"
+    raise InputError(located(path, None, f"{cause}; {layout}"))
 
 
 def _places(column: str, names: list[str]) -> list[int]:
-    plain = [name.replace("_", " ").replace("-", " ") for name in names]
-    own = [place for place, name in enumerate(plain) if name == column]
-    return own or [place for place, name in enumerate(plain) if name in OTHER_NAMES[column]]
+    plain = [_plain(name) for name in names]
+    for wanted in ((column,), OTHER_NAMES[column], LAST_NAMES.get(column, ())):
+        if places := [place for place, name in enumerate(plain) if name in wanted]:
+            return places
+    return []
 
 
-def _unguarded(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
-    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell[1:]) else cell
+def _plain(name: str) -> str:
+    return name.replace("_", " ").replace("-", " ")

@@ -13,6 +13,7 @@ from coco.experiments.instance_files import EXTENSIONS
 from coco.experiments.labels import Labels
 from coco.experiments.store import Folder, Run, Runs, with_hypervolumes
 from coco.formats.results_csv import read_results
+from coco.reports.foreign_rows import runs_among
 from coco.reports.published import published_values
 from coco.reports.spellings import composed, warn_of_lookalikes
 from coco.support.files import PathLike, is_stream
@@ -170,12 +171,14 @@ def _without_mixing(
 
 
 def _table(path: PathLike) -> list[Run]:
-    runs, counts = [], Counter[tuple[str, str]]()
+    rows, runs, counts = [], [], Counter[tuple[str, str]]()
     for row in read_results(path):
         name = EXTENSIONS.sub("", row.instance)
         if name != row.instance:  # a file's name, perhaps with its folder
             name = name.replace("\\", "/").rpartition("/")[2]
-        key = composed(name), composed(row.algorithm)
+        rows.append(replace(row, instance=composed(name), algorithm=composed(row.algorithm)))
+    for row in runs_among(path, rows):
+        key = row.instance, row.algorithm
         counts[key] += 1
         error = "its row has no gain" * (row.gain is None)
         runs.append(Run(*key, counts[key], "", "", row.gain, error=error))
