@@ -38,7 +38,7 @@ def claims(runs: list[Run]) -> dict[str, bool]:
     """What one report says of its first instance, of its averages, and of its first pair."""
     scores, samples = score_all(runs), samples_of(runs)
     first = [score for score in scores if score.instance == runs[0].instance]
-    average = rdi_table(scores, samples).rows[-1]
+    average = rdi_table(scores, samples, sorted({run.algorithm for run in runs})).rows[-1]
     ranked = ranking(samples)
     assert ranked
     all_pairs, ranks = pairs(samples, ranked), list(ranked.ranks.values())

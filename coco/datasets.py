@@ -135,15 +135,18 @@ def _retrieve(address: str) -> Instance:
 
 
 def _asked_pause(reply: object) -> float:
-    """Retry-After, which is either seconds or a date."""
+    """Returns the seconds that Retry-After gives, perhaps as a date, or else a spent RateLimit."""
     from email.utils import parsedate_to_datetime
 
-    text = getattr(reply, "headers", {}).get("Retry-After", "").strip()
+    headers = getattr(reply, "headers", {})
+    text = headers.get("Retry-After", "").strip()
     if re.fullmatch(r"\d+(\.\d*)?", text):
         return float(text)
     with suppress(ValueError, TypeError):
         return float(parsedate_to_datetime(text).timestamp() - time.time())
-    return 0.0
+    # As in `"resolvers";r=0;t=55`: no request remains for the next 55 s.
+    spent = (one for one in headers.get("RateLimit", "").split(",") if re.search(r";\s*r=0\b", one))
+    return max((float(t) for one in spent for t in re.findall(r";\s*t=(\d+)", one)), default=0.0)
 
 
 def _check(instance: Instance, name: str, source: object, advice: str) -> None:

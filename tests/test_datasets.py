@@ -86,6 +86,12 @@ def test_a_busy_host_and_cut_replies_are_waited_out_as_it_asks(served, pauses):
     assert pauses == [70, 90, 1, 2]
 
 
+def test_a_rate_limit_is_waited_out_once_it_is_spent(served, pauses):
+    Moody.faults += [(429, {"RateLimit": f'"resolvers";r={left};t=55'}) for left in (0, 7)]
+    coco.fetch(NAME)
+    assert pauses == [55, 0.5]
+
+
 def test_a_host_that_asks_for_a_day_is_given_up(served, pauses):
     Moody.faults.append((429, {"Retry-After": "86400"}))
     with pytest.raises(ConnectionError, match="asks to wait 86400 s"):

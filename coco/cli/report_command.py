@@ -1,12 +1,13 @@
 """`coco report`."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from coco.cli.common import DONE, Commands, add_command
 from coco.errors import InputError, located
 from coco.experiments.store import Folder
-from coco.reports.report import FORMATS, SUFFIXES, report
+from coco.reports.report import FORMATS, SUFFIXES, TABLE_NAMES, report
 from coco.support.files import check_output, write_atomically
 
 
@@ -18,6 +19,14 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--format", choices=FORMATS, help="default: by the output's suffix, or else text"
     )
+    add = partial(parser.add_argument, action="append", metavar="NAME")
+    add(
+        "--table",
+        choices=TABLE_NAMES,
+        help=f"one of {', '.join(TABLE_NAMES)}; repeat it (default: all but wide)",
+    )
+    add("--algorithm", help="a label to compare; repeat it (default: all)")
+    add("--instance", help="a name, perhaps with * in it; repeat it (default: all)")
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
 
 
@@ -29,7 +38,13 @@ def main(options: argparse.Namespace) -> int:
             raise InputError(
                 located(options.output, None, "the output would overwrite stored runs")
             )
-    text = report(options.folder, format=options.format or SUFFIXES.get(suffix, "text"))
+    text = report(
+        options.folder,
+        format=options.format or SUFFIXES.get(suffix, "text"),
+        tables=options.table,
+        algorithms=options.algorithm,
+        instances=options.instance,
+    )
     if options.output is None:
         print(text, end="")
     else:

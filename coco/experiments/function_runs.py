@@ -14,6 +14,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
 from coco.experiments.contenders import Contender
@@ -126,6 +128,8 @@ class FunctionRun:
             if isinstance(message, dict):
                 self._note(seconds, message)
                 continue
+            if not self.instance.visit_all:  # as `Toolbox.evaluate` takes routes
+                message = Solution(np.trim_zeros(message.tour + 1, "b") - 1, message.plan)
             if len(message.plan) == len(self.instance.profits):
                 vars(message)["item_numbers"] = self.instance.item_numbers
             if self.call.extras:

@@ -37,6 +37,11 @@ class Labels:
             return set()
         return {identity_of(parts), *(edit["was"] for edit in self._edits(label))} - {""}
 
+    def code(self, label: str) -> dict[str, str]:
+        """Returns a digest for each of the user's functions that the label ran, by its name."""
+        parts = (self.parts(label) or {}).items()
+        return {name.removeprefix(CODE): part for name, part in parts if name.startswith(CODE)}
+
     def remarks(self, label: str) -> list[str]:
         return [
             f"an edit was accepted as harmless on {edit['date'][:10]} ({edit['changes']})."

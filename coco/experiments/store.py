@@ -3,6 +3,7 @@
 A run's own file is written last and atomically, so a run is either wholly there or not at all.
 """
 
+import ast
 import fcntl
 import json
 import re
@@ -264,8 +265,11 @@ class Folder:
         values = (
             vars(run) | sources_of(run.statistics) | {"format": FORMAT} for run in runs._scored()
         )
-        rows = [[run.get(column) for column in COLUMNS] for run in values]
-        write_atomically(self.path / "runs.csv", csv_text(COLUMNS, rows))
+        parameters = _parameters_by_label(runs._manifest or {})
+        columns = [*COLUMNS, *sorted({name for own in parameters.values() for name in own})]
+        values = (run | parameters.get(str(run["algorithm"]), {}) for run in values)
+        rows = [[run.get(column) for column in columns] for run in values]
+        write_atomically(self.path / "runs.csv", csv_text(columns, rows))
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -320,6 +324,21 @@ def read_run(path: Path) -> Run:
             raise InputError(located(path, None, f"{column.name} is missing or damaged"))
         values[column.name] = stored[column.name]
     return Run(**values)
+
+
+def _parameters_by_label(manifest: dict[str, Any]) -> dict[str, dict[str, object]]:
+    """Returns the arguments of each function, by their columns. A long one shows as its digest."""
+    found: dict[str, dict[str, object]] = {}
+    for label, record in (manifest.get("identities") or {}).items():
+        for part, text in record.get("parts", {}).items():
+            if (name := part.removeprefix("the argument ")) != part:
+                try:
+                    value = ast.literal_eval(text)
+                except (ValueError, SyntaxError):
+                    value = text
+                column = name if name.isidentifier() and name not in COLUMNS else f"argument {name}"
+                found.setdefault(label, {})[column] = value
+    return found
 
 
 def _quoted(match: re.Match[str]) -> str:

@@ -71,12 +71,12 @@ def draw_curve(ax: Axes, name: str, seconds: Any, gains: Any) -> Line2D:
     return ax.step(seconds, gains, where="post", gid=name, marker=marker, ms=5, **style)[0]
 
 
-def frame_the_climb(ax: Axes, quantity: str = "gain") -> None:
+def frame_the_climb(ax: Axes, quantity: str = "gain", top: str = "best") -> None:
     lines = _curves(ax)
     curves = [np.asarray(line.get_xydata()) for line in lines]
     finals = np.array([curve[-1, 1] for curve in curves])
-    depth = _scale_gains(ax, finals, min(curve[0, 1] for curve in curves))
-    ax.set_ylabel(f"{quantity}, against the best of {figure(finals.max())}")
+    depth = _scale_gains(ax, finals, min(curve[0, 1] for curve in curves), top)
+    ax.set_ylabel(f"{quantity}, against the {top} of {figure(finals.max())}")
 
     end = max(1e-4, *(curve[-1, 0] for curve in curves))
     entries = [curve[curve[:, 1] >= finals.max() - depth, 0].min() for curve in curves]
@@ -98,7 +98,7 @@ def frame_the_climb(ax: Axes, quantity: str = "gain") -> None:
     )
 
 
-def _scale_gains(ax: Axes, finals: Any, lowest: float) -> float:
+def _scale_gains(ax: Axes, finals: Any, lowest: float, top: str) -> float:
     """Returns how far below the best the axis reaches."""
     best = float(finals.max())
     unit, gaps = abs(best) or (best - lowest) or 1.0, best - finals
@@ -112,7 +112,7 @@ def _scale_gains(ax: Axes, finals: Any, lowest: float) -> float:
     steps = (1, 2, 5) if depth < 300 * fine else (1,)
     ticks = [step * 10.0**power for power in range(-3, 20) for step in steps]
     ticks = [0, *(tick for tick in ticks if 0.45 * fine <= tick * unit <= depth)]
-    labels = [f"\N{MINUS SIGN}{100 * tick:g}%" if tick else "best" for tick in ticks]
+    labels = [f"\N{MINUS SIGN}{100 * tick:g}%" if tick else top for tick in ticks]
     ax.set_yticks([best - tick * unit for tick in ticks], labels)
     ax.yaxis.set_minor_locator(NullLocator())
     return float(depth)

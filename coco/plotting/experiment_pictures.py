@@ -43,7 +43,7 @@ def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | No
         low, median, high = np.percentile(gains, [25, 50, 75], axis=0)
         line = draw_curve(ax, curve_name(name, runs), moments, median)
         ax.fill_between(moments, low, high, step="post", color=line.get_color(), alpha=0.15, lw=0)
-    frame_the_climb(ax, "median gain")
+    frame_the_climb(ax, "median gain", "best median")
     ax.set_title(instance, parse_math=False)
     return ax
 

@@ -7,6 +7,11 @@ from coco.reports.tables import Cell, Table
 
 MOST_IN_A_CELL = 4  # values of one kind; a cluster has more machines than a cell can hold
 UNRECORDED = "not recorded"
+# By words of a run's warning. Stored runs have these words, so the warnings must keep them.
+STAND_INS = {
+    "stand in for the paper's Delaunay": "without the paper's Delaunay neighbours",
+    "start tours come from our own": "without LKH's start tours",
+}
 
 
 def conditions_table(runs: list[Run], remarks: list[str]) -> Table:
@@ -22,17 +27,28 @@ def conditions_table(runs: list[Run], remarks: list[str]) -> Table:
             by_label.setdefault(run.algorithm, []).append(run)
     rows: list[list[Cell]] = []
     notes = ["With two limits, the first one reached ends a run."]
-    for label, own in sorted(by_label.items()):
+    for label, own in by_label.items():
         found = {kind: sorted({of(run) or UNRECORDED for run in own}) for kind, of in kinds.items()}
         rows.append([label, *map(_listed, list(found.values())[:3])])
         if mixed := [kind for kind, values in found.items() if len(values) > 1]:
             notes.append(f"{label} mixes {' and '.join(mixed)}.")
+        notes += _alterations(label, own)
     if len({row[1] for row in rows}) > 1:
         notes.append("The budgets differ, so this is no comparison at equal effort.")
     if libraries := sorted({run.libraries for own in by_label.values() for run in own} - {""}):
         notes.append(f"Made with {_listed(libraries)}.")
     header = ["Algorithm", "Budget", "Version", "Machine"]
-    return Table("Conditions", " ".join(notes + remarks), header, rows)
+    return Table("Conditions", " ".join(notes + remarks), header, rows, "conditions")
+
+
+def _alterations(label: str, runs: list[Run]) -> list[str]:
+    """Returns a sentence on each part of a published method that some of these runs lacked."""
+    counts = {what: sum(words in run.warning for run in runs) for words, what in STAND_INS.items()}
+    return [
+        f"{label} ran in an altered form, {what}, in {count} of {_counted(len(runs), 'run')}."
+        for what, count in counts.items()
+        if count
+    ]
 
 
 def budget_text(run: Run) -> str:

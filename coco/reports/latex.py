@@ -1,140 +1,190 @@
-"""Tables as LaTeX that fits the page. They need the packages booktabs and longtable, and no other.
+"""Tables as LaTeX that fits the page, in one column or two. It needs only the package booktabs.
 
 Figures keep their natural width, and names share what is left and wrap. A table that is still too
-wide is set smaller, and then split by columns.
+wide is set smaller, and then split by columns. One that is too long is continued in further floats.
+All are floats of one kind, so that they come in their order.
 """
 
+import math
 import re
-import unicodedata
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
-from coco.reports.tables import Figure, Table, printable
+from coco.reports.latex_text import UNBROKEN, escaped
+from coco.reports.tables import Cell, Figure, Table
 
-LATEX_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    # After a row's end, these would be read as its options.
-    | {"[": "{[}", "]": "{]}", "*": "{*}"}
-    | {"\N{DAGGER}": r"$^\dagger$", '"': r"\texttt{\char34}"}
-)
-GREEK_NAMES = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon varphi chi psi omega"
-)
-GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψω", GREEK_NAMES.split(), strict=True))
-# Set as mathematics, which needs no package.
-SYMBOLS = (
-    {letter: f"\\{name}" for letter, name in GREEK.items()}
-    | {letter: f"\\{GREEK[letter.lower()].removeprefix('var').title()}" for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"}
-    | {
-        greek: rf"\mathrm{{{twin}}}"
-        for greek, twin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)
-    }
-    | {"µ": r"\mu", "ς": r"\varsigma", "ϵ": r"\epsilon", "ϕ": r"\phi", "−": "-", "′": "'"}
-    | {"±": r"\pm", "×": r"\times", "·": r"\cdot", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq"}
-    | {"≈": r"\approx", "∞": r"\infty", "→": r"\rightarrow", "°": r"^\circ", "√": r"\surd"}
-    | {digit: f"^{value}" for value, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
-    | {digit: f"_{value}" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-)
-LATEX_ESCAPES |= {ord(symbol): f"${code}$" for symbol, code in SYMBOLS.items()}
-LETTERS = "ßøØæÆłŁœŒ–—‘’“”…"  # which pdflatex reads as they are
-ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327")  # pdflatex knows these letters
-PREAMBLE = "% Needs \\usepackage{booktabs,longtable}\n"
+PREAMBLE = "% Needs \\usepackage{booktabs}\n"
 PAGE_POINTS = 345  # of a line in a plain article, the narrowest of the one-column classes
-SIZES = {r"\small": 9.3, r"\footnotesize": 8.5, r"\scriptsize": 8.0}  # and an em, in points
+HEIGHT_POINTS = 400  # of a page, for the rows and the note
+SIZES = {r"\small": (9.3, 11), r"\footnotesize": (8.5, 9.5), r"\scriptsize": (8, 8)}  # em and line
 DIGIT, BOLD_DIGIT, LETTER = 0.5, 0.58, 0.56  # in ems
 GAP_POINTS = 6  # between columns
 NARROWEST_TEXT, WIDEST_TEXT = 7, 27  # ems
-UNBROKEN = 5  # characters of a word between the places where it may break
-LONG_ROWS = 24  # with more lines, a table may not fit a page as a float
+MOST_WAITING = 12  # floats; LaTeX stops if too many wait for a page
+SIDE_BY_SIDE = r"%s\,$\pm$\,%s"
+STACKED = r"\begin{tabular}[t]{@{}r@{}}%s\\$\pm$\,%s\end{tabular}"
 
 
-def as_latex(table: Table) -> str:
-    columns = range(len(table.header))
-    least = [_least_width(table, column) for column in columns]
-    wanted = [max(least[column], _wanted_width(table, column)) for column in columns]
+def as_latex(tables: list[Table]) -> str:
+    floats = [one for table in tables for one in _floats(table, f"tab:{table.name}")]
+    for place in range(MOST_WAITING, len(floats), MOST_WAITING):
+        floats[place] = f"\\clearpage\n{floats[place]}"
+    return PREAMBLE + "\n".join(floats)
 
-    def fits(widths: list[float], em: float) -> bool:
+
+def _floats(table: Table, label: str) -> Iterator[str]:
+    layout = Layout(table)
+    if not layout.fits(layout.least) and len(halves := _halves(table)) > 1:
+        yield from _floats(halves[0], label)
+        yield from _floats(halves[1], f"{label}-{len(table.header)}")
+        return
+    pages, title = layout.pages(), escaped(table.title)
+    for number, rows in enumerate(pages, 1):
+        caption = rf"\caption{{{title}}}\label{{{label}}}"
+        if number > 1:
+            caption = rf"\centerline{{\tablename~\ref{{{label}}}: {title} (continued)}}"
+        note = rf"\par\smallskip{{\raggedright\noindent {escaped(table.note)}\par}}"
+        lines = [r"\begin{table*}[tp]", r"\centering", caption, r"\smallskip"]
+        lines += [rf"{layout.size}\setlength{{\tabcolsep}}{{{GAP_POINTS / 2:g}pt}}"]
+        lines += [rf"\begin{{tabular}}{{@{{}}{layout.columns()}@{{}}}}", layout.head(), *rows]
+        lines += [r"\bottomrule", r"\end{tabular}", *[note] * (number == len(pages))]
+        yield "\n".join([*lines, r"\end{table*}", ""])
+
+
+class Layout:
+    """The size of type and the widths, in ems, with which a table fits the page."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.is_stacked, self.size = table, False, r"\scriptsize"
+        self.headings: list[str] = []  # by row, if the first column has become such lines
+        self._measure()
+        names = [str(row[0]) for row in table.rows]
+        if not self.fits(self.wanted) and len(set(names)) < len(names):
+            # A name that wraps would seem to belong to the rows below its own.
+            rest = [row[1:] for row in table.rows]
+            self.table, self.headings = replace(table, header=table.header[1:], rows=rest), names
+            self._measure()
+        if not self.fits(self.wanted):
+            self.is_stacked = True
+            self._measure()
+        self.size = next((size for size in SIZES if self.fits(self.wanted, size)), self.size)
+
+    def fits(self, widths: list[float], size: str = "") -> bool:
+        em = SIZES[size or self.size][0]
         return sum(widths) * em + GAP_POINTS * (len(widths) - 1) <= PAGE_POINTS
 
-    size = next((size for size, em in SIZES.items() if fits(wanted, em)), r"\scriptsize")
-    if not fits(least, SIZES[size]) and len(halves := _halves(table)) > 1:
-        return "\n".join(map(as_latex, halves))
-    lines = _body(table, least, wanted)
-    is_long = len(table.rows) * (1 if fits(wanted, SIZES[size]) else 3) > LONG_ROWS
-    caption = rf"\caption{{{_escaped(table.title)}}}"
-    style = rf"{size}\setlength{{\tabcolsep}}{{{GAP_POINTS / 2:g}pt}}"
-    note = rf"\par\smallskip{{\raggedright\noindent {_escaped(table.note)}\par}}"
-    layout, head, *rows = lines
-    if is_long:
-        opening = [rf"\begingroup{style}", rf"\begin{{longtable}}{{{layout}}}", caption + r"\\"]
-        opening += [head, r"\endfirsthead", head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        return "\n".join([*opening, *rows, r"\end{longtable}", note, r"\endgroup", ""])
-    opening = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", style]
-    opening += [rf"\begin{{tabular}}{{{layout}}}", head]
-    return "\n".join([*opening, *rows, r"\bottomrule", r"\end{tabular}", note, r"\end{table}", ""])
+    def columns(self) -> str:
+        least, wanted = self.least, self.wanted
+        spare = rf"\dimexpr\linewidth-{sum(least):.2f}em-{GAP_POINTS * (len(least) - 1)}pt\relax"
+        layout = ["r"] * len(least)
+        for k in self.texts:
+            width = rf"\dimexpr{least[k]:.2f}em+{self._share(k):.3f}{spare}\relax"
+            layout[k] = rf"p{{\ifdim{width}>{wanted[k]:.2f}em {wanted[k]:.2f}em\else{width}\fi}}"
+        return "".join(layout)
 
-
-def _body(table: Table, least: list[float], wanted: list[float]) -> list[str]:
-    """The columns' layout, the head, and the rows."""
-    columns = range(len(table.header))
-    texts = [column for column in columns if not table.is_numeric(column)]
-    taken = sum(least[column] for column in columns if column not in texts)
-    spare = rf"\dimexpr\linewidth-{taken:.2f}em-{GAP_POINTS * (len(least) - 1)}pt\relax"
-    extra = sum(wanted[column] - least[column] for column in texts) or 1
-    layout = ["r"] * len(least)
-    for column in texts:
-        # Each gets its least, and a share of the rest. A little is kept back for rounding.
-        share = 0.98 * (wanted[column] - least[column]) / extra
-        rest = rf"\dimexpr{spare}-{sum(least[k] for k in texts):.2f}em\relax"
-        width = rf"\dimexpr{least[column]:.2f}em+{share:.3f}{rest}\relax"
-        layout[column] = (
-            rf"p{{\ifdim{width}>{wanted[column]:.2f}em {wanted[column]:.2f}em\else{width}\fi}}"
+    def head(self) -> str:
+        cells = (
+            rf"\raggedright {name}"
+            if k in self.texts
+            else rf"\parbox[t]{{{self.least[k]:.2f}em}}{{\raggedleft {name}\strut}}"
+            for k, name in enumerate(map(escaped, self.table.header))
         )
-    header, *rows = table.cells(_escaped, r"\textbf{%s}", r"$^\star$%s")
-    for row, above in zip(rows[:0:-1], rows[-2::-1], strict=True):
-        if row[0] == above[0]:  # a name stands once for its group of rows
-            row[0] = ""
-    for column in columns:
-        if column in texts:
-            for row in (header, *rows):
-                row[column] = rf"\raggedright {row[column]}"
-        else:
-            header[column] = (
-                rf"\parbox[t]{{{least[column]:.2f}em}}{{\raggedleft {header[column]}\strut}}"
-            )
-            for row in rows:
-                row[column] = re.sub(r"(?<![e\w])-(?=[\d.])", "$-$", row[column])
-    head, *lines = (" & ".join(row) + r" \tabularnewline" for row in (header, *rows))
-    return [f"@{{}}{''.join(layout)}@{{}}", rf"\toprule {head} \midrule", *lines]
+        return rf"\toprule {' & '.join(cells)} \tabularnewline \midrule"
+
+    def pages(self) -> list[list[str]]:
+        """Returns the lines of each float. Rows with one name stay together if they can."""
+        em, line = SIZES[self.size]
+        room = HEIGHT_POINTS / line - len(self.table.note) * DIGIT * em / PAGE_POINTS
+        room = max(room, HEIGHT_POINTS / line / 2)
+        names = self.headings or [str(row[0]) for row in self.table.rows]
+        texts = self.table.cells(
+            escaped, r"\textbf{%s}", r"$^\star$%s", STACKED if self.is_stacked else SIDE_BY_SIDE
+        )[1:]
+        heights = [self._height(row) for row in self.table.rows]
+        has_gaps = bool(self.headings) or max(heights) > 1
+        pages, used = [list[str]()], 0.0
+        for name, group in groupby(range(len(names)), names.__getitem__):
+            rows = list(group)
+            for k in rows:
+                is_first = k == rows[0]
+                needed = sum(heights[j] for j in rows) + 2 if is_first else heights[k]
+                if pages[-1] and used + needed > room:
+                    pages, used, is_first = [*pages, []], 0, True
+                if is_first:
+                    pages[-1] += [r"\addlinespace[0.3em]"] * (has_gaps and bool(pages[-1]))
+                    pages[-1] += [self._heading(name)] * bool(self.headings)
+                    used += 0.4 * has_gaps + bool(self.headings) * math.ceil(
+                        len(name) * LETTER * em / PAGE_POINTS
+                    )
+                pages[-1].append(self._row(texts[k], is_first or bool(self.headings)))
+                used += heights[k]
+        return pages
+
+    def _heading(self, name: str) -> str:
+        wanted = f"{LETTER * len(name) + 1:.2f}em"
+        width = rf"\ifdim{wanted}>\linewidth\linewidth\else{wanted}\fi"
+        cell = rf"\raggedright\itshape {escaped(name)}"
+        span = rf"\multicolumn{{{len(self.least)}}}{{@{{}}p{{{width}}}@{{}}}}"
+        return rf"{span}{{{cell}}} \tabularnewline"
+
+    def _row(self, cells: list[str], is_named: bool) -> str:
+        """A name stands once for its group of rows, and its further lines are indented."""
+        cells = [cells[0] * is_named, *cells[1:]]
+        texts = (
+            rf"\raggedright\hangindent=0.7em {cell}"
+            if k in self.texts
+            else re.sub(r"(?<![e\w])-(?=[\d.])", "$-$", cell)
+            for k, cell in enumerate(cells)
+        )
+        return " & ".join(texts) + r" \tabularnewline"
+
+    def _height(self, row: list[Cell]) -> int:
+        """Returns about the lines that it takes on the narrowest page."""
+        spare = (PAGE_POINTS - GAP_POINTS * (len(row) - 1)) / SIZES[self.size][0] - sum(self.least)
+        lines = [
+            1 + (self.is_stacked and isinstance(one, Figure) and bool(one.deviation)) for one in row
+        ]
+        for k in self.texts:
+            width = min(self.wanted[k], self.least[k] + self._share(k) * max(spare, 0))
+            if (length := LETTER * len(str(row[k]))) > width:
+                lines.append(math.ceil(length / (width - 2)))  # a line seldom ends at its margin
+        return max(lines)
+
+    def _share(self, column: int) -> float:
+        """Returns its part of the spare width. A little is kept back for rounding."""
+        extra = sum(self.wanted) - sum(self.least)
+        return 0.98 * (self.wanted[column] - self.least[column]) / (extra or 1)
+
+    def _measure(self) -> None:
+        table, columns = self.table, range(len(self.table.header))
+        self.texts = [k for k in columns if not table.is_numeric(k)]
+        self.least = [
+            NARROWEST_TEXT if k in self.texts else self._figures_width(k) for k in columns
+        ]
+        self.wanted = list(self.least)
+        for k in self.texts:
+            longest = max(len(table.header[k]), *(len(str(row[k])) for row in table.rows))
+            self.wanted[k] = max(NARROWEST_TEXT, min(WIDEST_TEXT, LETTER * longest))
+
+    def _figures_width(self, column: int) -> float:
+        words = (word[: 2 * UNBROKEN] for word in self.table.header[column].split())
+        widths = [0.6 + sum(map(_letter_width, word)) for word in words]
+        for cell in (row[column] for row in self.table.rows):
+            if isinstance(cell, Figure):
+                parts = [_digits_width(cell.text, cell.bold) + 0.6 * cell.star]
+                parts += [_digits_width(cell.deviation, False) + 1.2] * bool(cell.deviation)
+                widths.append(max(parts) if self.is_stacked else sum(parts))
+        return max(widths)
 
 
-def _least_width(table: Table, column: int) -> float:
-    if not table.is_numeric(column):
-        return NARROWEST_TEXT
-    words = (word[: 2 * UNBROKEN] for word in table.header[column].split())
-    heading = max((sum(map(_letter_width, word)) for word in words), default=0)
-    figures = (row[column] for row in table.rows)
-    widths = [_figure_width(cell) for cell in figures if isinstance(cell, Figure)]
-    return max(heading + 0.6, *widths)
+def _digits_width(text: str, is_bold: bool) -> float:
+    digits = len(text) + 0.6 * sum(map(text.count, "+-")) - 0.4 * text.count(".")
+    return digits * (BOLD_DIGIT if is_bold else DIGIT) + 0.1
 
 
 def _letter_width(letter: str) -> float:
     return 1.05 if letter in "MWmw@%" else 0.8 if letter.isupper() else LETTER
-
-
-def _figure_width(figure: Figure) -> float:
-    signs = sum(figure.text.count(sign) for sign in "+-")
-    digits = len(figure.text) + 0.6 * signs - 0.4 * figure.text.count(".")
-    return digits * (BOLD_DIGIT if figure.bold else DIGIT) + 0.6 * figure.star + 0.1
-
-
-def _wanted_width(table: Table, column: int) -> float:
-    if table.is_numeric(column):
-        return 0
-    cells = [table.header[column], *(str(row[column]) for row in table.rows)]
-    return min(WIDEST_TEXT, LETTER * max(map(len, cells)))
 
 
 def _halves(table: Table) -> list[Table]:
@@ -152,24 +202,3 @@ def _halves(table: Table) -> list[Table]:
         )
         for part in parts
     ]
-
-
-def _escaped(text: str) -> str:
-    """It may break after an underscore or a slash, and inside any long word."""
-    pieces = re.findall(
-        rf"[^\s_/MW@-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|.",
-        "".join(map(_typesettable, unicodedata.normalize("NFC", printable(text)))),
-    )
-    escaped = ""
-    for piece, following in zip(pieces, [*pieces[1:], " "], strict=False):
-        may_break = not (piece.isspace() or following.isspace())
-        escaped += piece.translate(LATEX_ESCAPES) + r"\penalty0{}" * may_break
-    return escaped
-
-
-def _typesettable(character: str) -> str:
-    """pdflatex stops at most of Unicode, so that is shown by its code."""
-    base, *marks = list(unicodedata.normalize("NFD", character))
-    is_known = base.isascii() and set(marks) <= ACCENTS and ord(character) < 0x180
-    is_known |= character in LETTERS or ord(character) in LATEX_ESCAPES
-    return character if is_known else f"[U+{ord(character):04X}]"

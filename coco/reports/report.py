@@ -1,5 +1,6 @@
 """`report`: the paper's tables, and the tests that reviewers ask for."""
 
+import warnings
 from dataclasses import astuple, fields, replace
 
 from coco.errors import InputError
@@ -7,7 +8,7 @@ from coco.experiments import competition
 from coco.formats.spreadsheets import csv_text
 from coco.reports.comparisons import samples_of
 from coco.reports.conditions import conditions_table
-from coco.reports.latex import PREAMBLE, as_latex
+from coco.reports.latex import as_latex
 from coco.reports.published import (
     OPLIB_SOURCES,
     ROUTE_SOURCES,
@@ -16,12 +17,17 @@ from coco.reports.published import (
     published_routes,
 )
 from coco.reports.scores import Score, score_all
+from coco.reports.selection import Names, chosen, listed
 from coco.reports.significance import AGAINST_THE_BEST, comparison_tables, rdi_table
 from coco.reports.sources import UNVERIFIED, Collection, Sources, collect
-from coco.reports.tables import Cell, Figure, Table, as_html, as_markdown, as_text, cell_of
+from coco.reports.tables import Cell, Figure, Table, as_csv, as_html, as_markdown, as_text, cell_of
+from coco.reports.wide import wide_table
 
-RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex}
-FORMATS = (*RENDERERS, "csv")
+FORMATS = ("text", "markdown", "latex", "csv")
+TABLE_NAMES = (
+    *("wide", "gain", "conditions", "rdi", "ranks", "pairs"),
+    *("best", "search", "published", "failed", "overruns"),
+)
 SUFFIXES = {".md": "markdown", ".markdown": "markdown", ".tex": "latex", ".csv": "csv"}
 
 # A column's heading, the field of Score that it shows, and that field's format.
@@ -56,13 +62,25 @@ class Report(str):
         return self.html
 
 
-def report(folder: Sources, *, format: str = "text") -> str:
+def report(
+    folder: Sources,
+    *,
+    format: str = "text",
+    tables: Names = None,
+    algorithms: Names = None,
+    instances: Names = None,
+) -> str:
     """The tables of experiments, finished or not: gains, conditions, ranks and tests.
 
     Args:
         folder: An experiment folder, what `bench` returned, a CSV file with the columns instance,
             algorithm and gain, or a list of any of them.
         format: "text", "markdown", "latex" or "csv".
+        tables: The names of the tables to give, in their order: "wide", "gain", "conditions",
+            "rdi", "ranks", "pairs", "best", "search", "published", "failed" or "overruns".
+            Default: all but "wide". As CSV, one table, or by default all figures in a flat one.
+        algorithms: The labels to compare, in their order. Tests take only these. Default: all.
+        instances: Likewise. A name may have * and ? in it, as in "a280_*".
 
     Returns:
         The report. A notebook shows it as tables.
@@ -74,35 +92,49 @@ def report(folder: Sources, *, format: str = "text") -> str:
     """
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    collection = collect(folder)
+    names = listed(tables, "table") or TABLE_NAMES[1:]
+    if unknown := [name for name in names if name not in TABLE_NAMES]:
+        raise InputError(f"unknown table {unknown[0]!r}; choose from {', '.join(TABLE_NAMES)}")
+    collection, labels = chosen(collect(folder), algorithms, instances)
     scores = [
         replace(score, verified=score.algorithm not in collection.unverified)
         for score in score_all(collection.runs, collection.has_fronts)
     ]
-    if format == "csv":
+    if format == "csv" and tables is None:
         return csv_text([field.name for field in fields(Score)], [astuple(s) for s in scores])
-    tables = [_with_marks_explained(table) for table in _tables(collection, scores) if table.rows]
-    text = Report(PREAMBLE * (format == "latex") + "\n".join(map(RENDERERS[format], tables)))
-    text.html = "".join(map(as_html, tables))
+    made = {table.name: table for table in _tables(collection, scores, labels) if table.rows}
+    if tables is not None and (empty := [name for name in names if name not in made]):
+        warnings.warn(f"these runs give no rows for the table {', '.join(empty)}", stacklevel=2)
+    shown = [_with_marks_explained(made[name]) for name in names if name in made]
+    if format == "csv":
+        if len(names) > 1:
+            raise InputError("a CSV file holds one table; choose one, or another format")
+        return "".join(map(as_csv, shown))
+    render = as_text if format == "text" else as_markdown
+    text = Report(as_latex(shown) if format == "latex" else "\n".join(map(render, shown)))
+    text.html = "".join(map(as_html, shown))
     return text
 
 
-def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
+def _tables(collection: Collection, scores: list[Score], labels: list[str]) -> list[Table]:
     runs = [replace(run, algorithm=collection.marked(run.algorithm)) for run in collection.runs]
     scores = [replace(score, algorithm=collection.marked(score.algorithm)) for score in scores]
-    samples = samples_of(runs)
+    samples, labels = samples_of(runs), [collection.marked(label) for label in labels]
     return [
+        wide_table(scores, labels, "hypervolume" if collection.has_fronts else "gain"),
         (_hypervolumes if collection.has_fronts else _gains)(scores, collection.settings_text()),
-        conditions_table(runs, collection.remarks),
-        rdi_table(scores, samples),
+        conditions_table(runs, [text for _, text in collection.remarks]),
+        rdi_table(scores, samples, labels),
         *comparison_tables(samples),
         _listing(
+            "best",
             "Against the best mean",
             AGAINST_THE_BEST,
             scores,
             [("A12", "a12", ".2f"), ("Holm p", "rank_sum_p", "p")],
         ),
         _listing(
+            "search",
             "Search",
             "Accepted reversals per start tour and direction, their mean length as a share of the "
             "tour, and the share of a run's start tours that were distinct.",
@@ -115,6 +147,7 @@ def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
             "They are left out of all figures. Running the bench again tries them again.",
             ["Instance", "Algorithm", "Seed", "Error"],
             [[r.instance, r.algorithm, Figure(str(r.seed)), r.error] for r in runs if r.error],
+            "failed",
         ),
         Table(
             "Overruns",
@@ -125,12 +158,13 @@ def _tables(collection: Collection, scores: list[Score]) -> list[Table]:
                 for run in runs
                 if run.overrun
             ],
+            "overruns",
         ),
     ]
 
 
 def _gains(scores: list[Score], method: str) -> Table:
-    return _listing("Gain", f"Sample standard deviation.{method}", scores, GAIN_COLUMNS)
+    return _listing("gain", "Gain", f"Sample standard deviation.{method}", scores, GAIN_COLUMNS)
 
 
 def _hypervolumes(scores: list[Score], method: str) -> Table:
@@ -140,7 +174,7 @@ def _hypervolumes(scores: list[Score], method: str) -> Table:
         f"maximum time, or else a tenth beyond the slowest. Sample standard deviation.{method}"
     )
     columns = [(head, name, ".6f" if form == AMOUNT else form) for head, name, form in GAIN_COLUMNS]
-    return _listing("Hypervolume", note, scores, columns)
+    return _listing("gain", "Hypervolume", note, scores, columns)
 
 
 def _gaps(scores: list[Score]) -> Table:
@@ -159,13 +193,15 @@ def _gaps(scores: list[Score]) -> Table:
     if compared & published_oplib().keys():
         notes.append(f"OPLib's published scores took up to five hours. {_cited(OPLIB_SOURCES)}")
     note = " ".join(notes)
-    return _listing("Gap of the mean to published values", note, scores, GAP_COLUMNS)
+    return _listing("published", "Gap of the mean to published values", note, scores, GAP_COLUMNS)
 
 
 def _gaps_of_fronts(scores: list[Score]) -> Table:
     note = f"Published values took up to five hours. {_cited(competition.FRONT_SOURCES)}"
     columns = [("Gap %", "gap_to_record", "+.2f"), ("Best", "record", ".6f"), GAP_COLUMNS[-1]]
-    return _listing("Gap of the mean to the best published value", note, scores, columns)
+    return _listing(
+        "published", "Gap of the mean to the best published value", note, scores, columns
+    )
 
 
 def _cited(sources: dict[str, str]) -> str:
@@ -181,10 +217,12 @@ def _with_marks_explained(table: Table) -> Table:
     )
 
 
-def _listing(title: str, note: str, scores: list[Score], columns: list[Column]) -> Table:
+def _listing(name: str, title: str, note: str, scores: list[Score], columns: list[Column]) -> Table:
     rows: list[list[Cell]] = []
     for score in scores:
-        cells = [cell_of(getattr(score, name), pattern) for _, name, pattern in columns]
+        cells = [cell_of(getattr(score, one), pattern) for _, one, pattern in columns]
         if any(cells):
             rows.append([score.instance, score.algorithm, *cells])
-    return Table(title, note, ["Instance", "Algorithm", *(column[0] for column in columns)], rows)
+    return Table(
+        title, note, ["Instance", "Algorithm", *(column[0] for column in columns)], rows, name
+    )

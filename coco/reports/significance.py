@@ -21,8 +21,9 @@ AGAINST_THE_BEST = (
 )
 
 
-def rdi_table(scores: list[Score], samples: Samples) -> Table:
-    algorithms = sorted({score.algorithm for score in scores if score.runs})
+def rdi_table(scores: list[Score], samples: Samples, labels: list[str]) -> Table:
+    solved = {score.algorithm for score in scores if score.runs}
+    algorithms = [label for label in labels if label in solved]
     by_instance: dict[str, dict[str, Score]] = {}
     for score in scores:
         if score.runs:
@@ -58,7 +59,7 @@ def rdi_table(scores: list[Score], samples: Samples) -> Table:
         f"all in them ran ({len(instances)}), with a paired t-test against the next best."
     )
     header = ["Instance", *algorithms, "ANOVA p", "t p"]
-    return Table("Relative deviation index", note + _sources_of_p(tests), header, rows)
+    return Table("Relative deviation index", note + _sources_of_p(tests), header, rows, "rdi")
 
 
 def comparison_tables(samples: Samples) -> list[Table]:
@@ -82,7 +83,7 @@ def comparison_tables(samples: Samples) -> list[Table]:
         else:
             note += f" Nemenyi's critical difference at 5% is {difference:.2f}."
         rows = [[name, cell_of(rank, ".2f")] for name, rank in ranked.ranks.items()]
-        tables.append(Table("Friedman ranks", note, ["Algorithm", "Mean rank"], rows))
+        tables.append(Table("Friedman ranks", note, ["Algorithm", "Mean rank"], rows, "ranks"))
     note = (
         "Wins, ties and losses of the first, by mean gain, on the instances that both solved. "
         "A12 is the chance that its run beats the other's, averaged over those. Wilcoxon's "
@@ -94,7 +95,7 @@ def comparison_tables(samples: Samples) -> list[Table]:
     header = ["Algorithm", "Against", "Wins", "Ties", "Losses", "A12", "Wilcoxon p", "Holm p"]
     patterns = ("", "", "d", "d", "d", ".2f", "p", "p")
     rows = [[*map(cell_of, astuple(pair), patterns)] for pair in pairs(samples, ranked)]
-    return [*tables, Table("Pairs", note, header, rows)]
+    return [*tables, Table("Pairs", note, header, rows, "pairs")]
 
 
 def _groups(instances: list[str]) -> dict[str, list[str]]:

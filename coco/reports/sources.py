@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ class Collection:
     runs: list[Run] = field(default_factory=list)
     unverified: set[str] = field(default_factory=set)  # algorithms
     settings: list[dict[str, Any]] = field(default_factory=list)  # the distinct ones
-    remarks: list[str] = field(default_factory=list)  # on edits that were accepted
+    remarks: list[tuple[frozenset[str], str]] = field(default_factory=list)  # on these labels
     has_fronts: bool = False  # then each run's hypervolume stands in for its gain
 
     def marked(self, algorithm: str) -> str:
@@ -72,7 +73,7 @@ def collect(sources: Sources) -> Collection:
     """An algorithm that two sources have under other conditions is named for its source too."""
     collection, entries = Collection(), dict[str, dict[str, Entry]]()
     checksums: dict[str, str] = {}
-    goals = set()
+    goals, code = set(), dict[str, dict[str, str]]()
     for origin in _origins(sources):
         settings, labels = origin.manifest.get("settings", {}), Labels(origin.manifest)
         if not origin.is_table:
@@ -93,9 +94,12 @@ def collect(sources: Sources) -> Collection:
                 replace(run, algorithm=label, instance=composed(run.instance)) for run in own
             )
             collection.unverified |= {label} if origin.is_table else set()
-            collection.remarks += (f"{label}: {remark}" for remark in labels.remarks(algorithm))
+            collection.remarks += (
+                (frozenset([label]), f"{label}: {remark}") for remark in labels.remarks(algorithm)
+            )
+            code[label] = labels.code(algorithm)
     collection.runs.sort(key=lambda run: (run.instance, run.algorithm, run.seed))
-    collection.remarks = list(dict.fromkeys(collection.remarks))
+    collection.remarks = [*dict.fromkeys(collection.remarks), *_other_versions(code)]
     if len(goals) > 1:
         raise InputError("fronts can be compared only with fronts of the same max_time")
     collection.has_fronts, max_time = goals.pop() if goals else (False, None)
@@ -107,6 +111,16 @@ def collect(sources: Sources) -> Collection:
         ]
     warn_of_lookalikes(collection.runs, collection.unverified, published_values())
     return collection
+
+
+def _other_versions(code: dict[str, dict[str, str]]) -> Iterator[tuple[frozenset[str], str]]:
+    """A sweep over one function means little if the function was edited in between."""
+    for one, other in combinations(code, 2):
+        shared = code[one].keys() & code[other].keys()
+        if changed := sorted(name for name in shared if code[one][name] != code[other][name]):
+            text = f"{one} and {other} ran different versions of {', '.join(changed)}, "
+            text += "or different functions of one name."
+            yield frozenset([one, other]), text
 
 
 def _label_for(

@@ -4,7 +4,9 @@ import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 
+from coco.formats.spreadsheets import csv_text
 from coco.support.display import html_text
 from coco.support.numerals import figure
 
@@ -18,6 +20,7 @@ class Figure:
     text: str
     bold: bool = False
     star: bool = False
+    deviation: str = ""
 
 
 Cell = str | Figure
@@ -43,18 +46,22 @@ class Table:
     note: str
     header: list[str]
     rows: list[list[Cell]]
+    name: str = ""  # by which it is chosen, and labelled in LaTeX
 
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], Figure) for row in self.rows)
 
-    def cells(self, escape: Callable[[str], str], bold: str, star: str) -> list[list[str]]:
-        """The header and the rows as text. `bold` and `star` are patterns with a %s."""
+    def cells(
+        self, escape: Callable[[str], str], bold: str, star: str, spread: str = "%s ± %s"
+    ) -> list[list[str]]:
+        """Returns the header and the rows as text. The patterns have a %s for each figure."""
 
         def text(cell: Cell) -> str:
             if isinstance(cell, str):
                 return escape(printable(cell))
             plain = bold % cell.text if cell.bold else cell.text
-            return star % plain if cell.star else plain
+            plain = star % plain if cell.star else plain
+            return spread % (plain, cell.deviation) if cell.deviation else plain
 
         return [list(map(text, self.header)), *(list(map(text, row)) for row in self.rows)]
 
@@ -79,6 +86,26 @@ def as_markdown(table: Table) -> str:
     rows.insert(1, ["---:" if table.is_numeric(k) else "---" for k in range(len(table.header))])
     lines = [f"| {' | '.join(row)} |" for row in rows]
     return "\n".join([f"## {table.title}", "", *lines, "", escape(printable(table.note)), ""])
+
+
+def as_csv(table: Table) -> str:
+    """Figures are as rounded, and have no marks. A deviation gets a column of its own."""
+    columns: list[list[object]] = []
+    for heading, *cells in zip(table.header, *table.rows, strict=True):
+        figures = [cell if isinstance(cell, Figure) else None for cell in cells]
+        columns.append(
+            [
+                heading,
+                *(
+                    Decimal(one.text) if one else cell
+                    for one, cell in zip(figures, cells, strict=True)
+                ),
+            ]
+        )
+        if any(one and one.deviation for one in figures):
+            columns.append([f"{heading} deviation", *(one and one.deviation for one in figures)])
+    header, *rows = zip(*columns, strict=True)
+    return csv_text(header, rows)
 
 
 def as_html(table: Table) -> str:

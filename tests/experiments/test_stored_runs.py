@@ -119,6 +119,15 @@ def test_an_unfinished_experiment_is_not_wrong(here, cli):
     assert status == 0 and "=v1.5 on tour: runs are missing for the seeds 2" in out
 
 
+def test_a_route_that_is_padded_counts(here):
+    answer = "[0, 11, -1], instance.profits < 0"
+    Path("padded.py").write_text(f"def mine(instance, **_):\n    yield {answer}\n")
+    (run,) = coco.bench(
+        "in/route.thop", algorithms="padded.py:mine", seeds=1, time_limit=5, out="o"
+    )
+    assert (run.gain, run.error, run.warning) == (0, "", "")
+
+
 def test_each_point_of_a_front_is_checked(here, cli):
     (run,) = coco.bench("in/tour.ttp", front=True, size=4, seeds=1, time_limit=0.2, out="fronts")
     assert cli("check", "fronts", "--instances", "in")[0] == 0

@@ -12,6 +12,7 @@ from cases import experiment
 
 import coco
 from coco.reports.published import published_values
+from coco.reports.report import TABLE_NAMES
 
 TABLE = "instance,algorithm,gain\ni,theirs,1.5\ni,theirs,2.5\nj,theirs,1234\n"
 
@@ -95,14 +96,18 @@ def test_the_latex_compiles_and_fits_the_page(instances, algorithms, tmp_path):
         for k, algorithm in enumerate(algorithms)
     }
     experiment(tmp_path / "runs", gains)
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    body = coco.report(tmp_path / "runs", format="latex")
-    (tmp_path / "paper.tex").write_text(f"{preamble}\n{body}\\end{{document}}")
+    body = coco.report(tmp_path / "runs", format="latex", tables=TABLE_NAMES[:7])
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper"]
-    for _ in range(2):
+    for columns in ("onecolumn", "twocolumn"):
+        preamble = rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+        (tmp_path / "paper.tex").write_text(f"{preamble}\n{body}\\end{{document}}")
         log = subprocess.check_output(command, cwd=tmp_path, errors="replace")
-        assert not re.findall("Overfull.*|Float too large.*", log)
-    assert r"\toprule" in body and (instances < 60 or r"\begin{longtable}" in body)
+        assert not re.findall("Overfull.*|Float too large.*|.*multiply.defined.*", log)
+        places = re.findall(
+            r"newlabel{tab:(\w+)}{{(\d+)}{(\d+)}", (tmp_path / "paper.aux").read_text()
+        )
+        assert [name for name, *_ in places] == list(TABLE_NAMES[:7])
+        assert sorted(places, key=lambda place: (int(place[2]), int(place[1]))) == places
 
 
 def test_a_guessed_code_page_gets_a_warning(tmp_path):
