@@ -29,6 +29,7 @@ from coco.fronts.hypervolume import choose, undominated
 from coco.fronts.settings import DEFAULT_SIZE
 from coco.instance import Instance, require_all_cities
 from coco.model.cautions import road_warning
+from coco.model.checksums import content_of
 from coco.runner import run
 from coco.solution import measure, solution_for, solution_text
 
@@ -42,11 +43,13 @@ Row = tuple[Run, str]  # and the text of its solution
 
 def solve_with_ours(job: Job, log: Log) -> Row:
     preload(is_front=False)
+    with warnings.catch_warnings(action="ignore"):  # the run reads it again, on its own clock
+        content = content_of(read(job.path))
     result = run(job.path, seed=job.seed, **job.contender.details, **job.budget)
     names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
     results = {name: getattr(result, name) for name in names}
     cities = result.solution._cities or len(result.solution.tour)
-    return job.row(cities=cities, **results), solution_text(result.solution)
+    return job.row(cities=cities, content=content, **results), solution_text(result.solution)
 
 
 def solve_with_theirs(job: Job, log: Log) -> Row:
@@ -56,6 +59,7 @@ def solve_with_theirs(job: Job, log: Log) -> Row:
         warnings.warn(message, stacklevel=1)
     gain, cities = measure(instance, solution).gain, len(instance.coordinates)
     row = job.row(gain=gain, runtime=answer.runtime, cities=cities, **answer.facts)
+    row = replace(row, content=content_of(instance))
     if not instance.visit_all:
         solution = solution_for(instance, solution.tour, solution.plan)
     return row, solution_text(solution)

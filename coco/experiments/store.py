@@ -89,6 +89,7 @@ class Run:
         max_iterations: The iterations that it had, or None if it counts none.
         workers: Its threads. It is 0 in rows of 0.1.0, which lack all from `commit` on.
         history_verified: False if the history is what a user's function reported.
+        content: A digest of the instance's numbers. Older rows lack it.
     """
 
     instance: str
@@ -116,6 +117,7 @@ class Run:
     max_iterations: int | None = field(default=None, repr=False)
     workers: int = field(default=0, repr=False)
     history_verified: bool = field(default=True, repr=False)
+    content: str = field(default="", repr=False)
 
 
 class Runs(list[Run]):

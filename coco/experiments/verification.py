@@ -145,7 +145,8 @@ def _check_gain(run: Run, instance: Instance, file: SolutionFile) -> None:
     room = STORED_ROUNDING * (abs(found.profit) + abs(found.profit - found.gain))
     if run.gain is None or not abs(run.gain - found.gain) <= room:
         raise InputError(f"the stored gain is {run.gain!r}, but its solution gains {found.gain!r}")
-    if (top := max((point[-1] for point in run.history), default=run.gain)) > run.gain + room:
+    top = max((point[-1] for point in run.history), default=run.gain)
+    if run.history_verified and top > run.gain + room:
         raise InputError(f"its history reaches {top!r}, but its solution gains {found.gain!r}")
 
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from coco.instance import Instance
 
+CONTENT_DIGITS = 16
+
 
 def checksum(instance: Instance) -> str:
     """Of the numbers, so that it is the same whichever format they came in."""
@@ -20,6 +22,11 @@ def checksum(instance: Instance) -> str:
     if not instance.visit_all:
         digest.update(repr((instance.end_city, instance.max_time)).encode())
     return digest.hexdigest()
+
+
+def content_of(instance: Instance) -> str:
+    """Returns the start of its checksum, by which runs and published values know it."""
+    return checksum(instance)[:CONTENT_DIGITS]
 
 
 @cache

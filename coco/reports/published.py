@@ -10,6 +10,8 @@ import csv
 from functools import cache
 from importlib.resources import files
 
+from coco.model.checksums import CONTENT_DIGITS, known_checksums
+
 PUBLISHED_ALGORITHMS = ("solver1", "solver2", "solver3", "coco", "matls", "s5", "cs2sa", "mea2p")
 SOURCES = {
     "Namazi 2019": "Namazi, Sanderson, Newton, Sattar: A Cooperative Coordination Solver for "
@@ -45,6 +47,27 @@ def published_routes() -> dict[str, dict[str, str]]:
 @cache
 def published_oplib() -> dict[str, dict[str, str]]:
     return _table("published_oplib.csv")
+
+
+def published_name(name: str, cities: int, content: str) -> str:
+    """Returns the published instance that this is, or nothing.
+
+    Its content decides. Rows that do not tell theirs go by their name and any size.
+    """
+    if content:
+        namesakes = _names_by_content().get(content, [""])
+        return name if name in namesakes else namesakes[0]
+    row = published_values().get(name)
+    return name if row and (not cities or row["cities"] == str(cities)) else ""
+
+
+@cache
+def _names_by_content() -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    for name, row in published_values().items():
+        content = row.get("content") or known_checksums()[name][:CONTENT_DIGITS]
+        names.setdefault(content, []).append(name)
+    return names
 
 
 def _table(name: str) -> dict[str, dict[str, str]]:

@@ -178,7 +178,7 @@ def _hypervolumes(scores: list[Score], method: str) -> Table:
 
 
 def _gaps(scores: list[Score]) -> Table:
-    compared = {score.instance for score in scores if score.record is not None}
+    compared = {score.published_as for score in scores if score.record is not None}
     notes = []
     if compared - published_routes().keys() - published_oplib().keys():
         notes.append(

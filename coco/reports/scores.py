@@ -1,5 +1,6 @@
 """The figures of a report: one `Score` for each algorithm on each instance."""
 
+import warnings
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,7 +9,7 @@ from typing import Any
 
 from coco.experiments.competition import tasks
 from coco.experiments.store import Run
-from coco.reports.published import PUBLISHED_ALGORITHMS, published_values
+from coco.reports.published import PUBLISHED_ALGORITHMS, published_name, published_values
 from coco.reports.rank_tests import a12, holm, rank_sum
 from coco.reports.statistics import anova, are_regular, is_significant, rdi, t_test
 
@@ -44,6 +45,7 @@ class Score:
     overruns: int = 0
     verified: bool = True
     test: str = ""  # where the p-values of ANOVA and the t-test come from
+    published_as: str = ""  # the instance's name in the published tables
 
 
 def score_all(runs: list[Run], of_fronts: bool = False) -> list[Score]:
@@ -57,7 +59,7 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
     gains = {name: [r.gain for r in runs if r.gain is not None] for name, runs in rivals.items()}
     everything = [gain for sample in gains.values() for gain in sample]
     tests = tests_of({name: sample for name, sample in gains.items() if sample})
-    scores = []
+    scores, known = [], _published_name([run for runs in rivals.values() for run in runs])
     for name, runs in rivals.items():
         sample, instance = gains[name], runs[0].instance
         if not sample:
@@ -65,9 +67,7 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
             continue
         mean, cities = fmean(sample), max(run.cities for run in runs)
         counts = sum((Counter(run.statistics) for run in runs), Counter[str]())
-        published = published_values().get(instance, {})
-        if cities and published.get("cities") != str(cities):  # a plain table gives no size
-            published = {}
+        published = published_values().get(known, {})
         if of_fronts:
             task = tasks().get(instance) if any(run.hypervolume for run in runs) else None
             published = (
@@ -99,9 +99,21 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
                 record_source=published.get("record_source", ""),
                 **tests[name],
                 overruns=sum(run.overrun for run in runs),
+                published_as=known,
             )
         )
     return scores
+
+
+def _published_name(runs: list[Run]) -> str:
+    """Returns it for the runs of one instance, if they agree on it."""
+    name, cities = runs[0].instance, max(run.cities for run in runs)
+    contents = {run.content for run in runs if run.content} or {""}
+    found = {published_name(name, cities, content) for content in contents}
+    if found != {name} and published_name(name, cities, ""):
+        cause = "its numbers are not those of the published instance of that name"
+        warnings.warn(f"{name}: {cause}, so those values are not used", stacklevel=2)
+    return found.pop() if len(found) == 1 else ""
 
 
 def tests_of(gains: dict[str, list[float]]) -> dict[str, dict[str, Any]]:

@@ -51,6 +51,7 @@ class Origin:
     runs: list[Run]
     manifest: dict[str, Any]
     is_table: bool = False
+    folder: str = ""
 
 
 @dataclass
@@ -93,7 +94,8 @@ def collect(sources: Sources) -> Collection:
             collection.runs += (
                 replace(run, algorithm=label, instance=composed(run.instance)) for run in own
             )
-            collection.unverified |= {label} if origin.is_table else set()
+            if origin.is_table or not _are_intact(own, origin.folder):
+                collection.unverified.add(label)
             collection.remarks += (
                 (frozenset([label]), f"{label}: {remark}") for remark in labels.remarks(algorithm)
             )
@@ -111,6 +113,23 @@ def collect(sources: Sources) -> Collection:
         ]
     warn_of_lookalikes(collection.runs, collection.unverified, published_values())
     return collection
+
+
+def _are_intact(runs: list[Run], folder: str) -> bool:
+    """Returns whether each run's gain ends its own history and has a solution, and warns if not.
+
+    Only `coco check` has the instances, and so can recompute the gains.
+    """
+    store = Folder(folder) if folder and os.path.isdir(folder) else None
+    for run in (run for run in runs if run.history):
+        # A row whose own file is gone too was taken from the folder before it changed.
+        is_lost = store and not store.solution_of(run).exists() and store.file_of(run).exists()
+        if is_lost or (run.history_verified and run.gain != run.history[-1][-1]):
+            cause = "its solution is missing" if is_lost else "its gain does not end its history"
+            which = f"{run.algorithm} on {run.instance} with seed {run.seed}"
+            warnings.warn(f"{which}: {cause}; see coco check RUNS --instances PATH", stacklevel=2)
+            return False
+    return True
 
 
 def _other_versions(code: dict[str, dict[str, str]]) -> Iterator[tuple[frozenset[str], str]]:
@@ -166,7 +185,7 @@ def _origins(sources: Sources) -> Iterator[Origin]:
         if not source:
             raise InputError(located(name, None, "the experiment has no runs yet"))
         for part in _without_mixing(list(source), getattr(source, "_manifest", None)):
-            yield Origin(name, *part)
+            yield Origin(name, *part, folder=getattr(source, "_folder", ""))
 
 
 def _without_mixing(

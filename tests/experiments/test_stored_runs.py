@@ -112,6 +112,31 @@ def test_whatever_is_wrong_or_missing_is_named(damage, words, here, cli):
     assert status == 1 and words in out and "0 runs verified" not in out
 
 
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda run: Path(f"{run}.sol").unlink(),
+        lambda run: edit(f"{run}.json", '"gain": ', '"gain": 1e9, "was": '),
+    ],
+)
+def test_a_report_does_not_call_a_damaged_run_verified(damage, here):
+    assert "not verified" not in coco.report("out")
+    damage("out/runs/tour/=v1.5-1")
+    with pytest.warns(UserWarning, match="on tour with seed 1: .*see coco check"):
+        assert "=v1.5†" in coco.report("out")
+
+
+def test_published_values_join_by_content(shared, tmp_path):
+    name = "eil76_n75_bounded-strongly-corr_01"
+    instance = coco.read(shared / f"instances/benchmark/{name}.ttp")
+    coco.write_instance(instance, tmp_path / "renamed.ttp")
+    coco.write_instance(dataclasses.replace(instance, renting_rate=1), tmp_path / f"{name}.ttp")
+    runs = coco.bench(tmp_path, seeds=1, max_iterations=1, out=tmp_path / "out")
+    with pytest.warns(UserWarning, match=f"{name}: its numbers are not those of the published"):
+        table = coco.report(runs, tables="published", format="csv")
+    assert [row.split(",")[0] for row in table.splitlines()] == ["Instance", "renamed"]
+
+
 def test_an_unfinished_experiment_is_not_wrong(here, cli):
     for path in ("out/runs.csv", "out/runs/tour/=v1.5-2.json"):
         Path(path).unlink()

@@ -6,6 +6,7 @@ import gzip
 import pytest
 
 import coco
+from coco.model.checksums import content_of
 from coco.reports.published import published_oplib
 
 HEADER = "NAME : five\nTYPE : OP\nDIMENSION : 5\nCOST_LIMIT : 24\n"
@@ -94,6 +95,7 @@ def test_all_instances_are_read_and_have_their_published_scores(shared):
         instance = coco.read(shared / f"instances/oplib/{row['instance']}.oplib")
         ours = published_oplib()[row["instance"]]
         assert (ours["record"], int(ours["cities"])) == (row["best"], len(instance.profits))
+        assert ours["content"] == content_of(instance)
 
 
 def test_a_report_joins_the_published_score(shared, tmp_path):
