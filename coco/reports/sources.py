@@ -94,7 +94,7 @@ def collect(sources: Sources) -> Collection:
             collection.runs += (
                 replace(run, algorithm=label, instance=composed(run.instance)) for run in own
             )
-            if origin.is_table or not _are_intact(own, origin.folder):
+            if origin.is_table or not _are_intact(own, origin):
                 collection.unverified.add(label)
             collection.remarks += (
                 (frozenset([label]), f"{label}: {remark}") for remark in labels.remarks(algorithm)
@@ -115,12 +115,13 @@ def collect(sources: Sources) -> Collection:
     return collection
 
 
-def _are_intact(runs: list[Run], folder: str) -> bool:
+def _are_intact(runs: list[Run], origin: Origin) -> bool:
     """Returns whether each run's gain ends its own history and has a solution, and warns if not.
 
     Only `coco check` has the instances, and so can recompute the gains.
     """
-    store = Folder(folder) if folder and os.path.isdir(folder) else None
+    # A folder that lists no instances was not made by `bench`, and promises no solutions.
+    store = Folder(origin.folder) if origin.folder and origin.manifest.get("instances") else None
     for run in (run for run in runs if run.history):
         # A row whose own file is gone too was taken from the folder before it changed.
         is_lost = store and not store.solution_of(run).exists() and store.file_of(run).exists()
