@@ -120,11 +120,12 @@ def _are_intact(runs: list[Run], origin: Origin) -> bool:
 
     Only `coco check` has the instances, and so can recompute the gains.
     """
-    # A folder that lists no instances was not made by `bench`, and promises no solutions.
-    store = Folder(origin.folder) if origin.folder and origin.manifest.get("instances") else None
+    if not origin.folder or not origin.manifest.get("instances"):
+        return True  # only the folders of `bench` promise histories and solutions
+    store = Folder(origin.folder)
     for run in (run for run in runs if run.history):
         # A row whose own file is gone too was taken from the folder before it changed.
-        is_lost = store and not store.solution_of(run).exists() and store.file_of(run).exists()
+        is_lost = not store.solution_of(run).exists() and store.file_of(run).exists()
         if is_lost or (run.history_verified and run.gain != run.history[-1][-1]):
             cause = "its solution is missing" if is_lost else "its gain does not end its history"
             which = f"{run.algorithm} on {run.instance} with seed {run.seed}"
