@@ -58,8 +58,8 @@ def solve_with_theirs(job: Job, log: Log) -> Row:
     if message := road_warning(instance, [solution.tour]):
         warnings.warn(message, stacklevel=1)
     gain, cities = measure(instance, solution).gain, len(instance.coordinates)
-    row = job.row(gain=gain, runtime=answer.runtime, cities=cities, **answer.facts)
-    row = replace(row, content=content_of(instance))
+    content = content_of(instance)
+    row = job.row(gain=gain, runtime=answer.runtime, cities=cities, content=content, **answer.facts)
     if not instance.visit_all:
         solution = solution_for(instance, solution.tour, solution.plan)
     return row, solution_text(solution)

@@ -32,7 +32,7 @@ def best_knapsack(context: SolverContext, country: Country) -> tuple[float, Rout
     bound = pack_optimally(everywhere := Route(problem), stop, width) * problem.gain_unit
     plan = np.zeros(len(instance.profits), bool)
     plan[problem.source_item] = everywhere.copy_plan()
-    cities = np.union1d(np.asarray(problem.item_city)[everywhere.copy_plan()], country.direct)
+    cities = np.union1d(country.item_city[everywhere.copy_plan()], country.direct)
     random = np.random.default_rng(context.seed)
     kicks = len(cities) // CITIES_PER_KICK
     tour = country.shortened(country.greedy_route(cities, random), random, context.stop, kicks)

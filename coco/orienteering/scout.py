@@ -122,9 +122,9 @@ class Scout:
         routes = [find.route, short] if country.end else [find.route, short, turned(short)]
         route, plan = min(routes, key=lambda one: Loading(country, one, find.plan).time), find.plan
         share = (1 - QUICKENING_KICKS) / 2
-        for heat, of_rest in ((LONG_REHEAT, 0.5), (START_HEAT, 1)):
+        for heat, of_rest, may_be_soft in ((LONG_REHEAT, 0.5, False), (START_HEAT, 1, True)):
             self.judge.start(route, plan, (0, country.load_price))
-            self.judge.hurry(country.has_junctions and heat == START_HEAT)
+            self.judge.hurry(country.has_junctions and may_be_soft)
             self._cool(heat, budget.portion(share, of_rest))
             if self.judge.best_gain > -math.inf:
                 route, plan = self.judge.best()

@@ -55,6 +55,15 @@ def score_all(runs: list[Run], of_fronts: bool = False) -> list[Score]:
     return [score for rivals in grouped.values() for score in _score_instance(rivals, of_fronts)]
 
 
+def solved_by_instance(scores: list[Score]) -> dict[str, dict[str, Score]]:
+    """Returns the scores that have a finished run, by instance and algorithm."""
+    by_instance: dict[str, dict[str, Score]] = {}
+    for score in scores:
+        if score.runs:
+            by_instance.setdefault(score.instance, {})[score.algorithm] = score
+    return by_instance
+
+
 def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score]:
     gains = {name: [r.gain for r in runs if r.gain is not None] for name, runs in rivals.items()}
     everything = [gain for sample in gains.values() for gain in sample]

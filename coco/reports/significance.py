@@ -7,7 +7,7 @@ from coco.reports.comparisons import Samples, common_ground, pairs, ranking
 from coco.reports.permutations import RESAMPLES
 from coco.reports.published import published_values
 from coco.reports.rank_tests import MOST_COUNTED_PAIRS, MOST_COUNTED_RUNS, critical_difference
-from coco.reports.scores import BY_DISTRIBUTION, BY_PERMUTATION, Score
+from coco.reports.scores import BY_DISTRIBUTION, BY_PERMUTATION, Score, solved_by_instance
 from coco.reports.statistics import is_significant, paired_t_test
 from coco.reports.tables import Cell, Figure, Table, cell_of, p_text
 
@@ -24,10 +24,7 @@ AGAINST_THE_BEST = (
 def rdi_table(scores: list[Score], samples: Samples, labels: list[str]) -> Table:
     solved = {score.algorithm for score in scores if score.runs}
     algorithms = [label for label in labels if label in solved]
-    by_instance: dict[str, dict[str, Score]] = {}
-    for score in scores:
-        if score.runs:
-            by_instance.setdefault(score.instance, {})[score.algorithm] = score
+    by_instance = solved_by_instance(scores)
     rows: list[list[Cell]] = []
     tests: dict[str, list[str]] = {}  # the rows that each kind served
     for instance, rivals in by_instance.items():

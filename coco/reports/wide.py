@@ -2,7 +2,7 @@
 
 import math
 
-from coco.reports.scores import Score
+from coco.reports.scores import Score, solved_by_instance
 from coco.reports.statistics import SAME_GAIN
 from coco.reports.tables import Cell, Figure, Table
 
@@ -11,10 +11,7 @@ PLAIN_SIZES = (1e-3, 1e12)  # means that are written without an exponent
 
 
 def wide_table(scores: list[Score], algorithms: list[str], quantity: str) -> Table:
-    by_instance: dict[str, dict[str, Score]] = {}
-    for score in scores:
-        if score.runs:
-            by_instance.setdefault(score.instance, {})[score.algorithm] = score
+    by_instance = solved_by_instance(scores)
     rows = [[name, *_cells(rivals, algorithms)] for name, rivals in by_instance.items()]
     counts = sorted({score.runs for score in scores if score.runs}) or [0]
     runs = f"{counts[0]}" + f" to {counts[-1]}" * (len(counts) > 1)
