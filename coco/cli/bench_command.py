@@ -11,6 +11,8 @@ ALGORITHM_HELP = (
     "ours, as in auto or auto:workers=2, or a function, as in solver.py:mine:rate=0.1; repeat it"
 )
 COMMAND_HELP = "a program, with {instance}, {seconds}, {seed} and {output}; repeat it"
+DEPENDS_HELP = "a file or folder that also decides what that solver does; repeat it"
+IGNORE_HELP = "a file or global that does not, such as a log or a clock; repeat it"
 
 
 def add_to(commands: Commands) -> None:
@@ -26,6 +28,8 @@ def add_to(commands: Commands) -> None:
     add("--seeds", type=seeds, default=10, metavar="N|A-B", help="1 to N, or A to B (default: 10)")
     add("--redo", action="append", metavar="LABEL", help="set its runs aside, and make them again")
     add("--accept", action="append", metavar="LABEL", help="keep its runs after a harmless edit")
+    add("--depends-on", action="append", metavar="LABEL=PATH", help=DEPENDS_HELP)
+    add("--ignore", action="append", metavar="LABEL=NAME", help=IGNORE_HELP)
     add("--time-limit", type=float, metavar="S", help="seconds per run (default: 10)")
     add("--max-iterations", type=int, metavar="N", help="per run")
     add("--jobs", type=int, metavar="K", help="runs at once (default: one per CPU or thread)")
@@ -38,6 +42,16 @@ def seeds(text: str) -> int | range:
     if int(ends[1]) > int(ends[2]):
         raise argparse.ArgumentTypeError(f"the range {text} runs backwards")
     return range(int(ends[1]), int(ends[2]) + 1)
+
+
+def _by_label(pairs: list[str] | None, form: str) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        # A label that was not chosen may hold its function's parameters, as in mine:rate=0.1.
+        if not (match := re.fullmatch(r"(\w+:(?:\w+=[^=,]*,?)+|[^=]+)=(.+)", pair)):
+            raise InputError(f"write {form}, not {excerpt(pair)}")
+        found.setdefault(match[1], []).append(match[2])
+    return found
 
 
 def main(options: argparse.Namespace) -> int:
@@ -66,6 +80,8 @@ def main(options: argparse.Namespace) -> int:
         progress=True,
         redo=options.redo or (),
         accept=options.accept or (),
+        depends_on=_by_label(options.depends_on, "--depends-on LABEL=PATH"),
+        ignore=_by_label(options.ignore, "--ignore LABEL=NAME"),
     )
     failed = [run for run in runs if run.error]
     print(f"{len(runs) - len(failed)} runs done, {len(failed)} failed, in {options.out}")

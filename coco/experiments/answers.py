@@ -8,6 +8,7 @@ from typing import Any
 from coco._core import Problem
 from coco.errors import InputError
 from coco.experiments.contenders import Contender
+from coco.experiments.file_identity import dependency_parts
 from coco.experiments.logs import Log
 from coco.instance import Instance
 from coco.model.populations import Scorer
@@ -36,6 +37,19 @@ class Call:
 
     def hung(self) -> Failure:
         return Failure(f"it hung, and was killed after {self.kill_after:g} s")
+
+    def edited(self, part: str) -> Failure:
+        advice = f"if the solver writes it, use --ignore {self.contender.label}=NAME"
+        return Failure(f"{part} is no longer what it was when the bench began; {advice}")
+
+    def check_unchanged(self, parts: dict[str, str]) -> None:
+        """Raises a `Failure` if these parts or the solver's dependencies have been edited."""
+        contender = self.contender
+        for name, part in (
+            parts | dependency_parts(contender.depends_on, contender.ignored)
+        ).items():
+            if name != "the command" and contender.parts.get(name, part) != part:
+                raise self.edited(name)
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,16 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError, located
 from coco.experiments.cluster_pool import ClusterPool
-from coco.experiments.contenders import FUNCTION, OURS, Algorithm, Contender, contenders_of
+from coco.experiments.contenders import FUNCTION, OURS, PROGRAM, Algorithm, Contender, contenders_of
 from coco.experiments.dispatcher import Dispatcher
-from coco.experiments.function_runs import LOAD_FAILURE, probed
+from coco.experiments.file_identity import SOURCE, command_parts, dependency_parts
+from coco.experiments.function_probe import LOAD_FAILURE, probed
 from coco.experiments.instance_files import checksum, find_instances
 from coco.experiments.job import Job
 from coco.experiments.labels import Labels
@@ -46,6 +48,8 @@ def bench(
     progress: bool = False,
     redo: str | Iterable[str] = (),
     accept: str | Iterable[str] = (),
+    depends_on: Mapping[str, PathLike | Iterable[PathLike]] | None = None,
+    ignore: Mapping[str, PathLike | Iterable[PathLike]] | None = None,
 ) -> Runs:
     """Run every solver on every instance with every seed. Runs that `out` holds are kept.
 
@@ -68,6 +72,8 @@ def bench(
         progress: Show a status line on standard error.
         redo: Labels whose runs are made again. The old ones move to `replaced` within `out`.
         accept: Labels whose solver was edited harmlessly, so that their runs are kept.
+        depends_on: By label, further files or folders that decide what its solver does.
+        ignore: By label, names of files or globals that do not, such as a log or a clock.
 
     Returns:
         A list of all `Run` that the folder holds, with a method `to_pandas`. Failed ones are among
@@ -84,6 +90,7 @@ def bench(
     travels, folder = scheduler is not None, Folder(out)
     contenders, seeds = contenders_of(algorithms, commands, travels), _seeds(seeds)
     redo, accept = (_labels_among(given, contenders) for given in (redo, accept))
+    paths_of, names_of = (_lists_by_label(given, contenders) for given in (depends_on, ignore))
     jobs = None if jobs is None else whole_number(jobs, "jobs", 1, 1000 * MAX_WORKERS)
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     if time_limit is not None and math.isinf(time_limit := seconds(time_limit)):
@@ -99,11 +106,12 @@ def bench(
     elif size is not None or max_time is not None:
         raise InputError("size and max_time are for fronts; add --front, or front=True")
     labels = Labels(folder.manifest() if (folder.path / MANIFEST).exists() else {})
-    contenders = [
-        probed(one, labels.parts(one.label), travels) if one.kind == FUNCTION else one
-        for one in contenders
-    ]
-    for contender in contenders:
+    for place, contender in enumerate(contenders):
+        if contender.kind == FUNCTION:
+            contender = probed(contender, labels.is_older(contender.label), travels)
+        remembered = [] if contender.label in redo else labels.ignored(contender.label)
+        names = [*remembered, *names_of[contender.label]]
+        contenders[place] = _with_choices(contender, paths_of[contender.label], names)
         if (error := contender.parts.get(LOAD_FAILURE)) and contender.label in redo | accept:
             cause = f"{contender.label} does not load, so its runs stay as they are: {error}"
             raise InputError(located(folder.path, None, cause))
@@ -114,7 +122,7 @@ def bench(
         instances = find_instances([paths] if is_one else paths, Path(scratch))  # type: ignore[arg-type, list-item]
         checksums = {name: checksum(path) for name, path in instances.items()}
         with folder.opened(settings, checksums) as manifest:
-            done = _admit(folder, manifest, contenders, redo, accept)
+            contenders, done = _admit(folder, manifest, contenders, redo, accept)
             waiting = [
                 Job(name, str(path), contender, seed, settings, kill_after)
                 for name, path in instances.items()
@@ -130,6 +138,7 @@ def bench(
                         Dispatcher(pool, folder, line).work_off(waiting, total)
             finally:
                 folder.write_table(runs := folder.runs())
+                _ignore_outputs(folder, contenders)
     return runs
 
 
@@ -139,21 +148,56 @@ def _admit(
     contenders: list[Contender],
     redo: set[str],
     accept: set[str],
-) -> set[tuple[str, str, int]]:
-    """Returns the runs that are done. Nothing is set aside unless every label may go on."""
+) -> tuple[list[Contender], set[tuple[str, str, int]]]:
+    """Returns them with their identities, and the runs that are done.
+
+    Nothing is set aside unless every label may go on.
+    """
     runs, labels = folder.runs(), Labels(manifest)
     kept = [run for run in runs if run.algorithm not in redo and not run.error]
-    for contender in contenders:
-        try:
-            labels.admit(contender, any(run.algorithm == contender.label for run in kept), accept)
-        except InputError as error:
-            raise InputError(located(folder.path, None, str(error))) from None
+    with_runs = {run.algorithm for run in kept}
+    try:
+        contenders = [labels.admit(one, one.label in with_runs, accept) for one in contenders]
+    except InputError as error:
+        raise InputError(located(folder.path, None, str(error))) from None
     if old := [run for run in runs if run.algorithm in redo]:
         whose = ", ".join(sorted({run.algorithm for run in old}))
         warnings.warn(f"the old runs of {whose} are now in {folder.set_aside(old)}", stacklevel=3)
         folder.write_table(folder.runs())
     folder.write_manifest(manifest | labels.fields())
-    return {(run.instance, run.algorithm, run.seed) for run in kept}
+    return contenders, {(run.instance, run.algorithm, run.seed) for run in kept}
+
+
+def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> Contender:
+    """Returns it with the paths that its user adds to its identity, and the names to leave out."""
+    for path in (one for one in paths if not os.path.exists(one)):
+        raise InputError(f"{contender.label} cannot depend on {path}, which does not exist")
+    paths, names = list(map(os.path.abspath, paths)), sorted({Path(one).name for one in names})
+    parts = contender.parts | dependency_parts(paths, names)
+    return replace(contender, parts=parts, depends_on=paths, ignored=names)
+
+
+def _ignore_outputs(folder: Folder, contenders: list[Contender]) -> None:
+    """A data file that a program names, and that first appeared during its runs, is its output."""
+    labels = Labels(manifest := folder.manifest())
+    for one in (one for one in contenders if one.kind == PROGRAM):
+        new = command_parts(one.details["words"]).keys() - one.parts.keys()
+        if outputs := [name.removeprefix("the file ") for name in new if not SOURCE.search(name)]:
+            labels.ignore(one.label, outputs)
+            folder.write_manifest(manifest | labels.fields())
+
+
+def _lists_by_label(
+    given: Mapping[str, Any] | None, contenders: list[Contender]
+) -> dict[str, list[str]]:
+    if not isinstance(given := given or {}, Mapping):
+        raise InputError("depends_on and ignore map labels to lists, as in {'mine': ['data.csv']}")
+    _labels_among(given, contenders)
+    values = {one.label: given.get(one.label, ()) for one in contenders}
+    return {
+        label: list(map(str, [one] if isinstance(one, str | os.PathLike) else one))
+        for label, one in values.items()
+    }
 
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:
@@ -167,8 +211,7 @@ def _seeds(seeds: int | Iterable[int]) -> list[int]:
 def _labels_among(given: str | Iterable[str], contenders: list[Contender]) -> set[str]:
     labels, known = {given} if isinstance(given, str) else set(given), [c.label for c in contenders]
     if unknown := labels.difference(known):
-        cause = f"{min(unknown)!r} is not among this bench's labels"
-        raise InputError(f"{cause}, so it cannot be redone or accepted: {', '.join(known)}")
+        raise InputError(f"{min(unknown)!r} is not among this bench's labels: {', '.join(known)}")
     return labels
 
 

@@ -1,6 +1,7 @@
 """Who competes in an experiment: one of our solvers, a Python function, or a program."""
 
 import ast
+import base64
 import inspect
 import os
 import re
@@ -13,9 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError, excerpt
-from coco.experiments.fingerprints import digest
-from coco.experiments.program_identity import parts_of_command
-from coco.experiments.shipping import encoded, shipped
+from coco.experiments.file_identity import command_parts
+from coco.experiments.fingerprints import digest, script_parts
+from coco.experiments.shipping import packed
+from coco.experiments.signatures import misfit, unwrapped
 from coco.experiments.templates import names_in, words_of
 from coco.model.checks import seconds, whole_number
 from coco.running.limits import resolve_workers
@@ -51,10 +53,10 @@ class Contender:
     options: dict[str, Any] = field(default_factory=dict)
     parts: dict[str, str] = field(default_factory=dict, repr=False)
     counts_iterations: bool = False
-
-    @property
-    def identity(self) -> str:
-        return identity_of(self.parts)
+    depends_on: list[str] = field(default_factory=list)  # further paths that count
+    ignored: list[str] = field(default_factory=list)  # names of files and globals that do not
+    older_forms: dict[str, list[str]] = field(default_factory=dict, repr=False)  # see older_records
+    identity: str = ""  # for its rows, once its label has admitted it
 
     def budget(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The limits that really bind it, and its workers."""
@@ -127,7 +129,7 @@ def _algorithm(label: str, algorithm: Algorithm, travels: bool) -> Contender:
     details: dict[str, Any] = {"name": name, "arguments": arguments}
     if place.endswith(".py"):
         source = Path(place).read_bytes()
-        details |= {"file": os.path.abspath(place), "source": encoded(source)}
+        details |= {"file": os.path.abspath(place), "source": base64.b64encode(source).decode()}
         definition = f"{name} {digest(source)}" + algorithm[match.end("name") :]
     else:
         details, definition = details | {"module": place}, algorithm
@@ -170,14 +172,15 @@ def _option(text: str) -> tuple[str, object]:
 
 
 def _function(label: str, function: Callable[..., object], travels: bool) -> Contender:
-    with suppress(ValueError):  # a compiled function may not show its signature
-        try:
-            inspect.signature(function).bind_partial(None, time_limit=1, seed=1)
-        except TypeError as error:
-            cause = f"it is called as f(instance, time_limit=..., seed=...), but {error}"
-            raise InputError(f"the function {label!r} cannot be used: {cause}") from None
+    if cause := misfit(function):
+        raise InputError(f"the function {label!r} cannot be used: {cause}")
     try:
-        details = shipped(function, travels)
+        details, sent = packed(function)
+        parts, details["definitions"] = script_parts(sent)
+        if travels:
+            details["portable"], sent = packed(function, inspect.getmodule(unwrapped(function)))
+            # What travels is this process's code, which may be older than its file.
+            parts |= {name: part for name, part in script_parts(sent)[0].items() if part[0] == "?"}
     except Warning:
         raise
     except Exception as error:
@@ -186,7 +189,7 @@ def _function(label: str, function: Callable[..., object], travels: bool) -> Con
     definition = getattr(inner, "__qualname__", type(inner).__name__)
     with suppress(OSError, TypeError):
         definition += f" {digest(inspect.getsource(inner))}"
-    return Contender(label, FUNCTION, definition, details)
+    return Contender(label, FUNCTION, definition, details, {}, parts)
 
 
 def _program(label: str, template: str, travels: bool) -> Contender:
@@ -194,5 +197,5 @@ def _program(label: str, template: str, travels: bool) -> Contender:
     if not travels and not shutil.which(words[0]):
         raise InputError(f"the command {label!r}: {words[0]} is not a program that can be run")
     counts = "max_iterations" in names_in(words)
-    definition, parts = shlex.join(words), parts_of_command(words)
+    definition, parts = shlex.join(words), command_parts(words)
     return Contender(label, PROGRAM, definition, {"words": words}, {}, parts, counts)

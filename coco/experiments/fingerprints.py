@@ -1,20 +1,21 @@
-"""Short digests of code that ignore comments, docstrings, layout, and where the code lies."""
+"""Digests of Python code, which ignore comments, docstrings, layout and the version of Python."""
 
 import ast
 import hashlib
 import inspect
-import linecache
+import os
 import sys
 import sysconfig
-import warnings
-from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType
+from typing import Any
+from uuid import uuid4
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
-LIBRARY_FOLDERS = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
+SYSTEM_FOLDERS = ("/bin", "/sbin", "/lib", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/share")
+LIBRARY_FOLDERS = (*SYSTEM_FOLDERS, sysconfig.get_path("stdlib"), Path(__file__).parents[1])
 
 
 def digest(data: bytes | str) -> str:
@@ -22,85 +23,75 @@ def digest(data: bytes | str) -> str:
     return hashlib.sha256(data).hexdigest()[:12]
 
 
+def add_part(parts: dict[str, str], name: str, value: str) -> None:
+    """Adds a value to an identity, or a digest that starts with #. Namesakes are numbered."""
+    names = (name + f" ({count})" * (count > 1) for count in range(1, len(parts) + 2))
+    parts[next(one for one in names if one not in parts)] = value
+
+
 def is_library(file: str | Path) -> bool:
-    """Python's own, an installed package, or ours."""
-    path = Path(file)
-    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return is_installed or any(map(path.is_relative_to, LIBRARY_FOLDERS))
+    """Returns whether a file is the system's, Python's, an installed package's or ours."""
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+    return is_installed or any(Path(file).is_relative_to(str(one)) for one in LIBRARY_FOLDERS)
 
 
 def tree_digest(tree: ast.AST) -> str:
-    """Unlike `ast.dump`, it is the same in every version of Python."""
-
-    def text(node: object) -> str:
-        if isinstance(node, list):
-            return f"[{','.join(text(one) for one in node if not _is_remark(one))}]"
-        if isinstance(node, ast.Constant):
-            return repr(node.value)
-        if not isinstance(node, ast.AST):
-            return repr(node)
-        fields = (f"{name}={text(one)}" for name, one in ast.iter_fields(node) if one)
-        return f"{type(node).__name__}({','.join(fields)})"
-
-    return digest(text(tree))
+    return f"#{digest(tree_text(tree))}"
 
 
-def source_digest(function: FunctionType) -> str | None:
-    """None if the source is gone, or is no longer what the function was compiled from."""
-    code = function.__code__
-    linecache.checkcache(code.co_filename)
-    with suppress(SyntaxError, ValueError):
-        tree, compiled = _parsed(
-            "".join(linecache.getlines(code.co_filename, function.__globals__))
-        )
-        if any(_outline(other) == _outline(code) for other in nested_code(compiled)):
-            nodes = [node for node in ast.walk(tree) if _defines(node, code)]
-            return tree_digest(nodes[0]) if nodes else None
-    return None
+def tree_text(node: object) -> str:
+    """Returns a syntax tree as text. That of `ast.dump` differs between versions of Python."""
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return ""  # a docstring
+    if isinstance(node, list):
+        return f"[{','.join(filter(None, map(tree_text, node)))}]"
+    if isinstance(node, ast.Constant) or not isinstance(node, ast.AST):
+        return repr(getattr(node, "value", node))
+    fields = (f"{name}={tree_text(one)}" for name, one in ast.iter_fields(node) if one)
+    return f"{type(node).__name__}({','.join(fields)})"
 
 
-def bytecode_digest(code: CodeType) -> str:
-    """For code with no source. It holds for one version of Python."""
-    parts = [(one.co_code, one.co_argcount, _outline(one)) for one in nested_code(code)]
-    return digest(repr((sys.version_info[:2], parts)))
-
-
-def nested_code(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if inspect.iscode(constant):
-            yield from nested_code(constant)
-
-
-@lru_cache(maxsize=16)
-def _parsed(source: str) -> tuple[ast.Module, CodeType]:
-    with warnings.catch_warnings(action="ignore"):
-        tree = ast.parse(source)
-        return tree, compile(tree, "", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True)
-
-
-def _outline(code: CodeType) -> tuple[object, ...]:
-    constants = [
-        sorted(map(repr, one)) if isinstance(one, frozenset) else repr(one)
-        for one in code.co_consts
-        if not inspect.iscode(one)
-    ]
-    return code.co_name, code.co_names, code.co_varnames, constants
-
-
-def _defines(node: ast.AST, code: CodeType) -> bool:
-    if not isinstance(node, Definition) or getattr(node, "name", "<lambda>") != code.co_name:
+def is_written(function: object) -> bool:
+    """Returns whether it is a function that somebody wrote, and that no dataclass generated."""
+    if not isinstance(function, FunctionType) or is_library(function.__code__.co_filename):
         return False
-    if not isinstance(node, ast.Lambda):
-        return min(one.lineno for one in (node, *node.decorator_list)) == code.co_firstlineno
-    # A line may hold several.
-    body = node.body
-    first, last = (body.lineno, body.col_offset), (body.end_lineno, body.end_col_offset)
-    return node.lineno == code.co_firstlineno and any(
-        line and start is not None and end and first <= (line, start) <= last
-        for line, _, start, end in code.co_positions()
-    )
+    is_renamed = function.__qualname__ != function.__code__.co_qualname
+    is_generated = is_renamed and function.__name__.startswith("__")
+    return not is_generated and function.__name__ != "__annotate__"
 
 
-def _is_remark(node: object) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+def script_parts(sent: list[Any]) -> tuple[dict[str, str], list[str]]:
+    """Returns the parts and the texts of the definitions that are sent along with a function."""
+    parts, texts = dict[str, str](), list[str]()
+    for code in dict.fromkeys(one.__code__ for one in sent if is_written(one)):
+        texts += map(ast.unparse, nodes := _definitions_of(code))
+        for part in [tree_digest(node) for node in nodes] or [_unknown(code)]:
+            add_part(parts, f"the code of {code.co_qualname.rpartition('<locals>.')[2]}", part)
+    return parts, texts
+
+
+@cache
+def _unknown(code: CodeType) -> str:
+    """Code with no source is the same only as itself, within this process."""
+    return f"?{uuid4().hex}"
+
+
+def _definitions_of(code: CodeType) -> list[Definition]:
+    """Returns the source of loaded code, or nothing if that is gone or has since been edited."""
+    is_command = code.co_filename == "<string>" and sys.argv[0] == "-c"  # as in python -c
+    with suppress(OSError, SyntaxError, ValueError):
+        lines = [sys.orig_argv[-len(sys.argv)]] if is_command else inspect.findsource(code)[0]
+        tree = ast.parse("".join(lines))
+        if is_command or os.path.isfile(code.co_filename):
+            compiled = [compile(tree, "", "exec", dont_inherit=True)]
+            for outer in compiled:
+                compiled += filter(inspect.iscode, outer.co_consts)
+            if code not in compiled:
+                return []
+        return [
+            node
+            for node in ast.walk(tree)
+            if isinstance(node, Definition) and getattr(node, "name", "<lambda>") == code.co_name
+            if (*getattr(node, "decorator_list", ()), node)[0].lineno == code.co_firstlineno
+        ]
+    return []

@@ -4,7 +4,6 @@ It reads a request, and tells what the function is. With `keywords` in the reque
 the function and sends each answer.
 """
 
-import inspect
 import json
 import math
 import os
@@ -14,17 +13,16 @@ import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from coco.errors import InputError
-from coco.experiments.function_identity import parts_of
+from coco.experiments.function_loading import Loading
 from coco.experiments.messages import send_note, send_solution
 from coco.experiments.preloading import preload
-from coco.experiments.shipping import load
+from coco.experiments.signatures import free_parameters
 from coco.formats.instances import read
 from coco.instance import Instance
 from coco.result import Result
@@ -43,20 +41,12 @@ class Caller:
 
     def serve(self, request: dict[str, Any]) -> dict[str, Any]:
         """Returns the facts for the last note."""
-        function = load(request["details"], Path(request["folder"]))
-        accepted = _parameters(function)
-        parts = parts_of(function, request["details"].get("sources", {}))
-        inner = function.func if isinstance(function, partial) else function
-        yields = any(map(inspect.isgeneratorfunction, (inner, type(inner).__call__)))
-        about = {"parts": parts, "misfit": _misfit(function), "yields": yields}
-        send_note(self.channel, 0, about=about | {"counts": "max_iterations" in accepted})
+        loading = Loading(request["details"], Path(request["folder"]))
+        function, accepted = loading.function, free_parameters(loading.function)
+        send_note(self.channel, 0, about=loading.about(request.get("wanted", "files")))
         if "keywords" not in request:
             return {}
-        instance, keywords, extras = (
-            read(request["path"]),
-            request["keywords"],
-            request["extras"],
-        )
+        instance, keywords, extras = read(request["path"]), request["keywords"], request["extras"]
         iterations = request["max_iterations"]
         offered = extras | ({"max_iterations": iterations} if iterations else {})
         keywords |= {name: value for name, value in offered.items() if name in accepted}
@@ -133,24 +123,6 @@ def _facts(answer: Any) -> dict[str, Any]:
         facts["iterations"] = int(answer.iterations)
         facts["statistics"] = {str(name): int(count) for name, count in answer.statistics.items()}
     return facts
-
-
-def _parameters(function: Any) -> list[str]:
-    """Those that are still free. What the user has bound stays as it is."""
-    with suppress(ValueError, TypeError):  # a compiled function may not show its signature
-        bound = getattr(function, "keywords", {}).keys() & {"max_iterations"}
-        return [name for name in inspect.signature(function).parameters if name not in bound]
-    return []
-
-
-def _misfit(function: Any) -> str:
-    try:
-        inspect.signature(function).bind_partial(None, time_limit=1, seed=1)
-    except TypeError as error:
-        return str(error)
-    except ValueError as error:  # from a partial, if it has an argument that does not exist
-        return str(error.__cause__ or "")
-    return ""
 
 
 def _described(error: BaseException) -> str:

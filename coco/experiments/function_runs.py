@@ -2,11 +2,8 @@
 
 import json
 import math
-import os
-import signal
 import subprocess
 import tempfile
-import threading
 import time
 import warnings
 from contextlib import suppress
@@ -18,8 +15,7 @@ import numpy as np
 
 from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
-from coco.experiments.contenders import Contender
-from coco.experiments.function_identity import CODE
+from coco.experiments.fingerprints import digest
 from coco.experiments.messages import Inbox
 from coco.experiments.warden import Warden
 from coco.instance import Instance
@@ -30,49 +26,9 @@ SCRIPT = Path(__file__).with_name("function_main.py")
 LOADING_SECONDS = 120.0  # for a function's imports, before its clock starts
 LATE_SECONDS = 0.05  # for a solver that keeps its own time, and yields once more at the end
 CLAIM_ROUNDING = 1e-6
-LOAD_FAILURE = "the failure to load it"  # a part of an identity
-
-
-def probed(contender: Contender, known: dict[str, str] | None, travels: bool) -> Contender:
-    """With its identity, from a process that loads it as a run would. `known` is its label's."""
-    about = _about(contender)
-    if "error" in about:  # its runs will say so, unless only the cluster's machines can load it
-        parts = {"the definition": contender.definition}
-        parts |= {} if travels else {LOAD_FAILURE: about["error"]}
-        return replace(contender, parts=contender.parts | parts)
-    if about["misfit"]:
-        cause = f"it is called as f(instance, time_limit=..., seed=...), but {about['misfit']}"
-        raise InputError(f"the function {contender.label!r} cannot be used: {cause}")
-    parts = contender.parts | about["parts"]
-    if known and known != parts and known.keys() == parts.keys():
-        # A value that is new with every import, such as the time, tells nothing.
-        again = _about(contender).get("parts", {})
-        parts |= {name: known[name] for name in again if again[name] != parts.get(name)}
-    return replace(contender, parts=parts, counts_iterations=about["counts"] or about["yields"])
-
-
-def _about(contender: Contender) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
-        request = json.dumps({"details": contender.details, "folder": folder}).encode()
-        with start_script(SCRIPT, errors) as child:
-            assert child.stdin and child.stdout
-            timer = threading.Timer(LOADING_SECONDS, child.kill)
-            try:
-                timer.start()
-                with suppress(BrokenPipeError), child.stdin:
-                    child.stdin.write(request)
-                inbox = Inbox()
-                while data := os.read(child.stdout.fileno(), 1 << 16):
-                    for _, note in inbox.take(data):
-                        if isinstance(note, dict) and (
-                            about := note.get("about", note.get("ended"))
-                        ):
-                            return dict(about)
-            finally:
-                timer.cancel()
-                with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(child.pid, signal.SIGKILL)
-    return {"error": "it crashed or hung"}
+# With no time limit, a solver whose yields are counted may be silent for this many seconds, or
+# for this many times as long as it has run.
+SILENT_SECONDS, SILENT_FACTOR = 15.0, 10
 
 
 class FunctionRun:
@@ -81,6 +37,7 @@ class FunctionRun:
         self.inbox, self.front = Inbox(), list[Solution]()
         self.last_moment = call.time_limit * (1 + LATE_SHARE) + LATE_SECONDS
         self.has_started = self.yields = False
+        self.about: dict[str, Any] = {}  # what its process found when it loaded it
         self.facts: dict[str, Any] | None = None  # once it has ended
         self.told, self.told_at = 0.0, time.monotonic()  # its clock, and ours at that moment
 
@@ -103,6 +60,10 @@ class FunctionRun:
             raise Failure(f"it crashed: {ending_of(child, call.log.text())}")
         if "error" in self.facts:
             raise Failure(self.facts["error"])
+        call.check_unchanged({})
+        for path, before in self.about["later"].items():  # it may have read these at any time
+            if not Path(path).exists() or digest(Path(path).read_bytes()) != before:
+                raise call.edited(f"the file {Path(path).name}")
         return Answer(self.front, self.told) if call.extras else self._best(self.facts)
 
     def _watch(self, warden: Warden, child: subprocess.Popen[bytes]) -> None:
@@ -122,6 +83,18 @@ class FunctionRun:
                     self.facts, self.told = {}, self.call.time_limit
             elif seconds > self.call.kill_after:
                 raise self.call.hung()
+            elif self._has_fallen_silent(seconds):
+                raise Failure(
+                    f"it yielded nothing for {seconds - self.told:.0f} s. Give a time limit or "
+                    "--kill-after, take max_iterations, or yield in each iteration: only yields "
+                    "are counted"
+                )
+
+    def _has_fallen_silent(self, seconds: float) -> bool:
+        """A solver that yields only its improvements would never reach its iteration limit."""
+        is_endless = math.isinf(self.call.kill_after) and self.yields and not self.about["counts"]
+        patience = max(SILENT_SECONDS, SILENT_FACTOR * self.told)
+        return is_endless and self.told > 0 and seconds - self.told > patience
 
     def _hear(self, data: bytes) -> None:
         for seconds, message in self.inbox.take(data):
@@ -140,16 +113,15 @@ class FunctionRun:
 
     def _note(self, seconds: float, note: dict[str, Any]) -> None:
         if "about" in note:
-            known, now = self.call.contender.parts, note["about"]["parts"]
-            for name in known.keys() & now.keys():
-                if name.startswith(CODE) and known[name] != now[name]:
-                    raise Failure(f"{name} is no longer what it was when the bench began")
+            self.about = note["about"]
+            self.call.check_unchanged(self.about["parts"])
         if "started" in note:
             self.has_started, self.told_at = True, time.monotonic()
         if "warning" in note:
             warnings.warn(note["warning"], stacklevel=2)
         if "refused" in note:
             self.keeper.refuse(InputError(note["refused"]))
+            self.told, self.told_at = seconds, time.monotonic()
         if "ended" in note and self.facts is None:
             self.facts, self.told = note["ended"], seconds
         self.yields |= "yields" in note

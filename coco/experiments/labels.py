@@ -1,5 +1,6 @@
-"""A label means one solver: what the manifest knows of each, and whether another may use it."""
+"""What the manifest knows of each label's solver, and whether a solver may resume under it."""
 
+import re
 import warnings
 from collections.abc import Collection
 from dataclasses import replace
@@ -7,12 +8,17 @@ from datetime import UTC, datetime
 from typing import Any
 
 from coco.errors import InputError
-from coco.experiments.contenders import FUNCTION, Contender, identity_of, ours
-from coco.experiments.function_identity import CODE, WHOLE
+from coco.experiments.contenders import FUNCTION, OURS, Contender, identity_of, ours
+from coco.experiments.older_records import comparable
 from coco.experiments.store import Run
 
+RULE = 2  # of identities; records of an older one have no number
 MOST_CHANGES = 4  # that a message lists
-BEFORE_IDENTITIES = "its earliest runs come from 0.1.0, which did not record all that it depends on"
+# The parts that a user may ignore, and the names by which to do so.
+IGNORABLE = re.compile(
+    r"(?:in (?P<file>.*?), )?the (?:file|global|variable|attribute|default|argument|value of"
+    r"|environment variable|(?<=, the )code of) (?P<name>.*?)(?: of .*)?(?: \(\d+\))?"
+)
 
 
 class Labels:
@@ -31,19 +37,33 @@ class Labels:
         parts: dict[str, str] | None = self._records.get(label, {}).get("parts")
         return parts
 
+    def is_older(self, label: str) -> bool:
+        """Returns whether its parts were recorded by an older rule."""
+        return label in self._records and "rule" not in self._records[label]
+
+    def ignored(self, label: str) -> list[str]:
+        return list(self._records.get(label, {}).get("ignored", []))
+
     def identities(self, label: str) -> set[str]:
-        """The present one, and those that were accepted as the same."""
+        """Returns the present one, and those that were accepted as the same."""
         if (parts := self.parts(label)) is None:
             return set()
-        return {identity_of(parts), *(edit["was"] for edit in self._edits(label))} - {""}
+        earlier = (edit["was"] for edit in self._edits(label))
+        return {identity_of(parts), self._identity(label), *earlier} - {""}
 
     def code(self, label: str) -> dict[str, str]:
-        """Returns a digest for each of the user's functions that the label ran, by its name."""
-        parts = (self.parts(label) or {}).items()
-        return {name.removeprefix(CODE): part for name, part in parts if name.startswith(CODE)}
+        """Returns a digest for each of the user's definitions and files, by its name."""
+        found = {}
+        for name, part in (self.parts(label) or {}).items():
+            if code := re.fullmatch(r"(?:in .*?, )?the (?:code of|file) ([^<]*)", name):
+                found[code[1]] = part
+            elif setting := re.fullmatch(r"in (.*?), the global (.*)", name):
+                found[f"{setting[2]} in {setting[1]}"] = part
+        return found
 
     def remarks(self, label: str) -> list[str]:
-        return [
+        ignored = ", ".join(self.ignored(label))
+        return [f"changes of {ignored} were ignored."] * bool(ignored) + [
             f"an edit was accepted as harmless on {edit['date'][:10]} ({edit['changes']})."
             for edit in self._edits(label)
         ]
@@ -58,45 +78,62 @@ class Labels:
             contender = Contender(run.algorithm, "", "")
         return replace(run, **contender.budget({"workers": 1} | self._settings))
 
-    def changes(self, contender: Contender) -> list[str]:
-        """In what it differs from the solver that has its label."""
-        before, now = self.parts(contender.label), contender.parts
-        if before is None:
-            definition = self.definition(contender.label)
-            if definition == contender.definition:
-                return []
-            name = definition.partition(" ")[0]
-            if contender.kind == FUNCTION and contender.definition.startswith(f"{name} "):
-                return [f"{CODE}{name} has changed"]
-            return [f"they were made with {definition}"]
-        if "the algorithm" in before and "the algorithm" not in now:
-            return [f"they were made with {self.definition(contender.label)}"]
-        names = [name for name in before | now if before.get(name) != now.get(name)]
-        names.sort(key=lambda name: (name not in before or name not in now, name == WHOLE))
-        names = [name for name in names if name != WHOLE] or names
-        return [_change(name, before.get(name), now.get(name)) for name in names]
-
-    def admit(self, contender: Contender, has_runs: bool, accepted: Collection[str]) -> None:
-        """Record the contender under its label, or raise `InputError` if it is another solver."""
-        label = contender.label
-        edits = self._edits(label) if has_runs else []
-        if has_runs and (changes := self.changes(contender)):
+    def admit(self, contender: Contender, has_runs: bool, accepted: Collection[str]) -> Contender:
+        """Records it under its label and returns it with its identity, or raises `InputError`."""
+        label, parts = contender.label, _without(contender.parts, contender.ignored)
+        edits, identity = self._edits(label) if has_runs else [], identity_of(parts)
+        if has_runs and (changes := self._changes(contender, parts)):
             more = len(changes) - MOST_CHANGES
             listed = "; ".join(changes[:MOST_CHANGES]) + f"; and {more} more" * (more > 0)
             if label not in accepted:
                 raise InputError(
                     f"its runs of {label} were made with another solver: {listed}. Choose a new "
                     f"label, or make them again with --redo {label}, or keep them with --accept "
-                    f"{label} if the edit cannot change results (in Python: redo=, accept=)"
+                    f"{label} if the edit cannot change results. For a file or a global that "
+                    f"decides nothing, add --ignore {label}=NAME (in Python: redo=, accept= and "
+                    "ignore=)"
                 )
-            was = identity_of(parts) if (parts := self.parts(label)) else ""
-            edits = [*edits, {"date": now_text(), "was": was, "changes": listed}]
-        elif has_runs and self.parts(label) is None and _has_state(contender):
-            advice = f"if its parameters have changed since, use --redo {label}"
-            warnings.warn(f"{label}: {BEFORE_IDENTITIES}; {advice}", stacklevel=2)
+            edits = [*edits, {"date": now_text(), "was": self._identity(label), "changes": listed}]
+        elif has_runs:
+            identity, before = self._identity(label) or identity, self.parts(label) or {}
+            if contender.kind != OURS and not parts.items() <= before.items():
+                cause = "its earlier runs did not record all that now counts, so it cannot be"
+                advice = f"if it has changed since, use --redo {label}"
+                warnings.warn(f"{label}: {cause} compared in full; {advice}", stacklevel=2)
         if not has_runs or edits or self.parts(label) is None:
             self._definitions[label] = contender.definition
-        self._records[label] = {"parts": contender.parts, "accepted": edits}
+        self._records[label] = {"rule": RULE, "identity": identity, "parts": parts}
+        self._records[label] |= {"accepted": edits, "ignored": contender.ignored}
+        return replace(contender, parts=parts, identity=identity, older_forms={})
+
+    def ignore(self, label: str, names: Collection[str]) -> None:
+        self._records[label]["ignored"] = sorted({*self.ignored(label), *names})
+
+    def _changes(self, contender: Contender, now: dict[str, str]) -> list[str]:
+        """Returns in what it differs from the solver that has its label."""
+        definition = self.definition(contender.label)
+        if (before := self.parts(contender.label)) is None:  # 0.1.0 has only the definition
+            name = definition.partition(" ")[0]
+            if definition == contender.definition:
+                return []
+            if contender.kind == FUNCTION and contender.definition.startswith(f"{name} "):
+                return [f"the code of {name} has changed"]
+            return [f"they were made with {definition}"]
+        if "the algorithm" in before and "the algorithm" not in now:
+            return [f"they were made with {definition}"]
+        before = _without(before, contender.ignored)
+        if self.is_older(contender.label) and contender.kind != OURS:
+            before, now = comparable(before, now, contender.older_forms)
+        names = [name for name in before | now if before.get(name) != now.get(name)]
+        names = [name for name in names if name in before or not name.startswith("the dependency")]
+        names.sort(key=lambda name: name not in before or name not in now)
+        names = [name for name in names if name != "the function"] or names
+        return [_change(name, before.get(name), now.get(name)) for name in names]
+
+    def _identity(self, label: str) -> str:
+        """Returns what its rows have. That stays when the rule or the ignored names change."""
+        record = self._records.get(label)
+        return str(record.get("identity") or identity_of(record["parts"])) if record else ""
 
     def _edits(self, label: str) -> list[dict[str, str]]:
         return list(self._records.get(label, {}).get("accepted", []))
@@ -106,12 +143,20 @@ def now_text() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
-def _has_state(contender: Contender) -> bool:
-    return any(name.startswith(("the argument", "the variable")) for name in contender.parts)
+def _without(parts: dict[str, str], ignored: Collection[str]) -> dict[str, str]:
+    def is_kept(part: str) -> bool:
+        match = IGNORABLE.fullmatch(part)
+        return not match or {match["file"], match["name"]}.isdisjoint(ignored)
+
+    return {name: part for name, part in parts.items() if is_kept(name)}
 
 
 def _change(name: str, before: str | None, now: str | None) -> str:
-    """A digest starts with #, and would tell a reader nothing."""
+    """A digest starts with #, and would tell a reader nothing. Code with no source has a ?."""
+    if "?" in ((before or " ")[0], (now or " ")[0]):
+        return (
+            f"{name} cannot be compared, as it has no file or that was edited after it had started"
+        )
     if before is None or now is None:
         value = before or now or "#"
         shown = f" ({value})" * (not value.startswith("#"))

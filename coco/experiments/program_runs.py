@@ -11,9 +11,9 @@ from pathlib import Path
 
 from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
+from coco.experiments.file_identity import command_parts
 from coco.experiments.logs import Log
 from coco.experiments.printed import PRINTED, Printed
-from coco.experiments.program_identity import parts_of_command
 from coco.experiments.templates import filled
 from coco.experiments.warden import Warden
 from coco.formats.solutions import SolutionFile, longest_solution
@@ -36,9 +36,7 @@ class ProgramRun:
 
     def answer(self) -> Answer:
         call, words = self.call, self.call.contender.details["words"]
-        for name, part in parts_of_command(words).items():
-            if name != "the command" and call.contender.parts.get(name, part) != part:
-                raise Failure(f"{name} is no longer what it was when the bench began")
+        call.check_unchanged(command_parts(words))
         with tempfile.TemporaryDirectory() as folder:
             self.output, self.screen = Path(folder, "output"), Path(folder, "printed")
             values = {
@@ -50,6 +48,7 @@ class ProgramRun:
             values |= {"output": self.output} | {name: one or "inf" for name, one in limits.items()}
             with Warden() as warden, self.screen.open("wb") as self.copy:
                 runtime = self._watch(warden, filled(words, values))
+            call.check_unchanged(command_parts(words))  # it may have read them at any time
             return self._last_word(runtime)
 
     def _watch(self, warden: Warden, words: list[str]) -> float:

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import IO
 
 LAST_BYTES = 1000  # of what a child wrote, which may be gigabytes
+# Each is 1 unless the user has set it, as on a Dask worker. A run then keeps to its one core.
+THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 # On Linux, the kernel kills the child when the thread that started it ends, even by SIGKILL.
 # Elsewhere, an orphan ends when it next uses its pipes.
@@ -31,6 +33,7 @@ def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Pope
         stdout=subprocess.PIPE,
         stderr=errors,
         start_new_session=True,
+        env=dict.fromkeys(THREAD_LIMITS, "1") | dict(os.environ),
     )
 
 

@@ -1,0 +1,96 @@
+"""Learning before a bench whether a user's function loads, and what its identity is."""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from coco.errors import InputError
+from coco.experiments.contenders import Contender
+from coco.experiments.fingerprints import digest
+from coco.experiments.function_runs import LOADING_SECONDS, SCRIPT
+from coco.experiments.messages import Inbox
+from coco.experiments.older_records import ANY_CODE
+from coco.experiments.shipping import settings_of
+from coco.support.processes import start_script
+
+LOAD_FAILURE = "the failure to load it"  # a part of an identity
+IMPORTED_AT = time.time()
+
+
+def probed(contender: Contender, is_older: bool, travels: bool) -> Contender:
+    """Returns it with its identity, and also in older forms if its label's record `is_older`."""
+    local = dict(contender.details)
+    details = local | local.pop("portable", {})  # which must not change the identity
+    if "error" in (about := _about(local, "values")):
+        # Its runs will say so, unless only the cluster's machines can load it.
+        parts = {"the definition": contender.definition}
+        parts |= {} if travels else {LOAD_FAILURE: about["error"]}
+        return replace(contender, details=details, parts=contender.parts | parts)
+    if about["misfit"]:
+        raise InputError(f"the function {contender.label!r} cannot be used: {about['misfit']}")
+    parts, forms = about["parts"] | contender.parts, {}
+    if "pickle" in details:
+        local["settings"] = details["settings"] = _settings(about["paths"])
+        parts |= {
+            f"in {module}.py, the value of {name}": f"#{digest(text)}"
+            for module, name, text in local["settings"]
+        }
+    if is_older:  # a value that is new with every import, such as the time, tells nothing
+        first, second = (_about(local, "older").get("older", {}) for _ in range(2))
+        forms = {name: found for name, found in first.items() if second.get(name) == found}
+        if sys.argv[0] == "-c":  # such code was recorded by its bytecode
+            forms.pop(ANY_CODE, None)
+    counts = about["counts"] or about["yields"]
+    return replace(
+        contender, details=details, parts=parts, older_forms=forms, counts_iterations=counts
+    )
+
+
+def _settings(paths: list[str]) -> list[tuple[str, str, str]]:
+    found = []
+    for module in list(sys.modules.values()):
+        file = str(getattr(module, "__dict__", {}).get("__file__"))
+        if (
+            file.endswith(".py")
+            and module.__name__ != "__main__"
+            and os.path.realpath(file) in paths
+        ):
+            found += (changed := list(settings_of(module)))
+            if changed and os.path.getmtime(file) > IMPORTED_AT:
+                cause = f"{module.__name__}.{changed[0][1]} differs from its file"
+                advice = "runs get this process's value; if you edited the file, reload the module"
+                warnings.warn(f"{cause}, and {advice}", stacklevel=2)
+    return found
+
+
+def _about(details: dict[str, Any], wanted: str) -> dict[str, Any]:
+    """Asks a process that loads the function as a run would."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
+        request = json.dumps({"details": details, "folder": folder, "wanted": wanted}).encode()
+        with start_script(SCRIPT, errors) as child:
+            assert child.stdin and child.stdout
+            timer = threading.Timer(LOADING_SECONDS, child.kill)
+            try:
+                timer.start()
+                with suppress(BrokenPipeError), child.stdin:
+                    child.stdin.write(request)
+                inbox = Inbox()
+                while data := os.read(child.stdout.fileno(), 1 << 16):
+                    for _, note in inbox.take(data):
+                        if isinstance(note, dict) and (
+                            about := note.get("about", note.get("ended"))
+                        ):
+                            return dict(about)
+            finally:
+                timer.cancel()
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(child.pid, signal.SIGKILL)
+    return {"error": "it crashed or hung"}

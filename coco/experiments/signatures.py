@@ -1,0 +1,45 @@
+"""What a user's function can be called with."""
+
+import inspect
+import sys
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+CALL = "it is called as f(instance, time_limit=..., seed=...)"
+
+
+def free_parameters(function: Any) -> list[str]:
+    """Returns the parameters that we may fill. An iteration limit that the user has bound stays."""
+    with suppress(ValueError, TypeError):  # a compiled function may not show its signature
+        bound = getattr(function, "keywords", {}).keys() & {"max_iterations"}
+        return [name for name in _signature(function).parameters if name not in bound]
+    return []
+
+
+def misfit(function: Any) -> str:
+    """Returns why the function cannot be called as a solver, or nothing if it can."""
+    try:
+        _signature(function).bind_partial(None, time_limit=1, seed=1)
+    except TypeError as error:
+        return f"{CALL}, but {error}"
+    except ValueError as error:  # from a partial, if it has an argument that does not exist
+        return f"{CALL}, but {error.__cause__}" if error.__cause__ else ""
+    return ""
+
+
+def unwrapped(function: Any) -> Any:
+    return unwrapped(function.func) if isinstance(function, partial) else function
+
+
+def is_generator(function: Any) -> bool:
+    inner = unwrapped(function)
+    return any(map(inspect.isgeneratorfunction, (inner, type(inner).__call__)))
+
+
+def _signature(function: Any) -> inspect.Signature:
+    if sys.version_info >= (3, 14):  # it would evaluate names that only a type checker imports
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
