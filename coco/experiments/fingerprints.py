@@ -4,6 +4,7 @@ import ast
 import hashlib
 import inspect
 import os
+import re
 import sys
 import sysconfig
 from contextlib import suppress
@@ -14,6 +15,7 @@ from typing import Any
 from uuid import uuid4
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+GENERATED = re.compile(r"^<(frozen|attrs)|__create_fn__|__annotate__")  # in a file's or code's name
 SYSTEM_FOLDERS = ("/bin", "/sbin", "/lib", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/share")
 LIBRARY_FOLDERS = (*SYSTEM_FOLDERS, sysconfig.get_path("stdlib"), Path(__file__).parents[1])
 
@@ -52,12 +54,13 @@ def tree_text(node: object) -> str:
 
 
 def is_written(function: object) -> bool:
-    """Returns whether it is a function that somebody wrote, and that no dataclass generated."""
-    if not isinstance(function, FunctionType) or is_library(function.__code__.co_filename):
+    """Returns whether the user wrote it, and neither a library nor a maker of classes did."""
+    if not isinstance(function, FunctionType) or is_library(
+        (code := function.__code__).co_filename
+    ):
         return False
-    is_renamed = function.__qualname__ != function.__code__.co_qualname
-    is_generated = is_renamed and function.__name__.startswith("__")
-    return not is_generated and function.__name__ != "__annotate__"
+    is_made = function.__name__ == "__new__" != code.co_name  # by namedtuple
+    return not is_made and not GENERATED.search(f"{code.co_filename} {code.co_qualname}")
 
 
 def script_parts(sent: list[Any]) -> tuple[dict[str, str], list[str]]:

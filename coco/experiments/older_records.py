@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from coco.experiments.fingerprints import Definition, digest, tree_digest
-from coco.experiments.value_identity import Values
+from coco.experiments.value_identity import PYTHONS_OWN, Values
 
 ANY_CODE = "the code of any definition"
 GIVEN = ("the algorithm", "the argument", "the option", "the command", "the function")
@@ -43,7 +43,7 @@ class OlderValues(Values):
     def note_all(self, form: str, values: Mapping[Any, Any]) -> None:
         for name, value in list(values.items()):
             with suppress(Exception):  # what is not plain data cannot be compared
-                if not str(name).startswith("__"):
+                if not PYTHONS_OWN.fullmatch(str(name)):
                     self.text(value)
                     text = self._plain(value)
                     self.forms.setdefault(form.format(name), []).extend(
@@ -53,6 +53,8 @@ class OlderValues(Values):
     def _plain(self, value: Any) -> str:
         if isinstance(value, np.number | PurePath | None) or type(value) in (bool, int, float, str):
             return self.text(value.item() if isinstance(value, np.number) else value)
+        if isinstance(value, np.random.Generator):
+            return self.text(value)
         if type(value) in (list, tuple):
             return f"[{', '.join(map(self._plain, value))}]"
         if type(value) in (set, frozenset):
