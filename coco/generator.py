@@ -45,7 +45,7 @@ def generate(
         kind: "uncorr", "uncorr-similar-weights" or "bounded-strongly-corr".
         capacity_level: From 1 to 10: the knapsack holds that many elevenths of the total weight.
         layout: "uniform" or "clustered".
-        seed: Another gives another instance.
+        seed: Another gives another instance, which has that seed in its name.
         visit_all: `False` makes it orienteering, in the manner of that benchmark: with no rent.
         end_city: Where the route then ends. Default: the last city, which has no items.
         max_time: Its deadline. Default: the direct way's time, plus half of a short tour's with a
@@ -83,7 +83,7 @@ def generate(
         item_cities=item_cities,
         capacity=capacity,
         renting_rate=_break_even_rate(coordinates, profits, weights, capacity) if has_rent else 0,
-        name=f"{layout}{cities}_n{len(profits)}_{kind}_{level:02}",
+        name=f"{layout}{cities}_n{len(profits)}_{kind}_{level:02}" + f"_seed{seed}" * (seed != 1),
         knapsack_type=KINDS[kind],
         visit_all=visit_all,
         end_city=end_city,

@@ -16,7 +16,7 @@ from coco.experiments.contenders import FUNCTION, OURS, PROGRAM, Algorithm, Cont
 from coco.experiments.dispatcher import Dispatcher
 from coco.experiments.file_identity import SOURCE, command_parts, dependency_parts
 from coco.experiments.function_probe import LOAD_FAILURE, probed
-from coco.experiments.instance_files import checksum, find_instances
+from coco.experiments.instance_files import checksums_of, find_instances
 from coco.experiments.job import Job
 from coco.experiments.labels import Labels
 from coco.experiments.local_pool import LocalPool
@@ -105,7 +105,7 @@ def bench(
         settings |= _front_settings(contenders, size, max_time, max_iterations)
     elif size is not None or max_time is not None:
         raise InputError("size and max_time are for fronts; add --front, or front=True")
-    labels = Labels(folder.manifest() if (folder.path / MANIFEST).exists() else {})
+    labels = Labels(stored := folder.manifest() if (folder.path / MANIFEST).exists() else {})
     for place, contender in enumerate(contenders):
         if contender.kind == FUNCTION:
             contender = probed(contender, labels.is_older(contender.label), travels)
@@ -120,7 +120,7 @@ def bench(
     with tempfile.TemporaryDirectory() as scratch:
         is_one = isinstance(paths, str | os.PathLike | Instance) or not isinstance(paths, Iterable)
         instances = find_instances([paths] if is_one else paths, Path(scratch))  # type: ignore[arg-type, list-item]
-        checksums = {name: checksum(path) for name, path in instances.items()}
+        checksums = checksums_of(instances, stored.get("instances", {}))
         with folder.opened(settings, checksums) as manifest:
             contenders, done = _admit(folder, manifest, contenders, redo, accept)
             waiting = [

@@ -15,6 +15,7 @@ from coco.support.files import PathLike, is_stream
 
 LONGEST_NAME = 60  # characters, so that it can name a folder
 INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop|oplib)(\.gz|\.xz)?", re.IGNORECASE)
+SEED = re.compile(rb"_seed\d+(?=\s*$)")
 EXTENSIONS = re.compile(
     r"(?<=[^.])(\.ttp|\.thop|\.oplib|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE
 )
@@ -45,6 +46,25 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
                 raise InputError(f"{first} and {path} would both be called {name}; rename one")
     if not found:
         raise InputError("name at least one instance")
+    return found
+
+
+def checksums_of(instances: dict[str, Path], stored: dict[str, str]) -> dict[str, str]:
+    """Returns the checksum of each file, by its name.
+
+    Generated instances once had no seed in their names. One that the folder has `stored` in that
+    form keeps its name and its checksum, so that its runs resume.
+    """
+    found, names = {}, {value: name for name, value in stored.items()}
+    for name, path in list(instances.items()):
+        found[name] = checksum(path)
+        with path.open("rb") as file:
+            if found[name] in names or not SEED.search(first := file.readline(200)):
+                continue
+            older = hashlib.sha256(SEED.sub(b"", first) + file.read()).hexdigest()
+        if older in names and (names[older] == name or names[older] not in instances):
+            del found[name]
+            found[names[older]], instances[names[older]] = older, instances.pop(name)
     return found
 
 

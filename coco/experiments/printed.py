@@ -15,7 +15,7 @@ from coco.formats.listings import (
 from coco.formats.solutions import SolutionFile, longest_solution
 from coco.formats.text import COLOUR_CODE
 from coco.instance import Instance
-from coco.solution import Solution
+from coco.solution import Solution, measure
 
 PRINTED = "what it printed"
 NUMBERS = re.compile(r"(?:[\d\s,;\[\]()'\"]++|\.0*+(?![1-9])|true|false|-1\b|EOF)*+", re.IGNORECASE)
@@ -31,6 +31,8 @@ class Printed:
         self._rest = ""
         self._lines: list[tuple[str, int]] = []  # of the next solution, with their numbers' counts
         self._has_label = False
+        self._is_retry = False  # the first line was already tried as the items of a route
+        self.is_complete = False  # the last solution ended with a bracket, so it cannot go on
 
     def take(self, data: bytes) -> Iterator[Solution | InputError]:
         """The solutions that these bytes complete, and the faults of those that are none."""
@@ -78,15 +80,19 @@ class Printed:
                         self._file.tour(entry[0], instance)
                     return  # its items are still to come
                 if self._lines[-1][1] or self._lines[-1][0].endswith(("]", ")", "}", ",")):
-                    solution, self._lines = self._file.solution(entry, instance), []
-                    self._has_label = False
+                    solution = self._file.solution(entry, instance)
+                    if not instance.visit_all:
+                        measure(instance, solution)
+                    self.is_complete = text.endswith(("]", ")", "}"))
+                    self._lines, self._has_label, self._is_retry = [], False, False
                     yield solution
                 return
             except InputError as error:
-                if isinstance(error, InfeasibleError) and entry:
-                    if not instance.visit_all and len(entry) == 2:
-                        self._lines = []  # or its items would pass for the next route
-                    if not self._lines or len(entry[0].numbers) in (cities, cities + 1):
+                was_retry, self._is_retry = self._is_retry, False
+                if isinstance(error, InfeasibleError) and entry and not was_retry:
+                    # The first line may be a figure such as (1, 30), and the second a route.
+                    self._is_retry = not instance.visit_all and len(entry) == 2
+                    if self._is_retry or len(entry[0].numbers) in (cities, cities + 1):
                         yield error
                 self._lines, self._has_label = self._lines[1:], False
 

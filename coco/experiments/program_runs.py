@@ -138,6 +138,8 @@ class ProgramRun:
             return self.keeper.answer(runtime)
         if self.call.extras:
             return Answer(solutions, runtime)
+        if is_printed and self.printed.is_complete and not self.instance.visit_all:
+            return self.keeper.answer(runtime)
         if is_printed and not self.stopped_at and solutions[0] != self.keeper.best:
             self.keeper = Keeper(self.instance)  # one solution, whose first lines looked whole
         if not self.stopped_at or _is_whole(path):

@@ -10,12 +10,13 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from functools import partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 from coco.experiments.fingerprints import is_library
+from coco.experiments.signatures import settle_annotations
 
 PYTHON = f"Python {sys.version_info[0]}.{sys.version_info[1]}"
 # What multiprocessing takes for the user's script, and runs again in each process that it spawns.
@@ -34,7 +35,11 @@ def packed(function: object, home: ModuleType | None = None) -> tuple[dict[str, 
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, CodeType):  # cloudpickle may drop the name of its file
                 return marshal.loads, (marshal.dumps(value),)
-            sent.extend([value] * ((reduced := super().reducer_override(value)) != NotImplemented))
+            if type(value) is type(cache(len)) and value.__module__ == "__main__":
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            settle_annotations(value)
+            if (reduced := super().reducer_override(value)) is not NotImplemented:
+                sent.append(value)
             return reduced
 
     with ExitStack() as stack:
@@ -47,6 +52,10 @@ def packed(function: object, home: ModuleType | None = None) -> tuple[dict[str, 
         Pickler(pickled := io.BytesIO()).dump((function, of_main))
     details = {"pickle": base64.b64encode(pickled.getvalue()).decode(), "settings": []}
     return details | {"python": PYTHON * bool(sent)}, sent
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
 
 
 def load(details: dict[str, Any], folder: Path) -> Any:

@@ -37,6 +37,17 @@ def is_generator(function: Any) -> bool:
     return any(map(inspect.isgeneratorfunction, (inner, type(inner).__call__)))
 
 
+def settle_annotations(value: object) -> None:
+    """Turns a function's annotations into text, if only a type checker can evaluate them."""
+    if sys.version_info >= (3, 14) and inspect.isfunction(value):
+        from annotationlib import Format, get_annotations
+
+        try:
+            get_annotations(value)
+        except NameError:
+            value.__annotations__ = get_annotations(value, format=Format.STRING)
+
+
 def _signature(function: Any) -> inspect.Signature:
     if sys.version_info >= (3, 14):  # it would evaluate names that only a type checker imports
         from annotationlib import Format

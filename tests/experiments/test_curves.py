@@ -1,7 +1,11 @@
 """Solvers that answer again and again, their logs, and what goes back in."""
 
 import itertools
+import math
+import os
+import selectors
 import shlex
+import signal
 import sys
 import time
 import tracemalloc
@@ -10,9 +14,13 @@ import numpy as np
 import pytest
 
 import coco
-from coco.experiments.answers import MOST_MOMENTS, Keeper
-from coco.experiments.logs import LOG_BYTES
+from coco.experiments import function_runs
+from coco.experiments.answers import MOST_MOMENTS, Call, Failure, Keeper
+from coco.experiments.contenders import contenders_of
+from coco.experiments.logs import LOG_BYTES, Log
+from coco.experiments.shipping import load, packed
 from coco.experiments.templates import filled, words_of
+from coco.experiments.warden import Warden
 
 # Each further item gains, until the knapsack overflows.
 RICH = coco.Instance(
@@ -132,3 +140,56 @@ def test_a_template_is_filled(template, words):
 def test_a_template_that_would_mislead_is_refused(rest, cause):
     with pytest.raises(coco.InputError, match=cause):
         words_of("a", "sh {instance} " + rest)
+
+
+@pytest.mark.parametrize("figure", ["(1, 30)", "[1, 30]", "(30, 2)", "(1, 30)\n(2, 30)"])
+def test_a_figure_in_brackets_costs_no_printed_route(figure, tmp_path):
+    instance = coco.generate(30, 1, visit_all=False)
+    (best := coco.run(instance, max_iterations=1)).solution.write(tmp_path / "best.sol")
+    words = ["sh", "-c", f"echo '{figure}'; cat {tmp_path / 'best.sol'}", "{instance}"]
+    with pytest.warns(UserWarning, match="did not count"):
+        (run,) = coco.bench(
+            instance, algorithms=[], commands={"p": words}, seeds=1, out=tmp_path / "o"
+        )
+    assert run.gain == best.gain
+
+
+def test_a_solver_that_stops_yielding_is_told_that_only_yields_count(instance_file, monkeypatch):
+    def rare(instance, *, time_limit, seed):
+        yield range(40), [0] * 78
+        time.sleep(3600)
+
+    monkeypatch.setattr(function_runs, "SILENT_SECONDS", 0.1)
+    monkeypatch.setattr(function_runs, "Warden", GentleWarden)
+    (contender,) = contenders_of(rare, None, False)
+    call = Call(contender, str(instance_file), 1, math.inf, 5, math.inf, {}, Log())
+    with pytest.raises(Failure, match="only yields are counted"):
+        function_runs.FunctionRun(call, coco.read(instance_file)).answer()
+
+
+class GentleWarden(Warden):
+    """It kills only what it adopted, since this process is the test's."""
+
+    def __enter__(self):
+        self._parent, self._groups, self._pipes = os.getppid(), [], selectors.DefaultSelector()
+        return self
+
+    def __exit__(self, *_):
+        os.killpg(self._groups[0], signal.SIGKILL)
+
+
+def test_a_run_has_one_blas_thread_unless_the_user_says_otherwise(
+    instance_file, monkeypatch, tmp_path
+):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False), monkeypatch.setenv("MKL_NUM_THREADS", "3")
+    words = ["sh", "-c", "echo $OMP_NUM_THREADS and $MKL_NUM_THREADS >&2; exit 1", "{instance}"]
+    with pytest.warns(UserWarning, match="crashed: 1 and 3"):
+        coco.bench(instance_file, algorithms=[], commands={"p": words}, seeds=1, out=tmp_path / "o")
+
+
+def test_compiled_code_is_not_loaded_by_another_python(tmp_path):
+    details, _ = packed(lambda instance, **_: None)
+    with pytest.raises(
+        ImportError, match="compiled by Python 3.9, and this machine has Python 3.1"
+    ):
+        load(details | {"python": "Python 3.9"}, tmp_path)

@@ -13,7 +13,7 @@ import pytest
 from cases import finished
 
 import coco
-from coco.experiments.contenders import contenders_of
+from coco.experiments.contenders import contenders_of, identity_of
 from coco.experiments.file_identity import command_parts
 from coco.experiments.function_probe import probed
 
@@ -29,6 +29,7 @@ STEPS = {"a": min, "b": max}
 Pair = collections.namedtuple("Pair", "left right")
 class Way(enum.Enum):
     UP = 11
+@functools.cache
 def helper(x):
     import late
     return x + 1
@@ -152,6 +153,19 @@ def test_a_modules_function_is_the_text_of_its_modules_and_what_they_read(enter,
     monkeypatch.setenv("DEPTH", "2")
     also = {"the environment variable DEPTH", "the file solver.py", "the file operators.py"}
     assert differing(before, parts_of("solver.py:mine")) == edits.keys() | also
+
+
+def test_an_identity_is_the_same_in_every_version_of_python(enter):
+    enter(PROJECT)
+    found = [identity_of(parts) for parts in (of_script(), parts_of("solver.py:mine"))]
+    assert found == ["a4b2c911c8e1", "e25a9054ae7c"]  # as Python 3.11 and 3.14 both give them
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_an_annotation_may_be_known_only_to_a_type_checker(enter):
+    source = "def mine(instance: Unknown, *, time_limit, seed): pass"
+    enter({"script.py": source})
+    assert "the code of mine" in of_script() and "the file script.py" in parts_of("script.py:mine")
 
 
 def test_a_computed_import_may_be_of_any_file_beside_or_below(enter):

@@ -5,6 +5,8 @@ import json
 import pickle
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +92,7 @@ def test_fronts_matrices_and_labelled_solvers_open_whole(cli):
     assert "my/own" in coco.report(folder / "experiment")
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot be compared in full")
 def test_what_the_second_release_stored_opens_and_resumes(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / "1a0d573", tmp_path / "copy"))
     stored = pickle.loads(Path("objects.pickle").read_bytes())
@@ -104,6 +107,7 @@ def test_what_the_second_release_stored_opens_and_resumes(cli, tmp_path, monkeyp
     assert not any(run.error for run in runs) and "mixes versions" in coco.report(runs)
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot be compared in full")
 def test_routes_and_labels_with_identities_open_and_resume(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / "orienteering", tmp_path / "copy"))
     stored = pickle.loads(Path("objects.pickle").read_bytes())
@@ -116,3 +120,31 @@ def test_routes_and_labels_with_identities_open_and_resume(tmp_path, monkeypatch
     assert [run for run in runs if run.seed == 1] == stored["runs"] and len(runs) == 6
     assert not any(run.error for run in runs)
     assert len({(run.algorithm, run.identity) for run in runs}) == 3
+
+
+@pytest.mark.parametrize("release", ["9de8094", "text-identities"])
+def test_a_function_a_scripts_function_and_a_program_resume(release, tmp_path):
+    def resume():
+        done = subprocess.run(
+            [sys.executable, "script.py"], cwd=home, capture_output=True, text=True
+        )
+        return done.stderr
+
+    home = shutil.copytree(STORED / release, tmp_path / "copy")
+    before = coco.read_runs(home / "experiment")
+    for name, old, new, change in [
+        ("solver.py", "STEP = 1", "STEP = 2", "the global STEP"),
+        ("solver.py", "START > 0", "START > 1", "the code of in_order"),
+        ("script.py", "[0, 0]", "[1, 0]", "the global FIRST"),
+        ("answer.sh", "[]", "[1]", "the file answer.sh"),
+    ]:
+        (home / name).write_text((text := (home / name).read_text()).replace(old, new))
+        assert change in resume().splitlines()[-1]
+        (home / name).write_text(text)
+    assert resume().count("cannot be compared in full") == (release == "9de8094")
+    runs = coco.read_runs(home / "experiment")
+    assert [run for run in runs if run.seed == 1] == before and len(runs) == 6
+    assert len({(run.instance, run.algorithm, run.identity, run.error) for run in runs}) == 3
+    assert resume() == ""
+    for aside in home.glob("experiment/replaced/*"):
+        assert coco.read_runs(aside)[0].content == runs[0].content
