@@ -15,7 +15,8 @@ from statistics import mean
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import Delaunay, distance_matrix
+from scipy.spatial import Delaunay
+from scipy.spatial.distance import cdist
 
 import coco
 
@@ -28,10 +29,10 @@ def roads(kind: str, junctions: int, random: np.random.Generator) -> np.ndarray:
     """A square grid, or Delaunay's edges without the longest of most triangles."""
     side = round(junctions**0.5)
     if kind == "grid":
-        lengths = distance_matrix(*[np.argwhere(np.ones((side, side)))] * 2)
+        lengths = cdist(*[np.argwhere(np.ones((side, side)))] * 2)
         return np.where(lengths <= 1, lengths, NO_ROAD)
     points = random.random((junctions, 2)) * side
-    lengths, triangles = distance_matrix(points, points), Delaunay(points).simplices
+    lengths, triangles = cdist(points, points), Delaunay(points).simplices
     tails, heads = triangles, np.roll(triangles, 1, axis=1)
     is_road = np.zeros(lengths.shape, bool)
     is_road[tails, heads] = is_road[heads, tails] = True

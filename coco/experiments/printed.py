@@ -19,7 +19,7 @@ from coco.solution import Solution, measure
 
 PRINTED = "what it printed"
 NUMBERS = re.compile(r"(?:[\d\s,;\[\]()'\"]++|\.0*+(?![1-9])|true|false|-1\b|EOF)*+", re.IGNORECASE)
-WORD = re.compile(r"\d+(?:\.0*)?|true|false", re.IGNORECASE)
+FIGURE = re.compile(r"\d+(?:\.0*)?|true|false", re.IGNORECASE)
 
 
 class Printed:
@@ -51,7 +51,7 @@ class Printed:
             self._lines, self._has_label = [], True
         elif not line or not (is_plain or PLAN_LABEL.search(line) or PLAN_SECTION.search(line)):
             return False
-        count = len(WORD.findall(line, 0, 40 * cities))
+        count = len(FIGURE.findall(line, 0, 40 * cities))
         if self._instance.visit_all:
             is_tour = count >= cities > self._count()
         else:  # a route may be as short as any such figure, so only brackets tell

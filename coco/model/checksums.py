@@ -17,7 +17,9 @@ def checksum(instance: Instance) -> str:
     settings = instance.capacity, instance.renting_rate, instance.min_speed, instance.max_speed
     items = instance.item_numbers, instance.profits, instance.weights, instance.item_cities
     digest = hashlib.sha256(instance.distance_type.encode())
-    for values in (settings, instance.coordinates, *items):
+    # The coordinates of a matrix may be our own drawing, whose last digits vary with the libraries.
+    places = instance.coordinates if instance.distances is None else instance.distances
+    for values in (settings, places, *items):
         digest.update((np.asarray(values, "<f8") + 0.0).tobytes())  # adding turns -0 into 0
     if not instance.visit_all:
         digest.update(repr((instance.end_city, instance.max_time)).encode())

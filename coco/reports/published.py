@@ -65,8 +65,9 @@ def published_name(name: str, cities: int, content: str) -> str:
 def _names_by_content() -> dict[str, list[str]]:
     names: dict[str, list[str]] = {}
     for name, row in published_values().items():
-        content = row.get("content") or known_checksums()[name][:CONTENT_DIGITS]
-        names.setdefault(content, []).append(name)
+        # A matrix has a second content, which stored rows may have: that of its drawing.
+        for content in (row.get("content") or known_checksums()[name][:CONTENT_DIGITS]).split():
+            names.setdefault(content, []).append(name)
     return names
 
 

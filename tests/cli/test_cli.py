@@ -139,8 +139,8 @@ def test_in_generated_instances_both_travel_and_packing_matter(kind, level, layo
 def test_a_terminal_gets_a_progress_line(instance_file):
     screen, terminal = pty.openpty()
     with start(*COCO, "solve", instance_file, "--time-limit", 1, stderr=terminal) as process:
-        assert os.read(screen, 6).startswith(b"\rgain")
         assert process.communicate()[0].startswith("gain")
+        assert b"\rgain" in os.read(screen, 4096)  # after any warning
     os.close(screen)
     os.close(terminal)
 

@@ -193,7 +193,7 @@ def test_a_script_that_was_edited_after_it_started_is_not_taken_for_its_file(ent
     running = runpy.run_path("script.py", run_name="__main__")["mine"]
     write({"script.py": f"{HEAD} return range(40), [1 * 0] * 78 + []"})
     assert bench(algorithms=running) == bench(algorithms=running)
-    with pytest.raises(coco.InputError, match="the code of mine cannot be compared.*--accept"):
+    with pytest.raises(coco.InputError, match=r"the code of mine cannot be compared.*--accept"):
         bench(algorithms=runpy.run_path("script.py", run_name="__main__")["mine"])
 
 
@@ -330,6 +330,8 @@ def test_rows_and_the_report_say_what_made_them(instance_file, tmp_path):
     assert [run.time_limit for run in runs] == [0.06, 0.03] and runs[0].identity != runs[1].identity
     assert runs[0].version == "0.2.0" and runs[0].date[:2] == "20"
     assert np.__version__ in runs[0].libraries and "Python 3." in runs[0].libraries
-    assert "0.06 s" in (text := coco.report(runs)) and "The budgets differ" in text
+    assert (
+        "0.06 s" in (text := " ".join(coco.report(runs).split())) and "The budgets differ" in text
+    )
     other = coco.Run(**vars(runs[0]) | {"seed": 2, "machine": "other", "version": "0.1.0"})
     assert "long mixes versions and machines" in coco.report([*runs, other])

@@ -95,7 +95,7 @@ def test_all_instances_are_read_and_have_their_published_scores(shared):
         instance = coco.read(shared / f"instances/oplib/{row['instance']}.oplib")
         ours = published_oplib()[row["instance"]]
         assert (ours["record"], int(ours["cities"])) == (row["best"], len(instance.profits))
-        assert ours["content"] == content_of(instance)
+        assert ours["content"].split()[0] == content_of(instance)
 
 
 def test_a_report_joins_the_published_score(shared, tmp_path):
@@ -105,3 +105,12 @@ def test_a_report_joins_the_published_score(shared, tmp_path):
     coco.bench([tmp_path / "in"], out=tmp_path / "runs", time_limit=0.2, seeds=[1])
     text = str(coco.report(tmp_path / "runs"))
     assert "Gap of the mean to published values" in text and "Santini 2019" in text
+
+
+def test_a_matrix_is_known_by_its_distances_and_not_by_its_drawing():
+    def content(side, **drawing):
+        items = {"profits": [1], "weights": [1], "item_cities": [1], "capacity": 1}
+        matrix = [[0, side], [side, 0]]
+        return content_of(coco.Instance(distances=matrix, renting_rate=1, **items, **drawing))
+
+    assert content(3) == content(3, coordinates=[[0, 0], [5, 5]]) != content(4)
