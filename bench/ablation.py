@@ -14,7 +14,7 @@ from unittest.mock import patch
 import coco
 from coco.solvers.auto.plan import Stage, plan
 
-STEPS = ("shorten", "found", "breed", "narrow", "anneal", "cycle")
+STEPS = ("shorten", "found", "breed", "narrow", "anneal", "cycle", "plans")
 
 
 def name_of(stage: Stage) -> str:

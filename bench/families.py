@@ -54,6 +54,11 @@ def _three_ratios(random: Random, cities: int, count: int) -> Items:
     return weights * random.integers(1, 4, count), weights, places
 
 
+def _correlated(random: Random, cities: int, count: int) -> Items:
+    _, weights, places = _plain(random, cities, count)
+    return weights + 100, weights, places
+
+
 def _few_heavy(random: Random, cities: int, count: int) -> Items:
     profits, weights, places = _plain(random, cities, count)
     weights[:5] = np.round(weights.sum() * random.uniform(0.1, 0.5, 5))
@@ -90,6 +95,7 @@ ITEMS: dict[str, Callable[[Random, int, int], Items]] = {
     "huge": _in_units(1e30, 1e25),
     "light-and-dear": _in_units(1e12, 1e-30),
 }
+FEW_ITEMS = {"correlated": _correlated, "plain": _plain, "few-heavy": _few_heavy}
 CAPACITIES = (0.3, 0.002, 0.6, 0.05, 1.0)  # shares of the total weight
 RENTS = (1.0, 1e-3, 0.3, 30.0, 0.0, 0.1, 3.0, 1e6, 0.6)  # 1 about breaks even
 MIN_SPEEDS = (0.1, 1e-9, 0.1, 1.0, 0.1, 1e-3, 0.1, 0.5)
@@ -105,15 +111,17 @@ class Family:
     rent: float
     min_speed: float
     cities: int  # of its usual member
+    items_per_city: float = 3
 
     def __str__(self) -> str:
         return "/".join(f"{v:g}" if isinstance(v, float) else str(v) for v in vars(self).values())
 
     def instance(self, seed: int, cities: int = 0, items: int = 0) -> coco.Instance:
         random, cities = np.random.default_rng(seed), cities or self.cities
-        items = items or min(MOST_ITEMS, cities * (2000 if self.items == "thousands" else 3))
+        per_city = 2000 if self.items == "thousands" else self.items_per_city
+        items = items or min(MOST_ITEMS, int(cities * per_city))
         coordinates = np.round(MAPS[self.map](random, cities) * SPACING * np.sqrt(cities))
-        profits, weights, item_cities = ITEMS[self.items](random, cities, items)
+        profits, weights, item_cities = (ITEMS | FEW_ITEMS)[self.items](random, cities, items)
         # Enough to profit from whatever fits, so that no family is only a salesman's problem.
         capacity = max(self.capacity * weights.sum(), weights.min())
         order = np.argsort(-profits / weights)
@@ -139,3 +147,10 @@ def families(count: int = len(MAPS) * len(ITEMS)) -> list[Family]:
     parts = (MAPS, ITEMS, CAPACITIES, RENTS, MIN_SPEEDS, (*SIZES, *SIZES[::-1], 500))
     mixed = zip(*map(itertools.cycle, parts), strict=False)
     return [Family(*values) for values in itertools.islice(mixed, count)]
+
+
+def small_families() -> list[Family]:
+    """Returns small maps with few, heavy items, where the whole plan decides which tour is best."""
+    sizes = itertools.cycle([(30, 1), (50, 1), (75, 0.3), (100, 1), (60, 0.5)])
+    crossed = itertools.product(("uniform", "clustered", "grid"), FEW_ITEMS, (0.1, 0.4))
+    return [Family(*values, 0.5, 0.1, *next(sizes)) for values in crossed]

@@ -1,6 +1,8 @@
-"""How far the default solver is ever behind a simpler one that has half its time.
+"""How far the default solver is ever behind another of our algorithms that has half its time.
 
-python bench/robustness.py [--seed N] [--match REGEX]
+    python bench/robustness.py [--seed N] [--match REGEX]
+
+It prints the default solver's lead over the best of them, on odd families and on small maps.
 """
 
 import argparse
@@ -9,22 +11,30 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from families import Family, families
+from families import Family, families, small_families
 
 import coco
+from coco.solvers import SOLVERS
 
 NEAR_ZERO = 0.1  # of the profit: a smaller gain is no measure, and the profit stands in
 
 
-def lead(options: argparse.Namespace, family: Family) -> float:
+def lead(options: argparse.Namespace, family: Family) -> tuple[float, str]:
+    """Returns the lead over the best rival, and that rival's name."""
     warnings.simplefilter("ignore", UserWarning)
     instance = family.instance(options.seed)
     solve = partial(coco.run, instance, seed=options.seed, workers=1)
-    ours = solve(time_limit=options.time_limit)
-    rivals = [solve(algorithm=name, time_limit=options.time_limit / 2) for name in ("coco", "s5")]
-    best = coco.evaluate(instance, max(rivals, key=lambda result: result.gain))
+    ours, rivals = solve(time_limit=options.time_limit), {}
+    for name in SOLVERS.keys() - {"auto"}:
+        try:
+            rivals[name] = solve(algorithm=name, time_limit=options.time_limit / 2)
+        except coco.InputError:
+            if name != "exact":  # which refuses all but tiny instances
+                raise
+    name = max(sorted(rivals), key=lambda name: rivals[name].gain)
+    best = coco.evaluate(instance, rivals[name])
     scale = abs(best.gain) if abs(best.gain) > NEAR_ZERO * best.profit else best.profit
-    return (ours.gain - best.gain) / (scale or 1)
+    return (ours.gain - best.gain) / (scale or 1), name
 
 
 def main() -> None:
@@ -34,11 +44,12 @@ def main() -> None:
     parser.add_argument("--match", default="")
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    chosen = [family for family in families() if re.search(options.match, str(family))]
+    chosen = [one for one in families() + small_families() if re.search(options.match, str(one))]
     leads = []
     with ProcessPoolExecutor(options.jobs) as pool:
-        for family, found in zip(chosen, pool.map(partial(lead, options), chosen), strict=True):
-            print(f"{family!s:50} {found:+9.3%}", flush=True)
+        outcomes = pool.map(partial(lead, options), chosen)
+        for family, (found, rival) in zip(chosen, outcomes, strict=True):
+            print(f"{family!s:50} {found:+9.3%} {rival}", flush=True)
             leads.append(found)
     print(f"{len(leads)} families, worst {min(leads):+.3%}")
 

@@ -1,15 +1,65 @@
-"""Compare several workers for a share of the time with one worker for all of it.
+"""Compare several workers with one worker that does the same work in all.
 
-    python bench/workers.py FILE.ttp... --workers 2 --time-limit 60
+    python bench/workers.py FILE.ttp... --workers 2 --time-limit 20
+    python bench/workers.py FILE.ttp... --workers 8 --work 6e9
 
-`--alone` takes the one-worker gains from a folder of NAME.sol.xz files instead of making them.
+With `--work` the budget is counted, so the workers may outnumber the cores. The speed-up is then a
+projection: one worker's processor time, divided by that on the critical path of several.
 """
 
 import argparse
+import itertools
+import time
+from collections.abc import Callable
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
+from typing import Any
+from unittest.mock import patch
 
 import coco
+from coco.annealing.crew import Crew
+from coco.running.budget import ITERATION_WORK
+from coco.running.threads import in_parallel
+
+
+class CriticalPath:
+    """Counts the processor time that enough cores would hide: all but a fork's slowest thread."""
+
+    hidden = 0.0
+
+    def forking(self, fork: Callable[..., Any], task_at: int) -> Callable[..., Any]:
+        def timed_fork(*arguments: Any) -> Any:
+            times = []
+
+            def timed_task(job: int) -> Any:
+                started = time.thread_time()
+                result = arguments[task_at](job)
+                times.append(time.thread_time() - started)
+                return result
+
+            result = fork(*arguments[:task_at], timed_task, *arguments[task_at + 1 :])
+            self.hidden += sum(times) - max(times)
+            return result
+
+        return timed_fork
+
+
+def solve(
+    instance: coco.Instance, workers: int, seed: int, options: argparse.Namespace
+) -> tuple[float, float]:
+    """Returns the gain, and the processor time on the critical path."""
+    if options.work:
+        iterations = round(options.work / ITERATION_WORK / len(instance.coordinates))
+        budget = {"max_iterations": iterations}
+    else:
+        budget = {"time_limit": options.time_limit / workers}
+    path, started = CriticalPath(), time.process_time()
+    with (
+        patch.object(Crew, "on_all_threads", path.forking(Crew.on_all_threads, 1)),
+        patch("coco.running.sharing.in_parallel", path.forking(in_parallel, 0)),
+    ):
+        gain = coco.run(instance, workers=workers, seed=seed, **budget).gain
+    return gain, time.process_time() - started - path.hidden
 
 
 def main() -> None:
@@ -17,25 +67,19 @@ def main() -> None:
     parser.add_argument("instances", type=Path, nargs="+")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--alone", type=Path, metavar="FOLDER")
+    parser.add_argument("--work", type=float, help="as the kernels count it; 6e8 is about a second")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     options = parser.parse_args()
-
-    def gain(path: Path, workers: int) -> float:
-        seconds = options.time_limit / workers
-        return coco.run(path, time_limit=seconds, workers=workers, seed=options.seed).gain
-
-    gaps = []
-    for path in options.instances:
-        if options.alone:
-            instance = coco.read(path)
-            solution = coco.read_solution(options.alone / f"{path.stem}.sol.xz", instance)
-            alone = coco.evaluate(instance, solution).gain
-        else:
-            alone = gain(path, 1)
-        gaps.append(gain(path, options.workers) / alone - 1)
-        print(f"{path.stem:44} {gaps[-1]:+7.2%}", flush=True)
-    print(f"{'mean':44} {mean(gaps):+7.2%}")
+    coco.run(coco.generate(100), max_iterations=1)  # so that no measured run imports SciPy
+    leads, speedups = [], []
+    for path, seed in itertools.product(options.instances, options.seeds):
+        instance = coco.read(path)
+        alone, shared = (solve(instance, count, seed, options) for count in (1, options.workers))
+        leads.append(100 * (shared[0] / alone[0] - 1))
+        speedups.append(alone[1] / shared[1])
+        print(f"{path.stem:44} {leads[-1]:+6.2f}%, speed-up {speedups[-1]:.1f}", flush=True)
+    error = stdev(leads) / len(leads) ** 0.5 if len(leads) > 1 else float("nan")
+    print(f"mean lead {mean(leads):+.2f}% ({error:.2f}), mean speed-up {mean(speedups):.1f}")
 
 
 if __name__ == "__main__":

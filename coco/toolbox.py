@@ -240,7 +240,7 @@ class Toolbox:
 
         def cool(stop: Stop) -> Route:
             annealer = Annealer(self._problem, self._candidates, self._random, stop)
-            annealer.set_style(long_slack=2, long_heat=1, long_share=0.2, is_exact=False)
+            annealer.set_style(long_slack=2, long_heat=1, long_share=0.2)
             annealer.start(start.copy_tour())
             while (left := 1 - annealer.work / work) > 0 and not stop.due:
                 annealer.anneal(work / ANNEAL_STEPS, temperature_at(temperature, left))

@@ -52,6 +52,18 @@ def random_route(instance, seed):
     return route
 
 
+def random_segments(random, first, last, count):
+    cuts = [
+        first,
+        *sorted(random.choice(range(first + 1, last + 1), count - 1, replace=False)),
+        last + 1,
+    ]
+    return [
+        (int(cuts[k]), int(cuts[k + 1]) - 1, random.random() < 0.5)
+        for k in random.permutation(count)
+    ]
+
+
 def context_of(instance, workers=1, seconds=math.inf):
     """What `run` hands to a solver."""
     curve = hilbert_tour(instance.coordinates)

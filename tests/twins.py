@@ -176,6 +176,28 @@ def edge_set(tour):
     return {frozenset(pair) for pair in zip(tour, [*tour[1:], tour[0]], strict=True)}
 
 
+def assert_consistent(track, twin):
+    """The incremental state equals one rebuilt from scratch. Returns the tour."""
+    visits, tour = track.snapshot()[0], [0]
+    for _ in visits:
+        tour.append(int(visits["link"][tour[-1], 0]))
+    assert tour.pop() == 0 and sorted(tour) == list(range(len(visits)))
+    assert visits["link"][tour, 1].tolist() == [tour[-1], *tour[:-1]]
+    assert visits["edge"][tour, 0].tolist() == twin.edges(tour)
+    assert np.roll(visits["edge"][tour, 1], -1).tolist() == twin.edges(tour)
+    assert (np.diff(visits["key"][tour]) > 0).all()
+    return tour
+
+
+def exchanged(edges, old, new):
+    """The edges after a move from one tour to another, if it is possible and gives a tour."""
+    removed, added = edge_set(old) - edge_set(new), edge_set(new) - edge_set(old)
+    result, reached = (edges - removed) | added, {0}
+    for _ in old:
+        reached |= {city for edge in result if reached & edge for city in edge}
+    return result if removed <= edges and len(reached) == len(result) == len(old) else None
+
+
 def knots(tour, donor):
     """The cities of each connected part of the edges that only one of the tours has."""
     parts = []

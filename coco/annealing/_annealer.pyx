@@ -8,6 +8,7 @@ from coco.support._control cimport Random, Stop
 from coco._core cimport Problem, Route
 from coco.annealing._chains cimport Reach
 from coco.annealing._global_judge cimport GlobalJudge
+from coco.annealing._long_moves cimport Proposer, propose_batch
 from coco.annealing._sweeper cimport Sweeper
 from coco.annealing._track cimport Track
 from coco.packing._appraiser cimport Appraiser
@@ -21,8 +22,6 @@ cdef enum:
     FEWEST_SWEEPS = 3       # in a hurry, so that the temperature can fall in several steps
     SWEEP_WORK = 150        # per city
     LONG_ACCEPTANCES = 32   # and long moves between them
-    LONG_BATCH = 32         # proposals in flight
-    LONG_WORK = 150         # per proposal
 
 
 @cython.final
@@ -35,10 +34,9 @@ cdef class Annealer:
     cdef readonly Sweeper sweeper
     cdef GlobalJudge global_judge
     cdef object table
-    cdef Random random
     cdef Stop stop
     cdef Reach long_reach
-    cdef double long_share, long_heat
+    cdef readonly double long_share, long_heat
     cdef long long long_credit      # the work that long moves are owed
     cdef long long helpers_work
     cdef int[::1] best
@@ -46,23 +44,19 @@ cdef class Annealer:
 
     def __init__(self, Problem problem, candidates, Random random, Stop stop):
         self.route, self.track = Route(problem), Track(problem)
-        self.appraiser, self.random, self.stop = Appraiser(self.route, stop), random, stop
+        self.appraiser, self.stop = Appraiser(self.route, stop), stop
         self.table = neighbour_table(problem, candidates)
         self.sweeper = Sweeper(self.track, self.table, random, stop)
         self.best = np.zeros(problem.cities, np.intc)
 
-    def set_style(self, double long_slack, double long_heat, double long_share, bint is_exact):
-        """Long moves get this slack in edges, factor on the temperature, and share of the work.
-
-        With `is_exact`, plans come from the dynamic programme, and short moves keep them.
-        """
+    def set_style(self, double long_slack, double long_heat, double long_share):
+        """Long moves get this slack in edges, factor on the temperature, and share of the work."""
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
             self.global_judge = GlobalJudge(self.track, self.route, least)
         self.long_reach = Reach(depth=5, slack=long_slack, hope=1 + 2 * long_slack,
                                 least_span=least, most_subtour=self.track.cities, patch_tries=16)
         self.long_heat, self.long_share, self.long_credit = long_heat, long_share, 0
-        self.appraiser.is_exact, self.sweeper.judge.may_repick = is_exact, not is_exact
 
     def start(self, tour=None):
         """Begin from this tour, or from the present one, and forget the best."""
@@ -75,12 +69,16 @@ cdef class Annealer:
     def anneal(self, double work, double temperature):
         """Make whole rounds until that much work is done."""
         cdef long long before, start = self.work_done()
+        cdef int sweeps = <int>max(FEWEST_SWEEPS,
+                                   min(SWEEPS, work / (SWEEP_WORK * self.track.cities)))
         with nogil:
             while self.work_done() - start < work and not self.stop.reached():
                 self.long_moves(temperature)
                 before = self.work_done()
-                self.sweeper.run(temperature * self.track.mean_edge, sweeps_for(self, work))
-                self.end_round(before)
+                self.sweeper.run(temperature * self.track.mean_edge, sweeps, INFINITY)
+                self.track.store(self.route)
+                self.appraise()
+                self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
     def reshape(self, double work):
         """A descent by long moves alone, which is where a short tour has most to gain."""
@@ -92,22 +90,25 @@ cdef class Annealer:
                 self.long_moves(0)
         self.global_judge.is_choosy, self.global_judge.bar, self.long_credit = False, 0, 0
 
-    def anneal_together(self, double work, double temperature, crew):
-        """Like anneal(), with the short moves made by a crew of new_sweeper()s."""
-        cdef int sweeps = sweeps_for(self, work * len(crew.sweepers))
-        cdef long long before, start = self.work_done()
-        while self.work_done() - start < work and not self.stop.reached():
-            with nogil:
-                self.long_moves(temperature)
-            before = self.work_done()
-            # The others wait during long moves, so those keep their share of the time.
-            self.helpers_work += crew.sweep(temperature * self.track.mean_edge, sweeps,
-                                            not self.appraiser.is_exact) // len(crew.sweepers)
-            with nogil:
-                self.end_round(before)
-
     def new_sweeper(self, Random random):
         return Sweeper(self.track, self.table, random, self.stop)
+
+    def new_proposer(self, Random random):
+        """Returns a proposer of long moves in the present style."""
+        return Proposer(self.global_judge, self.table, self.long_reach, random, self.stop)
+
+    def prepare_long_moves(self):
+        """Readies the tour for proposers after sweepers have changed it, with the old prices."""
+        with nogil:
+            self.track.store(self.route)
+            self.track.lay(self.route, 0, self.track.cities - 1)
+            self.global_judge.prepare()
+
+    def end_shared_round(self, long long helpers_work):
+        """Books the work of the sweepers and proposers, and repacks."""
+        self.helpers_work += helpers_work
+        with nogil:
+            self.appraise()
 
     def present_tour(self):
         return self.route.copy_tour()
@@ -123,15 +124,10 @@ cdef class Annealer:
         return (self.sweeper.judge.work + self.helpers_work + self.appraiser.work
                 + (self.global_judge.work if self.global_judge is not None else 0))
 
-    cdef void end_round(self, long long work_before) noexcept nogil:
-        self.track.store(self.route)
-        self.appraise()
-        self.long_credit += <long long>(self.long_share * (self.work_done() - work_before))
-
     cdef void appraise(self) noexcept nogil:
         cdef int k
         cdef double value = self.appraiser.value(-INFINITY)
-        self.track.load(self.route, self.appraiser.prices, not self.appraiser.is_exact)
+        self.track.load(self.route, self.appraiser.prices, True)
         if value > self.best_value:
             self.best_value = value
             for k in range(self.track.cities):
@@ -143,22 +139,14 @@ cdef class Annealer:
         # The batch overdraws its credit, to be worth the tables that it starts with.
         cdef long long before = self.work_done()
         cdef long long end = self.global_judge.work + self.long_credit + 100 * self.track.cities
-        cdef int cities[LONG_BATCH]
-        cdef int k, accepted = 0, size = min(<int>LONG_BATCH, 1 + self.track.cities // 16)
+        cdef int accepted = 0
         temperature *= self.long_heat * self.track.mean_edge
         self.global_judge.prepare()
         while self.global_judge.work < end and accepted < LONG_ACCEPTANCES:
-            self.global_judge.work += LONG_WORK * size
-            for k in range(size):
-                cities[k] = self.random.below(self.track.cities)
-            accepted += self.sweeper.chains.propose(cities, size, temperature, &self.long_reach,
-                                                    self.global_judge)
+            accepted += propose_batch(self.sweeper.chains, &self.long_reach, temperature,
+                                      self.global_judge)
             if self.stop.reached():
                 break
         if accepted:
             self.appraise()
         self.long_credit -= self.work_done() - before
-
-
-cdef inline int sweeps_for(Annealer annealer, double work) noexcept nogil:
-    return <int>max(FEWEST_SWEEPS, min(SWEEPS, work / (SWEEP_WORK * annealer.track.cities)))

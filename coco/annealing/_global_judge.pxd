@@ -25,6 +25,12 @@ cdef struct Leg:        # a stretch of a candidate tour
     double length
     double carried      # the mean share of its own weight that is on board along it
 
+cdef struct Trial:      # a candidate tour. Judging writes nothing else, so each thread has its own.
+    Leg legs[CHUNKS + MAX_CUTS + 2]
+    int leg_count
+    double solved_price
+    long long* work     # the count of that thread
+
 cdef struct Shot:
     double value, load, price   # on coming home
 
@@ -43,20 +49,20 @@ cdef class GlobalJudge(Judge):
     cdef float[::1] chunk_weight        # by city
     cdef Sums[::1] sums_to              # by position
     cdef int grid[CHUNKS + 1]       # the first position of each chunk, then the end
-    cdef Leg legs[CHUNKS + MAX_CUTS + 2]
-    cdef int leg_count
+    cdef Trial trial
     # Of the present tour: its value, its first price, and how a shot answers to that price.
     cdef double value, start_price, load_by_price, price_by_load
-    cdef double solved_price
     cdef double bar                     # what a move must gain beyond its threshold
     cdef bint is_choosy                 # whether there is a bar
 
     cdef void prepare(self) noexcept nogil
+    cdef bint is_long(self, Move* move) noexcept nogil
+    cdef double change(self, Trial* trial, const Move* move, double threshold) noexcept nogil
     cdef void _apply(self, const Move* move) noexcept nogil
     cdef void _tabulate(self) noexcept nogil
     cdef void _sum_up(self, int first, int last) noexcept nogil
     cdef void _rebase(self) noexcept nogil
-    cdef double _change(self, const Move* move, double threshold) noexcept nogil
-    cdef void _add_legs(self, int first, int last, bint is_reversed, int onward) noexcept nogil
-    cdef Shot _shoot(self, double price) noexcept nogil
-    cdef double _solve(self, double floor) noexcept nogil
+    cdef void _add_legs(self, Trial* trial, int first, int last, bint is_reversed,
+                        int onward) noexcept nogil
+    cdef Shot _shoot(self, Trial* trial, double price) noexcept nogil
+    cdef double _solve(self, Trial* trial, double floor) noexcept nogil

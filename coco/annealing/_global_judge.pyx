@@ -39,6 +39,7 @@ cdef class GlobalJudge(Judge):
     def __init__(self, Track track, Route route, int least_displaced=0):
         Judge.__init__(self, track)
         self.route, self.least_displaced = route, least_displaced
+        self.trial.work = &self.work
         self.draft, self.draft_edge = np.zeros(track.cities, np.intc), np.zeros(track.cities)
         self.city_picks = np.zeros(track.cities, PICKS)
         self.picks_to = np.zeros(track.cities + 1, PICKS)
@@ -51,22 +52,25 @@ cdef class GlobalJudge(Judge):
         """The estimated change of gain, with the plan made anew."""
         cdef Move move = self.track.move_of(segments)
         self.prepare()
-        return self._change(&move, -INFINITY)
+        return self.change(&self.trial, &move, -INFINITY)
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
-        if displaced_width(move) * self.track.per_key < self.least_displaced:
+        if not self.is_long(move):
             return False
         threshold *= self.track.problem.renting_rate
         self.bar *= max(0.0, 1 - BAR_DECAY / self.track.cities)
-        cdef double change = self._change(move, threshold + self.bar)
+        cdef double change = self.change(&self.trial, move, threshold + self.bar)
         if not change > threshold + self.bar:
             return False
         if self.is_choosy:
             self.bar = change
         self._apply(move)
-        self.start_price = self.solved_price
+        self.start_price = self.trial.solved_price
         self._rebase()
         return True
+
+    cdef bint is_long(self, Move* move) noexcept nogil:
+        return displaced_width(move) * self.track.per_key >= self.least_displaced
 
     cdef void _apply(self, const Move* move) noexcept nogil:
         # Positions keep their paces until the next load().
@@ -161,32 +165,34 @@ cdef class GlobalJudge(Judge):
         self.work += 20 * (last - first) + 2 * (self.track.cities - first)
 
     cdef void _rebase(self) noexcept nogil:
-        self.leg_count = 0
-        self._add_legs(0, self.track.cities - 1, False, 0)
+        self.trial.leg_count = 0
+        self._add_legs(&self.trial, 0, self.track.cities - 1, False, 0)
         cdef double step = 0.1 * self.price_step
-        cdef Shot low = self._shoot(self.start_price - step)
-        cdef Shot high = self._shoot(self.start_price + step)
+        cdef Shot low = self._shoot(&self.trial, self.start_price - step)
+        cdef Shot high = self._shoot(&self.trial, self.start_price + step)
         cdef double fall = max(low.load - high.load, 1e-4 * self.track.problem.capacity)
         self.load_by_price = fall / (2 * step)
         self.price_by_load = max(high.price - low.price, 2 * step) / fall
-        self.value = self._solve(-INFINITY)
-        self.start_price = self.solved_price
+        self.value = self._solve(&self.trial, -INFINITY)
+        self.start_price = self.trial.solved_price
 
-    cdef double _change(self, const Move* move, double threshold) noexcept nogil:
+    cdef double change(self, Trial* trial, const Move* move, double threshold) noexcept nogil:
         cdef const Segment* segment
         cdef const int* position = &self.route.position[0]
         cdef int index, cities = self.track.cities
-        self.leg_count = 0
-        self._add_legs(0, position[move.before], False, entry(&move.segments[0]))
+        trial.leg_count = 0
+        self._add_legs(trial, 0, position[move.before], False, entry(&move.segments[0]))
         for index in range(move.count):
             segment = &move.segments[index]
-            self._add_legs(position[segment.first], position[segment.last], segment.is_reversed,
+            self._add_legs(trial, position[segment.first], position[segment.last],
+                           segment.is_reversed,
                            entry(segment + 1) if index + 1 < move.count else move.after)
         if move.after:
-            self._add_legs(position[move.after], cities - 1, False, 0)
-        return self._solve(self.value + threshold) - self.value
+            self._add_legs(trial, position[move.after], cities - 1, False, 0)
+        return self._solve(trial, self.value + threshold) - self.value
 
-    cdef void _add_legs(self, int first, int last, bint is_reversed, int onward) noexcept nogil:
+    cdef void _add_legs(self, Trial* trial, int first, int last, bint is_reversed,
+                        int onward) noexcept nogil:
         # Each leg ends with the edge that leaves it; the last one's goes to the city `onward`.
         cdef const Sums* sums = &self.sums_to[0]
         cdef int start, end, chunk = 0, k = last if is_reversed else first
@@ -211,8 +217,8 @@ cdef class GlobalJudge(Judge):
             if weight > 0:
                 mean_distance = (sums[end].moment - sums[start].moment) / weight
                 mean_distance -= sums[start].distance
-            leg = &self.legs[self.leg_count]
-            self.leg_count += 1
+            leg = &trial.legs[trial.leg_count]
+            trial.leg_count += 1
             leg.start, leg.end = &self.picks_to[start], &self.picks_to[end]
             leg.length = inside + leaving
             leg.carried = (leaving + (mean_distance if is_reversed else inside - mean_distance)) / (
@@ -220,14 +226,14 @@ cdef class GlobalJudge(Judge):
             if start == first if is_reversed else end == last + 1:
                 return
 
-    cdef Shot _shoot(self, double price) noexcept nogil:
+    cdef Shot _shoot(self, Trial* trial, double price) noexcept nogil:
         cdef const Leg* leg
         cdef int index, level
         cdef double value = 0, load = 0, capacity = self.track.problem.capacity
         cdef double slowdown = self.track.problem.slowdown, rate = self.track.problem.renting_rate
         cdef double pace, fall, part, low, high, weight, elasticity, mean_load, spread
-        for index in range(self.leg_count):
-            leg = &self.legs[index]
+        for index in range(trial.leg_count):
+            leg = &trial.legs[index]
             fall = leg.length * self.track.problem.rate_slope(self.track.problem.pace(load))
             part = level_of(self, price - (1 - leg.carried) * fall)
             level = <int>part
@@ -252,10 +258,10 @@ cdef class GlobalJudge(Judge):
             value += elasticity * self.price_step * (0.5 * part + low * low * (1.0 / 24))
             price -= fall * (1 + 3 * spread)
             load += weight
-        self.work += 30 * self.leg_count
+        trial.work[0] += 30 * trial.leg_count
         return Shot(value, load, price)
 
-    cdef double _solve(self, double floor) noexcept nogil:
+    cdef double _solve(self, Trial* trial, double floor) noexcept nogil:
         # The value of the legs at their best first price, or anything under `floor` if it is less.
         cdef double price = self.start_price, slope = self.load_by_price
         cdef double capacity = self.track.problem.capacity, lowest = 0, highest = INFINITY
@@ -263,14 +269,14 @@ cdef class GlobalJudge(Judge):
         cdef Shot shot
         cdef int count
         for count in range(MAX_SHOTS):
-            shot = self._shoot(price)
+            shot = self._shoot(trial, price)
             # The load still to add: up to the capacity, or until the last price is used up.
             missing = min(capacity - shot.load, shot.price / self.price_by_load)
             value = shot.value + missing * shot.price
             if value < floor:
                 return value
             value -= 0.5 * self.price_by_load * missing * missing
-            self.solved_price = price
+            trial.solved_price = price
             if fabs(missing) < SETTLED * capacity:
                 break
             if missing > 0:

@@ -18,4 +18,4 @@ cdef class Sweeper:
     cdef readonly long long proposed
     cdef Padding behind
 
-    cdef void run(self, double temperature, int sweeps) noexcept nogil
+    cdef void run(self, double temperature, int sweeps, double work) noexcept nogil

@@ -11,6 +11,5 @@ class Sweeper:
         region: int,
         own: Ints,
         temperature: float,
-        sweeps: int,
-        may_repick: bool,
+        work: float,
     ) -> int: ...

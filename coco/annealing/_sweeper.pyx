@@ -25,17 +25,16 @@ cdef class Sweeper:
     def __init__(self, Track track, table, Random random, Stop stop):
         self.track, self.random, self.stop = track, random, stop
         self.judge, self.chains = LocalJudge(track), Chains(track, table, random)
+        self.judge.may_repick = True
         self.own = np.arange(track.cities, dtype=np.intc)
         # Deep, greedy chains with a strict gain criterion did best at every size measured.
         self.reach = Reach(depth=8, slack=-0.05, hope=4, least_span=0,
                            most_subtour=self.judge.carry_limit, patch_tries=10)
 
-    def sweep_region(self, region_of, int region, own, double temperature, int sweeps,
-                     bint may_repick):
-        """Returns the work done."""
+    def sweep_region(self, region_of, int region, own, double temperature, double work):
+        """Sweeps the cities in `own` until that much work is done. Returns the work done."""
         cdef long long before = self.judge.work
         self.judge.region_of, self.judge.region, self.own = region_of, region, own
-        self.judge.may_repick = may_repick
         cdef unsigned char[::1] own_slots = np.zeros(self.track.cities, np.uint8)
         cdef int index, slot, city, other
         self.chains.own_slots = own_slots
@@ -45,16 +44,17 @@ cdef class Sweeper:
                 for slot in range(WIDTH):
                     other = self.chains.neighbours[city].city[slot]
                     own_slots[city] |= (self.judge.region_of[other] == region) << slot
-            self.run(temperature, sweeps)
+            self.run(temperature, 1 + <int>(work / WORK / self.own.shape[0]), work)
         return self.judge.work - before
 
-    cdef void run(self, double temperature, int sweeps) noexcept nogil:
+    cdef void run(self, double temperature, int sweeps, double work) noexcept nogil:
         # Cities that are near in memory are near on the map, so what is read is in the cache.
         cdef int cities[MOST_CHAINS]
         cdef const int* own = &self.own[0]
         cdef int batch, step, index, length, count = self.own.shape[0]
         cdef int stride = min(<int>STRIDE, count), size = min(<int>BATCH, count // stride)
         cdef int first = self.random.below(count)
+        cdef double end = self.judge.work + work
         cdef uint64_t bits
         for batch in range(sweeps * count // size):
             index = first + batch % stride
@@ -75,5 +75,5 @@ cdef class Sweeper:
                              self.judge)
             self.proposed += size
             self.judge.work += WORK * size
-            if batch % 32 == 31 and self.stop.reached():
+            if self.judge.work >= end or batch % 32 == 31 and self.stop.reached():
                 break

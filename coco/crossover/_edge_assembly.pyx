@@ -36,6 +36,22 @@ cdef class EdgeAssembly(AlternatingCycles):
             self.finish()
         return np.array(self.members)
 
+    def combine(self, tour, variants):
+        """Returns the tour with the changes of all its variants. In a clash, the first wins."""
+        cdef int[:, ::1] tours = np.array([tour, *variants], np.intc)
+        cdef int variant, cycle
+        with nogil:
+            self._set_parent(0, &tours[0, 0])
+            self.copy_parent()
+            for variant in range(1, tours.shape[0]):
+                self._set_parent(1, &tours[variant, 0])
+                self.find_cycles()
+                for cycle in range(self.cycles):
+                    if self.fits(cycle):
+                        self.swap(cycle)
+            self.finish()
+        return np.array(self.members)
+
     cdef void split(self, const int* tour_a, const int* tour_b) noexcept nogil:
         self._set_parent(0, tour_a)
         self._set_parent(1, tour_b)

@@ -5,4 +5,11 @@ from coco.tours.candidates import Candidates
 
 class LinKernighan:
     def __init__(self, problem: Problem, candidates: Candidates, random: Random) -> None: ...
-    def improve(self, tour: Ints, kicks: int, stop: Stop, is_thorough: bool = False) -> Ints: ...
+    def improve(
+        self,
+        tour: Ints,
+        kicks: int,
+        stop: Stop,
+        is_thorough: bool = False,
+        region: Ints | None = None,
+    ) -> Ints: ...

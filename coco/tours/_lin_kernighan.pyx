@@ -50,6 +50,7 @@ cdef class LinKernighan:
     cdef const double[::1] lengths
     cdef int cities
     cdef int[::1] tour, position
+    cdef const int[::1] region      # the cities at which kicks start
     cdef int[::1] mended            # the tour with the fewest missing roads so far
     cdef int[::1] queue             # a ring of the cities that may start a chain
     cdef unsigned char[::1] is_queued
@@ -74,16 +75,22 @@ cdef class LinKernighan:
         self.queue, self.mended = np.zeros((2, self.cities), np.intc)
         self.journal = np.empty((JOURNAL + DEPTH + 4, 2), np.intc)
 
-    def improve(self, tour, long long kicks, Stop stop, bint is_thorough=False):
-        """A tour, in any rotation, that is no longer than this one."""
+    def improve(self, tour, long long kicks, Stop stop, bint is_thorough=False, region=None):
+        """Returns a tour, in any rotation, that is no longer than this one.
+
+        With a `region`, chains and kicks start only at the cities in that array.
+        """
         cdef int k
         cdef double length = 0
         self.tour, self.position = np.array(tour, np.intc), np.zeros(self.cities, np.intc)
-        self.is_queued, self.queue_size = np.zeros(self.cities, np.uint8), 0
+        self.is_queued, self.queue_size = np.ones(self.cities, np.uint8), 0
+        self.region = np.arange(self.cities, dtype=np.intc) if region is None else region
         with nogil:
+            for k in range(self.region.shape[0]):  # the others seem queued, and so never wake
+                self.is_queued[self.region[k]] = False
+                self.wake(self.region[k])
             for k in range(self.cities):
                 self.position[self.tour[k]] = k
-                self.wake(k)
                 length += abs(self.problem.distance(self.tour[k], self.tour[self.wrapped(k + 1)]))
             self.noise, self.is_kicking = 1e-13 * length, False
             while self.queue_size and self.cities >= 4 and not stop.reached():
@@ -319,7 +326,7 @@ cdef class LinKernighan:
         cdef int _draw, other, city = 0
         cdef double excess, most = -1
         for _draw in range(min(AIM, 1 + self.cities // 50)):
-            other = self.random.below(self.cities)
+            other = self.region[self.random.below(self.region.shape[0])]
             excess = self.problem.distance(other, self.tour[self.wrapped(self.position[other] + 1)])
             excess -= self.lengths[self.first[other]]
             if excess > most:

@@ -63,14 +63,22 @@ class StartTours:
         """Kick this tour for that long, or LKH's if the time pays for one and it is shorter."""
         stop, problem = self._map.stop.within(seconds), self._map.problem
         tours: list[Ints | None] = [start]
-        if self.is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= problem.cities:
+        if self.is_thorough_lkh_wanted(seconds, kicks):
             tours.append(self._from_lkh(THOROUGH, seconds / LKH_MARGIN))
         best = min(
             (t for t in tours if t is not None), key=lambda t: np.sum(Route(problem, t).edge_length)
         )
-        kicks = int(min(kicks, MOST_KICKS * problem.cities))
+        return self.kicked(best, stop.seconds_left, kicks)
+
+    def kicked(self, start: Ints, seconds: float, kicks: float, region: Ints | None = None) -> Ints:
+        """Returns the tour after thorough kicks, anywhere or at the cities of a region."""
+        stop = self._map.stop.within(seconds)
+        kicks = int(min(kicks, MOST_KICKS * len(start if region is None else region)))
         search = self._search(self._map.candidates())
-        return from_city_zero(search.improve(best, kicks, stop, is_thorough=True))
+        return from_city_zero(search.improve(start, kicks, stop, is_thorough=True, region=region))
+
+    def is_thorough_lkh_wanted(self, seconds: float, kicks: float) -> bool:
+        return self.is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= self._map.problem.cities
 
     def own(self, patience: float, kicks_per_city: float) -> Ints:
         """Like next(), but never LKH's."""

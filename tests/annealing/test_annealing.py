@@ -1,12 +1,9 @@
 """The move algebra, the track, both evaluators, and the searches built on them."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
-from cases import random_instance, random_route, tour_and_plan
-from scipy.spatial import KDTree
-from twins import Twin, edge_set, rearranged
+from cases import random_instance, random_route, random_segments, tour_and_plan
+from twins import Twin, assert_consistent, edge_set, rearranged
 
 import coco
 from coco._core import Problem, Route
@@ -17,7 +14,6 @@ from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
 from coco.annealing._neighbours import slots_both_ways
 from coco.annealing._track import Track
-from coco.annealing.regions import Crew, partitions
 from coco.packing._appraiser import Appraiser
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
@@ -27,35 +23,10 @@ from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour, hilbert_tour
 
 
-def random_segments(random, first, last, count):
-    cuts = [
-        first,
-        *sorted(random.choice(range(first + 1, last + 1), count - 1, replace=False)),
-        last + 1,
-    ]
-    return [
-        (int(cuts[k]), int(cuts[k + 1]) - 1, random.random() < 0.5)
-        for k in random.permutation(count)
-    ]
-
-
 def track_of(route, prices=None):
     track = Track(route.problem)
     track.take(route, prices or Prices(route))
     return track
-
-
-def assert_consistent(track, twin):
-    """The incremental state equals one rebuilt from scratch. Returns the tour."""
-    visits, tour = track.snapshot()[0], [0]
-    for _ in visits:
-        tour.append(int(visits["link"][tour[-1], 0]))
-    assert tour.pop() == 0 and sorted(tour) == list(range(len(visits)))
-    assert visits["link"][tour, 1].tolist() == [tour[-1], *tour[:-1]]
-    assert visits["edge"][tour, 0].tolist() == twin.edges(tour)
-    assert np.roll(visits["edge"][tour, 1], -1).tolist() == twin.edges(tour)
-    assert (np.diff(visits["key"][tour]) > 0).all()
-    return tour
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -185,13 +156,12 @@ def test_the_appraiser_is_near_the_optimum_by_prices_and_on_it_when_exact(seed):
     assert appraiser.appraise(tour) == pytest.approx(twin.best_gain_on(tour.tolist()))
 
 
-@pytest.mark.parametrize("is_exact", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-def test_annealing_keeps_valid_tours_and_remembers_the_best(seed, is_exact):
+def test_annealing_keeps_valid_tours_and_remembers_the_best(seed):
     problem = Problem(random_instance(seed, cities=4 + seed**2, renting_rate=0.02))
     twin = Twin(problem)
     annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
-    annealer.set_style(long_slack=8, long_heat=2, long_share=0.5, is_exact=is_exact)
+    annealer.set_style(long_slack=8, long_heat=2, long_share=0.5)
     annealer.start(np.arange(problem.cities, dtype=np.intc))
     first_value = annealer.best_value
     for temperature in (2, 0.3, 0.01):
@@ -207,49 +177,12 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed, is_exact):
 def test_long_moves_alone_gain_and_keep_the_track_as_if_rebuilt(seed):
     problem = Problem(coco.generate(300, 3, seed=seed))
     annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
-    annealer.set_style(long_slack=4, long_heat=1, long_share=1, is_exact=False)
+    annealer.set_style(long_slack=4, long_heat=1, long_share=1)
     annealer.start(hilbert_tour(problem.point))
     before = annealer.best_value
     annealer.reshape(3e6)
     assert assert_consistent(annealer.track, Twin(problem)) == annealer.present_tour().tolist()
     assert annealer.best_value > before
-
-
-@pytest.mark.parametrize("regions", [2, 3, 16])
-def test_each_partition_shares_out_all_cities_evenly(regions):
-    points = np.random.default_rng(regions).random((1000, 2))
-    found = partitions(points, regions)
-    for partition in found:
-        assert sorted(np.concatenate(partition.members)) == list(range(1000))
-        assert np.ptp([len(cities) for cities in partition.members]) <= 2
-        assert all((partition.region_of[own] == k).all() for k, own in enumerate(partition.members))
-    nearest = KDTree(points).query(points, 2)[1][:, 1]
-    assert np.any([p.region_of == p.region_of[nearest] for p in found], axis=0).mean() > 0.99
-
-
-@pytest.mark.parametrize("is_exact", [False, True])
-@pytest.mark.parametrize("threads", [2, 5])
-def test_threads_do_what_their_regions_would_do_one_after_the_other(threads, is_exact, monkeypatch):
-    problem = Problem(coco.generate(600, 2))
-
-    def annealed():
-        annealer = Annealer(problem, find_candidates(problem), Random(1), Stop())
-        annealer.set_style(long_slack=2, long_heat=1, long_share=0.1, is_exact=is_exact)
-        annealer.start(hilbert_tour(problem.point))
-        before, sweepers = (
-            annealer.best_value,
-            [annealer.new_sweeper(Random(k)) for k in range(threads)],
-        )
-        with Crew(sweepers, partitions(problem.point, threads)) as crew:
-            annealer.anneal_together(2e7, 0.3, crew)
-        assert annealer.best_value > before
-        return assert_consistent(annealer.track, Twin(problem))
-
-    at_once = annealed()
-    monkeypatch.setattr(
-        "coco.annealing.regions.Helper.submit", lambda _, job: SimpleNamespace(result=job)
-    )
-    assert annealed() == at_once
 
 
 @pytest.mark.parametrize(("copies", "mean_edge"), [(1, 10), (4, 5)])

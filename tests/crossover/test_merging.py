@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from cases import context_of, random_instance
-from twins import Twin, knots, merged
+from twins import Twin, edge_set, knots, merged
 
 import coco
 from coco._core import Problem, Route
@@ -48,6 +48,19 @@ def test_a_merge_takes_exactly_the_separate_changes_that_gain(seed):
     expected = merged(tour.tolist(), donor.tolist(), WINDOWS, lambda tour: twin.gain(tour, []))
     found, value = merger_of(problem, seed).merge(tour, donor)
     assert value == twin.gain(found.tolist(), []) == twin.gain(expected, [])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_variants_combine_into_a_tour_with_all_their_separate_changes(seed):
+    problem = Problem(random_instance(seed, cities=CITIES))
+    assembly = EdgeAssembly(problem, find_candidates(problem), Random(seed))
+    tour, donor = tours_that_differ_in_windows(seed)
+    variants = [tour.copy() for _ in range(3)]
+    for number, window in enumerate(WINDOWS):
+        variants[number % 3][window] = donor[window]
+    assert edge_set(assembly.combine(tour, variants).tolist()) == edge_set(donor.tolist())
+    clashing = [np.random.default_rng([seed, k]).permutation(CITIES) for k in range(3)]
+    assert sorted(assembly.combine(tour, clashing)) == tour.tolist()
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -12,7 +12,7 @@ from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.solvers.baselines.matls import order_crossover
-from coco.solvers.baselines.mea2p import two_point_crossover
+from coco.solvers.population import two_point_crossover
 from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 

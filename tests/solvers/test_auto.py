@@ -4,15 +4,16 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from cases import context_of
 
 import coco
-from coco._core import Problem
-from coco.annealing.regions import Crew
+from coco._core import Problem, Route
+from coco.annealing.crew import Crew
 from coco.running.budget import Budget
 from coco.solvers.auto import dispatch
-from coco.solvers.auto.plan import plan
+from coco.solvers.auto.plan import plan, plan_search_share
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
 
@@ -47,7 +48,46 @@ def test_a_plan_narrows_its_field_and_keeps_all_workers_busy(work, cities, worke
     sizes = [stage.tours for stage in stages if stage.action in ("found", "anneal")]
     field = sizes[: sizes.index(1, 1)]
     assert field == sorted(field, reverse=True) and field[0] < 200 + workers
-    assert all(size % workers == 0 for size in field)
+    assert all(size % workers == 0 for size in field) or (field == [1] and cities >= 3000)
+
+
+def test_whole_plans_are_searched_only_on_small_maps_with_few_items_and_enough_time():
+    assert plan_search_share(6e9, 100, 100) > plan_search_share(6e8, 200, 200) > 0
+    for work, cities, items in ((1e12, 1000, 999), (1e12, 50, 5000), (1e12, 50, 0), (1e7, 99, 99)):
+        assert plan_search_share(work, cities, items) == 0
+    *others, last = plan(6e9, 100, 1, is_about_length=False, plan_share=0.5)
+    assert last == ("plans", pytest.approx(sum(stage.share for stage in others)), 1)
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_run_that_searches_plans_repeats_and_counts_that_work(workers):
+    instance = coco.generate(40, 1)
+    first, second = (coco.run(instance, max_iterations=200, workers=workers, seed=3) for _ in "ab")
+    assert first.solution == second.solution and first.iterations > 180
+    assert "plans" in [step.name for step in first.steps]
+
+
+def test_the_search_over_plans_finds_what_prices_miss(monkeypatch):
+    def gains():
+        instances = (
+            coco.generate(50, 1, "bounded-strongly-corr", 3, seed=seed) for seed in range(8)
+        )
+        return np.array(
+            [coco.run(one, max_iterations=200, workers=1, seed=1).gain for one in instances]
+        )
+
+    searched = gains()
+    monkeypatch.setattr("coco.solvers.auto.race.plan_search_share", lambda *_: 0)
+    assert searched.sum() > gains().sum()
+
+
+def test_workers_that_kick_their_own_regions_gain_more_than_any_one_of_them():
+    context = context_of(instance := coco.generate(6000, 1), workers=4)
+    team = Team(context, problem := Problem(instance))
+    start, budget = team.racers[0].first_start(), Budget(math.inf, 4e7)
+    tours = start, team.racers[0].shortened(start, budget), team.shorten(start, budget)[0]
+    before, alone, shared = (np.sum(Route(problem, one.tour).edge_length) for one in tours)
+    assert shared < alone < before
 
 
 def test_a_light_load_gives_half_of_the_plan_to_length():

@@ -3,10 +3,11 @@
 import math
 from typing import Literal, NamedTuple
 
+from coco.annealing.regions import threads_per_anneal
 from coco.running.sharing import SURVIVORS, rounds_of
 from coco.solvers.auto import tuning
 
-Action = Literal["preview", "shorten", "found", "breed", "anneal", "cycle"]
+Action = Literal["preview", "shorten", "found", "breed", "anneal", "cycle", "plans"]
 
 
 class Stage(NamedTuple):
@@ -15,8 +16,11 @@ class Stage(NamedTuple):
     tours: int = 1
 
 
-def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[Stage]:
-    """For this much work by each worker."""
+def plan(
+    work: float, cities: int, workers: int, is_about_length: bool, plan_share: float = 0
+) -> list[Stage]:
+    """Returns the stages for this much work by each worker. The plan search gets `plan_share`."""
+    work *= 1 - plan_share
     # On a small map, a field makes better use of the time than a long anneal.
     spared = tuning.LAST_ANNEAL * max(0, 1 - cities / tuning.SMALL_MAP)
     founding, breeding = tuning.FOUNDING + spared / 2, tuning.BREEDING + spared / 2
@@ -30,7 +34,8 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
             field += [Stage("anneal", tuning.NARROWING / len(later), size), breed]
         stages = [*field, Stage("anneal", tuning.LAST_ANNEAL - spared)] * fields
     else:  # a field that is too small to narrow is not worth founding
-        lone = Stage("found", tuning.FOUNDING * SURVIVORS, workers)
+        tours = workers if threads_per_anneal(cities, workers) == 1 else 1
+        lone = Stage("found", tuning.FOUNDING * SURVIVORS, tours)
         stages = [lone, Stage("anneal", tuning.LAST_ANNEAL)]
     if tuning.CYCLING * work > 2 * brief_work(cities):
         stages.append(Stage("cycle", tuning.CYCLING * fields))
@@ -39,7 +44,18 @@ def plan(work: float, cities: int, workers: int, is_about_length: bool) -> list[
     # A good tour early, for a run that is stopped, if it costs next to nothing.
     preview = Stage("preview", 2 * tuning.BRIEF_WORK * cities / work)
     stages = [preview] * (preview.share < tuning.PREVIEW) + [shorten, *stages]
+    others = sum(stage.share for stage in stages)
+    stages.append(Stage("plans", others * plan_share / (1 - plan_share)))
     return [stage for stage in stages if stage.share]
+
+
+def plan_search_share(work: float, cities: int, items: int) -> float:
+    """Returns the share of the budget for the search over whole plans."""
+    if cities > tuning.PLAN_SEARCH_CITIES or not 0 < items <= tuning.FEW_ITEMS:
+        return 0
+    needed = tuning.PLAN_SEARCH_WORK * cities * (cities + items)
+    share = tuning.MOST_PLAN_SEARCH * min(1, work / needed)
+    return share if share >= tuning.LEAST_PLAN_SEARCH else 0
 
 
 def brief_work(cities: int, doubling_cities: int = tuning.CYCLE_CITIES) -> float:

@@ -9,7 +9,8 @@ from coco.packing.priced import ROUGH_PRICES
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
 from coco.solvers.auto import tuning
-from coco.solvers.auto.plan import Stage, heat_for, plan
+from coco.solvers.auto.plan import Stage, heat_for, plan, plan_search_share
+from coco.solvers.auto.plan_search import search_plans
 from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
 from coco.solvers.auto.team import Team
 
@@ -23,7 +24,8 @@ def race(context: SolverContext, problem: Problem) -> None:
     if context.initial and not stop.due:
         best = ranked([best, team.racers[0].enter(context.first_route(problem).copy_tour())])[0]
     for budget in budgets_of(context, problem, team.size):
-        best = Race(team, budget, best).run()
+        share = plan_search_share(budget.expected_work, problem.cities, problem.items)
+        best = Race(team, budget, best).run(share)
     if stop.due:
         return
     context.tally.begin("pack")
@@ -36,10 +38,11 @@ class Race:
         self.team, self.budget, self.cities = team, budget, team.problem.cities
         self.best, self.field = start, [start]  # the field is ranked, and may have lost the best
         self.fields = 0  # founded so far
+        self.leaders: list[Entrant] = []  # the best two after each stage
 
-    def run(self) -> Entrant:
+    def run(self, plan_share: float = 0) -> Entrant:
         team, work = self.team, max(1, self.budget.expected_work)
-        stages = plan(work, self.cities, team.size, self.is_about_length())
+        stages = plan(work, self.cities, team.size, self.is_about_length(), plan_share)
         left = total = sum(stage.share for stage in stages)
         for stage in stages:
             if team.context.stop.due:
@@ -48,6 +51,7 @@ class Race:
             budget = self.budget.portion(stage.share / total, stage.share / left)
             self.field = ranked(self.do(stage, budget)) or self.field
             self.best = ranked([self.best, self.field[0]])[0]
+            self.leaders += self.field[:2]
             left -= stage.share
         return self.best
 
@@ -61,10 +65,12 @@ class Race:
         """Returns the new field."""
         team, best = self.team, self.best
         match stage.action:
+            case "preview" | "found" if stage.tours == 1 and team.threads > 1:
+                return [*team.found_together(self.field[0], budget), best]
             case "preview":
                 return team.spread(Racer.found, [best], budget)
             case "shorten":
-                return team.spread(Racer.shortened, [best] * team.size, budget)
+                return team.shorten(best, budget)
             case "found":
                 # Only the first field has the tours so far, so that the others may differ.
                 starts: list[Entrant | int] = [*range(stage.tours)]
@@ -82,3 +88,7 @@ class Race:
                 return team.anneal(self.field[0], Style(heat), budget)
             case "cycle":
                 return [team.cycle(best, budget)]
+            case "plans":
+                return team.spread(
+                    search_plans, [ranked([best, *self.leaders])] * team.size, budget
+                )

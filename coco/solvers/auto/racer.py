@@ -1,16 +1,17 @@
 """One worker's part in the race: it finds start tours, and anneals, merges and crosses them."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from coco._core import Route
 from coco.annealing._annealer import Annealer
-from coco.annealing.regions import Crew
+from coco.annealing.crew import Crew
+from coco.annealing.regions import Partition
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing.optimal import FIRST_WIDTH, pack_optimally
@@ -38,7 +39,6 @@ class Style:
     long_slack: float = math.sqrt(tuning.LONG_SLACK)
     long_heat: float = tuning.LONG_HEAT
     long_share: float | None = None
-    is_exact: bool = False
 
 
 class Racer:
@@ -47,6 +47,7 @@ class Racer:
         self._has_few_items = self.problem.items <= tuning.FEW_ITEMS
         self.best_value = -math.inf  # of what it has handed in
         self.work = 0  # done so far, as the kernels count it
+        self.plan_search_work = 0  # the part of that which the annealer does not count
 
     @cached_property
     def annealer(self) -> Annealer:
@@ -54,9 +55,12 @@ class Racer:
         return Annealer(self.problem, worker.map.candidates(), worker.random, worker.stop)
 
     @cached_property
+    def assembly(self) -> EdgeAssembly:
+        return EdgeAssembly(self.problem, self.worker.map.candidates(), self.worker.random)
+
+    @cached_property
     def merger(self) -> Merger:
-        assembly = EdgeAssembly(self.problem, self.worker.map.candidates(), self.worker.random)
-        return Merger(self.annealer.appraiser, assembly, self.worker.stop)
+        return Merger(self.annealer.appraiser, self.assembly, self.worker.stop)
 
     def first_start(self) -> Entrant:
         route = self.worker.quick_route()
@@ -66,7 +70,7 @@ class Racer:
     def shortened(self, entrant: Entrant, budget: Budget) -> Entrant:
         kicks = budget.work / tuning.KICK_WORK
         tour = self.worker.tours.shortest(entrant.tour, budget.seconds, kicks)
-        return ranked([self.enter(tour), self.enter(np.append(tour[:1], tour[:0:-1]))])[0]
+        return ranked([self.enter(way) for way in both_ways(tour)])[0]
 
     def found(self, start: Entrant | int, budget: Budget) -> Entrant:
         """A tour, or new one number so much: turned the better way round, and annealed."""
@@ -78,34 +82,46 @@ class Racer:
             tour, budget = tours.next(patience, tuning.START_KICKS), budget.anew(1)
         else:
             tour = tours.own(budget.seconds / 2, tuning.START_KICKS)
-        work = min(tuning.DESCENT_WORK * self.problem.cities, budget.expected_work / 4)
-        directions = []
-        for direction in (tour, tour[::-1]):
-            self._set_style(Style(0, tuning.LONG_SLACK))
-            self.annealer.start(direction)
-            self.annealer.reshape(work)
-            directions.append(Entrant(self.annealer.best_tour(), self.annealer.best_value))
+        directions = [self.descended(direction, budget) for direction in both_ways(tour)]
         return self.reheat(ranked(directions)[0], budget.rest(self.annealer.work - started))
+
+    def descended(self, tour: Ints, budget: Budget) -> Entrant:
+        """Returns the tour after a brief descent by long moves, to judge its direction by."""
+        self._set_style(Style(0, tuning.LONG_SLACK))
+        self.annealer.start(tour)
+        self.annealer.reshape(
+            min(tuning.DESCENT_WORK * self.problem.cities, budget.expected_work / 4)
+        )
+        return Entrant(self.annealer.best_tour(), self.annealer.best_value)
 
     def reheat(self, entrant: Entrant, budget: Budget) -> Entrant:
         heat = heat_for(budget.expected_work, self.problem.cities)
-        return self.anneal(entrant, self._random_style(heat), budget)
+        return self.anneal(entrant, self.random_style(heat), budget)
 
     def anneal(
-        self, entrant: Entrant, style: Style, budget: Budget, crew: Crew | None = None
+        self, entrant: Entrant, style: Style, budget: Budget, partitions: Sequence[Partition] = ()
     ) -> Entrant:
-        annealer = self.annealer
-        advance = partial(annealer.anneal_together, crew=crew) if crew else annealer.anneal
+        """Returns the best tour of one anneal. With partitions, each region has a thread."""
+        annealer, threads = self.annealer, len(partitions[0].members) if partitions else 1
         self._set_style(style)
         annealer.start(entrant.tour)
-        started, is_watching = annealer.work, False
-        step = 1 + min(budget.expected_work, brief_work(self.problem.cities)) / tuning.TEMPERATURES
-        while (left := 1 - budget.spent(annealer.work - started)) > 0 and not self.worker.stop.due:
-            if left < tuning.WATCHING and not is_watching:
-                is_watching = True
-                self._set_style(replace(style, is_exact=True))
-                annealer.start()
-            advance(step, temperature_at(style.temperature, left))
+        started, is_watching, work = annealer.work, False, threads * budget.expected_work
+        engine: AbstractContextManager[Annealer | Crew] = nullcontext(annealer)
+        if partitions:
+            seeds = self.worker.generator.integers(2**63, size=threads).tolist()
+            engine = Crew(annealer, seeds, partitions)
+        else:
+            work = min(work, brief_work(self.problem.cities))
+        with engine as running:
+            while not self.worker.stop.due:
+                if (left := 1 - budget.spent((annealer.work - started) / threads)) <= 0:
+                    break
+                if left < tuning.WATCHING and not is_watching:
+                    is_watching = True
+                    annealer.start()
+                running.anneal(
+                    1 + work / tuning.TEMPERATURES, temperature_at(style.temperature, left)
+                )
         return self.enter(annealer.best_tour())
 
     def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
@@ -117,7 +133,7 @@ class Racer:
         while (left := 1 - budget.spent(self.work - started)) > 0 and not self.worker.stop.due:
             boldness = (1 + idle) ** self.worker.generator.random()
             work = boldness * brief_work(self.problem.cities)
-            style = self._random_style(min(tuning.HOTTEST, tuning.CYCLE_HEAT * math.sqrt(boldness)))
+            style = self.random_style(min(tuning.HOTTEST, tuning.CYCLE_HEAT * math.sqrt(boldness)))
             if not idle:
                 style = replace(style, long_share=tuning.CYCLE_LONG_SHARE)
             half = budget.anew(left / 2)
@@ -150,36 +166,39 @@ class Racer:
 
     def hand_in(self, entrant: Entrant) -> None:
         """Pack the tour properly and offer it, if it may be the best."""
-        margin = tuning.NEAR_BEST * abs(self.best_value) if self._has_few_items else 0
-        if entrant.value > self.best_value - margin and entrant.value != self.best_value:
-            self.best_value = max(self.best_value, entrant.value)
+        if entrant.value > self.best_value:
+            self.best_value = entrant.value
             route = Route(self.problem, entrant.tour)
             width = tuning.PACKING_WIDTH if self._has_few_items else FIRST_WIDTH
             pack_optimally(route, self.worker.stop, width)
             self.worker.context.best.offer(route)
 
-    def _random_style(self, heat: float) -> Style:
+    def random_style(self, heat: float) -> Style:
         """No one style wins on all maps, so each anneal of a field draws its own."""
         draw = self.worker.generator.random
         return Style(
             temperature=heat * tuning.HEAT_SPREAD ** (2 * draw() - 1),
             long_slack=tuning.LONG_SLACK ** (2 * draw()),
             long_heat=tuning.LONG_HEAT ** (2 * draw()),
-            is_exact=draw() < tuning.WATCHING,
         )
 
     @contextmanager
     def _judging(self) -> Iterator[None]:
         """Every job ends by judging a tour, so this is where its work is booked."""
-        self._set_style(Style(0, is_exact=True))
+        self.annealer.appraiser.is_exact = self._has_few_items
         yield
-        self.work = self.annealer.work
+        self.annealer.appraiser.is_exact = False
+        self.work = self.annealer.work + self.plan_search_work
 
     def _set_style(self, style: Style) -> None:
         is_small = self.problem.cities <= tuning.SMALL_MAP
         share = style.long_share or (tuning.SMALL_LONG_SHARE if is_small else tuning.LONG_SHARE)
-        is_exact = style.is_exact and self._has_few_items
-        self.annealer.set_style(style.long_slack, style.long_heat, share, is_exact)
+        self.annealer.set_style(style.long_slack, style.long_heat, share)
+
+
+def both_ways(tour: Ints) -> list[Ints]:
+    """Returns the tour and its reverse, both from its first city."""
+    return [tour, np.append(tour[:1], tour[:0:-1])]
 
 
 def ranked(field: list[Entrant]) -> list[Entrant]:

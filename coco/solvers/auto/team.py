@@ -1,22 +1,25 @@
 """The steps of a race that all workers take together."""
 
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
 
 from coco._core import Problem
-from coco.annealing.regions import CITIES_PER_THREAD, Crew, Partition, partitions
+from coco.annealing.regions import partitions, threads_per_anneal
 from coco.running.best import BestSoFar
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.sharing import count_iterations, share_out
 from coco.running.workers import hire
 from coco.solvers.auto import tuning
-from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
-from coco.support._control import Random
+from coco.solvers.auto.plan import brief_work, heat_for
+from coco.solvers.auto.racer import Entrant, Racer, Style, both_ways, ranked
+from coco.support.arrays import Ints
 
-T = TypeVar("T")
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
 
 
 class Team:
@@ -24,35 +27,57 @@ class Team:
         self.context, self.problem = context, problem
         self.racers = [Racer(worker) for worker in hire(context, problem)]
         self.size = len(self.racers)
-        self._partitions: list[Partition] = []
+        self.threads = threads_per_anneal(problem.cities, self.size)
+        self._partitions = cache(partial(partitions, problem.point))
         self._random = np.random.default_rng([context.seed, 1])
 
     def spread(
-        self, task: Callable[[Racer, T, Budget], Entrant], jobs: Sequence[T], budget: Budget
-    ) -> list[Entrant]:
+        self, task: Callable[[Racer, Job, Budget], Outcome], jobs: Sequence[Job], budget: Budget
+    ) -> list[Outcome]:
         found = share_out(
             self.context, self.racers, task, jobs, budget, lambda one: one.worker.tours
         )
         count_iterations(self.context, self._work(), self.problem.cities)
         return found
 
+    def shorten(self, entrant: Entrant, budget: Budget) -> list[Entrant]:
+        """On a large map, each worker kicks its own region of the tour, and the gains add up."""
+        leader, kicks = self.racers[0], budget.work / tuning.KICK_WORK
+        if self.threads == 1 or leader.worker.tours.is_thorough_lkh_wanted(budget.seconds, kicks):
+            return self.spread(Racer.shortened, [entrant] * self.size, budget)
+
+        def kick(racer: Racer, job: tuple[Ints, Ints], part: Budget) -> Ints:
+            tour, region = job
+            return racer.worker.tours.kicked(
+                tour, part.seconds, part.work / tuning.KICK_WORK, region
+            )
+
+        tour, rounds = entrant.tour, tuning.SHORTENING_ROUNDS
+        for done, partition in enumerate(self._partitions(self.size)[:rounds]):
+            jobs = [(tour, region) for region in partition.members]
+            variants = self.spread(kick, jobs, budget.portion(1 / rounds, 1 / (rounds - done)))
+            tour = leader.assembly.combine(tour, variants)
+        return self.spread(lambda racer, way, _: racer.enter(way), both_ways(tour), budget)
+
+    def found_together(self, entrant: Entrant, budget: Budget) -> list[Entrant]:
+        """Like `Racer.found`, with all workers on the one tour."""
+        whole = Budget(budget.seconds * self.size, budget.work * self.size)
+        started = self._work()
+        directions = self.spread(Racer.descended, both_ways(entrant.tour), whole)
+        rest = budget.rest((self._work() - started) / self.size)
+        style = self.racers[0].random_style(
+            heat_for(rest.expected_work * self.size, self.problem.cities)
+        )
+        return self.anneal(ranked(directions or [entrant])[0], style, rest)
+
     def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> list[Entrant]:
         """All workers share one anneal, or on a small map make a few. Returns them, best first."""
-        threads = max(1, min(self.size, self.problem.cities // CITIES_PER_THREAD))
-        anneals = self.size // threads
-        threads = self.size // anneals
-        if threads > 1 and not self._partitions:
-            self._partitions = partitions(self.problem.point, threads)
+        regions = self._partitions(self.threads) if self.threads > 1 else []
 
         def anneal(racer: Racer, _: int, part: Budget) -> Entrant:
-            if threads == 1:
-                return racer.anneal(entrant, style, part)
-            seeds = racer.worker.generator.integers(2**63, size=threads).tolist()
-            sweepers = [racer.annealer.new_sweeper(Random(seed)) for seed in seeds]
-            with Crew(sweepers, self._partitions) as crew:
-                return racer.anneal(entrant, style, part, crew)
+            return racer.anneal(entrant, style, part, regions)
 
-        return ranked(self.spread(anneal, range(anneals), budget))
+        return ranked(self.spread(anneal, range(self.size // self.threads), budget))
 
     def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
         """In each generation, every tour may take features from the next in a random ring."""
@@ -76,7 +101,8 @@ class Team:
 
     def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
         """Each worker cycles the tour. They merge what they found after each of a few rounds."""
-        rounds = 1 if self.size == 1 else tuning.CYCLING_ROUNDS
+        whole_cycles = int(budget.expected_work / (2 * brief_work(self.problem.cities)))
+        rounds = 1 if self.size == 1 else max(1, min(tuning.CYCLING_ROUNDS, whole_cycles))
         for left in range(rounds, 0, -1):
             part = budget.portion(1 / rounds, 1 / left)
             field = self.spread(Racer.cycle, [entrant] * self.size, part)

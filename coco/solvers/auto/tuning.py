@@ -49,9 +49,19 @@ CYCLE_LONG_SHARE = 0.03
 CROSSING_WORK = 400  # per city: more picks better, less keeps the field diverse for longer
 IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
 CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
+SHORTENING_ROUNDS = 4  # when workers share it: each round mends the borders of the one before
 ALIKE = 1e-6  # tours whose values differ by less than this share count as one
 
 # Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
 FEW_ITEMS = 1500
-NEAR_BEST = 2e-3  # tours this near the best value are then packed in full too
 PACKING_WIDTH = 512
+
+# The search over whole plans, which needs few items and a small map. It gets its largest share of
+# the budget from this much work, times cities * (cities + items), and less in proportion.
+PLAN_SEARCH_WORK = 3e4
+PLAN_SEARCH_CITIES = 400  # on larger maps, the tour has more to gain than the plan
+MOST_PLAN_SEARCH = 0.75
+LEAST_PLAN_SEARCH = 0.1  # a smaller share is not worth a start
+PLAN_POPULATION = 4
+PLAN_KICKS = 1  # per city, for each new member
+IDLE_CHILDREN = 16  # that do not beat the population's best, after which a new one begins

@@ -7,7 +7,7 @@ from coco.packing.heuristics import insertion
 from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
 from coco.search._flips import Flips
-from coco.solvers.baselines.population import Population
+from coco.solvers.population import Population
 from coco.support.arrays import Ints
 from coco.tours._two_opt import shorten
 

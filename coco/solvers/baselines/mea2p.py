@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coco._core import Problem, Route
+from coco._core import Route
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing.heuristics import insertion
 from coco.running.context import SolverContext
@@ -10,13 +10,11 @@ from coco.running.workers import Worker, independently
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
-from coco.solvers.baselines.population import Population
-from coco.support.arrays import Bools
+from coco.solvers.population import Population, cross
 
 MEA2P_MEMBERS = 50
 CHILDREN = 2500  # then a new population is founded, if time is left
 NEAREST = 10  # neighbours, besides Delaunay's, to which tour moves are limited
-CYCLE_SHARE = 0.5  # of the AB-cycles in a child
 
 
 def solve(context: SolverContext) -> None:
@@ -34,9 +32,7 @@ def evolve(worker: Worker) -> None:
         if age == 0:
             population = Population(MEA2P_MEMBERS)
         if age >= MEA2P_MEMBERS:
-            mother, father = population.parents(random)
-            tour = assembly.cross(mother.tour, father.tour, CYCLE_SHARE)
-            route.assign(tour, two_point_crossover(problem, mother.plan, father.plan, random))
+            route.assign(*cross(problem, assembly, *population.parents(random), random))
         elif number or not worker.context.initial:
             # No local search leads from a random order onto sparse roads.
             has_gaps = problem.missing < np.inf
@@ -57,15 +53,3 @@ def improve(worker: Worker, route: Route, descent: Descent) -> None:
                 pass
         flips.climb(False, worker.random, stop)
         exchange(flips, stop)
-
-
-def two_point_crossover(
-    problem: Problem, mother: Bools, father: Bools, random: np.random.Generator
-) -> Bools:
-    """If the child is too heavy, its least profitable items are dropped."""
-    start, end = np.sort(random.integers(0, problem.items + 1, 2))
-    plan = np.concatenate([mother[:start], father[start:end], mother[end:]])
-    picked = np.flatnonzero(plan)
-    picked = picked[np.argsort(-np.asarray(problem.ratio)[picked], kind="stable")]
-    plan[picked[np.cumsum(np.asarray(problem.weight)[picked]) > problem.load_limit]] = False
-    return plan

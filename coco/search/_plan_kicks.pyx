@@ -1,0 +1,143 @@
+"""Iterated local search over whole solutions: kick the plan or the tour, and let the other follow.
+
+A kick flips a few items, or exchanges two stretches of the tour. A descent with the plan fixed and
+the packing programme then take turns. The result is kept if it gains.
+"""
+
+from libc.math cimport INFINITY
+
+cimport cython
+
+from coco.support._control cimport Random, Stop
+from coco._core cimport Route
+from coco.packing._appraiser cimport Appraiser
+from coco.search._follower cimport Follower, Piece
+
+cdef enum:
+    MOST_FLIPS = 3
+    DRAWS = 6  # of items, of which a flip takes the richest or drops the poorest
+cdef double FLIP_SHARE = 0.25  # of the kicks
+cdef double REPACK_SHARE = 0.4  # of the other kicks, after which the plan follows first
+
+
+@cython.final
+cdef class PlanKicks:
+    """Needs four cities, an item, and a positive renting rate."""
+
+    cdef Route route, best
+    cdef Follower follower
+    cdef Appraiser appraiser
+    cdef Random random
+    cdef Stop stop
+
+    def __init__(self, Route route, candidates, Random random, Stop stop):
+        self.route, self.best = route, Route(route.problem)
+        self.follower, self.random, self.stop = Follower(route, candidates), random, stop
+        self.appraiser = Appraiser(Route(route.problem), stop)
+        self.appraiser.is_exact = True
+
+    @property
+    def work(self):
+        return self.follower.work + self.appraiser.work
+
+    def improve(self, int kicks, double work=INFINITY):
+        """Gives the route the best that so many kicks find, within about that much work."""
+        cdef int _kick
+        cdef double end = self.work + work
+        with nogil:
+            self.follower.measure()
+            self.settle()
+            for _kick in range(kicks):
+                if self.stop.reached() or self.follower.work + self.appraiser.work > end:
+                    break
+                self.kick()
+                if self.route.gain > self.best.gain + self.route.noise():
+                    self.settle()
+                else:
+                    copy(self.best, self.route)
+                    self.follower.measure()
+
+    cdef void settle(self) noexcept nogil:
+        # A change of load bears on moves everywhere, so a new best has all its cities tried.
+        cdef int city
+        cdef bint is_repacked = True
+        while is_repacked and not self.stop.reached():
+            for city in range(self.route.problem.cities):
+                self.follower.wake(city)
+            self.follower.descend()
+            is_repacked = self.pack(-INFINITY)
+        copy(self.route, self.best)
+
+    cdef void kick(self) noexcept nogil:
+        cdef int _flip
+        if self.random.uniform() < FLIP_SHARE:
+            for _flip in range(1 + self.random.below(MOST_FLIPS)):
+                self.flip()
+            self.follower.measure()
+        else:
+            self.exchange_stretches()
+            if self.random.uniform() < REPACK_SHARE:
+                self.pack(-INFINITY)
+        self.follower.descend()
+        if not is_same_tour(self.route, self.best):
+            while self.pack(self.best.gain) and self.follower.descend():
+                pass
+
+    cdef void flip(self) noexcept nogil:
+        # Drops an item, or takes one and drops random others until it fits.
+        cdef const unsigned char* picked = &self.route.picked[0]
+        cdef const double* ratio = &self.route.problem.ratio[0]
+        cdef double load = self.route.load[self.route.problem.cities - 1]
+        cdef int _draw, other, items = self.route.problem.items, item = self.random.below(items)
+        cdef bint takes = self.random.below(2)
+        for _draw in range(DRAWS):
+            other = self.random.below(items)
+            if picked[other] != takes and (picked[item] == takes
+                                           or (ratio[other] > ratio[item]) == takes):
+                item = other
+        other = item
+        while True:
+            load += (1 - 2 * picked[other]) * self.route.problem.weight[other]
+            self.route.set_item(other, not picked[other])
+            self.follower.wake(self.route.problem.item_city[other])
+            if load <= self.route.problem.load_limit:
+                break
+            while other == item or not picked[other]:
+                other = self.random.below(items)
+        self.route.measure_plan()
+
+    cdef void exchange_stretches(self) noexcept nogil:
+        cdef int cities = self.route.problem.cities
+        cdef int first = 1 + self.random.below(cities - 2)
+        cdef int middle = first + self.random.below(cities - 1 - first)
+        cdef int last = middle + 1 + self.random.below(cities - 1 - middle)
+        cdef int turned = self.random.below(4)
+        self.follower.apply(Piece(middle + 1, last, turned == 1), Piece(first, middle, turned == 2))
+
+    cdef bint pack(self, double floor) noexcept nogil:
+        # Returns whether it found a better plan, and wakes the cities where that differs.
+        cdef int city
+        cdef double gain = self.appraiser.value_of(&self.route.tour[0], max(floor, self.route.gain))
+        if not gain > self.route.gain + self.route.noise():
+            return False
+        for city in range(self.route.problem.cities):
+            if self.route.city_weight[city] != self.appraiser.route.city_weight[city]:
+                self.follower.wake(city)
+        copy(self.appraiser.route, self.route)
+        self.follower.measure()
+        return True
+
+
+cdef void copy(Route source, Route target) noexcept nogil:
+    target.tour[:], target.position[:] = source.tour, source.position
+    target.edge_length[:], target.load[:] = source.edge_length, source.load
+    target.picked[:], target.city_weight[:] = source.picked, source.city_weight
+    target.profit, target.rent, target.gain = source.profit, source.rent, source.gain
+
+
+cdef bint is_same_tour(Route one, Route other) noexcept nogil:
+    cdef int k
+    for k in range(one.problem.cities):
+        if one.tour[k] != other.tour[k]:
+            return False
+    return True
