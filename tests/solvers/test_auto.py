@@ -14,6 +14,7 @@ from coco.annealing.crew import Crew
 from coco.running.budget import Budget
 from coco.solvers.auto import dispatch
 from coco.solvers.auto.plan import plan, plan_search_share
+from coco.solvers.auto.plan_search import search_plans
 from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
 
@@ -67,18 +68,14 @@ def test_a_run_that_searches_plans_repeats_and_counts_that_work(workers):
     assert "plans" in [step.name for step in first.steps]
 
 
-def test_the_search_over_plans_finds_what_prices_miss(monkeypatch):
-    def gains():
-        instances = (
-            coco.generate(50, 1, "bounded-strongly-corr", 3, seed=seed) for seed in range(8)
-        )
-        return np.array(
-            [coco.run(one, max_iterations=200, workers=1, seed=1).gain for one in instances]
-        )
-
-    searched = gains()
-    monkeypatch.setattr("coco.solvers.auto.race.plan_search_share", lambda *_: 0)
-    assert searched.sum() > gains().sum()
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_over_plans_alone_is_not_behind_mea2p(seed):
+    instance = coco.generate(30, 1, "bounded-strongly-corr", 3, seed=seed)
+    racer = Team(context := context_of(instance), Problem(instance)).racers[0]
+    start, before = racer.first_start(), context.best.gain
+    search_plans(racer, [start], Budget(math.inf, 5e7))
+    rival = coco.run(instance, algorithm="mea2p", max_iterations=200, seed=1, workers=1)
+    assert context.best.gain >= rival.gain - 1e-9 > before
 
 
 def test_workers_that_kick_their_own_regions_gain_more_than_any_one_of_them():
