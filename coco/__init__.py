@@ -32,8 +32,12 @@ from coco.runner import run
 from coco.solution import Evaluation, Solution
 from coco.toolbox import Toolbox
 
-# Pickles of 0.1.0 look for `Scores` under this name.
-_sys.modules["coco.populations"] = _sys.modules["coco.model.populations"]
+# A pickle names its class by the module that held it then.
+for _then, _now in (
+    ("populations", "scoring.batches"),
+    ("model.populations", "scoring.batches"),
+):
+    _sys.modules[f"coco.{_then}"] = _sys.modules[f"coco.{_now}"]
 
 __all__ = [
     "Evaluation",

@@ -15,7 +15,7 @@ from coco.formats.keys import closest
 from coco.formats.ttp_writer import write_instance
 from coco.generator import KINDS
 from coco.instance import Instance
-from coco.model.checksums import checksum, known_checksums
+from coco.records.checksums import checksum, known_checksums
 from coco.running.progress import ProgressLine
 from coco.support.files import PathLike
 

@@ -8,11 +8,11 @@ from coco._core import Problem, Route
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
-from coco.model.cautions import map_warning, road_warning
 from coco.model.checks import seconds
-from coco.model.routes import solution_of
 from coco.orienteering.deadline_packing import check_on_time, pack_on_time, route_along
 from coco.result import Interrupted
+from coco.scoring.cautions import map_warning, road_warning
+from coco.scoring.numbering import solution_of
 from coco.solution import Solution, measure
 from coco.support._control import Stop
 from coco.support.background import in_background

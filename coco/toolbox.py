@@ -16,13 +16,13 @@ from coco.errors import InfeasibleError, InputError
 from coco.formats.instances import as_instance
 from coco.instance import Instance, require_all_cities
 from coco.model.checks import real_array, seconds, whole_number
-from coco.model.populations import Scorer, Scores, as_plans, as_tours, check_rooted
-from coco.model.routes import route_of, solution_of
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import pack_quickly, repair
 from coco.running.budget import ITERATION_WORK
 from coco.running.limits import resolve_seed
 from coco.running.threads import interruptibly
+from coco.scoring.batches import Scorer, Scores, as_plans, as_tours, check_rooted
+from coco.scoring.numbering import route_of, solution_of
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange

@@ -15,8 +15,8 @@ import coco
 from coco._core import Problem, Route
 from coco.formats.front_files import read_values
 from coco.formats.results_csv import read_results
-from coco.model.routes import solution_of
 from coco.packing._prices import Prices
+from coco.scoring.numbering import solution_of
 
 CLEAN = """PROBLEM NAME: \tcafé
 KNAPSACK DATA TYPE: uncorrelated, similar weights

@@ -9,8 +9,8 @@ from twins import Twin
 
 import coco
 from coco._core import Problem, Route, Trends
-from coco.model.routes import solution_of
 from coco.reports.published import published_values
+from coco.scoring.numbering import solution_of
 from coco.support._control import Random, Stop
 from coco.support._digits import comma_separated
 from coco.support.sorting import rough_order

@@ -10,7 +10,7 @@ import pytest
 from fuzz import CLEAN, as_json
 
 import coco
-from coco.model.checksums import checksum, known_checksums
+from coco.records.checksums import checksum, known_checksums
 
 NAME = "cafe4_n3_uncorr_01"
 

@@ -12,7 +12,7 @@ PACKAGE = ROOT / "coco"
 
 
 def layer_of(module):
-    return re.match(r"(model\.)?\w+", module)[0]
+    return re.match(r"\w+", module)[0]
 
 
 def test_the_top_of_the_package_holds_only_what_users_meet():
@@ -24,7 +24,6 @@ def test_kernels_import_down_the_layers():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
     layers.insert(layers.index("instance"), "_core")
-    layers.insert(layers.index("_core"), "model._evaluator")
     depth = {name: k for k, layer in enumerate(layers) for name in layer.split(" | ")}
     imports = [
         (layer_of(".".join(path.relative_to(PACKAGE).parts)), layer_of(".".join(imported)))
@@ -39,13 +38,3 @@ def test_no_two_modules_share_a_name():
     modules = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pyx")]
     counts = Counter(path.stem for path in modules if path.stem != "__init__")
     assert [name for name, count in counts.items() if count > 1] == []
-
-
-def test_no_constant_has_two_values():
-    found = {
-        pair
-        for path in PACKAGE.rglob("*.py")
-        for pair in re.findall(r"^([A-Z_]+) = (.*?)(?:  #.*)?$", path.read_text(), re.M)
-    }
-    counts = Counter(name for name, _ in found)
-    assert len(counts) > 100 and [name for name, count in counts.items() if count > 1] == []

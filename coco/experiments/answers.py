@@ -11,7 +11,7 @@ from coco.experiments.contenders import Contender
 from coco.experiments.file_identity import dependency_parts
 from coco.experiments.logs import Log
 from coco.instance import Instance
-from coco.model.populations import Scorer
+from coco.scoring.batches import Scorer
 from coco.solution import Solution, measure
 
 LATE_SHARE = 0.02  # of the limit, by which a solver may always be late

@@ -12,7 +12,7 @@ from importlib.resources import files
 
 from coco.fronts.hypervolume import Box
 from coco.instance import Instance
-from coco.model.checksums import checksum, known_checksums
+from coco.records.checksums import checksum, known_checksums
 
 FRONT_SOURCES = {
     "HPI 2019": "team HPI's competition entry (GitHub julesy89/gecco19-thief)",

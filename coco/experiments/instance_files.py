@@ -10,7 +10,7 @@ from pathlib import Path
 from coco.errors import InputError, located
 from coco.formats.ttp_writer import write_instance
 from coco.instance import Instance
-from coco.model import checksums
+from coco.records import checksums
 from coco.support.files import PathLike, is_stream
 
 LONGEST_NAME = 60  # characters, so that it can name a folder

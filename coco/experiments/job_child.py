@@ -28,9 +28,9 @@ from coco.fronts.archive import objectives, point_of
 from coco.fronts.hypervolume import choose, undominated
 from coco.fronts.settings import DEFAULT_SIZE
 from coco.instance import Instance, require_all_cities
-from coco.model.cautions import road_warning
-from coco.model.checksums import content_of
+from coco.records.checksums import content_of
 from coco.runner import run
+from coco.scoring.cautions import road_warning
 from coco.solution import measure, solution_for, solution_text
 
 # Past what `run` promises, a run is marked as an overrun.

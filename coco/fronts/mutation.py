@@ -10,7 +10,7 @@ from coco._core import Problem
 from coco.front_result import Point
 from coco.fronts.archive import Archive, objectives
 from coco.fronts.hypervolume import undominated
-from coco.model.populations import Scorer
+from coco.scoring.batches import Scorer
 from coco.support._control import Stop
 from coco.support.arrays import Bools, Ints
 

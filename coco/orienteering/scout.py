@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from coco.model.routes import solution_of
 from coco.orienteering._breeder import Breeder
 from coco.orienteering._route_annealer import RouteAnnealer
 from coco.orienteering.country import Country, Find, turned
@@ -15,6 +14,7 @@ from coco.orienteering.start_routes import Shrinker, through_waypoints
 from coco.orienteering.subsequences import fitted
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
+from coco.scoring.numbering import solution_of
 from coco.support._control import Random
 from coco.support.arrays import Ints
 

@@ -10,7 +10,7 @@ import csv
 from functools import cache
 from importlib.resources import files
 
-from coco.model.checksums import CONTENT_DIGITS, known_checksums
+from coco.records.checksums import CONTENT_DIGITS, known_checksums
 
 PUBLISHED_ALGORITHMS = ("solver1", "solver2", "solver3", "coco", "matls", "s5", "cs2sa", "mea2p")
 SOURCES = {

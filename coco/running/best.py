@@ -8,7 +8,7 @@ from typing import Protocol
 
 from coco._core import Route
 from coco.instance import Instance
-from coco.model.routes import solution_of
+from coco.scoring.numbering import solution_of
 from coco.solution import Solution, measure
 from coco.support.arrays import Ints
 from coco.support.files import PathLike

@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 
 from coco._core import Problem, Route
 from coco.instance import Instance
-from coco.model.routes import route_of
 from coco.running.best import BestSoFar, BestSolution
+from coco.scoring.numbering import route_of
 from coco.support._control import Stop
 from coco.support.arrays import Bools, Ints
 from coco.support.tally import Tally

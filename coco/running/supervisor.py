@@ -14,12 +14,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from coco.model.cautions import map_warning, road_warning
 from coco.result import Interrupted
 from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.output import OutputFile
 from coco.running.progress import ProgressLine, duration
+from coco.scoring.cautions import map_warning, road_warning
 
 POLL_SECONDS = 0.02
 # After the stop, workers get this long to hand in what they hold. One that is inside a library

@@ -6,7 +6,7 @@ import gzip
 import pytest
 
 import coco
-from coco.model.checksums import content_of
+from coco.records.checksums import content_of
 from coco.reports.published import published_oplib
 
 HEADER = "NAME : five\nTYPE : OP\nDIMENSION : 5\nCOST_LIMIT : 24\n"

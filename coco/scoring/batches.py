@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from coco._core import Problem
 from coco.errors import InputError
 from coco.instance import Instance
-from coco.model._evaluator import Evaluator
 from coco.model.checks import real_array, whole_array
+from coco.scoring._batch_evaluator import Evaluator
 from coco.solution import check_permutation, check_route, unchecked
 from coco.support.arrays import Bools, Floats, Ints
 

@@ -33,5 +33,5 @@ def content_of(instance: Instance) -> str:
 
 @cache
 def known_checksums() -> dict[str, str]:
-    text = files("coco.model").joinpath("checksums.csv").read_text(encoding="utf-8")
+    text = files("coco.records").joinpath("checksums.csv").read_text(encoding="utf-8")
     return {row["instance"]: row["sha256"] for row in csv.DictReader(text.splitlines())}

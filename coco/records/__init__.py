@@ -1,0 +1,1 @@
+"""What experiments store: runs, their folder, their labels, and the known instances."""

@@ -1,0 +1,1 @@
+"""Turning the routes of kernels and the arrays of users into scored solutions."""
