@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from coco.experiments.store import Run
+from coco.records.runs import Run
 from coco.reports.comparisons import pairs, ranking, samples_of
 from coco.reports.scores import score_all
 from coco.reports.significance import rdi_table

@@ -17,7 +17,6 @@ from coco.datasets import fetch
 from coco.errors import InfeasibleError, InputError
 from coco.evaluation import evaluate, schedule
 from coco.experiments.bench import bench
-from coco.experiments.store import Run, read_runs
 from coco.fixed_tour import Packing, pack
 from coco.formats.instances import read
 from coco.formats.solutions import read_solution
@@ -26,6 +25,8 @@ from coco.front_result import Front
 from coco.front_runner import front
 from coco.generator import generate
 from coco.instance import Instance
+from coco.records.folder import read_runs
+from coco.records.runs import Run
 from coco.reports.report import report
 from coco.result import Interrupted, Result
 from coco.runner import run
@@ -36,6 +37,7 @@ from coco.toolbox import Toolbox
 for _then, _now in (
     ("populations", "scoring.batches"),
     ("model.populations", "scoring.batches"),
+    ("experiments.store", "records.runs"),
 ):
     _sys.modules[f"coco.{_then}"] = _sys.modules[f"coco.{_now}"]
 

@@ -12,7 +12,8 @@ import psutil
 
 import coco
 from coco._core import Problem, Route
-from coco.experiments.store import Folder, Run
+from coco.records.folder import Folder
+from coco.records.runs import Run
 from coco.running.best import BestSolution
 from coco.running.context import Context
 from coco.support._control import Stop

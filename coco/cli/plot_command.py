@@ -21,11 +21,11 @@ from coco.cli.common import (
     check_streams,
 )
 from coco.errors import InputError, located
-from coco.experiments.store import Folder
 from coco.formats.instances import read
 from coco.formats.results_csv import has_header
 from coco.formats.solutions import SolutionFile
 from coco.formats.text import read_blocks
+from coco.records.folder import Folder
 from coco.support.files import check_output, write_atomically
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from coco.cli.common import DONE, Commands, add_command
 from coco.errors import InputError, located
-from coco.experiments.store import Folder
+from coco.records.folder import Folder
 from coco.reports.report import FORMATS, SUFFIXES, TABLE_NAMES, report
 from coco.support.files import check_output, write_atomically
 

@@ -20,11 +20,12 @@ from coco.experiments.instance_files import checksums_of, find_instances
 from coco.experiments.job import Job
 from coco.experiments.labels import Labels
 from coco.experiments.local_pool import LocalPool
-from coco.experiments.store import MANIFEST, Folder, Runs
 from coco.experiments.templates import names_in
 from coco.fronts.settings import check_max_time, check_size
 from coco.instance import Instance
 from coco.model.checks import seconds, whole_number
+from coco.records.folder import MANIFEST, Folder
+from coco.records.runs import Runs
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
 from coco.support.files import PathLike

@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from coco.experiments.cluster_pool import ClusterPool
 from coco.experiments.job import Job, Outcome
 from coco.experiments.local_pool import LocalPool
-from coco.experiments.store import Folder
+from coco.records.folder import Folder
 from coco.running.progress import ProgressLine, duration
 
 COLLECT_SECONDS = 0.25

@@ -8,6 +8,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from coco.errors import InputError, located
+from coco.formats.instances import EXTENSIONS
 from coco.formats.ttp_writer import write_instance
 from coco.instance import Instance
 from coco.records import checksums
@@ -16,9 +17,6 @@ from coco.support.files import PathLike, is_stream
 LONGEST_NAME = 60  # characters, so that it can name a folder
 INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop|oplib)(\.gz|\.xz)?", re.IGNORECASE)
 SEED = re.compile(rb"_seed\d+(?=\s*$)")
-EXTENSIONS = re.compile(
-    r"(?<=[^.])(\.ttp|\.thop|\.oplib|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE
-)
 
 
 def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dict[str, Path]:

@@ -13,14 +13,12 @@ from typing import Any
 
 from coco.errors import InfeasibleError, InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure
-from coco.experiments.competition import task_of
 from coco.experiments.contenders import FUNCTION, OURS, Contender
 from coco.experiments.function_runs import FunctionRun
 from coco.experiments.job import Job
 from coco.experiments.logs import Log
 from coco.experiments.preloading import preload
 from coco.experiments.program_runs import ProgramRun
-from coco.experiments.store import Run
 from coco.formats.front_files import solution_bytes
 from coco.formats.instances import read
 from coco.front_runner import front
@@ -29,6 +27,8 @@ from coco.fronts.hypervolume import choose, undominated
 from coco.fronts.settings import DEFAULT_SIZE
 from coco.instance import Instance, require_all_cities
 from coco.records.checksums import content_of
+from coco.records.competition import task_of
+from coco.records.runs import Run
 from coco.runner import run
 from coco.scoring.cautions import road_warning
 from coco.solution import measure, solution_for, solution_text

@@ -10,7 +10,7 @@ from typing import Any
 from coco.errors import InputError
 from coco.experiments.contenders import FUNCTION, OURS, Contender, identity_of, ours
 from coco.experiments.older_records import comparable
-from coco.experiments.store import Run
+from coco.records.runs import Run
 
 RULE = 2  # of identities; records of an older one have no number
 MOST_CHANGES = 4  # that a message lists

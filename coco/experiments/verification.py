@@ -12,13 +12,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from coco.errors import InputError
-from coco.experiments.competition import task_of
 from coco.experiments.instance_files import checksum
-from coco.experiments.store import Folder, Run, read_run
 from coco.formats.instances import read
 from coco.formats.solutions import SolutionFile
 from coco.formats.spreadsheets import unguarded
 from coco.instance import Instance
+from coco.records.competition import task_of
+from coco.records.folder import Folder, read_run
+from coco.records.runs import Run
 from coco.running.progress import ProgressLine
 from coco.solution import measure
 

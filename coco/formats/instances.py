@@ -13,6 +13,9 @@ from coco.instance import Instance
 from coco.support.files import PathLike
 
 JSON_START = re.compile(r'(\s*(#|//|```).*\n){0,20}\s*\{\s*("|\}|$)')
+EXTENSIONS = re.compile(
+    r"(?<=[^.])(\.ttp|\.thop|\.oplib|\.json|\.txt)?(\.gz|\.xz)?$", re.IGNORECASE
+)
 
 
 def read(path: PathLike) -> Instance:

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
 from coco.errors import InputError
-from coco.experiments.store import Run
 from coco.plotting.canvas import MARKERS, axes_or_new, plain_legend
+from coco.records.runs import Run
 from coco.result import Result
 from coco.support.numerals import figure
 

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from coco.errors import InputError
-from coco.experiments.store import Run
 from coco.plotting.canvas import axes_or_new
 from coco.plotting.convergence import curve_name, draw_curve, frame_the_climb
 from coco.plotting.front_pictures import plot_front
+from coco.records.runs import Run
 from coco.reports.comparisons import ranking, samples_of
 from coco.reports.sources import Sources, collect
 

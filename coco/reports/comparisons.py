@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import fmean
 
-from coco.experiments.store import Run
+from coco.records.runs import Run
 from coco.reports.rank_tests import a12, friedman, holm, ranks_by_row, signed_rank
 from coco.reports.statistics import SAME_GAIN
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from coco.experiments.store import Run
+from coco.records.runs import Run
 from coco.reports.tables import Cell, Table
 
 MOST_IN_A_CELL = 4  # values of one kind; a cluster has more machines than a cell can hold

@@ -4,8 +4,8 @@ import warnings
 from dataclasses import astuple, fields, replace
 
 from coco.errors import InputError
-from coco.experiments import competition
 from coco.formats.spreadsheets import csv_text
+from coco.records import competition
 from coco.reports.comparisons import samples_of
 from coco.reports.conditions import conditions_table
 from coco.reports.latex import as_latex

@@ -7,8 +7,8 @@ from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any
 
-from coco.experiments.competition import tasks
-from coco.experiments.store import Run
+from coco.records.competition import tasks
+from coco.records.runs import Run
 from coco.reports.published import PUBLISHED_ALGORITHMS, published_name, published_values
 from coco.reports.rank_tests import a12, holm, rank_sum
 from coco.reports.statistics import anova, are_regular, is_significant, rdi, t_test

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from coco.errors import InputError, excerpt
-from coco.experiments.instance_files import EXTENSIONS
+from coco.formats.instances import EXTENSIONS
 from coco.formats.keys import closest
 from coco.reports.sources import UNVERIFIED, Collection
 from coco.reports.spellings import composed

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError, located
-from coco.experiments.instance_files import EXTENSIONS
 from coco.experiments.labels import Labels
-from coco.experiments.store import Folder, Run, Runs, with_hypervolumes
+from coco.formats.instances import EXTENSIONS
 from coco.formats.results_csv import read_results
+from coco.records.folder import Folder
+from coco.records.runs import Run, Runs, with_hypervolumes
 from coco.reports.foreign_rows import runs_among
 from coco.reports.published import published_values
 from coco.reports.spellings import composed, warn_of_lookalikes

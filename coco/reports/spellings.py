@@ -5,7 +5,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 
-from coco.experiments.store import Run
+from coco.records.runs import Run
 
 INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")
 DASHES_AND_SPACES = re.compile(r"[-_\s\u2010-\u2015\u2212]+")

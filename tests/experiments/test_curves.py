@@ -79,7 +79,7 @@ def test_parameters_and_an_iteration_budget_on_the_command_line(cli, tmp_path):
     solvers = [f"--algorithm=by{step}={__file__}:counts:step={step}" for step in (1, 3)]
     arguments = ["--max-iterations", 2, "--seeds", "7-7", "--out", tmp_path / "out"]
     assert cli("bench", path, *solvers, *arguments)[0] == 0
-    runs = coco.experiments.store.Folder(tmp_path / "out").runs()
+    runs = coco.records.folder.Folder(tmp_path / "out").runs()
     assert [(run.seed, run.iterations, run.gain) for run in runs] == [
         (7, 2, GAINS[1]),
         (7, 2, GAINS[3]),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import coco
-from coco.experiments.store import Folder
+from coco.records.folder import Folder
 
 SOLVER = "def mine(instance, *, time_limit, seed):\n    return range(12), [False] * 11\n"
 

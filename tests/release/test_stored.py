@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import coco
-from coco.experiments.store import Folder
+from coco.records.folder import Folder
 
 STORED = Path(__file__).parent / "stored"
 FIRST = STORED / "38e0ff7"

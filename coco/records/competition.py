@@ -32,7 +32,7 @@ class Task:
 @cache
 def tasks() -> dict[str, Task]:
     """By instance name."""
-    text = files("coco.experiments").joinpath("competition.csv").read_text(encoding="utf-8")
+    text = files("coco.records").joinpath("competition.csv").read_text(encoding="utf-8")
     return {
         row["instance"]: Task(
             int(row["size"]),

@@ -11,7 +11,7 @@ import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -20,9 +20,8 @@ from typing import Any, get_args, get_origin
 
 from coco.errors import InputError, located
 from coco.formats.spreadsheets import csv_text
-from coco.fronts.hypervolume import box_around
+from coco.records.runs import Run, Runs
 from coco.result import sources_of
-from coco.support.display import html_rows
 from coco.support.files import PathLike, write_atomically
 
 FORMAT = 1
@@ -56,106 +55,6 @@ COLUMNS = (
     "neighbours",
     "start_tours",
 )
-
-
-@dataclass(frozen=True)
-class Run:
-    """One row of an experiment: what a solver reached on an instance with a seed.
-
-    Attributes:
-        instance: The instance's name.
-        algorithm: The solver's label.
-        seed: The run's seed.
-        version: Our version.
-        machine: The host, its processor and its number of CPUs.
-        gain: The exact objective, or None for a failed run and for a front.
-        runtime: Seconds.
-        iterations: Those that the solver made, if it tells.
-        optimal: Whether a solver of ours proved that.
-        cities: The number of cities.
-        error: Why the run failed, or nothing.
-        statistics: The solver's counts, as in `Result`.
-        history: [seconds, gain] for each improvement.
-        warning: The run's warnings, one to a line.
-        overrun: Whether it took longer than its limit, plus 2%, plus 0.3 s.
-        hypervolume: Of a front on one of the competition's instances. Elsewhere it depends on the
-            rivals, so only `runs.csv`, `to_pandas` and the report have it.
-        front: [time, profit] for each solution of a front.
-        commit: The commit that we were built from, if it is known.
-        identity: A digest of all that decides the solver's behaviour.
-        date: When the run ended, in UTC.
-        libraries: The versions of Python and of the main libraries.
-        time_limit: The seconds that this solver had, or None.
-        max_iterations: The iterations that it had, or None if it counts none.
-        workers: Its threads. It is 0 in rows of 0.1.0, which lack all from `commit` on.
-        history_verified: False if the history is what a user's function reported.
-        content: A digest of the instance's numbers. Older rows lack it.
-    """
-
-    instance: str
-    algorithm: str
-    seed: int
-    version: str
-    machine: str
-    gain: float | None = None
-    runtime: float | None = None
-    iterations: int = 0
-    optimal: bool = False
-    cities: int = 0
-    error: str = ""
-    statistics: dict[str, int] = field(default_factory=dict, repr=False)
-    history: list[list[float]] = field(default_factory=list, repr=False)
-    warning: str = ""
-    overrun: bool = False
-    hypervolume: float | None = None
-    front: list[list[float]] | None = field(default=None, repr=False)
-    commit: str = field(default="", repr=False)
-    identity: str = field(default="", repr=False)
-    date: str = field(default="", repr=False)
-    libraries: str = field(default="", repr=False)
-    time_limit: float | None = field(default=None, repr=False)
-    max_iterations: int | None = field(default=None, repr=False)
-    workers: int = field(default=0, repr=False)
-    history_verified: bool = field(default=True, repr=False)
-    content: str = field(default="", repr=False)
-
-
-class Runs(list[Run]):
-    """A list of `Run`, which `report` and the pictures take as they would its folder."""
-
-    _folder = ""
-    _manifest: dict[str, Any] | None = None
-
-    def to_pandas(self) -> Any:
-        """One row per run. It needs pandas, which we do not install."""
-        try:
-            import pandas
-        except ImportError:
-            raise ImportError("to_pandas needs pandas: pip install pandas") from None
-        columns = [column.name for column in fields(Run)]
-        rows = [[getattr(run, name) for name in columns] for run in self._scored()]
-        return pandas.DataFrame(rows, columns=columns)
-
-    def _scored(self) -> list[Run]:
-        return with_hypervolumes(self, (self._manifest or {}).get("settings", {}).get("max_time"))
-
-    def _repr_html_(self) -> str:
-        columns = ("instance", "algorithm", "seed", "gain", "runtime", "error")
-        return html_rows(columns, [[getattr(run, name) for name in columns] for run in self])
-
-
-def with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
-    """A front that lacks the competition's gets its share of the box that all rivals span."""
-    points: dict[str, list[list[float]]] = {}
-    for run in runs:
-        points.setdefault(run.instance, []).extend(run.front or [])
-    boxes = {name: box_around(found, max_time) for name, found in points.items() if found}
-    return [
-        replace(run, hypervolume=boxes[run.instance].share_of(*zip(*run.front, strict=True)))
-        if run.front and run.hypervolume is None
-        else run
-        for run in runs
-    ]
 
 
 class Folder:
