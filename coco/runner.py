@@ -20,7 +20,7 @@ from coco.running.memory import workers_that_fit
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
 from coco.solution import solution_for
-from coco.solvers import find_solver
+from coco.solvers import SOLVERS, check_algorithm
 from coco.support._control import Stop
 from coco.support.files import PathLike
 from coco.support.tally import Tally
@@ -70,7 +70,8 @@ def run(
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     stop = Stop(limit := seconds(time_limit))
     seed, workers = resolve_seed(seed), resolve_workers(workers)
-    solve = find_solver(algorithm)
+    check_algorithm(algorithm)
+    solve = SOLVERS[algorithm]
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
     output_file = None if output is None else OutputFile(output, source=instance)

@@ -18,13 +18,14 @@ from coco.experiments.file_identity import SOURCE, command_parts, dependency_par
 from coco.experiments.function_probe import LOAD_FAILURE, probed
 from coco.experiments.instance_files import checksums_of, find_instances
 from coco.experiments.job import Job
-from coco.experiments.labels import Labels
 from coco.experiments.local_pool import LocalPool
+from coco.experiments.resuming import admit
 from coco.experiments.templates import names_in
 from coco.fronts.settings import check_max_time, check_size
 from coco.instance import Instance
 from coco.model.checks import seconds, whole_number
 from coco.records.folder import MANIFEST, Folder
+from coco.records.labels import Labels
 from coco.records.runs import Runs
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
@@ -158,7 +159,7 @@ def _admit(
     kept = [run for run in runs if run.algorithm not in redo and not run.error]
     with_runs = {run.algorithm for run in kept}
     try:
-        contenders = [labels.admit(one, one.label in with_runs, accept) for one in contenders]
+        contenders = [admit(labels, one, one.label in with_runs, accept) for one in contenders]
     except InputError as error:
         raise InputError(located(folder.path, None, str(error))) from None
     if old := [run for run in runs if run.algorithm in redo]:

@@ -15,26 +15,20 @@ from typing import Any
 
 from coco.errors import InputError, excerpt
 from coco.experiments.file_identity import command_parts
-from coco.experiments.fingerprints import digest, script_parts
+from coco.experiments.fingerprints import script_parts
 from coco.experiments.shipping import packed
 from coco.experiments.signatures import misfit, unwrapped
 from coco.experiments.templates import names_in, words_of
-from coco.model.checks import seconds, whole_number
-from coco.running.limits import resolve_workers
-from coco.solvers import SOLVERS, find_solver
+from coco.records.budgets import NEXT_ARGUMENT, binding_budget, read_option, read_ours
+from coco.solvers import SOLVERS
+from coco.support.files import digest
 
 Algorithm = str | Callable[..., object]
 OURS, FUNCTION, PROGRAM = "ours", "function", "program"
-OPTIONS: dict[str, Callable[[str], object]] = {
-    "workers": lambda text: resolve_workers(int(text)),
-    "time_limit": lambda text: seconds(float(text)),
-    "max_iterations": lambda text: whole_number(int(text), "max_iterations", 1),
-}
 # PLACE:NAME, and then perhaps :KEY=VALUE,KEY=VALUE. A path may hold colons, and so may a value.
 FUNCTION_TEXT = re.compile(
     r"(?P<place>.*?):(?P<name>\w+)(?::(?P<arguments>\s*\w+\s*=.*))?", re.DOTALL
 )
-NEXT_ARGUMENT = re.compile(r"[,:](?=\s*\w+\s*=)")
 LONGEST_LABEL = 60
 
 
@@ -59,20 +53,11 @@ class Contender:
     identity: str = ""  # for its rows, once its label has admitted it
 
     def budget(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        """The limits that really bind it, and its workers."""
-        budget = {name: self.options.get(name, settings.get(name)) for name in OPTIONS}
-        return budget | ({} if self.counts_iterations else {"max_iterations": None})
-
-
-def identity_of(parts: Mapping[str, str]) -> str:
-    return digest(repr(sorted(parts.items())))
+        return binding_budget(self.options, settings, self.counts_iterations)
 
 
 def ours(label: str, text: str) -> Contender:
-    """As in auto, or auto:workers=2,time_limit=5."""
-    name, _, more = text.partition(":")
-    find_solver(name)
-    options = dict(map(_option, filter(None, NEXT_ARGUMENT.sub(",", more).split(","))))
+    name, options = read_ours(text)
     parts = {"the algorithm": name} | _option_parts(options)
     return Contender(label, OURS, text, {"algorithm": name}, options, parts, counts_iterations=True)
 
@@ -125,7 +110,7 @@ def _algorithm(label: str, algorithm: Algorithm, travels: bool) -> Contender:
         raise InputError(f"cannot read the algorithm {excerpt(algorithm, 80)}; write {forms}")
     place, name, arguments = match["place"], match["name"], _arguments(match["arguments"] or "")
     limits = [key for key in ("time_limit", "max_iterations") if key in arguments]
-    options = dict(_option(f"{key}={arguments.pop(key)}") for key in limits)
+    options = dict(read_option(f"{key}={arguments.pop(key)}") for key in limits)
     details: dict[str, Any] = {"name": name, "arguments": arguments}
     if place.endswith(".py"):
         source = Path(place).read_bytes()
@@ -159,16 +144,6 @@ def _arguments(text: str) -> dict[str, str]:
 
 def _option_parts(options: Mapping[str, object]) -> dict[str, str]:
     return {f"the option {name}": repr(value) for name, value in options.items()}
-
-
-def _option(text: str) -> tuple[str, object]:
-    name, _, value = (part.strip() for part in text.partition("="))
-    if (name := name.replace("-", "_")) not in OPTIONS:
-        raise InputError(f"unknown option {name!r}; choose from {', '.join(OPTIONS)}")
-    try:
-        return name, OPTIONS[name](value)
-    except ValueError as error:
-        raise InputError(f"bad option {excerpt(text)}: {error}") from None
 
 
 def _function(label: str, function: Callable[..., object], travels: bool) -> Contender:

@@ -10,7 +10,8 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from coco.experiments.fingerprints import SYSTEM_FOLDERS, add_part, digest, is_library, tree_digest
+from coco.experiments.fingerprints import SYSTEM_FOLDERS, add_part, is_library, tree_digest
+from coco.support.files import digest
 
 INTERPRETER = re.compile(
     r"(python|pypy|java|node|Rscript|julia|perl|ruby|octave|matlab|dotnet|mono|lua|php|bash|zsh|sh"

@@ -1,7 +1,6 @@
 """Digests of Python code, which ignore comments, docstrings, layout and the version of Python."""
 
 import ast
-import hashlib
 import inspect
 import os
 import re
@@ -14,15 +13,12 @@ from types import CodeType, FunctionType
 from typing import Any
 from uuid import uuid4
 
+from coco.support.files import digest
+
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 GENERATED = re.compile(r"^<(frozen|attrs)|__create_fn__|__annotate__")  # in a file's or code's name
 SYSTEM_FOLDERS = ("/bin", "/sbin", "/lib", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/share")
 LIBRARY_FOLDERS = (*SYSTEM_FOLDERS, sysconfig.get_path("stdlib"), Path(__file__).parents[1])
-
-
-def digest(data: bytes | str) -> str:
-    data = data.encode(errors="backslashreplace") if isinstance(data, str) else data
-    return hashlib.sha256(data).hexdigest()[:12]
 
 
 def add_part(parts: dict[str, str], name: str, value: str) -> None:

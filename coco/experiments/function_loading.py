@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from coco.experiments.file_identity import Files
-from coco.experiments.fingerprints import digest
 from coco.experiments.older_records import OlderValues
 from coco.experiments.shipping import load
 from coco.experiments.signatures import free_parameters, is_generator, misfit, unwrapped
 from coco.experiments.value_identity import Values
+from coco.support.files import digest
 
 NO_DATA = re.compile(r"^/(etc|proc|sys)/|/(__pycache__|\.cache|\.config)/")  # libraries read these
 

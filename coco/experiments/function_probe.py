@@ -14,11 +14,11 @@ from typing import Any
 
 from coco.errors import InputError
 from coco.experiments.contenders import Contender
-from coco.experiments.fingerprints import digest
 from coco.experiments.function_runs import LOADING_SECONDS, SCRIPT
 from coco.experiments.messages import Inbox
 from coco.experiments.older_records import ANY_CODE
 from coco.experiments.shipping import settings_of
+from coco.support.files import digest
 from coco.support.processes import start_script
 
 LOAD_FAILURE = "the failure to load it"  # a part of an identity

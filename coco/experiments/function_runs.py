@@ -15,11 +15,11 @@ import numpy as np
 
 from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
-from coco.experiments.fingerprints import digest
 from coco.experiments.messages import Inbox
 from coco.experiments.warden import Warden
 from coco.instance import Instance
 from coco.solution import Solution, measure
+from coco.support.files import digest
 from coco.support.processes import ending_of, start_script
 
 SCRIPT = Path(__file__).with_name("function_main.py")

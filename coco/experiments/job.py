@@ -15,7 +15,7 @@ from typing import Any
 
 from coco._version import __version__, commit
 from coco.experiments.contenders import Contender
-from coco.experiments.labels import now_text
+from coco.records.labels import now_text
 from coco.records.runs import Run
 from coco.support.processes import last_words, start_script
 

@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from coco.experiments.fingerprints import Definition, digest, tree_digest
+from coco.experiments.fingerprints import Definition, tree_digest
 from coco.experiments.value_identity import PYTHONS_OWN, Values
+from coco.support.files import digest
 
 ANY_CODE = "the code of any definition"
 GIVEN = ("the algorithm", "the argument", "the option", "the command", "the function")

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from cloudpickle import Pickler
 
-from coco.experiments.fingerprints import add_part, digest, is_library, is_written
+from coco.experiments.fingerprints import add_part, is_library, is_written
+from coco.support.files import digest
 
 LONGEST_SHOWN = 40  # characters of a value that a message may quote
 PYTHONS_OWN = re.compile(r"_\w+_|_abc_impl|_make|_replace|_asdict")  # these differ between versions

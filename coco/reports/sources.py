@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError, located
-from coco.experiments.labels import Labels
 from coco.formats.instances import EXTENSIONS
 from coco.formats.results_csv import read_results
 from coco.records.folder import Folder
+from coco.records.labels import Labels
 from coco.records.runs import Run, Runs, with_hypervolumes
 from coco.reports.foreign_rows import runs_among
 from coco.reports.published import published_values

@@ -25,7 +25,6 @@ SOLVERS: dict[str, Callable[[SolverContext], None]] = {
 }
 
 
-def find_solver(name: str) -> Callable[[SolverContext], None]:
+def check_algorithm(name: str) -> None:
     if not isinstance(name, str) or name not in SOLVERS:
         raise InputError(f"unknown algorithm {name!r}; choose from {', '.join(SOLVERS)}")
-    return SOLVERS[name]

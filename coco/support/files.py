@@ -1,6 +1,7 @@
 """Writing files so that a crash or a full disk never destroys what was there."""
 
 import errno
+import hashlib
 import io
 import os
 import secrets
@@ -115,3 +116,8 @@ def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+def digest(data: bytes | str) -> str:
+    data = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    return hashlib.sha256(data).hexdigest()[:12]

@@ -1,0 +1,93 @@
+"""Whether a solver may resume under a label that has runs already."""
+
+import re
+import warnings
+from collections.abc import Collection
+from dataclasses import replace
+
+from coco.errors import InputError
+from coco.experiments.contenders import FUNCTION, OURS, Contender
+from coco.experiments.older_records import comparable
+from coco.records.labels import Labels, identity_of, now_text
+
+MOST_CHANGES = 4  # that a message lists
+# The parts that a user may ignore, and the names by which to do so.
+IGNORABLE = re.compile(
+    r"(?:in (?P<file>.*?), )?the (?:file|global|variable|attribute|default|argument|value of"
+    r"|environment variable|(?<=, the )code of) (?P<name>.*?)(?: of .*)?(?: \(\d+\))?"
+)
+
+
+def admit(
+    labels: Labels, contender: Contender, has_runs: bool, accepted: Collection[str]
+) -> Contender:
+    """Records it under its label and returns it with its identity, or raises `InputError`."""
+    label, parts = contender.label, _without(contender.parts, contender.ignored)
+    edits, identity = labels.edits(label) if has_runs else [], identity_of(parts)
+    if has_runs and (changes := _changes(labels, contender, parts)):
+        more = len(changes) - MOST_CHANGES
+        listed = "; ".join(changes[:MOST_CHANGES]) + f"; and {more} more" * (more > 0)
+        if label not in accepted:
+            raise InputError(
+                f"its runs of {label} were made with another solver: {listed}. Choose a new "
+                f"label, or make them again with --redo {label}, or keep them with --accept "
+                f"{label} if the edit cannot change results. For a file or a global that "
+                f"decides nothing, add --ignore {label}=NAME (in Python: redo=, accept= and "
+                "ignore=)"
+            )
+        edits = [*edits, {"date": now_text(), "was": labels.identity(label), "changes": listed}]
+    elif has_runs:
+        identity, before = labels.identity(label) or identity, labels.parts(label) or {}
+        if contender.kind != OURS and not parts.items() <= before.items():
+            cause = "its earlier runs did not record all that now counts, so it cannot be"
+            advice = f"if it has changed since, use --redo {label}"
+            warnings.warn(f"{label}: {cause} compared in full; {advice}", stacklevel=2)
+    if not has_runs or edits or labels.parts(label) is None:
+        labels.define(label, contender.definition)
+    labels.record(label, identity=identity, parts=parts, accepted=edits, ignored=contender.ignored)
+    return replace(contender, parts=parts, identity=identity, older_forms={})
+
+
+def _changes(labels: Labels, contender: Contender, now: dict[str, str]) -> list[str]:
+    """Returns in what it differs from the solver that has its label."""
+    definition = labels.definition(contender.label)
+    if (before := labels.parts(contender.label)) is None:  # 0.1.0 has only the definition
+        name = definition.partition(" ")[0]
+        if definition == contender.definition:
+            return []
+        if contender.kind == FUNCTION and contender.definition.startswith(f"{name} "):
+            return [f"the code of {name} has changed"]
+        return [f"they were made with {definition}"]
+    if "the algorithm" in before and "the algorithm" not in now:
+        return [f"they were made with {definition}"]
+    before = _without(before, contender.ignored)
+    if labels.is_older(contender.label) and contender.kind != OURS:
+        before, now = comparable(before, now, contender.older_forms)
+    names = [name for name in before | now if before.get(name) != now.get(name)]
+    names = [name for name in names if name in before or not name.startswith("the dependency")]
+    names.sort(key=lambda name: name not in before or name not in now)
+    names = [name for name in names if name != "the function"] or names
+    return [_change(name, before.get(name), now.get(name)) for name in names]
+
+
+def _without(parts: dict[str, str], ignored: Collection[str]) -> dict[str, str]:
+    def is_kept(part: str) -> bool:
+        match = IGNORABLE.fullmatch(part)
+        return not match or {match["file"], match["name"]}.isdisjoint(ignored)
+
+    return {name: part for name, part in parts.items() if is_kept(name)}
+
+
+def _change(name: str, before: str | None, now: str | None) -> str:
+    """A digest starts with #, and would tell a reader nothing. Code with no source has a ?."""
+    if "?" in ((before or " ")[0], (now or " ")[0]):
+        return (
+            f"{name} cannot be compared, as it has no file or that was edited after it had started"
+        )
+    if before is None or now is None:
+        value = before or now or "#"
+        shown = f" ({value})" * (not value.startswith("#"))
+        return f"{name}{shown} is {'new' if before is None else 'gone'}"
+    if before.startswith("#") or now.startswith("#"):
+        return f"{name} has changed"
+    return f"{name} was {before}, and is now {now}"
