@@ -7,7 +7,8 @@ import numpy as np
 from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
 from coco.instance import Instance
-from coco.solution import Evaluation, edge_lengths, measure, speeds, unclosed
+from coco.model.orders import unclosed
+from coco.solution import Evaluation, edge_lengths, measure, speeds
 from coco.support.files import PathLike
 
 

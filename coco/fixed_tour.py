@@ -10,6 +10,7 @@ from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
 from coco.model.checks import seconds
 from coco.orienteering.deadline_packing import check_on_time, pack_on_time, route_along
+from coco.problems import rules_of
 from coco.result import Interrupted
 from coco.scoring.cautions import map_warning, road_warning
 from coco.scoring.numbering import solution_of
@@ -65,10 +66,10 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
     cautions = map_warning(instance, hilbert_tour(instance._plane)), road_warning(instance, [tour])
     for message in filter(None, cautions):
         warnings.warn(message, stacklevel=2)
-    if instance.visit_all:
-        route = Route(Problem(instance), tour)
-    else:
+    if rules_of(instance).may_skip_cities:
         check_on_time(route := route_along(instance, tour))
+    else:
+        route = Route(Problem(instance), tour)
 
     def search() -> Packing:
         bound = pack_on_time(route, stop)

@@ -9,16 +9,17 @@ from coco.formats.front_files import paths_of
 from coco.formats.instances import as_instance
 from coco.front_result import Front
 from coco.fronts.archive import Archive
-from coco.fronts.front_solver import solve
-from coco.fronts.settings import DEFAULT_SIZE, check_max_time, check_size
-from coco.instance import Instance, require_all_cities
+from coco.instance import Instance
 from coco.model.checks import seconds
+from coco.problems import require_all_cities
+from coco.problems.front_rules import DEFAULT_SIZE, FrontRules, check_max_time, check_size
 from coco.running.context import Context
 from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.memory import workers_that_fit
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
 from coco.solution import Solution
+from coco.solvers import SOLVERS
 from coco.support._control import Stop
 from coco.support.files import PathLike
 from coco.support.tally import Tally
@@ -75,7 +76,7 @@ def front(
     reserve = (output is not None) * size * (2 * items + 6 * len(curve)) / SAVED_BYTES_PER_SECOND
 
     def solve_and_judge() -> None:
-        solve(context, reserve)
+        SOLVERS["auto"][FrontRules.name](context, reserve)
         if max_time is not None and archive.points()[0].time > max_time:
             cause = f"no tour was found that takes at most {max_time:g}"
             context.tally.warn("max_time", f"{cause}, so the front is only the fastest")

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.errors import FieldError, InputError
+from coco.errors import FieldError
 from coco.model.checks import first_repeat, first_true, real_array, real_number, whole_array
 from coco.model.distances import (
     ON_THE_GLOBE,
@@ -266,14 +266,6 @@ class Instance:
             cause = f"no route can meet the deadline: max_time is {self.max_time:.15g}, "
             cause += "and the quickest takes " + "at least " * (not len(self._shortest_route[0]))
             raise FieldError(f"{cause}{least:.15g}", "max_time")
-
-
-def require_all_cities(instance: Instance, who: str) -> None:
-    if not instance.visit_all:
-        raise InputError(
-            f"{who} needs a tour of all cities, and cannot take an orienteering instance "
-            "(visit_all=False)"
-        )
 
 
 def _resolve_distance_type(name: str, has_matrix: bool, has_coordinates: bool) -> str:

@@ -9,9 +9,9 @@ import numpy as np
 from coco.errors import InputError
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_start
-from coco.instance import Instance, require_all_cities
+from coco.instance import Instance
 from coco.model.checks import seconds
-from coco.orienteering import route_solver
+from coco.problems import needs_all_cities, rules_of
 from coco.result import Result, steps_of
 from coco.running.best import BestSolution
 from coco.running.context import Context, SolverContext
@@ -19,9 +19,10 @@ from coco.running.limits import resolve_limits, resolve_seed, resolve_workers
 from coco.running.memory import workers_that_fit
 from coco.running.output import OutputFile
 from coco.running.supervisor import supervise
-from coco.solution import solution_for
+from coco.solution import Solution
 from coco.solvers import SOLVERS, check_algorithm
 from coco.support._control import Stop
+from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike
 from coco.support.tally import Tally
 from coco.tours.quick import hilbert_tour
@@ -71,27 +72,37 @@ def run(
     stop = Stop(limit := seconds(time_limit))
     seed, workers = resolve_seed(seed), resolve_workers(workers)
     check_algorithm(algorithm)
-    solve = SOLVERS[algorithm]
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
     output_file = None if output is None else OutputFile(output, source=instance)
 
     instance = as_instance(instance)
-    if not instance.visit_all and algorithm != "auto":
-        require_all_cities(instance, f"the algorithm {algorithm!r}, unlike 'auto',")
-    solve = solve if instance.visit_all else route_solver.solve
+    if (solve := SOLVERS[algorithm].get(rules_of(instance).name)) is None:
+        raise needs_all_cities(f"the algorithm {algorithm!r}, unlike 'auto',")
     start = None if initial is None else as_start(initial, instance)
-    curve = hilbert_tour(instance._plane)
-    tour, plan = start or (curve if instance.visit_all else instance._shortest_route[0], None)
-    plan = np.zeros(len(instance.profits), bool) if plan is None else plan
-    best = BestSolution(instance, solution_for(instance, tour, plan), started)
-    workers = workers_that_fit(workers, instance, tally := Tally())
-    context = Context(
-        instance, seed, workers, max_iterations, stop, best, curve, start, limit, tally
-    )
-    tally.begin("search")
+    context = context_for(instance, limit, seed, workers, max_iterations, start, started, stop)
+    context.tally.begin("search")
     result = partial(_result, context, algorithm)
     return supervise(context, partial(solve, context), result, callback, output_file, progress)
+
+
+def context_for(
+    instance: Instance,
+    limit: float,
+    seed: int,
+    workers: int = 1,
+    max_iterations: int | None = None,
+    start: tuple[Ints, Bools | None] | None = None,
+    started: float | None = None,
+    stop: Stop | None = None,
+) -> SolverContext:
+    """Returns what a solver needs, with a first solution. By default, its time starts now."""
+    curve = hilbert_tour(instance._plane)
+    tour, plan = start or (rules_of(instance).first_tour(curve), None)
+    plan = np.zeros(len(instance.profits), bool) if plan is None else plan
+    best = BestSolution(instance, Solution._of(instance, tour, plan), started or time.monotonic())
+    workers, stop = workers_that_fit(workers, instance, tally := Tally()), stop or Stop(limit)
+    return Context(instance, seed, workers, max_iterations, stop, best, curve, start, limit, tally)
 
 
 def _result(context: SolverContext, algorithm: str) -> Result:

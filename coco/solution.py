@@ -7,8 +7,10 @@ from numpy.typing import ArrayLike
 
 from coco.errors import InfeasibleError, InputError
 from coco.instance import Instance
-from coco.model.checks import first_repeat, first_true, real_array, whole_array
+from coco.model.checks import real_array, whole_array
 from coco.model.distances import by_formula
+from coco.model.orders import unclosed
+from coco.problems import rules_of
 from coco.support._digits import comma_separated
 from coco.support.arrays import Bools, Floats, Ints
 from coco.support.files import PathLike, write_atomically
@@ -31,7 +33,6 @@ class Solution:
     plan: Bools
     item_numbers: Ints = field(repr=False)
     _listed = slice(None)  # the part of the tour that its file holds
-    _cities = 0  # of its instance, if it is a route
 
     def __init__(
         self, tour: ArrayLike, plan: ArrayLike, item_numbers: ArrayLike | None = None
@@ -46,6 +47,13 @@ class Solution:
         tour = whole_array(tour, "tour", "the city")
         vars(self).update(tour=tour, plan=flags.astype(bool), item_numbers=numbers)
 
+    @classmethod
+    def _of(cls, instance: Instance, tour: Ints, plan: ArrayLike) -> "Solution":
+        """Returns a solution that writes itself in the file form of that instance's problem."""
+        solution = cls(unclosed(tour), plan, instance.item_numbers)
+        object.__setattr__(solution, "_listed", rules_of(instance).listed)
+        return solution
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Solution):
             return NotImplemented
@@ -58,18 +66,6 @@ class Solution:
             path: The file, or "-" for standard output.
         """
         write_atomically(path, solution_text(self))
-
-
-def solution_for(instance: Instance, tour: ArrayLike, plan: ArrayLike) -> Solution:
-    """One that writes itself as that instance's files do: a route's leave out both of its ends."""
-    solution = Solution(tour, plan, instance.item_numbers)
-    if not instance.visit_all:
-        vars(solution).update(
-            tour=unclosed(solution.tour),
-            _listed=slice(1, -1 if instance.end_city else None),
-            _cities=len(instance.coordinates),
-        )
-    return solution
 
 
 def solution_text(solution: Solution) -> str:
@@ -98,13 +94,7 @@ class Evaluation:
 
 def measure(instance: Instance, solution: Solution) -> Evaluation:
     """The exact objective. Raises `InfeasibleError` if the solution breaks a rule."""
-    tour = solution.tour
-    if not instance.visit_all:
-        tour = check_route(tour, instance)
-    else:
-        check_permutation(tour, len(instance.coordinates), first_number=0)
-        if tour[0] != 0:
-            raise InfeasibleError(f"the tour starts at city {tour[0]}, not at city 0")
+    tour = rules_of(instance).checked(solution.tour)
     if len(solution.plan) != len(instance.profits):
         raise InfeasibleError(
             f"the plan has {len(solution.plan)} entries for {len(instance.profits)} items"
@@ -124,20 +114,9 @@ def unchecked(instance: Instance, tour: Ints, plan: Bools) -> tuple[Evaluation, 
         fault = f"the items weigh {weight:.15g}, which is {weight - instance.capacity:.12g} "
         fault += f"over the capacity of {instance.capacity:.15g}"
     else:
-        fault = "" if instance.visit_all else _fault_of_route(instance, tour, picked, time)
+        fault = rules_of(instance).fault(tour, picked, time)
     gain = profit - instance.renting_rate * time
     return Evaluation(gain, profit, weight, float(length.sum()), time), fault
-
-
-def _fault_of_route(instance: Instance, route: Ints, picked: Ints, time: float) -> str:
-    is_visited = np.zeros(len(instance.coordinates), bool)
-    is_visited[route] = True
-    if (index := first_true(~is_visited[instance.item_cities[picked]])) is not None:
-        return f"item {instance.item_numbers[picked[index]]} is picked, but its city is not visited"
-    if instance.max_time is not None and time > instance._deadline:
-        late = f"{time - instance.max_time:.6g} past the deadline of {instance.max_time:.15g}"
-        return f"the route takes {time:.15g}, which is {late}"
-    return ""
 
 
 def loads(instance: Instance, solution: Solution) -> Floats:
@@ -173,56 +152,3 @@ def lengths_between(instance: Instance, tails: Ints, heads: Ints) -> Floats:
     if instance.distances is not None:
         return instance.distances[tails, heads]
     return by_formula(instance.distance_type, instance.coordinates, tails, heads)
-
-
-def check_route(route: ArrayLike, instance: Instance, first_number: int = 0) -> Ints:
-    """An orienteering route, made 0-based. A round trip may have its closing city."""
-    route, end = whole_array(route, "tour", "the city"), (instance.end_city or 0) + first_number
-    route = route if instance.end_city else unclosed(route)
-    _check_known(route, len(instance.coordinates), first_number)
-    if not len(route) or route[0] != first_number:
-        found = f"starts at city {route[0]}" if len(route) else "is empty"
-        raise InfeasibleError(f"the route {found}, but must start at city {first_number}")
-    if instance.end_city and route[-1] != end:
-        raise InfeasibleError(f"the route ends at city {route[-1]}, not at city {end}")
-    if (index := first_repeat(route)) is not None:
-        raise InfeasibleError(f"city {route[index]} is repeated in the route")
-    return route - first_number
-
-
-def unclosed(tour: Ints) -> Ints:
-    return tour[:-1] if len(tour) > 1 and tour[0] == tour[-1] else tour
-
-
-def check_tour(tour: ArrayLike, cities: int, first_number: int = 0) -> Ints:
-    """A tour in any rotation, with or without its closing city, as a 0-based one from city 0."""
-    tour = unclosed(whole_array(tour, "tour", "the city"))
-    check_permutation(tour, cities, first_number)
-    return from_city_zero(tour - first_number)
-
-
-def from_city_zero(tour: Ints) -> Ints:
-    """The same round trip, rotated."""
-    return np.roll(tour, -int(tour.argmin()))
-
-
-def _check_known(tour: Ints, cities: int, first_number: int) -> None:
-    last_number = first_number + cities - 1
-    if (index := first_true((tour < first_number) | (tour > last_number))) is not None:
-        raise InfeasibleError(
-            f"the tour has an unknown city {tour[index]}; "
-            f"cities run from {first_number} to {last_number}"
-        )
-
-
-def check_permutation(tour: Ints, cities: int, first_number: int) -> None:
-    _check_known(tour, cities, first_number)
-    visits = np.bincount(tour - first_number, minlength=cities)
-    faults = []
-    if visits.max() > 1:
-        faults.append(f"city {tour[first_repeat(tour)]} is repeated")
-    if len(missing := np.flatnonzero(visits == 0)):
-        others = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
-        faults.append(f"city {missing[0] + first_number} is missing{others}")
-    if faults:
-        raise InfeasibleError(f"{' and '.join(faults)} in the tour")

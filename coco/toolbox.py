@@ -14,10 +14,12 @@ from coco.annealing._annealer import Annealer
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.errors import InfeasibleError, InputError
 from coco.formats.instances import as_instance
-from coco.instance import Instance, require_all_cities
+from coco.instance import Instance
 from coco.model.checks import real_array, seconds, whole_number
+from coco.model.orders import from_city_zero
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import pack_quickly, repair
+from coco.problems import require_all_cities
 from coco.running.budget import ITERATION_WORK
 from coco.running.limits import resolve_seed
 from coco.running.threads import interruptibly
@@ -26,7 +28,7 @@ from coco.scoring.numbering import route_of, solution_of
 from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
-from coco.solution import from_city_zero, lengths_between
+from coco.solution import lengths_between
 from coco.solvers.auto.plan import temperature_at
 from coco.support._control import Random, Stop
 from coco.support.arrays import Bools, Floats, Ints

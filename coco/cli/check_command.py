@@ -25,8 +25,9 @@ from coco.formats.instances import read
 from coco.formats.listings import Listing
 from coco.formats.solutions import SolutionFile
 from coco.formats.spreadsheets import csv_text
-from coco.fronts.settings import check_max_time
-from coco.instance import Instance, require_all_cities
+from coco.instance import Instance
+from coco.problems import require_all_cities
+from coco.problems.front_rules import check_max_time
 from coco.solution import Solution, measure
 from coco.support.numerals import figure
 

@@ -18,7 +18,7 @@ from coco.cli.common import (
 )
 from coco.formats.front_files import paths_of
 from coco.front_runner import front
-from coco.fronts.settings import DEFAULT_SIZE
+from coco.problems.front_rules import DEFAULT_SIZE
 from coco.result import Interrupted
 from coco.support.files import STANDARD
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from coco._core import Problem
@@ -11,6 +11,7 @@ from coco.experiments.contenders import Contender
 from coco.experiments.file_identity import dependency_parts
 from coco.experiments.logs import Log
 from coco.instance import Instance
+from coco.problems.front_rules import FrontRules
 from coco.scoring.batches import Scorer
 from coco.solution import Solution, measure
 
@@ -24,7 +25,7 @@ class Failure(Exception):
 
 @dataclass(frozen=True)
 class Call:
-    """`extras` are the settings of a front, and empty for a single solution."""
+    """What one run asks of a solver. `front` is None if that is a single solution."""
 
     contender: Contender
     path: str
@@ -32,8 +33,13 @@ class Call:
     time_limit: float  # infinite if there is none
     max_iterations: int | None
     kill_after: float
-    extras: dict[str, Any]
+    front: FrontRules | None
     log: Log
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """Returns what a solver may take besides the time and the seed, by its parameter."""
+        return asdict(self.front) if self.front else {"max_iterations": self.max_iterations}
 
     def hung(self) -> Failure:
         return Failure(f"it hung, and was killed after {self.kill_after:g} s")

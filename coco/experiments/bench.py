@@ -21,14 +21,15 @@ from coco.experiments.job import Job
 from coco.experiments.local_pool import LocalPool
 from coco.experiments.resuming import admit
 from coco.experiments.templates import names_in
-from coco.fronts.settings import check_max_time, check_size
 from coco.instance import Instance
 from coco.model.checks import seconds, whole_number
+from coco.problems.front_rules import FrontRules, check_max_time, check_size
 from coco.records.folder import MANIFEST, Folder
 from coco.records.labels import Labels
 from coco.records.runs import Runs
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
+from coco.solvers import SOLVERS
 from coco.support.files import PathLike
 
 
@@ -240,7 +241,8 @@ def _check_budget(contender: Contender, settings: dict[str, Any]) -> None:
 def _front_settings(
     contenders: list[Contender], size: int | None, max_time: float | None, iterations: int | None
 ) -> dict[str, Any]:
-    if any(one.kind == OURS and one.details["algorithm"] != "auto" for one in contenders):
+    ours = (SOLVERS[one.details["algorithm"]] for one in contenders if one.kind == OURS)
+    if any(FrontRules.name not in solvers for solvers in ours):
         raise InputError("of our algorithms, only auto gives a front")
     if iterations or any("max_iterations" in one.options for one in contenders):
         raise InputError("a front has a time limit, and no iterations")

@@ -46,15 +46,15 @@ class Caller:
         send_note(self.channel, 0, about=loading.about(request.get("wanted", "files")))
         if "keywords" not in request:
             return {}
-        instance, keywords, extras = read(request["path"]), request["keywords"], request["extras"]
-        iterations = request["max_iterations"]
-        offered = extras | ({"max_iterations": iterations} if iterations else {})
-        keywords |= {name: value for name, value in offered.items() if name in accepted}
-        preload(is_front=bool(extras))
+        instance, keywords, limits = read(request["path"]), request["keywords"], request["limits"]
+        if not (iterations := limits.get("max_iterations")):
+            limits.pop("max_iterations", None)  # so that the function keeps its own default
+        keywords |= {name: value for name, value in limits.items() if name in accepted}
+        preload(request["is_front"])
         send_note(self.channel, 0, started=True)
         self.started = time.perf_counter()
         answer = function(instance, **keywords)
-        if extras:
+        if request["is_front"]:
             for solution in getattr(answer, "solutions", answer):
                 send_solution(self.channel, 0, *arrays_of(solution, instance))
             return {}

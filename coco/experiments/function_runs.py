@@ -11,13 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
 from coco.experiments.messages import Inbox
 from coco.experiments.warden import Warden
 from coco.instance import Instance
+from coco.problems import rules_of
 from coco.solution import Solution, measure
 from coco.support.files import digest
 from coco.support.processes import ending_of, start_script
@@ -44,9 +43,14 @@ class FunctionRun:
     def answer(self) -> Answer:
         call = self.call
         with tempfile.TemporaryDirectory() as folder, Warden() as warden:
-            request = {"details": call.contender.details, "folder": folder, "path": call.path}
-            request |= {"keywords": {"time_limit": call.time_limit, "seed": call.seed}}
-            request |= {"extras": call.extras, "max_iterations": call.max_iterations}  # type: ignore[dict-item]
+            request = {
+                "details": call.contender.details,
+                "folder": folder,
+                "path": call.path,
+                "keywords": {"time_limit": call.time_limit, "seed": call.seed},
+                "limits": call.limits,
+                "is_front": bool(call.front),
+            }
             child = start_script(SCRIPT, subprocess.PIPE)
             warden.adopt(child, self._hear, call.log.add)
             assert child.stdin
@@ -64,7 +68,7 @@ class FunctionRun:
         for path, before in self.about["later"].items():  # it may have read these at any time
             if not Path(path).exists() or digest(Path(path).read_bytes()) != before:
                 raise call.edited(f"the file {Path(path).name}")
-        return Answer(self.front, self.told) if call.extras else self._best(self.facts)
+        return Answer(self.front, self.told) if call.front else self._best(self.facts)
 
     def _watch(self, warden: Warden, child: subprocess.Popen[bytes]) -> None:
         while self.facts is None and child.poll() is None:
@@ -101,11 +105,9 @@ class FunctionRun:
             if isinstance(message, dict):
                 self._note(seconds, message)
                 continue
-            if not self.instance.visit_all:  # as `Toolbox.evaluate` takes routes
-                message = Solution(np.trim_zeros(message.tour + 1, "b") - 1, message.plan)
-            if len(message.plan) == len(self.instance.profits):
-                vars(message)["item_numbers"] = self.instance.item_numbers
-            if self.call.extras:
+            tour = rules_of(self.instance).unpadded(message.tour)
+            message = message if tour is message.tour else Solution(tour, message.plan)
+            if self.call.front:
                 self.front.append(message)
             elif seconds <= self.last_moment or not self.keeper.best:
                 self.keeper.offer(seconds, message)

@@ -11,6 +11,7 @@ from coco.errors import InputError, located
 from coco.formats.instances import EXTENSIONS
 from coco.formats.ttp_writer import write_instance
 from coco.instance import Instance
+from coco.problems import rules_of
 from coco.records import checksums
 from coco.support.files import PathLike, is_stream
 
@@ -75,8 +76,7 @@ def _saved(instance: Instance, scratch: Path) -> Path:
     )
     names = chain([name], (f"{name}-{number}" for number in count(2)))
     taken = {path.stem for path in scratch.iterdir()}
-    suffix = ".ttp" if instance.visit_all else ".thop"
-    path = scratch / (next(one for one in names if one not in taken) + suffix)
+    path = scratch / (next(one for one in names if one not in taken) + rules_of(instance).suffix)
     write_instance(instance, path)
     return path
 

@@ -9,7 +9,6 @@ import sys
 import traceback
 import warnings
 from dataclasses import asdict, replace
-from typing import Any
 
 from coco.errors import InfeasibleError, InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure
@@ -24,14 +23,15 @@ from coco.formats.instances import read
 from coco.front_runner import front
 from coco.fronts.archive import objectives, point_of
 from coco.fronts.hypervolume import choose, undominated
-from coco.fronts.settings import DEFAULT_SIZE
-from coco.instance import Instance, require_all_cities
+from coco.instance import Instance
+from coco.problems import require_all_cities
+from coco.problems.front_rules import DEFAULT_SIZE, FrontRules
 from coco.records.checksums import content_of
 from coco.records.competition import task_of
 from coco.records.runs import Run
 from coco.runner import run
 from coco.scoring.cautions import road_warning
-from coco.solution import measure, solution_for, solution_text
+from coco.solution import Solution, measure, solution_text
 
 # Past what `run` promises, a run is marked as an overrun.
 OVERRUN_SECONDS = 0.3
@@ -44,25 +44,23 @@ Row = tuple[Run, str]  # and the text of its solution
 def solve_with_ours(job: Job, log: Log) -> Row:
     preload(is_front=False)
     with warnings.catch_warnings(action="ignore"):  # the run reads it again, on its own clock
-        content = content_of(read(job.path))
+        instance = read(job.path)
+    cities, content = len(instance.coordinates), content_of(instance)
     result = run(job.path, seed=job.seed, **job.contender.details, **job.budget)
     names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
     results = {name: getattr(result, name) for name in names}
-    cities = result.solution._cities or len(result.solution.tour)
     return job.row(cities=cities, content=content, **results), solution_text(result.solution)
 
 
 def solve_with_theirs(job: Job, log: Log) -> Row:
-    answer = _ask(job, instance := read(job.path), {}, log)
+    answer = _ask(job, instance := read(job.path), None, log)
     (solution,) = answer.solutions
     if message := road_warning(instance, [solution.tour]):
         warnings.warn(message, stacklevel=1)
     gain, cities = measure(instance, solution).gain, len(instance.coordinates)
     content = content_of(instance)
     row = job.row(gain=gain, runtime=answer.runtime, cities=cities, content=content, **answer.facts)
-    if not instance.visit_all:
-        solution = solution_for(instance, solution.tour, solution.plan)
-    return row, solution_text(solution)
+    return row, solution_text(Solution._of(instance, solution.tour, solution.plan))
 
 
 def find_front(job: Job, log: Log) -> Row:
@@ -77,7 +75,7 @@ def find_front(job: Job, log: Log) -> Row:
         found = front(instance, size, max_time, seed=job.seed, **options)
         points, runtime = list(found._points), found.runtime
     else:
-        answer = _ask(job, instance, {"size": size, "max_time": max_time}, log)
+        answer = _ask(job, instance, FrontRules(size, max_time), log)
         if not answer.solutions:
             raise Failure("its front is empty")
         points, runtime = [point_of(instance, one) for one in answer.solutions], answer.runtime
@@ -95,10 +93,10 @@ def find_front(job: Job, log: Log) -> Row:
     return row, b"".join(solution_bytes(point.tour, point.plan(items)) for point in points).decode()
 
 
-def _ask(job: Job, instance: Instance, extras: dict[str, Any], log: Log) -> Answer:
+def _ask(job: Job, instance: Instance, rules: FrontRules | None, log: Log) -> Answer:
     limit, iterations = job.budget["time_limit"] or math.inf, job.budget["max_iterations"]
     kill_after = job.kill_after or HANG_FACTOR * limit + HANG_SECONDS
-    call = Call(job.contender, job.path, job.seed, limit, iterations, kill_after, extras, log)
+    call = Call(job.contender, job.path, job.seed, limit, iterations, kill_after, rules, log)
     return (FunctionRun if job.contender.kind == FUNCTION else ProgramRun)(call, instance).answer()
 
 

@@ -15,6 +15,7 @@ from coco.formats.listings import (
 from coco.formats.solutions import SolutionFile, longest_solution
 from coco.formats.text import COLOUR_CODE
 from coco.instance import Instance
+from coco.problems import rules_of
 from coco.solution import Solution, measure
 
 PRINTED = "what it printed"
@@ -27,6 +28,7 @@ class Printed:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._file = instance, SolutionFile(PRINTED)
+        self._rules = rules_of(instance)
         self._longest = longest_solution(instance)
         self._rest = ""
         self._lines: list[tuple[str, int]] = []  # of the next solution, with their numbers' counts
@@ -52,7 +54,7 @@ class Printed:
         elif not line or not (is_plain or PLAN_LABEL.search(line) or PLAN_SECTION.search(line)):
             return False
         count = len(FIGURE.findall(line, 0, 40 * cities))
-        if self._instance.visit_all:
+        if not self._rules.may_skip_cities:
             is_tour = count >= cities > self._count()
         else:  # a route may be as short as any such figure, so only brackets tell
             is_tour = _is_bracketed(line) and not any(_is_bracketed(one) for one, _ in self._lines)
@@ -65,9 +67,10 @@ class Printed:
 
     def _solutions(self) -> Iterator[Solution | InputError]:
         instance, cities = self._instance, len(self._instance.coordinates)
+        is_route = self._rules.may_skip_cities
         while (
             self._lines
-            and self._count() >= cities * instance.visit_all
+            and self._count() >= self._rules.fewest_listed
             and self._is_closed()
             and not self._lines[-1][0].endswith(":")
         ):
@@ -76,12 +79,12 @@ class Printed:
                 text = "\n".join(line for line, _ in self._lines)
                 entry = self._file.entries_in(text, instance)[0]
                 if len(entry) == 1 and len(instance.profits):
-                    if instance.visit_all or not _is_bracketed(text):
+                    if not is_route or not _is_bracketed(text):
                         self._file.tour(entry[0], instance)
                     return  # its items are still to come
                 if self._lines[-1][1] or self._lines[-1][0].endswith(("]", ")", "}", ",")):
                     solution = self._file.solution(entry, instance)
-                    if not instance.visit_all:
+                    if is_route:
                         measure(instance, solution)
                     self.is_complete = text.endswith(("]", ")", "}"))
                     self._lines, self._has_label, self._is_retry = [], False, False
@@ -91,7 +94,7 @@ class Printed:
                 was_retry, self._is_retry = self._is_retry, False
                 if isinstance(error, InfeasibleError) and entry and not was_retry:
                     # The first line may be a figure such as (1, 30), and the second a route.
-                    self._is_retry = not instance.visit_all and len(entry) == 2
+                    self._is_retry = is_route and len(entry) == 2
                     if self._is_retry or len(entry[0].numbers) in (cities, cities + 1):
                         yield error
                 self._lines, self._has_label = self._lines[1:], False

@@ -18,6 +18,7 @@ from coco.experiments.templates import filled
 from coco.experiments.warden import Warden
 from coco.formats.solutions import SolutionFile, longest_solution
 from coco.instance import Instance
+from coco.problems import rules_of
 from coco.solution import Solution
 from coco.support.processes import ending_of
 
@@ -44,8 +45,9 @@ class ProgramRun:
                 "seconds": f"{call.time_limit:.15g}",
                 "seed": call.seed,
             }
-            limits = call.extras | {"max_iterations": call.max_iterations}
-            values |= {"output": self.output} | {name: one or "inf" for name, one in limits.items()}
+            values |= {"output": self.output} | {
+                name: one or "inf" for name, one in call.limits.items()
+            }
             with Warden() as warden, self.screen.open("wb") as self.copy:
                 runtime = self._watch(warden, filled(words, values))
             call.check_unchanged(command_parts(words))  # it may have read them at any time
@@ -91,9 +93,9 @@ class ProgramRun:
     def _hear(self, data: bytes) -> None:
         self.call.log.add(data)
         # A little more than a solution can hold, so that a longer text is refused as such.
-        if self.call.extras or self.copy.tell() <= longest_solution(self.instance):
+        if self.call.front or self.copy.tell() <= longest_solution(self.instance):
             self.copy.write(data)
-        if not self.call.extras and not self.output.exists():
+        if not self.call.front and not self.output.exists():
             seconds = self._clock()
             for found in self.printed.take(data):
                 self._take(seconds, found)
@@ -106,7 +108,7 @@ class ProgramRun:
 
     def _read_output(self) -> None:
         """It may be half written, so a fault here is none of the program's."""
-        if self.call.extras or (seconds := self._clock()) < self.next_reading:
+        if self.call.front or (seconds := self._clock()) < self.next_reading:
             return
         with suppress(OSError, InputError):
             if (version := _version_of(self.output)) == self.version:
@@ -126,19 +128,19 @@ class ProgramRun:
         path = next(filter(Path.exists, paths))
         file, is_printed = SolutionFile(path), path == self.screen
         try:
-            entries = file.entries(self.instance, many=bool(self.call.extras) or not is_printed)
+            entries = file.entries(self.instance, many=bool(self.call.front) or not is_printed)
             solutions = [file.solution(entry, self.instance) for entry in entries]
         except InputError as error:
             source = PRINTED if is_printed else "its output"
             fault = type(error)(str(error).replace(str(path), source))
-            if self.call.extras:
+            if self.call.front:
                 raise fault from None
             if not self.keeper.best or not (is_printed or self.stopped_at):
                 self.keeper.refuse(fault)
             return self.keeper.answer(runtime)
-        if self.call.extras:
+        if self.call.front:
             return Answer(solutions, runtime)
-        if is_printed and self.printed.is_complete and not self.instance.visit_all:
+        if is_printed and self.printed.is_complete and rules_of(self.instance).may_skip_cities:
             return self.keeper.answer(runtime)
         if is_printed and not self.stopped_at and solutions[0] != self.keeper.best:
             self.keeper = Keeper(self.instance)  # one solution, whose first lines looked whole

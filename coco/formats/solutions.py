@@ -17,7 +17,8 @@ from coco.formats.plans import READINGS, read_plan
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.instance import Instance
 from coco.model.checks import whole_number
-from coco.solution import Solution, check_route, check_tour, measure, solution_for, unchecked
+from coco.problems import rules_of
+from coco.solution import Solution, measure, unchecked
 from coco.support.arrays import Bools, Ints
 from coco.support.files import PathLike
 
@@ -54,7 +55,7 @@ class SolutionFile:
         return self.entries_in(text, instance, many)
 
     def entries_in(self, text: str, instance: Instance, many: bool = False) -> list[list[Listing]]:
-        cities = len(instance.coordinates) * instance.visit_all  # a route's length is not known
+        cities = rules_of(instance).fewest_listed
         found = Lister(self.path, COLOUR_CODE.sub("", text), cities).listings()
         entries = [found[start : start + 2] for start in range(0, len(found), 2)]
         if self.number and self.number > len(entries):
@@ -69,28 +70,25 @@ class SolutionFile:
     def tour(self, listing: Listing, instance: Instance) -> Ints:
         """In any rotation. A route may be listed without either of its ends."""
         with self._blaming(listing.line):
-            if not instance.visit_all:
-                return check_route(
-                    _with_ends(listing, instance), instance, _first(listing, instance)
-                )
-            return check_tour(listing.numbers, len(instance.coordinates), _first(listing, instance))
+            return rules_of(instance).from_file(listing.numbers)
 
     def solution(self, entry: list[Listing], instance: Instance) -> Solution:
+        rules = rules_of(instance)
         if len(entry) == 1 and not len(instance.profits):  # its line of bits is empty
-            return solution_for(instance, self.tour(entry[0], instance), [])
-        if len(entry) == 1 and not instance.visit_all and not instance.weights.any():
+            return Solution._of(instance, self.tour(entry[0], instance), [])
+        if len(entry) == 1 and rules.may_skip_cities and not instance.weights.any():
             return self._with_all_items(entry[0], instance)
         if len(entry) == 1:
             cause = "no list of picked items follows the tour; write [] for none"
             raise InputError(located(self.path, entry[0].line, cause))
         cities, items = entry
-        tour, first = self.tour(cities, instance), _first(cities, instance)
-        if instance.visit_all and cities.numbers[0] != first:
+        tour, first = self.tour(cities, instance), rules.first_number(cities.numbers)
+        if not rules.may_skip_cities and cities.numbers[0] != first:
             cause = f"the tour starts at city {cities.numbers[0]}, not at city {first}"
             raise InfeasibleError(located(self.path, cities.line, cause))
         with self._blaming(items.line):
             plan = read_plan(items, instance, first, self.items)
-        return solution_for(instance, tour, plan)
+        return Solution._of(instance, tour, plan)
 
     def _with_all_items(self, listing: Listing, instance: Instance) -> Solution:
         """Where nothing has weight, as in OPLib, a route alone scores every city that it visits."""
@@ -103,7 +101,7 @@ class SolutionFile:
             ):
                 cause = f"ROUTE_{key} is {stated:.15g}, but on this instance it is {value:.15g}"
                 warnings.warn(located(self.path, None, cause), stacklevel=2)
-        return solution_for(instance, route, plan)
+        return Solution._of(instance, route, plan)
 
     def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
         """A plan that is too heavy or too slow is also refused, with its line."""
@@ -178,9 +176,7 @@ def as_start(source: TourSource, instance: Instance) -> tuple[Ints, Bools | None
         source = file.feasible(entry, instance)
     given = getattr(source, "solution", source)
     tour, plan = (given.tour, given.plan) if isinstance(given, Solution) else (given, None)
-    if not instance.visit_all:
-        return check_route(tour, instance), plan  # type: ignore[arg-type]
-    return check_tour(tour, len(instance.coordinates)), plan  # type: ignore[arg-type]
+    return rules_of(instance).normalised(tour), plan  # type: ignore[arg-type]
 
 
 def as_tour(source: TourSource, instance: Instance) -> Ints:
@@ -194,20 +190,3 @@ def _file_of(source: object) -> SolutionFile | None:
     if isinstance(source, str | os.PathLike):
         return SolutionFile(source)
     return source if isinstance(source, SolutionFile) else None
-
-
-def _first(tour: Listing, instance: Instance) -> int:
-    """The number of the first city. A whole tour has either 0 or the count, and never both."""
-    if not instance.visit_all:
-        return int(0 not in tour.numbers[:1])
-    return int(0 not in tour.numbers or len(instance.coordinates) in tour.numbers)
-
-
-def _with_ends(route: Listing, instance: Instance) -> Ints:
-    """Neither end is ever among the cities between, so each is added unless it is listed."""
-    first, cities = _first(route, instance), route.numbers.astype(np.int64)
-    if first not in cities[:1]:
-        cities = np.append(first, cities)
-    if instance.end_city and instance.end_city + first not in cities:
-        cities = np.append(cities, instance.end_city + first)
-    return cities

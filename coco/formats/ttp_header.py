@@ -8,7 +8,7 @@ from coco.errors import FieldError, InputError, excerpt, located
 from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.matrices import check_layout
 from coco.formats.numbers import NumberReader
-from coco.instance import check_size
+from coco.instance import Instance, check_size
 from coco.model.distances import check_distance_type, check_matrix_size
 from coco.support.files import PathLike
 
@@ -200,6 +200,25 @@ class Header:
             if not found:
                 cause = "this is not a travelling thief instance: no header such as DIMENSION"
                 raise InputError(located(self.path, end_line, cause))
+
+
+def header_of(instance: Instance) -> dict[str, str | float]:
+    """Returns the values that a file of this instance begins with, by their keys."""
+    values = vars(instance) | {"cities": len(instance.coordinates), "items": len(instance.profits)}
+    values |= {"visit_all": "no", "end_city": (instance.end_city or 0) + 1}
+    keys = KEYS if instance.visit_all else _orienteering_keys(instance)
+    return {key: values[field] for field, key in keys.items()}
+
+
+def _orienteering_keys(instance: Instance) -> dict[str, str]:
+    """Returns the keys that the instance needs: those of a plain .thop file, if they say it all."""
+    left_out = {"max_time"} if instance.max_time is None else set()
+    ends_last = instance.end_city == len(instance.coordinates) - 1
+    if ends_last and not instance.renting_rate and not left_out:
+        left_out = {"renting_rate", "visit_all", "end_city"}
+    keys = [*KEYS.items()]
+    keys[5:5] = JOURNEY_KEYS.items()  # after the capacity, where other programs expect MAX TIME
+    return {field: key for field, key in keys if field not in left_out}
 
 
 def _key(field: str) -> str:

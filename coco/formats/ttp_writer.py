@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from coco.formats.instances import as_instance
-from coco.formats.ttp_header import JOURNEY_KEYS, KEYS
+from coco.formats.ttp_header import header_of
 from coco.instance import Instance
 from coco.support.arrays import Floats, Ints
 from coco.support.files import PathLike, write_atomically
@@ -13,17 +13,14 @@ from coco.support.files import PathLike, write_atomically
 
 def instance_text(instance: Instance) -> str:
     """The instance as a .ttp or .thop file that reads back exactly."""
-    values = vars(instance) | {"cities": len(instance.coordinates), "items": len(instance.profits)}
-    keys = KEYS if instance.visit_all else _orienteering_keys(instance)
-    values |= {"visit_all": "no", "end_city": (instance.end_city or 0) + 1}
-    lines = [f"{key}: {_plain(values[field])}" for field, key in keys.items()]
+    lines = [f"{key}: {_plain(value)}" for key, value in header_of(instance).items()]
     if instance.distances is None:
         lines.append("NODE_COORD_SECTION\t(INDEX, X, Y):")
     else:
         lines += ["EDGE_WEIGHT_FORMAT: FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
         lines += (" ".join(map(_plain, row.tolist())) for row in instance.distances)
         lines.append("DISPLAY_DATA_SECTION")
-    lines += _rows(np.arange(1, values["cities"] + 1), *instance.coordinates.T)
+    lines += _rows(np.arange(1, len(instance.coordinates) + 1), *instance.coordinates.T)
     lines.append("ITEMS SECTION\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):")
     lines += _rows(
         instance.item_numbers, instance.profits, instance.weights, instance.item_cities + 1
@@ -39,17 +36,6 @@ def write_instance(instance: Instance | PathLike, path: PathLike) -> None:
         path: The file, or "-" for standard output.
     """
     write_atomically(path, instance_text(as_instance(instance)))
-
-
-def _orienteering_keys(instance: Instance) -> dict[str, str]:
-    """Those of a plain .thop file, if they say it all."""
-    left_out = {"max_time"} if instance.max_time is None else set()
-    ends_last = instance.end_city == len(instance.coordinates) - 1
-    if ends_last and not instance.renting_rate and not left_out:
-        left_out = {"renting_rate", "visit_all", "end_city"}
-    keys = [*KEYS.items()]
-    keys[5:5] = JOURNEY_KEYS.items()  # after the capacity, where other programs expect MAX TIME
-    return {field: key for field, key in keys if field not in left_out}
 
 
 def _rows(*columns: Floats | Ints) -> Iterable[str]:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from coco._core import Problem
 from coco.annealing._neighbours import neighbour_table
 from coco.instance import Instance
-from coco.solution import from_city_zero, lengths_between
+from coco.model.orders import from_city_zero, turned
+from coco.solution import lengths_between
 from coco.support._control import Random, Stop
 from coco.support.arrays import Bools, Floats, Ints
 from coco.tours._graph import lengths_of
@@ -120,11 +121,6 @@ class Country:
         else:
             is_backward = (places - turned(places)) @ np.arange(len(route)) < 0
         return route[turned(places) if is_backward else places]
-
-
-def turned(route: Ints) -> Ints:
-    """Returns the same ring from city 0, the other way round."""
-    return np.append(route[:1], route[:0:-1])
 
 
 def _is_useful(instance: Instance) -> Bools:

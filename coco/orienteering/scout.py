@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from coco.model.orders import turned
 from coco.orienteering._breeder import Breeder
 from coco.orienteering._route_annealer import RouteAnnealer
-from coco.orienteering.country import Country, Find, turned
+from coco.orienteering.country import Country, Find
 from coco.orienteering.deadline_packing import NARROWEST, is_feasible, pack_on_time, route_along
 from coco.orienteering.loading import Loading
 from coco.orienteering.offers import offer

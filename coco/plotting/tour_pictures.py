@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from coco._core import Problem, Route, Trends
 from coco.formats.instances import as_instance
 from coco.formats.solutions import SolutionSource, as_solution
-from coco.instance import Instance, require_all_cities
+from coco.instance import Instance
 from coco.model.distances import ON_THE_GLOBE, decimal_degrees
 from coco.model.globe import unwrapped
 from coco.packing._prices import Prices
 from coco.plotting.canvas import axes_or_new
+from coco.problems import require_all_cities
 from coco.solution import loads, measure
 from coco.support.arrays import Floats
 from coco.support.files import PathLike
@@ -85,7 +86,10 @@ def plot_tour(
         ax.scatter(x, y, s=size, fc="none", ec="0.6", lw=0.7, zorder=1, label="skipped")
     ax.autoscale_view()
     ax.figure.colorbar(
-        edges, ax=ax, label="load (% of capacity)", shrink=0.8 if instance.visit_all else 0.7
+        edges,
+        ax=ax,
+        label="load (% of capacity)",
+        shrink=0.7 if len(skipped) or instance.end_city else 0.8,
     )
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.02), frameon=False, handletextpad=0.1)
     _title(ax, instance, gain)

@@ -8,6 +8,7 @@ from importlib.resources import files
 import numpy as np
 
 from coco.instance import Instance
+from coco.problems import rules_of
 
 CONTENT_DIGITS = 16
 
@@ -21,7 +22,7 @@ def checksum(instance: Instance) -> str:
     places = instance.coordinates if instance.distances is None else instance.distances
     for values in (settings, places, *items):
         digest.update((np.asarray(values, "<f8") + 0.0).tobytes())  # adding turns -0 into 0
-    if not instance.visit_all:
+    if rules_of(instance).may_skip_cities:
         digest.update(repr((instance.end_city, instance.max_time)).encode())
     return digest.hexdigest()
 

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from coco._core import Route
 from coco.instance import Instance
+from coco.problems import rules_of
 from coco.scoring.numbering import solution_of
 from coco.solution import Solution, measure
 from coco.support.arrays import Ints
@@ -91,7 +92,7 @@ class BestSolution(BestSoFar):
         Content decides the rest, so that the timing of threads does not.
         """
         # Digits that the order of adding could change must not keep an idle stop.
-        duration = 0 if self.instance.visit_all else float(f"{duration:.12g}")
+        duration = float(f"{duration:.12g}") if rules_of(self.instance).may_skip_cities else 0
         return duration, len(solution.tour), solution.tour.tobytes(), solution.plan.tobytes()
 
     def offer_proven(self, route: Route) -> None:

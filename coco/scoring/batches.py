@@ -11,8 +11,10 @@ from coco._core import Problem
 from coco.errors import InputError
 from coco.instance import Instance
 from coco.model.checks import real_array, whole_array
+from coco.model.orders import check_permutation
+from coco.problems import rules_of
 from coco.scoring._batch_evaluator import Evaluator
-from coco.solution import check_permutation, check_route, unchecked
+from coco.solution import unchecked
 from coco.support.arrays import Bools, Floats, Ints
 
 NEAR_LIMIT = 1e-8  # of the capacity: within it, the order of adding could decide what fits
@@ -42,7 +44,7 @@ class Scorer:
     def score(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
         instance, knapsack = self._instance, self._instance._knapsack
         plans = as_plans(plans, instance)
-        if not instance.visit_all:
+        if rules_of(instance).may_skip_cities:
             return _score_routes(instance, tours, plans)
         tours = as_tours(tours, instance)
         is_single = tours.ndim == plans.ndim == 1
@@ -67,11 +69,11 @@ def _score_routes(instance: Instance, routes: Any, plans: Bools) -> Scores:
     is_list = len(routes) > 0 and not np.isscalar(routes[0])
     if is_list and plans.ndim == 2 and len(routes) != len(plans):
         raise InputError(f"there are {len(routes)} tours, but {len(plans)} plans")
-    checked = []
+    checked, rules = [], rules_of(instance)
     for row, route in enumerate(routes if is_list else [routes]):
         try:
             padded = whole_array(route, "tour", "the city")
-            checked.append(check_route(np.trim_zeros(padded + 1, "b") - 1, instance))
+            checked.append(rules.checked(rules.unpadded(padded)))
         except InputError as error:
             raise type(error)(f"row {row}: " * is_list + str(error)) from None
     rows, is_single = np.atleast_2d(plans), not is_list and plans.ndim == 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from coco._core import Problem, Route
-from coco.solution import Solution, solution_for
+from coco.solution import Solution
 from coco.support.arrays import Bools, Ints
 
 
@@ -12,7 +12,7 @@ def solution_of(route: Route) -> Solution:
     problem = route.problem
     plan = np.zeros(len(problem.instance.profits), bool)
     plan[problem.source_item] = route.picked
-    return solution_for(problem.instance, problem.source_city[route.copy_tour()], plan)
+    return Solution._of(problem.instance, problem.source_city[route.copy_tour()], plan)
 
 
 def route_of(problem: Problem, tour: Ints, plan: Bools | None = None) -> Route:

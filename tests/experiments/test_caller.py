@@ -34,8 +34,11 @@ def call(clock, monkeypatch, tmp_path):
         monkeypatch.setattr(function_child, "send_solution", send_slowly)
         monkeypatch.setattr("sys.addaudithook", lambda _: None)  # which would stay for good
         monkeypatch.setattr(function_child, "read", lambda _: INSTANCE)
-        request = {"details": {}, "folder": tmp_path, "path": "", "extras": {}}
-        request |= {"keywords": {"time_limit": seconds, "seed": 1}, "max_iterations": iterations}
+        request = {"details": {}, "folder": tmp_path, "path": "", "is_front": False}
+        request |= {
+            "keywords": {"time_limit": seconds, "seed": 1},
+            "limits": {"max_iterations": iterations},
+        }
         facts = function_child.Caller(channel := io.BytesIO()).serve(request)
         messages = list(Inbox().take(channel.getvalue()))
         solutions = [(at, one) for at, one in messages if isinstance(one, coco.Solution)]

@@ -162,7 +162,7 @@ def test_a_solver_that_stops_yielding_is_told_that_only_yields_count(instance_fi
     monkeypatch.setattr(function_runs, "SILENT_SECONDS", 0.1)
     monkeypatch.setattr(function_runs, "Warden", GentleWarden)
     (contender,) = contenders_of(rare, None, False)
-    call = Call(contender, str(instance_file), 1, math.inf, 5, math.inf, {}, Log())
+    call = Call(contender, str(instance_file), 1, math.inf, 5, math.inf, None, Log())
     with pytest.raises(Failure, match="only yields are counted"):
         function_runs.FunctionRun(call, coco.read(instance_file)).answer()
 

@@ -6,14 +6,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from coco._core import Route
 from coco.annealing._annealer import Annealer
 from coco.annealing.crew import Crew
 from coco.annealing.regions import Partition
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
+from coco.model.orders import turned
 from coco.packing.optimal import FIRST_WIDTH, pack_optimally
 from coco.running.budget import Budget
 from coco.running.workers import Worker
@@ -198,7 +197,7 @@ class Racer:
 
 def both_ways(tour: Ints) -> list[Ints]:
     """Returns the tour and its reverse, both from its first city."""
-    return [tour, np.append(tour[:1], tour[:0:-1])]
+    return [tour, turned(tour)]
 
 
 def ranked(field: list[Entrant]) -> list[Entrant]:

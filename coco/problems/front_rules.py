@@ -1,13 +1,24 @@
-"""Checks on what is asked of a front."""
+"""The bi-objective problem: tours of all cities that trade time against profit."""
 
 import math
 import numbers
+from dataclasses import dataclass
 
 from coco.errors import InputError
 from coco.model.checks import whole_number
 
 DEFAULT_SIZE = 100
 MAX_SIZE = 2000  # choosing takes memory in the square of this
+
+
+@dataclass(frozen=True)
+class FrontRules:
+    """Each solution keeps the `TourRules`. These say which set of them is the answer."""
+
+    size: int  # the most solutions
+    max_time: float | None  # of the hypervolume's reference point
+
+    name = "front"
 
 
 def check_size(size: int) -> int:

@@ -1,0 +1,81 @@
+"""Orienteering, in which the thief may skip cities, end elsewhere, and have a deadline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coco.errors import InfeasibleError
+from coco.instance import Instance
+from coco.model.checks import first_repeat, first_true, whole_array
+from coco.model.orders import check_known, unclosed
+from coco.support.arrays import Ints
+
+
+@dataclass(frozen=True)
+class RouteRules:
+    """It has the members of `TourRules`, where they are explained."""
+
+    instance: Instance
+
+    name = "route"
+    suffix = ".thop"
+    may_skip_cities = True
+    fewest_listed = 0
+
+    @property
+    def listed(self) -> slice:
+        """A route's file leaves out both of its ends."""
+        return slice(1, -1 if self.instance.end_city else None)
+
+    def first_tour(self, curve: Ints) -> Ints:
+        return self.instance._shortest_route[0]
+
+    def checked(self, route: Ints) -> Ints:
+        return self.normalised(route)
+
+    def normalised(self, route: ArrayLike, first_number: int = 0) -> Ints:
+        """Returns a route from city 0 to its end. A round trip may come with its closing city."""
+        end_city, route = self.instance.end_city, whole_array(route, "tour", "the city")
+        route = route if end_city else unclosed(route)
+        check_known(route, len(self.instance.coordinates), first_number)
+        if not len(route) or route[0] != first_number:
+            found = f"starts at city {route[0]}" if len(route) else "is empty"
+            raise InfeasibleError(f"the route {found}, but must start at city {first_number}")
+        if end_city and route[-1] != (end := end_city + first_number):
+            raise InfeasibleError(f"the route ends at city {route[-1]}, not at city {end}")
+        if (index := first_repeat(route)) is not None:
+            raise InfeasibleError(f"city {route[index]} is repeated in the route")
+        return route - first_number
+
+    def first_number(self, listed: Ints) -> int:
+        return int(0 not in listed[:1])
+
+    def from_file(self, listed: Ints) -> Ints:
+        """Neither end is ever among the cities between, so each is added unless it is listed."""
+        first, cities, end = (
+            self.first_number(listed),
+            listed.astype(np.int64),
+            self.instance.end_city,
+        )
+        if first not in cities[:1]:
+            cities = np.append(first, cities)
+        if end and end + first not in cities:
+            cities = np.append(cities, end + first)
+        return self.normalised(cities, first)
+
+    def unpadded(self, route: Ints) -> Ints:
+        """Returns it without the entries of -1 that let routes of any length share an array."""
+        return np.trim_zeros(route + 1, "b") - 1
+
+    def fault(self, route: Ints, picked: Ints, time: float) -> str:
+        instance = self.instance
+        is_visited = np.zeros(len(instance.coordinates), bool)
+        is_visited[route] = True
+        if (index := first_true(~is_visited[instance.item_cities[picked]])) is not None:
+            item = instance.item_numbers[picked[index]]
+            return f"item {item} is picked, but its city is not visited"
+        if instance.max_time is not None and time > instance._deadline:
+            late = f"{time - instance.max_time:.6g} past the deadline of {instance.max_time:.15g}"
+            return f"the route takes {time:.15g}, which is {late}"
+        return ""
