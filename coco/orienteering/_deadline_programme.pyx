@@ -14,8 +14,8 @@ cimport cython
 from coco.support._control cimport Stop
 from coco._core cimport Problem, Route
 from coco.packing._programme cimport Programme
-from coco.packing._states cimport Decision, mark
-from coco.support._selection cimport select
+from coco.packing._states cimport (
+    Beam, Decision, beam_for, extend_trail, mark, pick_along, survives)
 
 import numpy as np
 
@@ -77,9 +77,7 @@ cdef class DeadlineProgramme:
                 floor, trail = self.states[index].gain, self.states[index].trail
         if trail == -2:
             return None, bound - self.least_cut
-        while trail >= 0:
-            self.plan[self.decisions[trail].choice] = True
-            trail = self.decisions[trail].previous
+        pick_along(trail, &self.decisions[0], &self.plan[0])
         return np.array(self.plan, bool), bound - self.least_cut
 
     cdef double fix_items(self) noexcept nogil:
@@ -152,30 +150,15 @@ cdef class DeadlineProgramme:
                     and climb(&self.stairs[0], &stairs, Stair(state.time, state.gain))):
                 self.merged[count], self.regrets[count] = state, state.regret
                 count += 1
-        self.keep(count, item)
-
-    cdef void keep(self, int count, int item) noexcept nogil:
-        # Those of the merged states that have the least regret.
-        cdef Timed state
-        cdef int index, ties = self.width
-        cdef double cutoff = INFINITY
-        if count > self.width:
-            select(&self.regrets[0], 1, 0, 0, count - 1, self.width)
-            cutoff = self.regrets[self.width]
-            self.least_cut = min(self.least_cut, cutoff)
-            for index in range(self.width):
-                ties -= self.regrets[index] < cutoff
+        cdef Beam beam = beam_for(&self.regrets[0], count, self.width, INFINITY, &self.least_cut)
         self.count = 0
-        for index in range(count):
-            state = self.merged[index]
-            if state.regret > cutoff or (state.regret == cutoff and ties == 0):
-                continue
-            ties -= state.regret == cutoff
-            if state.trail < -1:
-                self.decisions[self.decision_count] = Decision(item, mark(state.trail))
-                state.trail, self.decision_count = self.decision_count, self.decision_count + 1
-            self.states[self.count] = state
-            self.count += 1
+        for i in range(count):
+            state = self.merged[i]
+            if survives(&beam, state.regret):
+                state.trail = extend_trail(state.trail, item, &self.decisions[0],
+                                           &self.decision_count)
+                self.states[self.count] = state
+                self.count += 1
 
 
 cdef inline bint climb(Stair* stairs, int* count, Stair new) noexcept nogil:

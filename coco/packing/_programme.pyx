@@ -18,8 +18,8 @@ cimport cython
 
 from coco.support._control cimport Stop
 from coco._core cimport Route
-from coco.packing._states cimport Decision, State, mark, merge_states
-from coco.support._selection cimport select
+from coco.packing._states cimport (
+    Beam, State, beam_for, extend_trail, merge_states, pick_along, survives)
 from coco.support._sums cimport Sum, add_to, total_of
 
 import numpy as np
@@ -182,31 +182,20 @@ cdef class Programme:
                      double ceiling) noexcept nogil:
         cdef const State* source = &self.states[self.side, 0]
         cdef State* merged = &self.states[1 - self.side, 0]
-        cdef int index, hopeful = 0, ties = width, kept = 0
-        cdef double regret, cutoff = gap
+        cdef int index, hopeful = 0, kept = 0
         cdef int count = merge_states(
             source, self.count, source, self.count, self.route.problem.weight[item],
             self.route.problem.profit[item], room, merged)
         for index in range(count):
             self.regrets[hopeful] = ceiling - (merged[index].value - price * merged[index].load)
             hopeful += self.regrets[hopeful] <= gap
-        if hopeful > width:
-            select(&self.regrets[0], 1, 0, 0, hopeful - 1, width)
-            cutoff = self.regrets[width]
-            self.least_cut = min(self.least_cut, cutoff)
-            for index in range(width):
-                ties -= self.regrets[index] < cutoff
+        cdef Beam beam = beam_for(&self.regrets[0], hopeful, width, gap, &self.least_cut)
         for index in range(count):
-            regret = ceiling - (merged[index].value - price * merged[index].load)
-            if regret > cutoff or (regret == cutoff and ties == 0):
-                continue
-            ties -= regret == cutoff
-            merged[kept] = merged[index]
-            if merged[kept].trail < -1:
-                self.decisions[self.decision_count] = Decision(item, mark(merged[kept].trail))
-                merged[kept].trail = self.decision_count
-                self.decision_count += 1
-            kept += 1
+            if survives(&beam, ceiling - (merged[index].value - price * merged[index].load)):
+                merged[kept] = merged[index]
+                merged[kept].trail = extend_trail(merged[kept].trail, item, &self.decisions[0],
+                                                  &self.decision_count)
+                kept += 1
         self.side, self.count = 1 - self.side, kept
 
     cdef void adopt_best(self, double fixed_profit) noexcept nogil:
@@ -218,9 +207,7 @@ cdef class Programme:
                 trail = self.states[self.side, index].trail
         if trail == -2:
             return
-        while trail >= 0:
-            self.plan[self.decisions[trail].choice] = True
-            trail = self.decisions[trail].previous
+        pick_along(trail, &self.decisions[0], &self.plan[0])
         for index in range(self.route.problem.items):
             self.route.picked[index] = self.plan[index]
         self.route.measure_plan()
