@@ -16,9 +16,10 @@ MOST_COUNTED_PAIRS = 300  # for the exact signed-rank test
 
 
 def midranks(values: ArrayLike) -> Floats:
-    """The lowest value has rank 1."""
-    _, places, counts = np.unique(with_ties(values), return_inverse=True, return_counts=True)
-    ranks: Floats = (np.cumsum(counts) - (counts - 1) / 2)[places]
+    """Returns the ranks. The lowest value has rank 1."""
+    from scipy.stats import rankdata
+
+    ranks: Floats = rankdata(with_ties(values), method="average")
     return ranks
 
 
@@ -49,20 +50,11 @@ def friedman(ranks: Floats) -> tuple[float | None, float]:
 
 @cache
 def critical_difference(algorithms: int, instances: int) -> float:
-    """Nemenyi's: mean ranks that differ by more do so significantly (Demšar 2006)."""
-    from scipy.optimize import brentq
-    from scipy.special import ndtr
+    """Returns Nemenyi's: mean ranks that differ by more do so significantly (Demšar 2006)."""
+    from scipy.stats import studentized_range
 
-    # The range of that many standard normal values, integrated over the highest of them.
-    step = 0.02
-    highest = np.arange(-8, 8, step)
-    density = algorithms * np.exp(-(highest**2) / 2) / math.sqrt(2 * math.pi)
-
-    def excess(width: float) -> float:
-        within = (ndtr(highest) - ndtr(highest - width)) ** (algorithms - 1)
-        return float(1 - step * (density * within).sum() - SIGNIFICANCE)
-
-    return float(brentq(excess, 0, 16) * math.sqrt(algorithms * (algorithms + 1) / 12 / instances))
+    width = float(studentized_range.isf(SIGNIFICANCE, algorithms, df=math.inf))
+    return width * math.sqrt(algorithms * (algorithms + 1) / 12 / instances)
 
 
 def signed_rank(differences: Sample) -> float | None:

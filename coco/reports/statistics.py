@@ -50,7 +50,7 @@ def are_regular(samples: Sequence[Sample], least: int = REGULAR_RUNS) -> bool:
 
 def anova(samples: Sequence[Sample]) -> float:
     """The p-value for equal means, of two or more samples of two or more runs."""
-    from scipy.special import fdtrc
+    from scipy.stats import f_oneway
 
     def between(groups: list[Floats]) -> Floats:
         squares: Floats = np.sum([g.sum(axis=-1) ** 2 / g.shape[-1] for g in groups], axis=0)
@@ -59,43 +59,35 @@ def anova(samples: Sequence[Sample]) -> float:
     groups = _standardised(samples)
     if not are_regular(samples):
         return regrouped(groups, between)  # F rises with it, as the total is fixed
-    within = sum(len(group) * group.var() for group in groups)
-    above, below = len(groups) - 1, sum(map(len, groups)) - len(groups)
-    return float(fdtrc(above, below, between(groups) / above / (within / below)))
+    return float(f_oneway(*groups, nan_policy="raise").pvalue)
 
 
 def t_test(first: Sample, second: Sample, is_regular: bool) -> float:
     """Welch's two-sided test, since solvers differ widely in their spread."""
-    from scipy.special import stdtr
-
-    def errors(groups: list[Floats]) -> list[Floats]:
-        return [group.var(axis=-1, ddof=1) / group.shape[-1] for group in groups]
+    from scipy.stats import ttest_ind
 
     def t_value(groups: list[Floats]) -> Floats:
         lead = groups[0].mean(axis=-1) - groups[1].mean(axis=-1)
-        spread = sum(errors(groups)) + NO_SPREAD * (not is_regular)
+        spread = sum(group.var(axis=-1, ddof=1) / group.shape[-1] for group in groups) + NO_SPREAD
         value: Floats = np.abs(lead) / np.sqrt(spread)
         return value
 
-    groups = _standardised([first, second])
+    one, other = groups = _standardised([first, second])
     if not is_regular:
         return regrouped(groups, t_value)
-    parts = zip(errors(groups), groups, strict=True)
-    freedom = sum(errors(groups)) ** 2 / sum(error**2 / (len(group) - 1) for error, group in parts)
-    return float(2 * stdtr(freedom, -t_value(groups)))
+    return float(ttest_ind(one, other, equal_var=False, alternative="two-sided").pvalue)
 
 
 def paired_t_test(first: Sample, second: Sample) -> tuple[float | None, bool]:
     """The two-sided p-value of RDIs, and whether the t distribution gave it."""
-    from scipy.special import stdtr
+    from scipy.stats import ttest_1samp
 
     differences = np.round(np.subtract(first, second), 9)
-    if (count := len(differences)) < 2:
+    if len(differences) < 2:
         return None, False
     if not are_regular([np.abs(differences).tolist()], REGULAR_PAIRS):
         return sign_flipped(differences[differences != 0]), False
-    t_value = abs(differences.mean()) / differences.std(ddof=1) * math.sqrt(count)
-    return float(2 * stdtr(count - 1, -t_value)), True
+    return float(ttest_1samp(differences, 0, alternative="two-sided").pvalue), True
 
 
 def is_significant(*p_values: float | None) -> bool:
