@@ -9,27 +9,24 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import mean, stdev
-from unittest.mock import patch
 
 import coco
-from coco.solvers.auto.plan import Stage, plan
+from coco.runner import context_for
+from coco.solvers.auto import dispatch
+from coco.solvers.auto.tuning import Tuning
 
 STEPS = ("shorten", "found", "breed", "narrow", "anneal", "cycle", "plans")
-
-
-def name_of(stage: Stage) -> str:
-    return "narrow" if stage.action == "anneal" and stage.tours > 1 else stage.action
 
 
 def gain(seconds: float, case: tuple[str, Path, int]) -> float:
     step, path, seed = case
     left_out = ("found", "breed", "narrow") if step == "found" else (step,)
-
-    def without(*arguments: float) -> list[Stage]:
-        return [stage for stage in plan(*arguments) if name_of(stage) not in left_out]
-
-    with patch("coco.solvers.auto.race.plan", without):
-        return coco.run(path, time_limit=seconds, seed=seed, workers=1).gain
+    context = context_for(coco.read(path), seconds, seed)
+    try:
+        dispatch.solve(context, Tuning(left_out=left_out))
+    finally:
+        context.halt()
+    return context.best.gain
 
 
 def main() -> None:

@@ -28,7 +28,7 @@ def measure(path: str) -> None:
     candidates = find_candidates(problem)
     greedy = greedy_tour(problem, candidates, np.random.default_rng(1))
     annealer, rates = Annealer(problem, candidates, Random(1), Stop()), {}
-    annealer.set_style(long_slack=2, long_heat=1.3, long_share=0.12)
+    annealer.configure(long_slack=2, long_heat=1.3, long_share=0.12)
     annealer.start(LinKernighan(problem, candidates, Random(1)).improve(greedy, 0, Stop()))
     for temperature in TEMPERATURES:
         annealer.anneal(WORK, temperature)

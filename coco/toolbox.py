@@ -29,7 +29,8 @@ from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
 from coco.solution import lengths_between
-from coco.solvers.auto.plan import temperature_at
+from coco.solvers.auto.stages import temperature_at
+from coco.solvers.auto.tuning import DEFAULT_TUNING
 from coco.support._control import Random, Stop
 from coco.support.arrays import Bools, Floats, Ints
 from coco.support.files import PathLike
@@ -242,10 +243,12 @@ class Toolbox:
 
         def cool(stop: Stop) -> Route:
             annealer = Annealer(self._problem, self._candidates, self._random, stop)
-            annealer.set_style(long_slack=2, long_heat=1, long_share=0.2)
+            annealer.configure(long_slack=2, long_heat=1, long_share=0.2)
             annealer.start(start.copy_tour())
             while (left := 1 - annealer.work / work) > 0 and not stop.due:
-                annealer.anneal(work / ANNEAL_STEPS, temperature_at(temperature, left))
+                annealer.anneal(
+                    work / ANNEAL_STEPS, temperature_at(DEFAULT_TUNING, temperature, left)
+                )
             return Route(self._problem, annealer.best_tour())
 
         can_anneal = cities >= 4 and self._problem.renting_rate > 0

@@ -123,11 +123,11 @@ class Annealing(OnARoute):
     def setup(self, cities: int) -> None:
         super().setup(cities)
         self.annealer = Annealer(self.problem, self.candidates, self.random, self.stop)
-        self.annealer.set_style(long_slack=2, long_heat=1, long_share=0.12)
+        self.annealer.configure(long_slack=2, long_heat=1, long_share=0.12)
         self.annealer.start(self.route.copy_tour())
 
     def time_long_moves(self, cities: int) -> None:
-        self.annealer.reshape(2_000 * cities)
+        self.annealer.descend(2_000 * cities)
 
 
 class Proposing(OnARoute):
@@ -140,7 +140,7 @@ class Proposing(OnARoute):
     def setup(self, cities: int, temperature: float) -> None:
         super().setup(cities)
         self.annealer = Annealer(self.problem, self.candidates, self.random, self.stop)
-        self.annealer.set_style(long_slack=2, long_heat=1.3, long_share=0.12)
+        self.annealer.configure(long_slack=2, long_heat=1.3, long_share=0.12)
         self.annealer.start(self.route.copy_tour())
         self.annealer.anneal(10_000 * cities, temperature)
 
@@ -172,7 +172,7 @@ class Merging(OnARoute):
     def setup(self, cities: int) -> None:
         super().setup(cities)
         annealer = Annealer(self.problem, self.candidates, self.random, self.stop)
-        annealer.set_style(long_slack=2, long_heat=1, long_share=0.03)
+        annealer.configure(long_slack=2, long_heat=1, long_share=0.03)
         self.tours = [self.route.copy_tour()]
         for _ in range(2):
             annealer.start(self.tours[-1])

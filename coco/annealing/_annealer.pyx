@@ -26,7 +26,7 @@ cdef enum:
 
 @cython.final
 cdef class Annealer:
-    """Needs a positive renting rate. Call set_style(), start(), and then anneal() repeatedly."""
+    """Needs a positive renting rate. Call configure(), start(), and then anneal() repeatedly."""
 
     cdef Route route
     cdef readonly Appraiser appraiser
@@ -49,7 +49,7 @@ cdef class Annealer:
         self.sweeper = Sweeper(self.track, self.table, random, stop)
         self.best = np.zeros(problem.cities, np.intc)
 
-    def set_style(self, double long_slack, double long_heat, double long_share):
+    def configure(self, double long_slack, double long_heat, double long_share):
         """Long moves get this slack in edges, factor on the temperature, and share of the work."""
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
@@ -80,7 +80,7 @@ cdef class Annealer:
                 self.appraise()
                 self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
-    def reshape(self, double work):
+    def descend(self, double work):
         """A descent by long moves alone, which is where a short tour has most to gain."""
         cdef long long end = self.work_done() + <long long>work
         self.global_judge.is_choosy = True

@@ -70,7 +70,7 @@ class Worker:
         self.context.best.offer(route)
 
 
-def hire(context: Context[BestSoFar], problem: Problem) -> list[Worker]:
+def create_workers(context: Context[BestSoFar], problem: Problem) -> list[Worker]:
     shared = Map(problem, context.stop, context.tally, context.time_limit)
     context.on_halt.append(shared.close)
     seeds = SeedSequence(context.seed).spawn(context.workers)
@@ -89,6 +89,6 @@ def independently(
         with worker.tours:
             task(worker)
 
-    workers = hire(context, Problem(context.instance))[: context.max_iterations]
+    workers = create_workers(context, Problem(context.instance))[: context.max_iterations]
     workers[0].offer_first(pack)
     in_parallel(work, workers, context.halt)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from coco._core import Problem, Route
+from coco._core import Problem
 from coco.front_result import Point
 from coco.fronts.archive import Archive
 from coco.fronts.mutation import Mutator
@@ -16,12 +16,10 @@ from coco.fronts.rates import Packer, own_rates
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.limits import open_ended
-from coco.solvers.auto.plan import brief_work
 from coco.solvers.auto.race import FEWEST_FOR_A_RACE, Race
-from coco.solvers.auto.racer import Entrant, Racer, ranked
 from coco.solvers.auto.team import Team
+from coco.solvers.auto.tour_searcher import Member
 from coco.support._control import Stop
-from coco.support.arrays import Ints
 
 # Shares of the time.
 FIRST_TOUR = 0.3  # at most
@@ -67,11 +65,12 @@ class FrontSolver:
         self.mutator = Mutator(self.archive, self.random) if self.mutation else None
 
     def run(self, stop: Stop) -> None:
-        seconds, tours = stop.seconds_left, self.team.racers[0].worker.tours
-        tour = tours.first(FIRST_TOUR * seconds)
+        seconds = stop.seconds_left
+        tour = self.team.first_tour(FIRST_TOUR * seconds)
         if SHORT_TOUR * seconds > QUICK_SHORTENING:  # for a run that is stopped early
             self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
-        tour = self.shortened(tour, SHORT_TOUR * seconds)
+        # The fast end is a plain travelling salesman's tour, and all others start from it.
+        tour = self.team.shortest_tour(tour, SHORT_TOUR * seconds)
         before = stop.seconds_left
         self.packer.survey(tour, self.archive.size, stop.within(FULL_SURVEY * seconds))
         one_pass = before - stop.seconds_left  # which the last tour will need too
@@ -96,26 +95,16 @@ class FrontSolver:
             self.packer.settle(stop, with_jitter=True)
             self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
 
-    def shortened(self, tour: Ints, seconds: float) -> Ints:
-        """The fast end is a plain travelling salesman's tour, and all others start from it."""
-
-        def shortest(racer: Racer, _: int, part: Budget) -> Entrant:
-            found = racer.worker.tours.shortest(tour, part.seconds)
-            return Entrant(found, -float(np.sum(Route(self.problem, found).edge_length)))
-
-        field = self.team.spread(shortest, range(self.team.size), Budget(seconds, math.inf))
-        return ranked(field)[0].tour if field else tour
-
     def race(self, stop: Stop) -> None:
         work = Budget(stop.seconds_left, math.inf).expected_work * self.team.size
         count = min(MOST_RACES, int(math.sqrt(work / (RACE_WORK * self.problem.cities))) | 1)
         for left, share in zip(range(count, 0, -1), from_the_middle(count, 0.5), strict=True):
             if not stop.due:
-                entrant, rate = self.enter(share)
+                member, rate = self.move_to(share)
                 # The first finds the shape that the others start from.
                 seconds = stop.seconds_left * (2 / (count + 1) if left == count else 1 / left)
                 budget = Budget(seconds, math.inf)
-                best = Race(self.team, budget, entrant).run()
+                best = Race(self.team, budget, member).run()
                 self.packer.spread(best.tour, rate, self.context.stop)
 
     def go_round(self, stop: Stop) -> None:
@@ -131,8 +120,8 @@ class FrontSolver:
             part = stop.within(seconds)
             self.mutate(part, self.mutation * seconds)
             if self.problem.cities >= FEWEST_FOR_A_RACE:
-                entrant, rate = self.enter(share)
-                cycled = self.team.cycle(entrant, Budget(0.9 * part.seconds_left, math.inf))
+                member, rate = self.move_to(share)
+                cycled = self.team.cycle(member, Budget(0.9 * part.seconds_left, math.inf))
                 self.packer.spread(cycled.tour, rate, stop)
             else:  # there are at most two tours
                 point, rate = self.rate_at(share)
@@ -140,7 +129,7 @@ class FrontSolver:
                 self.packer.settle(part, with_jitter=True)
 
     def cycles_in(self, stop: Stop) -> float:
-        return Budget(stop.seconds_left, math.inf).expected_work / brief_work(self.problem.cities)
+        return self.team.cycles_in(Budget(stop.seconds_left, math.inf))
 
     def rate_at(self, share: float) -> tuple[Point, float]:
         """The chosen point that lies this far along the front, and its own rate."""
@@ -148,13 +137,11 @@ class FrontSolver:
         place = min(len(points) - 1, int(np.searchsorted(np.cumsum(weights), share)))
         return points[place], float(rates[place])
 
-    def enter(self, share: float) -> tuple[Entrant, float]:
-        """Set that point's rate, and enter its tour."""
+    def move_to(self, share: float) -> tuple[Member, float]:
+        """Sets the rate of the point that lies this far along. Returns its tour, and that rate."""
         point, rate = self.rate_at(share)
         self.packer.set_rate(rate)
-        for racer in self.team.racers:
-            racer.best_value = -math.inf  # earlier values were for another rate
-        return self.team.racers[0].enter(self.packer.tour_of(point)), rate
+        return self.team.restart_from(self.packer.tour_of(point)), rate
 
     def mutate(self, stop: Stop, seconds: float) -> None:
         if self.mutator:

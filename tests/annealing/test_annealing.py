@@ -161,7 +161,7 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed):
     problem = Problem(random_instance(seed, cities=4 + seed**2, renting_rate=0.02))
     twin = Twin(problem)
     annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
-    annealer.set_style(long_slack=8, long_heat=2, long_share=0.5)
+    annealer.configure(long_slack=8, long_heat=2, long_share=0.5)
     annealer.start(np.arange(problem.cities, dtype=np.intc))
     first_value = annealer.best_value
     for temperature in (2, 0.3, 0.01):
@@ -177,10 +177,10 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed):
 def test_long_moves_alone_gain_and_keep_the_track_as_if_rebuilt(seed):
     problem = Problem(coco.generate(300, 3, seed=seed))
     annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
-    annealer.set_style(long_slack=4, long_heat=1, long_share=1)
+    annealer.configure(long_slack=4, long_heat=1, long_share=1)
     annealer.start(hilbert_tour(problem.point))
     before = annealer.best_value
-    annealer.reshape(3e6)
+    annealer.descend(3e6)
     assert assert_consistent(annealer.track, Twin(problem)) == annealer.present_tour().tolist()
     assert annealer.best_value > before
 

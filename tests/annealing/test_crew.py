@@ -20,7 +20,7 @@ from coco.tours.quick import hilbert_tour
 
 def annealer_of(problem):
     annealer = Annealer(problem, find_candidates(problem), Random(1), Stop())
-    annealer.set_style(long_slack=2, long_heat=4, long_share=0.1)
+    annealer.configure(long_slack=2, long_heat=4, long_share=0.1)
     annealer.start(hilbert_tour(problem.point))
     return annealer
 

@@ -13,8 +13,8 @@ from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.packing._appraiser import Appraiser
 from coco.running.budget import Budget
-from coco.solvers.auto.racer import Style
 from coco.solvers.auto.team import Team
+from coco.solvers.auto.tour_searcher import AnnealSettings
 from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 
@@ -110,9 +110,11 @@ def test_cycling_improves_an_annealed_tour_and_repeats(workers):
     def cycled():
         context = context_of(instance, workers)
         team = Team(context, Problem(instance))
-        racer = team.racers[0]
-        start = racer.enter(context.curve_tour.astype(np.intc))
-        annealed = racer.anneal(start, Style(0.4), Budget(math.inf, 1e8))
+        searcher = team.leader
+        start = searcher.evaluate(context.curve_tour.astype(np.intc))
+        annealed = searcher.anneal(
+            start, AnnealSettings(0.4, long_slack=2, long_heat=4), Budget(math.inf, 1e8)
+        )
         gain = context.best.gain
         result = team.cycle(annealed, Budget(math.inf, 2e8))
         assert result.value > annealed.value and context.best.gain > gain

@@ -13,10 +13,11 @@ from coco._core import Problem, Route
 from coco.annealing.crew import Crew
 from coco.running.budget import Budget
 from coco.solvers.auto import dispatch
-from coco.solvers.auto.plan import plan, plan_search_share
 from coco.solvers.auto.plan_search import search_plans
-from coco.solvers.auto.racer import Style
+from coco.solvers.auto.stages import plan_search_share, stages_for
 from coco.solvers.auto.team import Team
+from coco.solvers.auto.tour_searcher import AnnealSettings
+from coco.solvers.auto.tuning import DEFAULT_TUNING
 
 
 @pytest.mark.parametrize("layout", coco.generator.LAYOUTS)
@@ -42,21 +43,27 @@ def test_workers_that_share_an_anneal_repeat(monkeypatch):
 @pytest.mark.parametrize("workers", [1, 2, 16])
 @pytest.mark.parametrize("cities", [4, 100, 3000, 1_000_000])
 @pytest.mark.parametrize("work", [1, 6e9, 1e12])
-def test_a_plan_narrows_its_field_and_keeps_all_workers_busy(work, cities, workers):
-    stages = plan(min(work, 1e9 * cities), cities, workers, is_about_length=False)
+def test_a_race_narrows_its_population_and_keeps_all_workers_busy(work, cities, workers):
+    stages = stages_for(
+        DEFAULT_TUNING, min(work, 1e9 * cities), cities, workers, is_about_length=False
+    )
     assert stages[0].action in ("preview", "shorten") and stages[-1].action in ("anneal", "cycle")
     assert all(stage.share > 0 for stage in stages)
     sizes = [stage.tours for stage in stages if stage.action in ("found", "anneal")]
-    field = sizes[: sizes.index(1, 1)]
-    assert field == sorted(field, reverse=True) and field[0] < 200 + workers
-    assert all(size % workers == 0 for size in field) or (field == [1] and cities >= 3000)
+    population = sizes[: sizes.index(1, 1)]
+    assert population == sorted(population, reverse=True) and population[0] < 200 + workers
+    assert all(size % workers == 0 for size in population) or (population == [1] and cities >= 3000)
 
 
 def test_whole_plans_are_searched_only_on_small_maps_with_few_items_and_enough_time():
-    assert plan_search_share(6e9, 100, 100) > plan_search_share(6e8, 200, 200) > 0
+    assert (
+        plan_search_share(DEFAULT_TUNING, 6e9, 100, 100)
+        > plan_search_share(DEFAULT_TUNING, 6e8, 200, 200)
+        > 0
+    )
     for work, cities, items in ((1e12, 1000, 999), (1e12, 50, 5000), (1e12, 50, 0), (1e7, 99, 99)):
-        assert plan_search_share(work, cities, items) == 0
-    *others, last = plan(6e9, 100, 1, is_about_length=False, plan_share=0.5)
+        assert plan_search_share(DEFAULT_TUNING, work, cities, items) == 0
+    *others, last = stages_for(DEFAULT_TUNING, 6e9, 100, 1, is_about_length=False, plan_share=0.5)
     assert last == ("plans", pytest.approx(sum(stage.share for stage in others)), 1)
 
 
@@ -71,9 +78,9 @@ def test_a_run_that_searches_plans_repeats_and_counts_that_work(workers):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_search_over_plans_alone_is_not_behind_mea2p(seed):
     instance = coco.generate(30, 1, "bounded-strongly-corr", 3, seed=seed)
-    racer = Team(context := context_of(instance), Problem(instance)).racers[0]
-    start, before = racer.first_start(), context.best.gain
-    search_plans(racer, [start], Budget(math.inf, 5e7))
+    searcher = Team(context := context_of(instance), Problem(instance)).leader
+    start, before = searcher.first_start(), context.best.gain
+    search_plans(searcher, [start], Budget(math.inf, 5e7))
     rival = coco.run(instance, algorithm="mea2p", max_iterations=200, seed=1, workers=1)
     assert context.best.gain >= rival.gain - 1e-9 > before
 
@@ -81,14 +88,14 @@ def test_the_search_over_plans_alone_is_not_behind_mea2p(seed):
 def test_workers_that_kick_their_own_regions_gain_more_than_any_one_of_them():
     context = context_of(instance := coco.generate(6000, 1), workers=4)
     team = Team(context, problem := Problem(instance))
-    start, budget = team.racers[0].first_start(), Budget(math.inf, 4e7)
-    tours = start, team.racers[0].shortened(start, budget), team.shorten(start, budget)[0]
+    start, budget = team.leader.first_start(), Budget(math.inf, 4e7)
+    tours = start, team.leader.shorten(start, budget), team.shorten(start, budget)[0]
     before, alone, shared = (np.sum(Route(problem, one.tour).edge_length) for one in tours)
     assert shared < alone < before
 
 
-def test_a_light_load_gives_half_of_the_plan_to_length():
-    _, shorten, *others = plan(6e9, 1000, 1, is_about_length=True)
+def test_a_light_load_gives_half_of_the_race_to_length():
+    _, shorten, *others = stages_for(DEFAULT_TUNING, 6e9, 1000, 1, is_about_length=True)
     assert shorten.share == pytest.approx(sum(stage.share for stage in others))
 
 
@@ -131,18 +138,22 @@ def test_a_limit_that_ends_before_the_solver_begins_still_gets_a_plan():
 
 def test_a_crossing_never_copies_the_donor():
     context = context_of(instance := coco.generate(200, 3))
-    racer = Team(context, Problem(instance)).racers[0]
-    donor = racer.anneal(racer.first_start(), Style(0.3), Budget(math.inf, 3e7))
+    searcher = Team(context, Problem(instance)).leader
+    donor = searcher.anneal(
+        searcher.first_start(),
+        AnnealSettings(0.3, long_slack=2, long_heat=4),
+        Budget(math.inf, 3e7),
+    )
 
     def spoilt(*starts):
         tour = donor.tour.copy()
         for start in starts:
             tour[start : start + 10] = tour[start : start + 10][::-1]
-        return racer.enter(tour)
+        return searcher.evaluate(tour)
 
     one = spoilt(20)
-    assert one.value < donor.value and racer.cross(one, donor) is one
-    assert racer.cross(one, spoilt(120)).value == pytest.approx(donor.value)
+    assert one.value < donor.value and searcher.cross(one, donor) is one
+    assert searcher.cross(one, spoilt(120)).value == pytest.approx(donor.value)
 
 
 def test_the_limit_alone_decides_on_delaunay(instance_file):

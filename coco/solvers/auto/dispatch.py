@@ -9,9 +9,10 @@ from coco.packing.priced import ROUGH_PRICES, pack_quickly
 from coco.running.context import SolverContext
 from coco.solvers import exact
 from coco.solvers.auto.race import FEWEST_FOR_A_RACE, race
+from coco.solvers.auto.tuning import DEFAULT_TUNING, Tuning
 
 
-def solve(context: SolverContext) -> None:
+def solve(context: SolverContext, tuning: Tuning = DEFAULT_TUNING) -> None:
     if exact.prove_if_quick(context):
         return
     # Along the curve, cities that are near on the map are near in memory.
@@ -32,7 +33,7 @@ def solve(context: SolverContext) -> None:
             pack_optimally(route, context.stop)
             context.best.offer(route)
     elif not context.stop.due:
-        race(context, problem)
+        race(context, problem, tuning)
 
 
 def _is_one_place(instance: Instance) -> bool:

@@ -1,4 +1,4 @@
-"""The race: a field of tours is annealed, bred and narrowed, until the last gets the most time."""
+"""The race: a population of tours is annealed, bred and narrowed, and the last gets most time."""
 
 import numpy as np
 
@@ -8,84 +8,90 @@ from coco.packing.optimal import pack_optimally
 from coco.packing.priced import ROUGH_PRICES
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
-from coco.solvers.auto import tuning
-from coco.solvers.auto.plan import Stage, heat_for, plan, plan_search_share
 from coco.solvers.auto.plan_search import search_plans
-from coco.solvers.auto.racer import Entrant, Racer, Style, ranked
+from coco.solvers.auto.stages import Stage, plan_search_share, stages_for
 from coco.solvers.auto.team import Team
+from coco.solvers.auto.tour_searcher import AnnealSettings, Member, TourSearcher, ranked
+from coco.solvers.auto.tuning import Tuning
 
 FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 
 
-def race(context: SolverContext, problem: Problem) -> None:
+def race(context: SolverContext, problem: Problem, tuning: Tuning) -> None:
     context.tally.begin("first tour")
-    team, stop = Team(context, problem), context.stop
-    best = team.racers[0].first_start()
+    team, stop = Team(context, problem, tuning), context.stop
+    best = team.leader.first_start()
     if context.initial and not stop.due:
-        best = ranked([best, team.racers[0].enter(context.first_route(problem).copy_tour())])[0]
+        best = ranked([best, team.leader.evaluate(context.first_route(problem).copy_tour())])[0]
     for budget in budgets_of(context, problem, team.size):
-        share = plan_search_share(budget.expected_work, problem.cities, problem.items)
+        share = plan_search_share(tuning, budget.expected_work, problem.cities, problem.items)
         best = Race(team, budget, best).run(share)
     if stop.due:
         return
     context.tally.begin("pack")
-    pack_optimally(route := Route(problem, best.tour), stop, tuning.PACKING_WIDTH)
+    pack_optimally(route := Route(problem, best.tour), stop, tuning.last_packing_width)
     context.best.offer(route)
 
 
 class Race:
-    def __init__(self, team: Team, budget: Budget, start: Entrant) -> None:
-        self.team, self.budget, self.cities = team, budget, team.problem.cities
-        self.best, self.field = start, [start]  # the field is ranked, and may have lost the best
-        self.fields = 0  # founded so far
-        self.leaders: list[Entrant] = []  # the best two after each stage
+    def __init__(self, team: Team, budget: Budget, start: Member) -> None:
+        self.team, self.budget, self.tuning = team, budget, team.tuning
+        self.best = start
+        self.population = [start]  # ranked; it may have lost the best tour
+        self.is_first_population = True
+        self.leaders: list[Member] = []  # the best two after each stage
 
-    def run(self, plan_share: float = 0) -> Entrant:
-        team, work = self.team, max(1, self.budget.expected_work)
-        stages = plan(work, self.cities, team.size, self.is_about_length(), plan_share)
+    def run(self, plan_share: float = 0) -> Member:
+        """Returns the best tour. The search over whole plans gets that share of the budget."""
+        team, work, cities = self.team, max(1, self.budget.expected_work), self.team.problem.cities
+        stages = stages_for(
+            self.tuning, work, cities, team.size, self.is_about_length(), plan_share
+        )
         left = total = sum(stage.share for stage in stages)
         for stage in stages:
             if team.context.stop.due:
                 break
             team.context.tally.begin(stage.action + f" {stage.tours}" * (stage.tours > 1))
             budget = self.budget.portion(stage.share / total, stage.share / left)
-            self.field = ranked(self.do(stage, budget)) or self.field
-            self.best = ranked([self.best, self.field[0]])[0]
-            self.leaders += self.field[:2]
+            self.population = ranked(self.do(stage, budget)) or self.population
+            self.best = ranked([self.best, self.population[0]])[0]
+            self.leaders += self.population[:2]
             left -= stage.share
         return self.best
 
     def is_about_length(self) -> bool:
-        """Where the load hardly slows the thief, kicks at plain length beat annealing."""
-        Prices(route := Route(self.team.problem, self.field[0].tour)).pack(ROUGH_PRICES)
+        """Returns whether the load hardly slows the thief. Then kicks at length beat annealing."""
+        Prices(route := Route(self.team.problem, self.population[0].tour)).pack(ROUGH_PRICES)
         empty = float(np.sum(route.edge_length)) / self.team.problem.max_speed
-        return route.time() < tuning.LIGHT_LOAD * empty
+        return route.time() < self.tuning.light_load * empty
 
-    def do(self, stage: Stage, budget: Budget) -> list[Entrant]:
-        """Returns the new field."""
-        team, best = self.team, self.best
+    def do(self, stage: Stage, budget: Budget) -> list[Member]:
+        """Carries out a stage, and returns the new population."""
+        team, best, population = self.team, self.best, self.population
         match stage.action:
             case "preview" | "found" if stage.tours == 1 and team.threads > 1:
-                return [*team.found_together(self.field[0], budget), best]
+                return [*team.initialise_together(population[0], budget), best]
             case "preview":
-                return team.spread(Racer.found, [best], budget)
+                return team.spread(TourSearcher.initialise, [best], budget)
             case "shorten":
                 return team.shorten(best, budget)
             case "found":
-                # Only the first field has the tours so far, so that the others may differ.
-                starts: list[Entrant | int] = [*range(stage.tours)]
-                if self.fields == 0:
-                    starts[0] = self.field[0]
-                self.fields += 1
-                return team.spread(Racer.found, starts, budget) + [best] * (self.fields == 1)
+                # Only the first population gets the tours so far, so that later ones may differ.
+                is_first, self.is_first_population = self.is_first_population, False
+                starts: list[Member | int] = [
+                    population[0] if is_first else 0,
+                    *range(1, stage.tours),
+                ]
+                return team.spread(TourSearcher.initialise, starts, budget) + [best] * is_first
             case "breed":
-                return team.breed(self.field, budget)
+                return team.breed(population, budget)
             case "anneal" if stage.tours > 1:
-                survivors = self.field[: stage.tours]
-                return team.spread(Racer.reheat, survivors, budget) + survivors
+                survivors = population[: stage.tours]
+                return team.spread(TourSearcher.reheat, survivors, budget) + survivors
             case "anneal":
-                heat = heat_for(budget.expected_work * team.size, self.cities)
-                return team.anneal(self.field[0], Style(heat), budget)
+                long_moves = self.tuning.last_long_slack, self.tuning.last_long_heat
+                settings = AnnealSettings(team.temperature_for(budget), *long_moves)
+                return team.anneal(population[0], settings, budget)
             case "cycle":
                 return [team.cycle(best, budget)]
             case "plans":

@@ -1,21 +1,23 @@
 """The steps of a race that all workers take together."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
 
-from coco._core import Problem
+from coco._core import Problem, Route
 from coco.annealing.regions import partitions, threads_per_anneal
+from coco.model.orders import turned
 from coco.running.best import BestSoFar
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.sharing import count_iterations, share_out
-from coco.running.workers import hire
-from coco.solvers.auto import tuning
-from coco.solvers.auto.plan import brief_work, heat_for
-from coco.solvers.auto.racer import Entrant, Racer, Style, both_ways, ranked
+from coco.running.workers import create_workers
+from coco.solvers.auto.stages import cycle_work, first_temperature
+from coco.solvers.auto.tour_searcher import AnnealSettings, Member, TourSearcher, ranked
+from coco.solvers.auto.tuning import DEFAULT_TUNING, Tuning
 from coco.support.arrays import Ints
 
 Job = TypeVar("Job")
@@ -23,93 +25,123 @@ Outcome = TypeVar("Outcome")
 
 
 class Team:
-    def __init__(self, context: Context[BestSoFar], problem: Problem) -> None:
-        self.context, self.problem = context, problem
-        self.racers = [Racer(worker) for worker in hire(context, problem)]
-        self.size = len(self.racers)
+    def __init__(
+        self, context: Context[BestSoFar], problem: Problem, tuning: Tuning = DEFAULT_TUNING
+    ) -> None:
+        self.context, self.problem, self.tuning = context, problem, tuning
+        self.searchers = [TourSearcher(one, tuning) for one in create_workers(context, problem)]
+        self.leader, self.size = self.searchers[0], len(self.searchers)
         self.threads = threads_per_anneal(problem.cities, self.size)
         self._partitions = cache(partial(partitions, problem.point))
         self._random = np.random.default_rng([context.seed, 1])
 
     def spread(
-        self, task: Callable[[Racer, Job, Budget], Outcome], jobs: Sequence[Job], budget: Budget
+        self,
+        task: Callable[[TourSearcher, Job, Budget], Outcome],
+        jobs: Sequence[Job],
+        budget: Budget,
     ) -> list[Outcome]:
-        found = share_out(
-            self.context, self.racers, task, jobs, budget, lambda one: one.worker.tours
+        """Shares the jobs among the workers, and returns their outcomes in order."""
+        outcomes = share_out(
+            self.context, self.searchers, task, jobs, budget, lambda one: one.worker.tours
         )
         count_iterations(self.context, self._work(), self.problem.cities)
-        return found
+        return outcomes
 
-    def shorten(self, entrant: Entrant, budget: Budget) -> list[Entrant]:
-        """On a large map, each worker kicks its own region of the tour, and the gains add up."""
-        leader, kicks = self.racers[0], budget.work / tuning.KICK_WORK
-        if self.threads == 1 or leader.worker.tours.is_thorough_lkh_wanted(budget.seconds, kicks):
-            return self.spread(Racer.shortened, [entrant] * self.size, budget)
+    def first_tour(self, seconds: float) -> Ints:
+        """Returns a fairly short tour at once."""
+        return self.leader.worker.tours.first(seconds)
 
-        def kick(racer: Racer, job: tuple[Ints, Ints], part: Budget) -> Ints:
-            tour, region = job
-            return racer.worker.tours.kicked(
-                tour, part.seconds, part.work / tuning.KICK_WORK, region
-            )
+    def shortest_tour(self, start: Ints, seconds: float) -> Ints:
+        """Returns the shortest tour that any worker makes of this one, whatever it would gain."""
+        tours = self.spread(
+            lambda searcher, tour, part: searcher.worker.tours.shortest(tour, part.seconds),
+            [start] * self.size,
+            Budget(seconds, math.inf),
+        )
+        return min(tours or [start], key=lambda tour: np.sum(Route(self.problem, tour).edge_length))
 
-        tour, rounds = entrant.tour, tuning.SHORTENING_ROUNDS
+    def restart_from(self, tour: Ints) -> Member:
+        """Forgets the best values, as after a change of the renting rate, and submits this tour."""
+        for searcher in self.searchers:
+            searcher.best_value = -math.inf
+        return self.leader.evaluate(tour)
+
+    def shorten(self, member: Member, budget: Budget) -> list[Member]:
+        """Kicks the tour at plain length. On a large map, each worker kicks one region of it."""
+        kick_work, rounds = self.tuning.kick_work, self.tuning.shortening_rounds
+        tour, tours = member.tour, self.leader.worker.tours
+        if self.threads == 1 or tours.is_thorough_lkh_wanted(
+            budget.seconds, budget.work / kick_work
+        ):
+            return self.spread(TourSearcher.shorten, [member] * self.size, budget)
+
+        def kick(searcher: TourSearcher, job: tuple[Ints, Ints], part: Budget) -> Ints:
+            start, region = job
+            return searcher.worker.tours.kicked(start, part.seconds, part.work / kick_work, region)
+
         for done, partition in enumerate(self._partitions(self.size)[:rounds]):
             jobs = [(tour, region) for region in partition.members]
             variants = self.spread(kick, jobs, budget.portion(1 / rounds, 1 / (rounds - done)))
-            tour = leader.assembly.combine(tour, variants)
-        return self.spread(lambda racer, way, _: racer.enter(way), both_ways(tour), budget)
+            tour = self.leader.assembly.combine(tour, variants)
+        return self.spread(lambda one, way, _: one.evaluate(way), [tour, turned(tour)], budget)
 
-    def found_together(self, entrant: Entrant, budget: Budget) -> list[Entrant]:
-        """Like `Racer.found`, with all workers on the one tour."""
-        whole = Budget(budget.seconds * self.size, budget.work * self.size)
-        started = self._work()
-        directions = self.spread(Racer.descended, both_ways(entrant.tour), whole)
+    def initialise_together(self, member: Member, budget: Budget) -> list[Member]:
+        """Does what `TourSearcher.initialise` does, with all workers on the one tour."""
+        whole, started = Budget(budget.seconds * self.size, budget.work * self.size), self._work()
+        directions = self.spread(TourSearcher.descend, [member.tour, turned(member.tour)], whole)
         rest = budget.rest((self._work() - started) / self.size)
-        style = self.racers[0].random_style(
-            heat_for(rest.expected_work * self.size, self.problem.cities)
-        )
-        return self.anneal(ranked(directions or [entrant])[0], style, rest)
+        settings = self.leader.random_settings(self.temperature_for(rest))
+        return self.anneal(ranked(directions or [member])[0], settings, rest)
 
-    def anneal(self, entrant: Entrant, style: Style, budget: Budget) -> list[Entrant]:
-        """All workers share one anneal, or on a small map make a few. Returns them, best first."""
+    def temperature_for(self, budget: Budget) -> float:
+        """Returns the first temperature of an anneal on which each worker spends this budget."""
+        return first_temperature(self.tuning, budget.expected_work * self.size, self.problem.cities)
+
+    def anneal(self, member: Member, settings: AnnealSettings, budget: Budget) -> list[Member]:
+        """Returns the tours best first. Workers share one anneal, or on a small map make a few."""
         regions = self._partitions(self.threads) if self.threads > 1 else []
 
-        def anneal(racer: Racer, _: int, part: Budget) -> Entrant:
-            return racer.anneal(entrant, style, part, regions)
+        def anneal(searcher: TourSearcher, _: int, part: Budget) -> Member:
+            return searcher.anneal(member, settings, part, regions)
 
         return ranked(self.spread(anneal, range(self.size // self.threads), budget))
 
-    def breed(self, field: list[Entrant], budget: Budget) -> list[Entrant]:
+    def breed(self, population: list[Member], budget: Budget) -> list[Member]:
         """In each generation, every tour may take features from the next in a random ring."""
-        field, idle = ranked(field), 0
-        if len(field) < 2 or self.context.stop.due:
-            return field
+        population, idle = ranked(population), 0
+        if len(population) < 2 or self.context.stop.due:
+            return population
         started = self._work()
         while (
-            idle < tuning.IDLE_GENERATIONS
+            idle < self.tuning.idle_generations
             and budget.spent((self._work() - started) / self.size) < 1
         ):
-            order = self._random.permutation(len(field))
-            pairs = [(field[a], field[b]) for a, b in zip(order, np.roll(order, 1), strict=True)]
-            children = self.spread(lambda racer, pair, _: racer.cross(*pair), pairs, budget)
-            field = children + [parent for parent, _ in pairs[len(children) :]]
-            gained = any(child is not pair[0] for child, pair in zip(field, pairs, strict=True))
+            parents = [population[k] for k in self._random.permutation(len(population))]
+            pairs = [(parent, parents[k - 1]) for k, parent in enumerate(parents)]
+            children = self.spread(lambda searcher, pair, _: searcher.cross(*pair), pairs, budget)
+            population = children + parents[len(children) :]
+            gained = any(new is not old for new, old in zip(population, parents, strict=True))
             idle = 0 if gained else idle + 1
-        field = ranked(field)
-        self.racers[0].hand_in(field[0])
-        return field
+        population = ranked(population)
+        self.leader.submit(population[0])
+        return population
 
-    def cycle(self, entrant: Entrant, budget: Budget) -> Entrant:
-        """Each worker cycles the tour. They merge what they found after each of a few rounds."""
-        whole_cycles = int(budget.expected_work / (2 * brief_work(self.problem.cities)))
-        rounds = 1 if self.size == 1 else max(1, min(tuning.CYCLING_ROUNDS, whole_cycles))
+    def cycles_in(self, budget: Budget) -> float:
+        """Returns for how many of one worker's cycles the budget pays."""
+        return budget.expected_work / cycle_work(self.tuning, self.problem.cities)
+
+    def cycle(self, member: Member, budget: Budget) -> Member:
+        """Each worker cycles the tour, and they merge their results after each of a few rounds."""
+        most = 1 if self.size == 1 else self.tuning.cycling_rounds
+        rounds = max(1, min(most, int(self.cycles_in(budget) / 2)))
         for left in range(rounds, 0, -1):
             part = budget.portion(1 / rounds, 1 / left)
-            field = self.spread(Racer.cycle, [entrant] * self.size, part)
-            entrant, *others = ranked(field) or [entrant]
+            cycled = self.spread(TourSearcher.cycle, [member] * self.size, part)
+            member, *others = ranked(cycled) or [member]
             for other in others:
-                entrant = self.racers[0].merge(entrant, other, part.anew(1 / rounds / len(others)))
-        return entrant
+                member = self.leader.merge(member, other, part.anew(1 / rounds / len(others)))
+        return member
 
     def _work(self) -> int:
-        return sum(racer.work for racer in self.racers)
+        return sum(searcher.work for searcher in self.searchers)

@@ -1,67 +1,83 @@
-"""Every tuned number of the race. docs/method.md says what each step is worth.
+"""The tuned numbers of the default solver for tours. docs/method.md says what each step is worth.
 
-Work is counted by the kernels, and temperatures are in rents of a mean edge.
+Work is counted by the kernels. A temperature is in units of the rent of a mean edge.
 """
 
-# Shares of a race. A step that is left out, or ends early, gives its share to the others.
-SHORTENING = 0.1  # at most, and at most two kicks per city
-FOUNDING = 0.27
-NARROWING = 0.12  # all rounds between the founders and the last tour
-BREEDING = 0.12  # after all rounds together
-LAST_ANNEAL = 0.45
-CYCLING = 0.2  # only if it pays for two cycles
-PREVIEW = 0.04  # at most
+from dataclasses import dataclass
 
-LIGHT_LOAD = 1.1  # a tour within this factor of the empty thief's time is about length
-SMALL_MAP = 3000  # cities
-MOST_FOUNDERS = 200  # past this, there are several fields, one after the other
 
-# A founder and a cycle each cost BRIEF_WORK per city, and as much again for each so many cities:
-# on a larger map, only better tours are worth breeding or merging.
-BRIEF_WORK = 2e4
-FOUNDER_CITIES = 1500
-CYCLE_CITIES = 10_000
+@dataclass(frozen=True)
+class Tuning:
+    # The stages' shares of the budget. One that is left out gives its share to the others.
+    shortening_share: float = 0.1  # at most
+    initialising_share: float = 0.27
+    lone_start_share: float = 0.0675  # in its place, where the budget pays for no population
+    narrowing_share: float = 0.12  # for all rounds between the first population and the last tour
+    breeding_share: float = 0.12  # for the breeding after all rounds together
+    last_anneal_share: float = 0.45
+    cycling_share: float = 0.2  # only if it pays for two cycles
+    preview_share: float = 0.04  # at most
+    left_out: tuple[str, ...] = ()  # stages that are skipped, to measure what they are worth
 
-# A founder's start tour.
-START_KICKS = 0.1  # per city: annealing forgets most of what more would gain
-KICK_WORK = 5e4
-LKH_EVERY = 8  # founders; LKH's tour may take one such part of the time limit
-DESCENT_WORK = 1500  # per city and direction
+    light_load: float = 1.1  # a tour within this factor of the empty thief's time is about length
+    population_cities: int = 3000  # on fewer, the last anneal gives time to the population
+    largest_population: int = 200  # past this, there are several, one after the other
 
-# An anneal begins at HEAT, and at HEAT_PER_DECADE more for each tenfold of BRIEF_WORK.
-HEAT = 0.47
-HEAT_PER_DECADE = 0.13
-HOTTEST = 0.7
-HEAT_SPREAD = 1.4  # the factor by which those of a field may differ from that
-CYCLE_HEAT = 0.27  # hotter changes more places, but they run into each other
-COLDEST = 0.02
-QUENCH = 0.1  # the last share of an anneal, over which the temperature falls to nothing
-WATCHING = 0.3  # and the one in which it watches for its best tour
-TEMPERATURES = 40  # the fewest in an anneal
+    # A brief anneal does this much work per city, and as much again for each so many cities.
+    # On a larger map, only better tours are worth breeding or merging.
+    brief_work: float = 2e4
+    initial_tour_cities: int = 1500  # for the anneal of an initial tour
+    cycle_cities: int = 10_000  # for that of a cycle
 
-# Long moves; see `Annealer.set_style`. A field draws heat and slack from 1 to their squares.
-LONG_HEAT = 4
-LONG_SLACK = 4
-LONG_SHARE = 0.12
-SMALL_LONG_SHARE = 0.35  # on a small map, where short moves carry too little
-CYCLE_LONG_SHARE = 0.03
+    # Start tours.
+    kick_work: float = 5e4  # what a Lin-Kernighan kick counts as
+    shortening_kicks: float = 2  # per city, at most
+    shortening_rounds: int = 4  # when workers share it: each round mends the last one's borders
+    start_kicks: float = 0.1  # per city: annealing forgets most of what more would gain
+    lkh_every: int = 8  # initial tours, of which one comes from LKH
+    lkh_share: float = 1 / 8  # of the time limit, which LKH may take for one tour
+    descent_work: float = 1500  # per city, for the descent that tries one direction of a tour
+    descent_slack: float = 4  # of its long moves, in mean edges
 
-CROSSING_WORK = 400  # per city: more picks better, less keeps the field diverse for longer
-IDLE_GENERATIONS = 3  # without a gain, after which a field has nothing left to share
-CYCLING_ROUNDS = 4  # with more, workers share gains sooner but cut more cycles short
-SHORTENING_ROUNDS = 4  # when workers share it: each round mends the borders of the one before
-ALIKE = 1e-6  # tours whose values differ by less than this share count as one
+    # An anneal begins at `temperature` if it has `brief_work` per city, and hotter with more.
+    temperature: float = 0.47
+    temperature_per_decade: float = 0.13  # for each tenfold of that work
+    hottest: float = 0.7
+    coldest: float = 0.02
+    temperature_spread: float = 1.4  # the factor by which a member's anneal may differ from that
+    cycle_temperature: float = 0.27  # a hotter cycle changes more places, but they run together
+    freezing_share: float = 0.1  # the end of an anneal, over which the temperature falls to 0
+    watching_share: float = 0.3  # the end of an anneal, from which its best tour is taken
+    temperature_steps: int = 40  # the fewest in an anneal
 
-# Up to this many items, single ones are heavy enough that tours must be compared by exact plans.
-FEW_ITEMS = 1500
-PACKING_WIDTH = 512
+    # Long moves; see `Annealer.configure`.
+    last_long_slack: float = 2  # in the last anneal
+    last_long_heat: float = 4
+    most_long_slack: float = 16  # other anneals draw their settings from 1 up to these
+    most_long_heat: float = 16
+    long_share: float = 0.12
+    small_map_long_share: float = 0.35  # since short moves carry too few cities on a small map
+    small_map_cities: int = 3000
+    cycle_long_share: float = 0.03
 
-# The search over whole plans, which needs few items and a small map. It gets its largest share of
-# the budget from this much work, times cities * (cities + items), and less in proportion.
-PLAN_SEARCH_WORK = 3e4
-PLAN_SEARCH_CITIES = 400  # on larger maps, the tour has more to gain than the plan
-MOST_PLAN_SEARCH = 0.75
-LEAST_PLAN_SEARCH = 0.1  # a smaller share is not worth a start
-PLAN_POPULATION = 4
-PLAN_KICKS = 1  # per city, for each new member
-IDLE_CHILDREN = 16  # that do not beat the population's best, after which a new one begins
+    crossing_work: float = 400  # per city: more picks better, and less keeps more variety
+    idle_generations: int = 3  # without a gain, after which a population has nothing to share
+    cycling_rounds: int = 4  # with more, workers share gains sooner but cut more cycles short
+
+    # Up to this many items, single ones are so heavy that tours are compared by exact plans.
+    few_items: int = 1500
+    few_items_width: int = 512  # of the dynamic programme that then packs each new best tour
+    last_packing_width: int = 512
+
+    # The search over whole plans needs few items and a small map. It gets its largest share from
+    # `plan_search_work` times cities * (cities + items), and less in proportion with less work.
+    plan_search_work: float = 3e4
+    plan_search_cities: int = 400  # on a larger map, the tour has more to gain than the plan
+    largest_plan_share: float = 0.75
+    least_plan_share: float = 0.1  # a smaller share is not worth a start
+    plan_population: int = 4
+    plan_kicks: int = 1  # per city, for each new member
+    idle_children: int = 16  # that do not beat the best member, after which all begin anew
+
+
+DEFAULT_TUNING = Tuning()
