@@ -12,17 +12,17 @@ import numpy as np
 
 import coco
 from coco.orienteering._route_annealer import RouteAnnealer
-from coco.orienteering.country import Country
+from coco.orienteering.route_map import RouteMap
 from coco.support._control import Random, Stop
 from coco.tours.quick import hilbert_tour
 
 
 def nanoseconds_per_move(instance: coco.Instance) -> float:
-    country = Country(instance, hilbert_tour(instance.coordinates))
-    problem = country.problem
-    annealer = RouteAnnealer(problem, country.direct[-1], country.neighbours, Random(1), Stop())
-    annealer.judge.start(country.direct, np.zeros(problem.items, np.uint8))
-    annealer.grow(country.most_profit / problem.deadline, country.load_price / 2)
+    route_map = RouteMap(instance, hilbert_tour(instance.coordinates))
+    problem = route_map.problem
+    annealer = RouteAnnealer(problem, route_map.direct[-1], route_map.neighbours, Random(1), Stop())
+    annealer.judge.start(route_map.direct, np.zeros(problem.items, np.uint8))
+    annealer.grow(route_map.most_profit / problem.deadline, route_map.load_price / 2)
     annealer.anneal(1e8, 0.2, is_exact=False)
     before, started = annealer.proposed, time.perf_counter()
     annealer.anneal(1e8, 0.2, is_exact=False)

@@ -83,13 +83,13 @@ cdef class RouteAnnealer:
                     time_price, load_price = GROWTH * time_price, GROWTH * load_price
         self.is_growing = False
 
-    def anneal(self, double work, double heat, bint is_exact):
+    def anneal(self, double work, double temperature, bint is_exact):
         cdef long long before, end = self.judge.work + <long long>work
         cdef int _proposal
         self.judge.is_exact = is_exact
         with nogil:
             while self.judge.work < end and not self.stop.reached():
-                self.judge.steer(heat)
+                self.judge.steer(temperature)
                 before = self.judge.work
                 for _proposal in range(self.round_size()):
                     if self.judge.work < end:

@@ -69,7 +69,7 @@ cdef class RouteJudge:
     def prices(self):
         return self.time.price, self.load.price
 
-    cdef void steer(self, double heat) noexcept nogil:
+    cdef void steer(self, double temperature) noexcept nogil:
         # The heat is in what the time of a mean edge costs.
         if self.stale:
             self.refresh()
@@ -80,7 +80,7 @@ cdef class RouteJudge:
             if self.shortfall_price < NO_LIMIT:
                 self.shortfall_price *= 1 + DRIFT * (1 if totals.profit < self.least_profit else -1)
             self.time_price = self.rate = LEAST_RENT * profit / totals.time if totals.time else 0
-            self.temperature = self.item_temperature = heat * LEAST_RENT * profit / size
+            self.temperature = self.item_temperature = temperature * LEAST_RENT * profit / size
             return
         self.time.price += DRIFT * (price_at(&self.time, totals.time) - self.time.price)
         self.load.price += DRIFT * (price_at(&self.load, totals.load) - self.load.price)
@@ -93,7 +93,7 @@ cdef class RouteJudge:
         self.load.stiffness = stiffness / max(self.load.most * self.load.most, 1 / NO_LIMIT)
         self.rate = max(self.problem.renting_rate,
                         LEAST_RENT * cost / totals.time if totals.time else 0)
-        self.temperature = heat / size * min(cost, max(rent, cost * ITEM_SCALE / size))
+        self.temperature = temperature / size * min(cost, max(rent, cost * ITEM_SCALE / size))
         self.item_temperature = self.temperature * (1 if self.is_exact else ITEM_HEAT)
         self._note_prices()
 

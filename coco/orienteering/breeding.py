@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from coco.orienteering._population import Population
-from coco.orienteering.country import Find
-from coco.orienteering.scout import Scout
+from coco.orienteering.route_map import Member
+from coco.orienteering.route_searcher import RouteSearcher
 from coco.running.budget import Budget
 from coco.running.threads import in_parallel
 
@@ -34,31 +34,35 @@ SMALLEST_CUT = 0.8  # a population is only cut to this share or less,
 FEWEST_MEMBERS = 8  # and never below this size
 
 
-def breed(scouts: Sequence[Scout], finds: list[Find], budget: Budget) -> list[Find]:
+def breed(
+    searchers: Sequence[RouteSearcher], population: list[Member], budget: Budget
+) -> list[Member]:
     """Returns the distinct members at the end, fittest first. They may be a little late."""
-    members = [find for find in finds if len(find.route) > 2]  # a shorter one is no ring
+    members = [member for member in population if len(member.route) > 2]  # a shorter one is no ring
     if len(members) < 2:
-        return finds
-    breeding = Breeding(scouts, members)
+        return population
+    breeding = Breeding(searchers, members)
     breeding.run(budget)
-    if breeding.best.gain > scouts[0].best.gain:
-        scouts[0].hand_in(breeding.best)
+    if breeding.best.gain > searchers[0].best.gain:
+        searchers[0].submit(breeding.best)
     return breeding.ranked()
 
 
 class Breeding:
-    def __init__(self, scouts: Sequence[Scout], members: list[Find]) -> None:
-        self.scout, self.problem = scouts[0], scouts[0].problem
-        self.scouts = scouts if self.problem.cities * len(members) >= SHARED_SIZE else scouts[:1]
+    def __init__(self, searchers: Sequence[RouteSearcher], members: list[Member]) -> None:
+        self.searcher, self.problem = searchers[0], searchers[0].problem
+        self.searchers = (
+            searchers if self.problem.cities * len(members) >= SHARED_SIZE else searchers[:1]
+        )
         self.limits = np.array([min(self.problem.deadline, NO_LIMIT), self.problem.load_limit])
         self.prices = np.median([one.prices for one in members], axis=0)
-        self.stiffness, self.best = FIRST_STIFFNESS, Find(members[0].route, members[0].plan)
+        self.stiffness, self.best = FIRST_STIFFNESS, Member(members[0].route, members[0].plan)
         self._enlist(members)
 
     def run(self, budget: Budget) -> None:
-        founders, started = self.population.size, self._work()
+        first_size, started = self.population.size, self._work()
         generations, idle, spent, record = 0, 0, 0.0, -np.inf
-        while idle < IDLE_LIMIT and spent < 1 and not self.scout.context.stop.due:
+        while idle < IDLE_LIMIT and spent < 1 and not self.searcher.context.stop.due:
             changed, size, generations = self._generation(), self.population.size, generations + 1
             mean = self.population.fitnesses().mean()
             idle = 0 if mean > record + 1e-6 * self.profit else idle + (1 if changed else IDLE_PACE)
@@ -70,22 +74,22 @@ class Breeding:
             needed = (spent - before) * max(FEWEST_GENERATIONS, GENERATIONS - generations)
             room = min(
                 size * (1 - spent) / max(needed, 1e-9),
-                founders * ((1 - spent) / CUTTING_SHARE) ** 2,
+                first_size * ((1 - spent) / CUTTING_SHARE) ** 2,
             )
             if spent < 1 and size > FEWEST_MEMBERS and room < SMALLEST_CUT * size:
                 self._enlist(self.ranked()[: max(FEWEST_MEMBERS, size // 2, int(room))])
 
-    def ranked(self) -> list[Find]:
+    def ranked(self) -> list[Member]:
         _, distinct = np.unique(self.population.fitnesses(), return_index=True)
-        return [self._find(member) for member in distinct[::-1]]
+        return [self._member(index) for index in distinct[::-1]]
 
-    def _find(self, member: int, gain: float = -np.inf) -> Find:
-        return Find(*self.population.member(member), (self.prices[0], self.prices[1]), gain)
+    def _member(self, index: int, gain: float = -np.inf) -> Member:
+        return Member(*self.population.index(index), (self.prices[0], self.prices[1]), gain)
 
-    def _enlist(self, members: list[Find]) -> None:
+    def _enlist(self, members: list[Member]) -> None:
         routes, plans = [one.route for one in members], [one.plan for one in members]
         self.population = Population(self.problem, routes, plans)
-        self.scout.breeder.measure(self.population)
+        self.searcher.breeder.measure(self.population)
         self.totals = self.population.totals_array
         self.profit = float(self.totals["profit"].max())
         least_rent = LEAST_RENT * self.profit / (self.totals["time"].max() or 1)
@@ -94,20 +98,20 @@ class Breeding:
 
     def _generation(self) -> int:
         """Crosses each member with its neighbour in a random ring. Returns how many changed."""
-        ring, workers = self.scout.random.permutation(self.population.size), len(self.scouts)
+        ring, workers = self.searcher.random.permutation(self.population.size), len(self.searchers)
         donors = np.roll(ring, 1)
 
         def cross(index: int) -> None:
             mine = slice(index, None, workers)
-            self.scouts[index].breeder.cross(self.population, ring[mine], donors[mine])
+            self.searchers[index].breeder.cross(self.population, ring[mine], donors[mine])
 
-        in_parallel(cross, range(workers), self.scout.context.halt)
+        in_parallel(cross, range(workers), self.searcher.context.halt)
         changed, totals = self.population.commit(), self.totals
         self._steer()
         gains = totals["profit"] - self.problem.renting_rate * totals["time"]
         gains[(totals["time"] > self.limits[0]) | (totals["load"] > self.limits[1])] = -np.inf
         if gains.max() > self.best.gain:
-            self.best = self._find(int(gains.argmax()), gains.max())
+            self.best = self._member(int(gains.argmax()), gains.max())
         return changed
 
     def _steer(self) -> None:
@@ -120,4 +124,4 @@ class Breeding:
         )
 
     def _work(self) -> float:
-        return sum(scout.work for scout in self.scouts) / len(self.scouts)
+        return sum(searcher.work for searcher in self.searchers) / len(self.searchers)

@@ -6,7 +6,7 @@ times as large. Its cities are then worth about what they will be once it has sh
 
 import numpy as np
 
-from coco.orienteering.country import Country, Find, Plan
+from coco.orienteering.route_map import Member, Plan, RouteMap
 from coco.support.arrays import Floats, Ints
 from coco.support.sorting import rough_order
 
@@ -14,11 +14,11 @@ from coco.support.sorting import rough_order
 class Loading:
     """How a plan slows the thief along a route, if the knapsack is `scale` times as large."""
 
-    def __init__(self, country: Country, route: Ints, plan: Plan, scale: float = 1) -> None:
-        problem, self.plan = country.problem, plan
-        self.lengths = lengths = country.lengths(route)
-        weights = np.bincount(country.item_city, plan * country.weight, problem.cities)
-        room = problem.capacity - np.cumsum(weights[country.stops_of(route)]) / scale
+    def __init__(self, route_map: RouteMap, route: Ints, plan: Plan, scale: float = 1) -> None:
+        problem, self.plan = route_map.problem, plan
+        self.lengths = lengths = route_map.lengths(route)
+        weights = np.bincount(route_map.item_city, plan * route_map.weight, problem.cities)
+        room = problem.capacity - np.cumsum(weights[route_map.stops_of(route)]) / scale
         self.paces = 1 / (problem.min_speed + problem.slowdown * np.maximum(room, 0))  # by stop
         self.time = float(lengths @ self.paces[:-1])
         squares = np.append(lengths, 0) * self.paces**2
@@ -29,16 +29,16 @@ class Loading:
 class Loader:
     """Packs routes like a model: at its price of time, and up to its load."""
 
-    def __init__(self, country: Country, model: Find) -> None:
-        self.country, problem = country, country.problem
-        self.model = Loading(country, model.route, model.plan)
+    def __init__(self, route_map: RouteMap, model: Member) -> None:
+        self.route_map, problem = route_map, route_map.problem
+        self.model = Loading(route_map, model.route, model.plan)
         self.time_price = problem.renting_rate + model.prices[0]
-        self.load = min(float(model.plan @ country.weight), problem.load_limit)
+        self.load = min(float(model.plan @ route_map.weight), problem.load_limit)
 
     def pack(self, route: Ints) -> tuple[Loading, Floats]:
         """Returns the route's loading, and the price of weight in each city."""
-        country, problem, model = self.country, self.country.problem, self.model
-        lengths = country.lengths(route)
+        route_map, problem, model = self.route_map, self.route_map.problem, self.model
+        lengths = route_map.lengths(route)
         shares, model_shares = _shares_before(lengths), _shares_before(model.lengths)
         time = float(lengths @ np.interp(shares[:-1], model_shares, model.paces))
         scale = max(1, time / (problem.deadline or 1))
@@ -47,16 +47,16 @@ class Loader:
             self.time_price * np.interp(shares, model_shares, model.delays)[: len(route)]
         )
         # All prices then rise alike, until the items that pay are no heavier than the load.
-        margins = country.ratio - prices[country.item_city]
-        items = np.flatnonzero(country.is_on(route)[country.item_city] & (margins >= 0))
+        margins = route_map.ratio - prices[route_map.item_city]
+        items = np.flatnonzero(route_map.is_on(route)[route_map.item_city] & (margins >= 0))
         items = items[rough_order(-margins[items])]
-        loads = np.cumsum(country.weight[items])
+        loads = np.cumsum(route_map.weight[items])
         fitting = int(np.searchsorted(loads, scale * self.load, "right"))
         if fitting < len(items):
             prices += margins[items[fitting]]
         plan = np.zeros(problem.items, np.uint8)
         plan[items[:fitting]] = True
-        return Loading(country, route, plan, scale), prices
+        return Loading(route_map, route, plan, scale), prices
 
 
 def _shares_before(lengths: Floats) -> Floats:

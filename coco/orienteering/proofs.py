@@ -6,9 +6,9 @@ from itertools import chain, permutations
 import numpy as np
 
 from coco._core import Route
-from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import is_feasible, least_gain, pack_on_time, route_along
 from coco.orienteering.offers import offer
+from coco.orienteering.route_map import RouteMap
 from coco.packing.optimal import MAX_WIDTH, pack_optimally
 from coco.running.context import SolverContext
 from coco.solution import edge_lengths
@@ -19,12 +19,12 @@ KNAPSACK_WIDTH = 128
 CITIES_PER_KICK = 20
 
 
-def best_knapsack(context: SolverContext, country: Country) -> tuple[float, Route | None]:
+def best_knapsack(context: SolverContext, route_map: RouteMap) -> tuple[float, Route | None]:
     """With no rent, nothing beats the best plain knapsack.
 
     Returns that bound, in the instance's money, and a short route for its items if that is on time.
     """
-    problem, instance = country.problem, context.instance
+    problem, instance = route_map.problem, context.instance
     if problem.renting_rate:
         return math.inf, None
     width = KNAPSACK_WIDTH if problem.deadline < math.inf else MAX_WIDTH
@@ -32,17 +32,17 @@ def best_knapsack(context: SolverContext, country: Country) -> tuple[float, Rout
     bound = pack_optimally(everywhere := Route(problem), stop, width) * problem.gain_unit
     plan = np.zeros(len(instance.profits), bool)
     plan[problem.source_item] = everywhere.copy_plan()
-    cities = np.union1d(country.item_city[everywhere.copy_plan()], country.direct)
+    cities = np.union1d(route_map.item_city[everywhere.copy_plan()], route_map.direct)
     random = np.random.default_rng(context.seed)
     kicks = len(cities) // CITIES_PER_KICK
-    tour = country.shortened(country.greedy_route(cities, random), random, context.stop, kicks)
+    tour = route_map.shortened(route_map.greedy_route(cities, random), random, context.stop, kicks)
     route = route_along(instance, problem.source_city[tour], plan)
     return bound, route if is_feasible(route) else None
 
 
-def try_every_route(context: SolverContext, country: Country) -> bool:
+def try_every_route(context: SolverContext, route_map: RouteMap) -> bool:
     """Returns whether the best gain so far is then proven. Quicker ties are offered too."""
-    problem, instance, best = country.problem, context.instance, context.best
+    problem, instance, best = route_map.problem, context.instance, context.best
     end = [instance.end_city] if instance.end_city else []
     between = [city for city in problem.source_city.tolist() if city not in (0, *end)]
     if len(between) > MOST_ENUMERATED or problem.items > ENUMERATED_ITEMS:

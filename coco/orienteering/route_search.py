@@ -9,16 +9,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from coco.orienteering.breeding import breed
-from coco.orienteering.country import Country, Find
-from coco.orienteering.founding import found
-from coco.orienteering.scout import FEWEST_CITIES, Scout
+from coco.orienteering.initial_routes import initial_members
+from coco.orienteering.route_map import Member, RouteMap
+from coco.orienteering.route_searcher import FEWEST_CITIES, RouteSearcher
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.running.sharing import count_iterations, rounds_of, share_out
 
 # Each step gets this share of what is left of the budget.
 MODEL_SHARE = 0.05
-FOUNDING_SHARE = 0.5
+INITIALISING_SHARE = 0.5
 BREEDING_SHARE = 0.55
 FITTING_SHARE = 0.06
 REBREEDING_SHARE = 0.3  # of a round of anneals,
@@ -41,10 +41,10 @@ JUNCTION_FACTOR = 10  # or so many times that where moves need paths
 
 
 class RouteSearch:
-    def __init__(self, context: SolverContext, country: Country) -> None:
-        self.context, self.country = context, country
+    def __init__(self, context: SolverContext, route_map: RouteMap) -> None:
+        self.context, self.route_map = context, route_map
         seeds = np.random.SeedSequence(context.seed).spawn(context.workers)
-        self.scouts = [Scout(context, country, seed) for seed in seeds]
+        self.searchers = [RouteSearcher(context, route_map, seed) for seed in seeds]
         self.bound = math.inf  # on the gain
 
     @property
@@ -56,77 +56,83 @@ class RouteSearch:
         return self.is_proven or self.context.stop.due
 
     @property
-    def best(self) -> Find:
-        return _ranked(scout.best for scout in self.scouts)[0]
+    def best(self) -> Member:
+        return _ranked(searcher.best for searcher in self.searchers)[0]
 
     @property
     def work(self) -> float:
         """Of each worker, on average."""
-        return sum(scout.work for scout in self.scouts) / len(self.scouts)
+        return sum(searcher.work for searcher in self.searchers) / len(self.searchers)
 
     def begin(self) -> None:
         """Hands in a route that has grown from the direct one, and the user's."""
-        scout, country = self.scouts[0], self.country
-        grown = scout.hand_in(scout.grown(country.direct))
+        searcher, route_map = self.searchers[0], self.route_map
+        grown = searcher.submit(searcher.grown(route_map.direct))
         if grown.gain == -math.inf:  # it grew past the deadline, and no plan can mend that
-            grown = scout.hand_in(Find(*scout.judge.best(), scout.judge.prices))
+            grown = searcher.submit(Member(*searcher.judge.best(), searcher.judge.prices))
         if self.context.initial:
-            route = country.renumbered(self.context.initial[0])
-            scout.hand_in(Find(route, np.zeros_like(grown.plan), grown.prices))
+            route = route_map.renumbered(self.context.initial[0])
+            searcher.submit(Member(route, np.zeros_like(grown.plan), grown.prices))
 
     def run(self, budget: Budget) -> None:
         """On a small map, a population is soon done, and the next begins afresh."""
         began, is_last = self.work, False
         while not is_last and not self.is_over:
             before = self.work
-            members = self._found(budget.rest(self.work - began))
-            founding, rest = self.work - before, budget.rest(self.work - began)
+            members = self._initialise(budget.rest(self.work - began))
+            initialising, rest = self.work - before, budget.rest(self.work - began)
             self._announce("breed", len(members))
             members = self._breed(members, rest.anew(BREEDING_SHARE))
             self._announce("fit")
             self._fit(members, budget.rest(self.work - began).anew(FITTING_SHARE), MOST_FITS)
             rest = budget.rest(self.work - began)
-            if not (is_last := rest.expected_work <= NEW_START_LENGTH * founding):
-                rest = rest.anew(NARROWING_LENGTH * founding / rest.expected_work)
+            if not (is_last := rest.expected_work <= NEW_START_LENGTH * initialising):
+                rest = rest.anew(NARROWING_LENGTH * initialising / rest.expected_work)
             self._narrow([*members[:1], self.best, *members[1:]], rest)
 
     def quicken(self, budget: Budget) -> None:
         """Looks for a quicker route than the best one, with the same gain."""
-        country, solution = self.country, self.context.best.solution
-        if country.problem.renting_rate or self.context.stop.due:
+        route_map, solution = self.route_map, self.context.best.solution
+        if route_map.problem.renting_rate or self.context.stop.due:
             return  # with a rent, a quicker route gains more
         self.context.tally.begin("quicken")
-        plan = solution.plan[country.problem.source_item].view(np.uint8)
-        find = Find(country.renumbered(solution.tour), plan)
-        work = QUICKENING_WORK * (JUNCTION_FACTOR if country.has_junctions else 1)
-        budget = budget.capped(work * (len(find.route) + FEWEST_CITIES))
-        share_out(self.context, self.scouts, Scout.quicken, [find] * len(self.scouts), budget)
+        plan = solution.plan[route_map.problem.source_item].view(np.uint8)
+        member = Member(route_map.renumbered(solution.tour), plan)
+        work = QUICKENING_WORK * (JUNCTION_FACTOR if route_map.has_junctions else 1)
+        budget = budget.capped(work * (len(member.route) + FEWEST_CITIES))
+        share_out(
+            self.context,
+            self.searchers,
+            RouteSearcher.quicken,
+            [member] * len(self.searchers),
+            budget,
+        )
 
-    def _found(self, budget: Budget) -> list[Find]:
+    def _initialise(self, budget: Budget) -> list[Member]:
         """Returns new members, best first. Each worker makes its part of them."""
-        problem, workers, began = self.country.problem, len(self.scouts), self.work
+        problem, workers, began = self.route_map.problem, len(self.searchers), self.work
         self._announce("found")
-        model = self.scouts[0].settled(self.best, budget.anew(MODEL_SHARE))
+        model = self.searchers[0].settled(self.best, budget.anew(MODEL_SHARE))
         room = MEMBERS_MEMORY // np.dot(MEMBER_BYTES, (problem.cities, problem.items))
         jobs = [(max(1, int(min(MOST_MEMBERS, room)) // workers), model)] * workers
-        part = budget.rest(self.work - began).anew(FOUNDING_SHARE)
-        made = share_out(self.context, self.scouts, found, jobs, part)
+        part = budget.rest(self.work - began).anew(INITIALISING_SHARE)
+        made = share_out(self.context, self.searchers, initial_members, jobs, part)
         members = sorted((one for some in made for one in some), key=lambda one: -one[0])
-        return [find for _, find in members]
+        return [member for _, member in members]
 
-    def _breed(self, members: list[Find], budget: Budget) -> list[Find]:
-        return members if self.is_over else breed(self.scouts, members, budget)
+    def _breed(self, members: list[Member], budget: Budget) -> list[Member]:
+        return members if self.is_over else breed(self.searchers, members, budget)
 
-    def _fit(self, members: list[Find], budget: Budget, most: int) -> list[Find]:
+    def _fit(self, members: list[Member], budget: Budget, most: int) -> list[Member]:
         """Gives the first members the exact end."""
-        workers = len(self.scouts)
-        count = workers * max(1, int(budget.expected_work / self.scouts[0].fitting_work))
+        workers = len(self.searchers)
+        count = workers * max(1, int(budget.expected_work / self.searchers[0].fitting_work))
         jobs = [] if self.is_over else (members * count)[: min(count, max(most, workers))]
-        return share_out(self.context, self.scouts, Scout.fitted, jobs, budget)
+        return share_out(self.context, self.searchers, RouteSearcher.fitted, jobs, budget)
 
-    def _narrow(self, members: list[Find], budget: Budget) -> None:
+    def _narrow(self, members: list[Member], budget: Budget) -> None:
         """Anneals ever fewer of the members for ever longer, and then reheats the best."""
-        workers, items = len(self.scouts), self.country.problem.items
+        workers, items = len(self.searchers), self.route_map.problem.items
         brief = ANNEAL_WORK * (len(self.best.route) + FEWEST_CITIES) + PACKING_WORK * items
         first = min(MOST_FIRST, FIRST_ROUND_SHARE * workers * budget.expected_work / brief)
         rounds = [*rounds_of(max(1, first), workers), workers]
@@ -147,18 +153,20 @@ class RouteSearch:
                 [self.best] * workers, budget.portion(left / reheats, 1 / (reheats - done))
             )
 
-    def _anneal(self, members: list[Find], budget: Budget) -> list[Find]:
+    def _anneal(self, members: list[Member], budget: Budget) -> list[Member]:
         jobs = [] if self.is_over else members
-        finds = share_out(self.context, self.scouts, Scout.reheat, jobs, budget)
-        work = sum(scout.work for scout in self.scouts)
-        count_iterations(self.context, work, self.country.problem.cities)
-        return _ranked([self.best, *finds, *members])
+        outcomes = share_out(self.context, self.searchers, RouteSearcher.reheat, jobs, budget)
+        work = sum(searcher.work for searcher in self.searchers)
+        count_iterations(self.context, work, self.route_map.problem.cities)
+        return _ranked([self.best, *outcomes, *members])
 
     def _announce(self, step: str, routes: int = 1) -> None:
         if not self.is_over:
             self.context.tally.begin(step + f" {routes}" * (routes > 1))
 
 
-def _ranked(finds: Iterable[Find]) -> list[Find]:
+def _ranked(members: Iterable[Member]) -> list[Member]:
     """Returns them best first, and only one for each gain."""
-    return sorted({find.gain: find for find in finds}.values(), key=lambda find: -find.gain)
+    return sorted(
+        {member.gain: member for member in members}.values(), key=lambda member: -member.gain
+    )

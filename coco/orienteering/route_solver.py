@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from coco.model.journeys import FEW_FOR_A_PATH, shortest_route
-from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import pack_on_time, route_along
 from coco.orienteering.offers import offer
 from coco.orienteering.proofs import best_knapsack, try_every_route
+from coco.orienteering.route_map import RouteMap
 from coco.orienteering.route_search import RouteSearch
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
@@ -24,28 +24,28 @@ def solve(context: SolverContext) -> None:
     route = route_along(instance, best.solution.tour, best.solution.plan)
     pack_on_time(route, context.stop, LAST_WIDTH)
     offer(best, route)
-    country = Country(instance, context.curve_tour)
-    if not country.problem.items or country.problem.cities == 1:
+    route_map = RouteMap(instance, context.curve_tour)
+    if not route_map.problem.items or route_map.problem.cities == 1:
         _take_the_shortest_way(context)
         return
-    search = RouteSearch(context, country)
-    is_sparse = country.problem.missing < math.inf
+    search = RouteSearch(context, route_map)
+    is_sparse = route_map.problem.missing < math.inf
     if not is_sparse:
         search.begin()  # before the slower steps, so that a short run has a fair route
-    search.bound, full = best_knapsack(context, country)
-    if full and np.max(full.edge_length) >= country.problem.missing:
+    search.bound, full = best_knapsack(context, route_map)
+    if full and np.max(full.edge_length) >= route_map.problem.missing:
         _look_for_real_roads(search)
     if full:
         offer(best, full)
     if is_sparse and not search.is_proven:
         search.begin()
-    if not search.is_over and try_every_route(context, country):
+    if not search.is_over and try_every_route(context, route_map):
         search.bound = best.gain
-    for budget in budgets_of(context, country.problem, len(search.scouts)):
+    for budget in budgets_of(context, route_map.problem, len(search.searchers)):
         search.run(budget.anew(1 - QUICKENING_SHARE * (not instance.renting_rate)))
         if not search.is_over:
             context.tally.begin("pack")
-            search.scouts[0].hand_in(search.best, LAST_WIDTH)
+            search.searchers[0].submit(search.best, LAST_WIDTH)
         if search.is_proven:
             break
         search.quicken(budget.portion(QUICKENING_SHARE, 1))
@@ -59,11 +59,14 @@ def _look_for_real_roads(search: RouteSearch) -> None:
 
     A route that takes such roads would gain as much as any other, and so end the search at once.
     """
-    problem = search.country.problem
+    problem = search.route_map.problem
     deadline, problem.deadline = problem.deadline, 0.99 * problem.missing / problem.max_speed
-    if search.country.lengths(search.country.direct).sum() / problem.max_speed <= problem.deadline:
+    if (
+        search.route_map.lengths(search.route_map.direct).sum() / problem.max_speed
+        <= problem.deadline
+    ):
         search.begin()
-        if budget := next(budgets_of(search.context, problem, len(search.scouts)), None):
+        if budget := next(budgets_of(search.context, problem, len(search.searchers)), None):
             search.run(budget.anew(ROADS_SHARE))
     problem.deadline = deadline
 

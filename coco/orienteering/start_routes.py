@@ -3,8 +3,8 @@
 import numpy as np
 
 from coco.orienteering._subsequences import Subsequences
-from coco.orienteering.country import Country, Find
 from coco.orienteering.loading import Loader
+from coco.orienteering.route_map import Member, RouteMap
 from coco.orienteering.subsequences import around_limit
 from coco.support._control import Stop
 from coco.support.arrays import Floats, Ints
@@ -23,15 +23,15 @@ COARSE_WIDTH = 24  # gains that a step tells apart, where no price gives the rig
 SHRINKING_WORK = (200_000, 3000, 20)  # of one step: in any case, per city and per item
 
 
-def through_waypoints(country: Country, count: int, random: np.random.Generator) -> Ints:
+def through_waypoints(route_map: RouteMap, count: int, random: np.random.Generator) -> Ints:
     """Returns the direct route, bent through rich cities as far as time allows."""
-    problem, route = country.problem, country.direct
+    problem, route = route_map.problem, route_map.direct
     longest = min(WAYPOINTS_SHARE * problem.deadline * problem.max_speed, problem.missing)
-    odds = np.cumsum(country.worth)
+    odds = np.cumsum(route_map.worth)
     for city in np.searchsorted(odds, odds[-1] * random.random(4 * count)):
-        if city not in route and len(route) < len(country.direct) + count:
+        if city not in route and len(route) < len(route_map.direct) + count:
             bent = np.insert(route, random.integers(1, len(route) + 1 - problem.is_open), city)
-            if country.lengths(bent).sum() < longest:
+            if route_map.lengths(bent).sum() < longest:
                 route = bent
     return route
 
@@ -39,41 +39,47 @@ def through_waypoints(country: Country, count: int, random: np.random.Generator)
 class Shrinker:
     """Makes starts for one thread. Each step keeps the best part of a route, and shortens that."""
 
-    def __init__(self, country: Country, random: np.random.Generator, stop: Stop) -> None:
-        self.country, self.random, self.stop = country, random, stop
+    def __init__(self, route_map: RouteMap, random: np.random.Generator, stop: Stop) -> None:
+        self.route_map, self.random, self.stop = route_map, random, stop
         self.work = 0
 
-    def start(self, model: Find) -> Find | None:
+    def start(self, model: Member) -> Member | None:
         """Returns a route that is a little late and is packed like the model, if one is left."""
-        country, problem, random = self.country, self.country.problem, self.random
-        loader, allure, rent = Loader(country, model), self._allure(), problem.renting_rate
-        route = country.greedy_route(np.arange(problem.cities), random, BLUR * random.random())
+        route_map, problem, random = self.route_map, self.route_map.problem, self.random
+        loader, worth_factors, rent = (
+            Loader(route_map, model),
+            self._worth_factors(),
+            problem.renting_rate,
+        )
+        route = route_map.greedy_route(np.arange(problem.cities), random, BLUR * random.random())
         rents = [share * rent for share in (RENT_STEPS if rent else [1])]
         while len(route) > 1 and not self.stop.due:
-            route = country.shortened(route, random, self.stop)
+            route = route_map.shortened(route, random, self.stop)
             self.work += int(np.dot(SHRINKING_WORK, (1, len(route), problem.items)))
             loading, prices = loader.pack(route)
-            start, stops = Find(route, loading.plan, model.prices), country.stops_of(route)
+            start, stops = Member(route, loading.plan, model.prices), route_map.stops_of(route)
             if loading.time <= (LATENESS + TOLERANCE) * problem.deadline and not rents:
                 return start
             setting = loading.paces, rents.pop(0) if rents else rent, np.zeros(len(stops), np.uint8)
-            worth = allure * country.worth_at(prices)
-            choices = Subsequences(problem, country.neighbours, stops, worth, *setting)
+            worth = worth_factors * route_map.worth_at(prices)
+            choices = Subsequences(problem, route_map.neighbours, stops, worth, *setting)
             places = _choose(choices, max(SHRINKING * loading.time, LATENESS * problem.deadline))
             self.work += choices.work
             if len(places) == len(stops) and not rents:
                 return start
-            route = country.route_of(stops[places])
+            route = route_map.route_of(stops[places])
         return None
 
-    def _allure(self) -> Floats:
+    def _worth_factors(self) -> Floats:
         """Returns a smooth random factor for each city's worth."""
-        points = np.asarray(self.country.problem.point)
+        points = np.asarray(self.route_map.problem.point)
         waves = self.random.uniform(-1, 1, (2, WAVES)) * 2 * np.pi * WAVE_COUNT
         phases = points @ waves / (np.ptp(points, axis=0).max() or 1)
         heights = WAVE_HEIGHT * self.random.random() * self.random.random(WAVES)
-        allure: Floats = np.exp(np.sin(phases + 2 * np.pi * self.random.random(WAVES)) @ heights)
-        return allure
+        worth_factors: Floats = np.exp(
+            np.sin(phases + 2 * np.pi * self.random.random(WAVES)) @ heights
+        )
+        return worth_factors
 
 
 def _choose(choices: Subsequences, limit: float) -> Ints:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from coco.orienteering._subsequences import Subsequences, with_outsiders
-from coco.orienteering.country import Country, Find
 from coco.orienteering.deadline_packing import least_gain
 from coco.orienteering.loading import Loading
+from coco.orienteering.route_map import Member, RouteMap
 from coco.support.arrays import Ints
 
 MOST_CUTS = 30  # prices that are tried
@@ -48,30 +48,30 @@ def around_limit(
 
 
 def fitted(
-    country: Country, find: Find, to_beat: float, random: np.random.Generator
-) -> tuple[Find, int]:
+    route_map: RouteMap, member: Member, to_beat: float, random: np.random.Generator
+) -> tuple[Member, int]:
     """Returns the best choice that is on time among the route's cities and those near it.
 
     This is the exact end. Paces and the prices of weight stay as they are on the route, so with
     loads the result still needs packing. The work that it took is returned too.
     """
-    problem, is_old = country.problem, country.is_on(find.route)
+    problem, is_old = route_map.problem, route_map.is_on(member.route)
     outsiders = random.permutation(np.flatnonzero(~is_old)).astype(np.intc)
-    route = with_outsiders(problem, country.neighbours, find.route, outsiders)
-    stops, loading = country.stops_of(route), Loading(country, find.route, find.plan)
+    route = with_outsiders(problem, route_map.neighbours, member.route, outsiders)
+    stops, loading = route_map.stops_of(route), Loading(route_map, member.route, member.plan)
     old_place = np.cumsum(is_old[stops]) - 1
     prices = np.zeros(problem.cities)
     prices[route] = loading.delays[old_place[: len(route)]]
-    prices = find.prices[1] + (problem.renting_rate + find.prices[0]) * prices
-    worth = country.worth_at(prices)
+    prices = member.prices[1] + (problem.renting_rate + member.prices[0]) * prices
+    worth = route_map.worth_at(prices)
     setting = loading.paces[old_place], problem.renting_rate, is_old[stops].view(np.uint8)
-    choices = Subsequences(problem, country.neighbours, stops, worth, *setting)
+    choices = Subsequences(problem, route_map.neighbours, stops, worth, *setting)
     early, late, price = around_limit(choices, problem.deadline)
     # Worth is profit less the price of weight, so a gain in our terms is this much lower.
-    charge = float((prices[country.item_city] * country.weight) @ find.plan)
+    charge = float((prices[route_map.item_city] * route_map.weight) @ member.plan)
     unit, places = least_gain(problem), early.places
     wanted = max(early.gain, to_beat - charge) + unit * (1 - 1e-6)
-    step = max(unit * (not charge), FITTING_RANGE * worth[find.route].mean() / FITTING_WIDTH)
+    step = max(unit * (not charge), FITTING_RANGE * worth[member.route].mean() / FITTING_WIDTH)
     if (
         early is not late
         and step
@@ -79,6 +79,8 @@ def fitted(
     ):
         better = choices.within(problem.deadline, wanted, step, FITTING_WIDTH)
         places = places if better is None else better
-    route = country.route_of(stops[places])
-    pays = (country.ratio >= prices[country.item_city]) & country.is_on(route)[country.item_city]
-    return Find(route, pays.view(np.uint8), find.prices), choices.work
+    route = route_map.route_of(stops[places])
+    pays = (route_map.ratio >= prices[route_map.item_city]) & route_map.is_on(route)[
+        route_map.item_city
+    ]
+    return Member(route, pays.view(np.uint8), member.prices), choices.work

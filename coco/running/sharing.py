@@ -12,37 +12,37 @@ from coco.running.threads import in_parallel
 
 SURVIVORS = 0.25  # the share of a round that goes on to the next
 
-Member = TypeVar("Member")
+Searcher = TypeVar("Searcher")
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 
 
 def share_out(
     context: Context[BestSoFar],
-    members: Sequence[Member],
-    task: Callable[[Member, Job, Budget], Outcome],
+    searchers: Sequence[Searcher],
+    task: Callable[[Searcher, Job, Budget], Outcome],
     jobs: Sequence[Job],
     budget: Budget,
-    around: Callable[[Member], AbstractContextManager[object]] = nullcontext,
+    around: Callable[[Searcher], AbstractContextManager[object]] = nullcontext,
 ) -> list[Outcome]:
-    """Do each job with an equal part of its member's budget. A stop leaves some out."""
+    """Do each job with an equal part of its searcher's budget. A stop leaves some out."""
     results: dict[int, Outcome] = {}
 
     def work(index: int) -> None:
-        mine = range(index, len(jobs), len(members))
-        with around(members[index]):
+        mine = range(index, len(jobs), len(searchers))
+        with around(searchers[index]):
             for done, job in enumerate(mine):
                 if not context.stop.due:
                     part = budget.portion(1 / len(mine), 1 / (len(mine) - done))
-                    results[job] = task(members[index], jobs[job], part)
+                    results[job] = task(searchers[index], jobs[job], part)
 
-    in_parallel(work, range(min(len(members), max(1, len(jobs)))), context.halt)
+    in_parallel(work, range(min(len(searchers), max(1, len(jobs)))), context.halt)
     return [results[job] for job in sorted(results)]
 
 
-def rounds_of(founders: float, workers: int) -> list[int]:
+def rounds_of(first_size: float, workers: int) -> list[int]:
     """Returns the size of each round that narrows a population. All workers are kept busy."""
-    sizes = [round(founders)]
+    sizes = [round(first_size)]
     while (survivors := round(sizes[-1] * SURVIVORS)) > 1:
         sizes.append(survivors)
     return [workers * math.ceil(size / workers) for size in sizes]

@@ -13,8 +13,8 @@ from coco.running.best import BestSoFar
 from coco.running.context import Context
 from coco.running.threads import in_parallel
 from coco.support._control import Random
-from coco.tours.map import Map
 from coco.tours.starts import StartTours
+from coco.tours.tour_map import TourMap
 
 PATIENCE = 0.35  # the share of the time left that one start tour may take
 FIRST_PATIENCE = 0.7  # and the first, which has no kicks
@@ -24,7 +24,7 @@ class Worker:
     """What belongs to one thread."""
 
     def __init__(
-        self, context: Context[BestSoFar], shared: Map, index: int, seed: SeedSequence
+        self, context: Context[BestSoFar], shared: TourMap, index: int, seed: SeedSequence
     ) -> None:
         self.context, self.map, self.index = context, shared, index
         self.problem, self.stop = shared.problem, context.stop
@@ -71,7 +71,7 @@ class Worker:
 
 
 def create_workers(context: Context[BestSoFar], problem: Problem) -> list[Worker]:
-    shared = Map(problem, context.stop, context.tally, context.time_limit)
+    shared = TourMap(problem, context.stop, context.tally, context.time_limit)
     context.on_halt.append(shared.close)
     seeds = SeedSequence(context.seed).spawn(context.workers)
     return [Worker(context, shared, index, seed) for index, seed in enumerate(seeds)]

@@ -14,8 +14,8 @@ from coco.support.arrays import Ints
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import Candidates
 from coco.tours.lkh import PAD_FROM, Effort, LkhError, expected_seconds
-from coco.tours.map import Map
 from coco.tours.quick import greedy_tour
+from coco.tours.tour_map import TourMap
 
 FEWEST_FOR_LKH = 8  # on fewer cities, random orders cover all tours soon enough
 # Mostly quick tours, since many starts pay more than short ones on most maps.
@@ -42,7 +42,7 @@ KICKS_PER_CITY = 0.5  # of our own tours: about as short as LKH's quick ones, in
 class StartTours:
     """Use as a context, within one thread: leaving it ends the LKH child."""
 
-    def __init__(self, shared: Map, random: np.random.Generator) -> None:
+    def __init__(self, shared: TourMap, random: np.random.Generator) -> None:
         self._map, self._random = shared, random
         self._lkh = shared.link_to_lkh()
         self._seen: set[bytes] = set()  # our own, as other threads' would depend on timing

@@ -8,7 +8,7 @@ import numpy as np
 from cases import random_instance
 
 from coco.model.distances import by_formula
-from coco.orienteering.country import Country
+from coco.orienteering.route_map import RouteMap
 from coco.tours.quick import hilbert_tour
 
 ENDS, DEADLINES, RENTS = ("home", "elsewhere"), (True, False), (0, 0.2)
@@ -31,8 +31,8 @@ def random_journey(seed, end="elsewhere", has_deadline=True, rent=0, cities=6, i
     return dataclasses.replace(instance, max_time=least + longest * random.uniform(0.2, 1.5))
 
 
-def country_of(instance):
-    return Country(instance, hilbert_tour(instance._plane))
+def route_map_of(instance):
+    return RouteMap(instance, hilbert_tour(instance._plane))
 
 
 def lengths(instance, route):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import pytest
-from routes import country_of, lengths, random_journey
+from routes import lengths, random_journey, route_map_of
 from sparse_roads import NO_ROAD, town
 
 import coco
@@ -25,11 +25,13 @@ def distance(problem, a, b):
     return lengths_of(problem, np.array([a], np.intp), np.array([b], np.intp))[0]
 
 
-def some_route(country, random, size):
+def some_route(route_map, random, size):
     between = [
-        city for city in random.permutation(country.problem.cities) if city not in (0, country.end)
+        city
+        for city in random.permutation(route_map.problem.cities)
+        if city not in (0, route_map.end)
     ]
-    return np.array([0, *between[:size], *[country.end] * bool(country.end)], np.intc)
+    return np.array([0, *between[:size], *[route_map.end] * bool(route_map.end)], np.intc)
 
 
 def all_choices(size):
@@ -42,11 +44,11 @@ def all_choices(size):
 @ENDS
 @pytest.mark.parametrize("seed", range(12))
 def test_the_best_subsequence_at_a_price_and_within_a_limit(seed, end):
-    random, country = (
+    random, route_map = (
         np.random.default_rng(seed),
-        country_of(random_journey(seed, end, False, 0, 12, 60)),
+        route_map_of(random_journey(seed, end, False, 0, 12, 60)),
     )
-    problem, stops = country.problem, country.stops_of(some_route(country, random, 8))
+    problem, stops = route_map.problem, route_map.stops_of(some_route(route_map, random, 8))
     worth, paces = random.integers(0, 40, problem.cities) * 1.0, random.uniform(1, 3, len(stops))
     rent = seed % 2 * 0.1
 
@@ -59,12 +61,12 @@ def test_the_best_subsequence_at_a_price_and_within_a_limit(seed, end):
     def is_on_roads(places):
         return (
             len(places) == 2
-            or country.lengths(country.route_of(stops[places])).max() < problem.missing
+            or route_map.lengths(route_map.route_of(stops[places])).max() < problem.missing
         )
 
     twins = [gain_and_time(places) for places in all_choices(len(stops)) if is_on_roads(places)]
     choices = Subsequences(
-        problem, country.neighbours, stops, worth, paces, rent, np.zeros(len(stops), np.uint8)
+        problem, route_map.neighbours, stops, worth, paces, rent, np.zeros(len(stops), np.uint8)
     )
     for price in (0, 0.3, 2):
         gain, time, places = choices.at_price(price)
@@ -84,18 +86,18 @@ def test_the_best_subsequence_at_a_price_and_within_a_limit(seed, end):
 @ENDS
 @pytest.mark.parametrize("seed", range(12))
 def test_an_idle_stop_stays_only_if_it_shortens_the_way(seed, end):
-    random, country = (
+    random, route_map = (
         np.random.default_rng(seed),
-        country_of(random_journey(seed, end, False, 0, 10, 60)),
+        route_map_of(random_journey(seed, end, False, 0, 10, 60)),
     )
-    stops = country.stops_of(some_route(country, random, 7))
+    stops = route_map.stops_of(some_route(route_map, random, 7))
     is_idle = random.random(len(stops)) < 0.6
 
     def length(places):
-        return country.lengths(country.route_of(stops[places])).sum()
+        return route_map.lengths(route_map.route_of(stops[places])).sum()
 
     busy = set(np.flatnonzero(~is_idle))
-    places = needed_stops(country.problem, stops, is_idle.view(np.uint8))
+    places = needed_stops(route_map.problem, stops, is_idle.view(np.uint8))
     assert busy <= set(places) and (places[0], places[-1]) == (0, len(stops) - 1)
     assert length(places) == min(length(one) for one in all_choices(len(stops)) if busy <= set(one))
     for k in np.flatnonzero(is_idle[places[1:-1]]):
@@ -110,23 +112,23 @@ def test_outsiders_take_their_cheapest_place_beside_a_neighbour(seed, end):
         instance = dataclasses.replace(
             instance, coordinates=random.random((40, 2)), distance_type="EXACT_2D"
         )
-    country = country_of(instance)
-    problem, start = country.problem, some_route(country, random, 5)
+    route_map = route_map_of(instance)
+    problem, start = route_map.problem, some_route(route_map, random, 5)
     route = start.tolist()
     for city in random.permutation(problem.cities).astype(np.intc):
         found = with_outsiders(
-            problem, country.neighbours, np.array(route, np.intc), city[None]
+            problem, route_map.neighbours, np.array(route, np.intc), city[None]
         ).tolist()
-        near = np.asarray(country.neighbours)["city"][city]
-        edges = enumerate(itertools.pairwise(country.stops_of(np.array(route))), 1)
+        near = np.asarray(route_map.neighbours)["city"][city]
+        edges = enumerate(itertools.pairwise(route_map.stops_of(np.array(route))), 1)
         twins = [
             [*route[:k], city, *route[k:]]
             for k, edge in edges
             if set(edge) & set(near) and city not in route
         ]
         assert found in twins or (found == route and not twins)
-        length = country.lengths(np.array(found)).sum()
-        assert all(length <= country.lengths(np.array(one)).sum() + 1e-9 for one in twins)
+        length = route_map.lengths(np.array(found)).sum()
+        assert all(length <= route_map.lengths(np.array(one)).sum() + 1e-9 for one in twins)
         route = found
     assert len(route) > 2 * len(start)
 
@@ -137,23 +139,23 @@ def test_a_short_route_keeps_its_ends_and_its_distances(kind, end):
     base, random = coco.generate(60, 1), np.random.default_rng(end)
     changes = {"coordinates": random.integers(0, 80, (60, 2)), "distance_type": kind}
     instance = dataclasses.replace(base, visit_all=False, end_city=end, **changes)
-    country = country_of(instance)
-    route = some_route(country, random, 30)
-    assert country.lengths(route) == pytest.approx(
-        lengths(instance, country.problem.source_city[route])
+    route_map = route_map_of(instance)
+    route = some_route(route_map, random, 30)
+    assert route_map.lengths(route) == pytest.approx(
+        lengths(instance, route_map.problem.source_city[route])
     )
-    part = country.problem.part(route, 5)
-    assert distance(part, 3, 8) == distance(country.problem, route[3], route[8])
+    part = route_map.problem.part(route, 5)
+    assert distance(part, 3, 8) == distance(route_map.problem, route[3], route[8])
     assert distance(part, len(route) - 1, 0) == -5
     for short in (
-        country.greedy_route(route, random),
-        country.shortened(route, random, Stop(), 30),
+        route_map.greedy_route(route, random),
+        route_map.shortened(route, random, Stop(), 30),
     ):
-        assert sorted(short) == sorted(route) and country.stops_of(short)[[0, -1]].tolist() == [
+        assert sorted(short) == sorted(route) and route_map.stops_of(short)[[0, -1]].tolist() == [
             0,
-            country.end,
+            route_map.end,
         ]
-        assert country.lengths(short).sum() < 0.5 * country.lengths(route).sum()
+        assert route_map.lengths(short).sum() < 0.5 * route_map.lengths(route).sum()
 
 
 def shortest_lengths(matrix, start):
@@ -163,17 +165,17 @@ def shortest_lengths(matrix, start):
     return reach
 
 
-def annealer_on(country, seed):
-    setting = country.end, country.neighbours, Random(seed), Stop()
-    return RouteAnnealer(country.problem, *setting, country.candidates)
+def annealer_on(route_map, seed):
+    setting = route_map.end, route_map.neighbours, Random(seed), Stop()
+    return RouteAnnealer(route_map.problem, *setting, route_map.candidates)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_detour_follows_a_shortest_free_path(seed):
     instance, random = town("irregular", 64, 5, "rent", seed), np.random.default_rng(seed)
-    country = country_of(instance)
-    detours = Detours(annealer_on(country, seed).judge, country.candidates)
-    matrix = instance.distances[np.ix_(*[country.problem.source_city] * 2)]
+    route_map = route_map_of(instance)
+    detours = Detours(annealer_on(route_map, seed).judge, route_map.candidates)
+    matrix = instance.distances[np.ix_(*[route_map.problem.source_city] * 2)]
     for _ in range(20):
         start, goal = random.choice(64, 2, replace=False)
         is_taken = (random.random(64) < 0.3) & ~np.isin(np.arange(64), [start, goal])
@@ -193,9 +195,9 @@ def test_a_detour_follows_a_shortest_free_path(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_detours_leave_a_route_whose_totals_are_true(limit, seed):
     instance = town("irregular" if seed % 2 else "grid", 100, 12, limit, seed)
-    country = country_of(instance)
-    problem, annealer = country.problem, annealer_on(country, seed)
-    annealer.judge.start(country.direct, np.zeros(problem.items, np.uint8))
+    route_map = route_map_of(instance)
+    problem, annealer = route_map.problem, annealer_on(route_map, seed)
+    annealer.judge.start(route_map.direct, np.zeros(problem.items, np.uint8))
     annealer.grow(1, 0)
     annealer.anneal(2e6, 0.3, False)
     route, plan = annealer.judge.best()

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from routes import country_of, totals
+from routes import route_map_of, totals
 
 import coco
 from coco.crossover._route_assembly import RouteAssembly
@@ -18,10 +18,10 @@ def setting_for(seed, end, min_speed=1.0, members=2, cities=150):
     """More than 64 places, so that the kernel's bits take several words."""
     random, base = np.random.default_rng(seed), coco.generate(cities, 2, seed=seed)
     changes = {"min_speed": min_speed, "capacity": base.weights.sum(), "distance_type": "EXACT_2D"}
-    country = country_of(dataclasses.replace(base, visit_all=False, end_city=end, **changes))
+    route_map = route_map_of(dataclasses.replace(base, visit_all=False, end_city=end, **changes))
     sizes = random.integers(3, cities, members)
-    return country, [
-        country.greedy_route(random.permutation(cities)[:size], random) for size in sizes
+    return route_map, [
+        route_map.greedy_route(random.permutation(cities)[:size], random) for size in sizes
     ]
 
 
@@ -42,10 +42,10 @@ def rings_of(edges):
 @pytest.mark.parametrize("worth", [-1e9, 1e9])
 @pytest.mark.parametrize("seed", range(8))
 def test_cycles_lead_from_one_route_to_the_other_and_each_child_is_one_ring(seed, worth, end):
-    country, routes = setting_for(seed, end)
-    cities = country.problem.cities
+    route_map, routes = setting_for(seed, end)
+    cities = route_map.problem.cities
     links = [links_of(route, cities) for route in routes]
-    assembly = RouteAssembly(country.problem, country.end, country.neighbours, Random(seed))
+    assembly = RouteAssembly(route_map.problem, route_map.end, route_map.neighbours, Random(seed))
     parent, donor = map(edges_of, links)
     walked = parent
     for cycle, child in assembly.children(*links, np.full(cities, worth), np.ones(cities)):
@@ -61,7 +61,7 @@ def test_cycles_lead_from_one_route_to_the_other_and_each_child_is_one_ring(seed
             continue
         (ring,) = rings_of(found := edges_of(child))
         assert found == Counter((b, a) for a, b in found.elements())
-        assert 0 in ring and (not end or child[0, 0] == country.end)
+        assert 0 in ring and (not end or child[0, 0] == route_map.end)
         assert all(ring >= one or not ring & one for one in rings) and ring <= set().union(*rings)
         assert (found - swapped).total() <= 4 * (len(rings) - 1) + 2 * len(
             set().union(*rings) - ring
@@ -72,8 +72,8 @@ def test_cycles_lead_from_one_route_to_the_other_and_each_child_is_one_ring(seed
     assert walked == donor
 
 
-def measured(country, route, plan):
-    problem = country.problem
+def measured(route_map, route, plan):
+    problem = route_map.problem
     return totals(
         problem.instance,
         problem.source_city[route].tolist(),
@@ -87,11 +87,11 @@ def measured(country, route, plan):
 def test_children_are_fitter_and_their_totals_are_those_of_their_routes(
     seed, min_speed, error, end
 ):
-    country, routes = setting_for(seed, end, min_speed, 6, 80)
-    problem, random = country.problem, np.random.default_rng(seed)
-    plans = [country.is_on(route)[country.item_city].view(np.uint8) for route in routes]
+    route_map, routes = setting_for(seed, end, min_speed, 6, 80)
+    problem, random = route_map.problem, np.random.default_rng(seed)
+    plans = [route_map.is_on(route)[route_map.item_city].view(np.uint8) for route in routes]
     population = Population(problem, routes, plans)
-    breeder = Breeder(problem, country.end, country.neighbours, Random(seed), Stop())
+    breeder = Breeder(problem, route_map.end, route_map.neighbours, Random(seed), Stop())
     breeder.measure(population)
     found = population.totals_array
     most, price = np.median(found["time"]), np.median(found["profit"] / found["time"]) / 2
@@ -110,9 +110,9 @@ def test_children_are_fitter_and_their_totals_are_those_of_their_routes(
         for rounding in (error, 1e-9):  # as estimated, and then as measured
             for member in range(6):
                 route, plan = population.member(member)
-                assert len(set(route)) == len(route) and (not end or route[-1] == country.end)
+                assert len(set(route)) == len(route) and (not end or route[-1] == route_map.end)
                 assert found[member].tolist() == pytest.approx(
-                    measured(country, route, plan), rel=rounding
+                    measured(route_map, route, plan), rel=rounding
                 )
             breeder.measure(population)
     assert changed > 30

@@ -12,8 +12,8 @@ from coco._core import Problem
 from coco.orienteering._itinerary import Itinerary
 from coco.orienteering._route_annealer import RouteAnnealer
 from coco.orienteering._route_judge import toll_between
-from coco.orienteering.country import Country
 from coco.orienteering.deadline_packing import pack_on_time, route_along
+from coco.orienteering.route_map import RouteMap
 from coco.support._control import Random, Stop
 
 
@@ -101,14 +101,16 @@ def test_a_toll_is_the_integral_of_the_price(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_annealing_keeps_sound_routes_and_a_feasible_best(seed, end, has_deadline, rent, is_exact):
     instance = random_journey(seed, end, has_deadline, rent, cities=60, items=150)
-    country = Country(instance, np.arange(60))
-    problem = country.problem
-    annealer = RouteAnnealer(problem, country.direct[-1], country.neighbours, Random(seed), Stop())
-    annealer.judge.start(country.direct, np.zeros(problem.items, np.uint8))
+    route_map = RouteMap(instance, np.arange(60))
+    problem = route_map.problem
+    annealer = RouteAnnealer(
+        problem, route_map.direct[-1], route_map.neighbours, Random(seed), Stop()
+    )
+    annealer.judge.start(route_map.direct, np.zeros(problem.items, np.uint8))
     first = annealer.judge.best_gain
     annealer.grow(1, 1)
-    for heat in (2, 0.3, 0):
-        annealer.anneal(1e6, heat, is_exact)
+    for temperature in (2, 0.3, 0):
+        annealer.anneal(1e6, temperature, is_exact)
         route, plan = annealer.itinerary.state()
         assert annealer.itinerary.totals == totals_of(problem, route, plan)
     route, plan = annealer.judge.best()

@@ -20,9 +20,9 @@ from coco.tours._kd_tree import KdTree
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours._two_opt import shorten
 from coco.tours.candidates import find_candidates
-from coco.tours.map import Map
 from coco.tours.quick import hilbert_tour
 from coco.tours.starts import StartTours
+from coco.tours.tour_map import TourMap
 
 
 def map_of(points):
@@ -31,7 +31,7 @@ def map_of(points):
 
 
 def start_tours(instance, count):
-    shared = Map(Problem(instance), Stop(), Tally(), math.inf)
+    shared = TourMap(Problem(instance), Stop(), Tally(), math.inf)
     tours = StartTours(shared, np.random.default_rng(1))
     with tours:
         return [tours.next() for _ in range(count)]
@@ -92,7 +92,7 @@ def test_the_hilbert_tour_of_a_grid_takes_single_steps():
 def test_our_tours_are_near_lkhs_and_far_ahead_of_the_curve(cities):
     instance = coco.generate(cities, 0)
     tours = [*start_tours(instance, 1), hilbert_tour(instance.coordinates)]
-    (shared := Map(Problem(instance), Stop(), Tally(), math.inf)).has_lkh = False
+    (shared := TourMap(Problem(instance), Stop(), Tally(), math.inf)).has_lkh = False
     tours.append(StartTours(shared, np.random.default_rng(1)).next())
     assert all(sorted(tour) == list(range(cities)) for tour in tours)
     lkh, curve, ours = (edge_lengths(instance, tour).sum() for tour in tours)
@@ -167,7 +167,8 @@ def test_start_tours_differ_even_where_lkh_finds_the_optimum_every_time():
 
 def test_our_own_tour_stands_in_when_lkh_would_be_late():
     tours = StartTours(
-        Map(Problem(coco.generate(2000, 0)), Stop(), Tally(), math.inf), np.random.default_rng(1)
+        TourMap(Problem(coco.generate(2000, 0)), Stop(), Tally(), math.inf),
+        np.random.default_rng(1),
     )
     with tours:
         assert sorted(tours.next(patience=1e-9)) == list(range(2000))

@@ -24,8 +24,8 @@ Plan = NDArray[np.uint8]  # by item, as kernels take it
 
 
 @dataclass(frozen=True)
-class Find:
-    """A route and its plan, in the country's numbering, and its gain if it is feasible."""
+class Member:
+    """A route and its plan, in the route map's numbering, and its gain if it is feasible."""
 
     route: Ints
     plan: Plan
@@ -33,7 +33,7 @@ class Find:
     gain: float = -np.inf
 
 
-class Country:
+class RouteMap:
     def __init__(self, instance: Instance, curve: Ints) -> None:
         self.problem = problem = Problem(instance, curve[_is_useful(instance)[curve]])
         problem.tabulate()

@@ -18,7 +18,7 @@ FINEST_DETAIL = 2e-5  # the spacing of cities, as a share of the map's size
 STAND_IN = "start tours come from our own Lin-Kernighan, and can be weaker than LKH's"
 
 
-class Map:
+class TourMap:
     def __init__(self, problem: Problem, stop: Stop, tally: Tally, time_limit: float) -> None:
         self.problem, self.stop, self.tally = problem, stop, tally
         self.has_lkh = is_planar(problem) and lkh.is_installed()

@@ -7,10 +7,10 @@ import numpy as np
 from coco.model.orders import turned
 from coco.orienteering._breeder import Breeder
 from coco.orienteering._route_annealer import RouteAnnealer
-from coco.orienteering.country import Country, Find
 from coco.orienteering.deadline_packing import NARROWEST, is_feasible, pack_on_time, route_along
 from coco.orienteering.loading import Loading
 from coco.orienteering.offers import offer
+from coco.orienteering.route_map import Member, RouteMap
 from coco.orienteering.start_routes import Shrinker, through_waypoints
 from coco.orienteering.subsequences import fitted
 from coco.running.budget import Budget
@@ -27,7 +27,7 @@ ROUTE_KICK_WORK = 30_000
 QUICKENING_KICKS = 0.3  # the share of the search for a quicker route that goes to Lin-Kernighan
 
 # Temperatures are in what the time of a mean edge costs.
-START_HEAT = 0.5
+START_TEMPERATURE = 0.5
 REHEAT = 0.25  # of a finished route, give or take a factor of SPREAD
 SPREAD = 2.5  # and likewise for the stiffness of the limits: no one setting suits all maps
 SPREAD_SIZE = 1000  # cities: a longer route gets too few anneals to gamble with their heat,
@@ -44,19 +44,19 @@ WORTH_PACKING = 0.005  # routes within this share of the best gain are packed pr
 EXCESS_PRICE = 1.5  # times the price of a limit, when starts that pass it are compared
 
 
-class Scout:
+class RouteSearcher:
     def __init__(
-        self, context: SolverContext, country: Country, seed: np.random.SeedSequence
+        self, context: SolverContext, route_map: RouteMap, seed: np.random.SeedSequence
     ) -> None:
-        self.context, self.country, self.problem = context, country, country.problem
+        self.context, self.route_map, self.problem = context, route_map, route_map.problem
         self.random = np.random.default_rng(seed)
         random, stop = Random(int(self.random.integers(2**63))), context.stop
-        setting = self.problem, country.end, country.neighbours, random, stop
-        roads = country.candidates if country.has_junctions else None
+        setting = self.problem, route_map.end, route_map.neighbours, random, stop
+        roads = route_map.candidates if route_map.has_junctions else None
         self.annealer, self.breeder = RouteAnnealer(*setting, roads), Breeder(*setting)
         self.judge, self.itinerary = self.annealer.judge, self.annealer.itinerary
-        self.shrinker = Shrinker(country, self.random, stop)
-        self.best = Find(country.direct, np.zeros(self.problem.items, np.uint8))  # handed in
+        self.shrinker = Shrinker(route_map, self.random, stop)
+        self.best = Member(route_map.direct, np.zeros(self.problem.items, np.uint8))  # handed in
         self._packed: set[int] = set()
         self._other_work = 0
 
@@ -64,105 +64,115 @@ class Scout:
     def work(self) -> int:
         return self.judge.work + self.breeder.work + self.shrinker.work + self._other_work
 
-    def grown(self, route: Ints) -> Find:
+    def grown(self, route: Ints) -> Member:
         """Returns the route with all that pays at falling prices, until it just passes a limit."""
-        problem, country = self.problem, self.country
+        problem, route_map = self.problem, self.route_map
         self.judge.start(route, np.zeros(problem.items, np.uint8))
-        time_price = country.most_profit / problem.deadline if problem.deadline else 0
-        load_price = country.load_price * self.random.random()
+        time_price = route_map.most_profit / problem.deadline if problem.deadline else 0
+        load_price = route_map.load_price * self.random.random()
         self.annealer.grow(max(time_price, 2 * problem.renting_rate), load_price)
-        return Find(*self.itinerary.state(), self.judge.prices)
+        return Member(*self.itinerary.state(), self.judge.prices)
 
-    def grown_start(self) -> Find:
+    def grown_start(self) -> Member:
         count = int(self.random.integers(WAYPOINTS + 1))
-        return self.grown(through_waypoints(self.country, count, self.random))
+        return self.grown(through_waypoints(self.route_map, count, self.random))
 
-    def settled(self, start: Find, budget: Budget) -> tuple[float, Find]:
+    def settled(self, start: Member, budget: Budget) -> tuple[float, Member]:
         """Anneals a start briefly. Returns a rough gain for it, and its last state."""
         problem, judge = self.problem, self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
-        self._cool(START_HEAT, budget.capped(START_WORK * (len(start.route) + FEWEST_CITIES)))
-        totals, find = self.itinerary.totals, Find(*self.itinerary.state(), judge.prices)
+        self._cool(
+            START_TEMPERATURE, budget.capped(START_WORK * (len(start.route) + FEWEST_CITIES))
+        )
+        totals, member = self.itinerary.totals, Member(*self.itinerary.state(), judge.prices)
         excess = np.array([totals["time"] - problem.deadline, totals["load"] - problem.load_limit])
         toll = EXCESS_PRICE * float(np.maximum(excess, 0) @ judge.prices)
         if judge.best_gain > self.best.gain:
-            self.hand_in(Find(*judge.best(), judge.prices))
-        return totals["profit"] - problem.renting_rate * totals["time"] - toll, find
+            self.submit(Member(*judge.best(), judge.prices))
+        return totals["profit"] - problem.renting_rate * totals["time"] - toll, member
 
-    def fitted(self, find: Find, _: Budget) -> Find:
-        find, work = fitted(self.country, find, self.best.gain, self.random)
+    def fitted(self, member: Member, _: Budget) -> Member:
+        member, work = fitted(self.route_map, member, self.best.gain, self.random)
         self._other_work += work + self.fitting_work
-        return self.hand_in(find)
+        return self.submit(member)
 
     @property
     def fitting_work(self) -> int:
         return int(np.dot(FITTING_WORK, (1, self.problem.cities, self.problem.items)))
 
-    def reheat(self, start: Find, budget: Budget) -> Find:
+    def reheat(self, start: Member, budget: Budget) -> Member:
         """Returns the best of an anneal. If that is worse than its start, it may still be bred."""
         judge = self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
         self._cool(
             REHEAT * self._spread() if len(start.route) < SPREAD_SIZE else LONG_REHEAT, budget
         )
-        finds = [Find(*self.itinerary.state(), judge.prices)]
+        outcomes = [Member(*self.itinerary.state(), judge.prices)]
         if judge.best_gain > -math.inf:
-            finds.insert(0, Find(*judge.best(), judge.prices, judge.best_gain))
+            outcomes.insert(0, Member(*judge.best(), judge.prices, judge.best_gain))
         # The last state may be a little over a limit, and yet the better route.
         totals, best = self.itinerary.totals, self.best.gain
         hope = max(judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"])
-        if hope > best - WORTH_PACKING * abs(best) or len(finds) == 1:
-            finds = [self.hand_in(find) if self._is_news(find) else find for find in finds]
-        return max(finds, key=lambda find: find.gain)
+        if hope > best - WORTH_PACKING * abs(best) or len(outcomes) == 1:
+            outcomes = [
+                self.submit(member) if self._is_news(member) else member for member in outcomes
+            ]
+        return max(outcomes, key=lambda member: member.gain)
 
-    def quicken(self, find: Find, budget: Budget) -> None:
+    def quicken(self, member: Member, budget: Budget) -> None:
         """Offers the quickest routes that it finds with as much profit. There must be no rent."""
-        country, stop = self.country, self.context.stop
+        route_map, stop = self.route_map, self.context.stop
         kicks = int(QUICKENING_KICKS * budget.expected_work / ROUTE_KICK_WORK)
-        short = country.shortened(find.route, self.random, stop, kicks)
-        routes = [find.route, short] if country.end else [find.route, short, turned(short)]
-        route, plan = min(routes, key=lambda one: Loading(country, one, find.plan).time), find.plan
+        short = route_map.shortened(member.route, self.random, stop, kicks)
+        routes = [member.route, short] if route_map.end else [member.route, short, turned(short)]
+        route, plan = (
+            min(routes, key=lambda one: Loading(route_map, one, member.plan).time),
+            member.plan,
+        )
         share = (1 - QUICKENING_KICKS) / 2
-        for heat, of_rest, may_be_soft in ((LONG_REHEAT, 0.5, False), (START_HEAT, 1, True)):
-            self.judge.start(route, plan, (0, country.load_price))
-            self.judge.hurry(country.has_junctions and may_be_soft)
-            self._cool(heat, budget.portion(share, of_rest))
+        for temperature, of_rest, may_be_soft in (
+            (LONG_REHEAT, 0.5, False),
+            (START_TEMPERATURE, 1, True),
+        ):
+            self.judge.start(route, plan, (0, route_map.load_price))
+            self.judge.hurry(route_map.has_junctions and may_be_soft)
+            self._cool(temperature, budget.portion(share, of_rest))
             if self.judge.best_gain > -math.inf:
                 route, plan = self.judge.best()
-                self.hand_in(Find(route, plan))
+                self.submit(Member(route, plan))
 
-    def hand_in(self, find: Find, width: int = NARROWEST) -> Find:
+    def submit(self, member: Member, width: int = NARROWEST) -> Member:
         """Packs it properly and offers it, unless it is late even when empty."""
         problem = self.problem
         plan = np.zeros(len(problem.instance.profits), bool)
-        plan[problem.source_item] = find.plan
-        route = route_along(problem.instance, problem.source_city[find.route], plan)
+        plan[problem.source_item] = member.plan
+        route = route_along(problem.instance, problem.source_city[member.route], plan)
         if not is_feasible(route):
             route.assign(plan=np.zeros(route.problem.items, bool))
             if not is_feasible(route):
-                return Find(find.route, find.plan, find.prices)
+                return Member(member.route, member.plan, member.prices)
         unit = route.problem.gain_unit / problem.gain_unit
         pack_on_time(route, self.context.stop, width, self.best.gain / unit)
         offer(self.context.best, route)
         plan = solution_of(route).plan[problem.source_item]
-        find = Find(find.route, plan.view(np.uint8), find.prices, route.gain * unit)
-        self.best = max(self.best, find, key=lambda find: find.gain)
-        return find
+        member = Member(member.route, plan.view(np.uint8), member.prices, route.gain * unit)
+        self.best = max(self.best, member, key=lambda member: member.gain)
+        return member
 
-    def _cool(self, heat: float, budget: Budget) -> None:
+    def _cool(self, temperature: float, budget: Budget) -> None:
         """Anneals the judge's route."""
         started, step = self.work, min(LONGEST_STEP, 1 + budget.expected_work / STEPS)
         while (left := 1 - budget.spent(self.work - started)) > 0 and not self.context.stop.due:
             size = self.itinerary.size
             is_exact = size <= EXACT_SIZE or left < EXACT_SHARE * min(1, EXACT_CITIES / size)
-            temperature = heat * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
+            temperature = temperature * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
             self.annealer.anneal(step, temperature, is_exact)
 
-    def _is_news(self, find: Find) -> bool:
+    def _is_news(self, member: Member) -> bool:
         """Small maps give the same few routes again and again."""
         before = len(self._packed)
-        self._packed.add(hash(tuple(find.route.tolist())))
-        return len(self._packed) > before or find.gain > self.best.gain
+        self._packed.add(hash(tuple(member.route.tolist())))
+        return len(self._packed) > before or member.gain > self.best.gain
 
     def _spread(self) -> float:
         return float(SPREAD ** (2 * self.random.random() - 1))

@@ -1,0 +1,51 @@
+"""Making the first members of a population: which kind of start is made next, and like what."""
+
+import math
+
+import numpy as np
+
+from coco.orienteering.route_map import Member
+from coco.orienteering.route_searcher import RouteSearcher
+from coco.running.budget import Budget
+
+SHRUNK, GROWN = 0, 1
+WORK_SHARES = (2.0, 1.0)  # of those two kinds of starts
+BEHIND = 0.05  # a kind whose best start gains this share less than the other's
+RARELY = 0.1  # keeps only this part of its share
+MODEL_EVERY = 10  # members, after the first so many, between updates of the model
+
+Rated = tuple[float, Member]  # a member with an estimate of its gain
+
+
+def initial_members(searcher: RouteSearcher, job: tuple[int, Rated], budget: Budget) -> list[Rated]:
+    """Returns briefly annealed starts: at most so many, and as many as the budget allows.
+
+    Starts that shrink suit a long deadline, and those that grow a short one or sparse roads.
+    """
+    (most, first), began = job, searcher.work
+    members: list[Rated] = []
+    model, efforts, records = first[1], np.array([0.0, 1.0]), np.array([-math.inf, first[0]])
+    while len(members) < most and not searcher.context.stop.due:
+        if members and budget.spent(searcher.work - began) * (1 + 0.5 / len(members)) > 1:
+            break
+        is_behind = records < records.max() - BEHIND * abs(records.max())
+        kind, before = (
+            (efforts / WORK_SHARES / np.where(is_behind, RARELY, 1)).argmin(),
+            searcher.work,
+        )
+        if start := searcher.grown_start() if kind == GROWN else searcher.shrinker.start(model):
+            members.append(searcher.settled(start, budget.rest(searcher.work - began)))
+            records[kind] = max(records[kind], members[-1][0])
+        efforts[kind] += searcher.work - before
+        if len(members) < MODEL_EVERY or len(members) % MODEL_EVERY == 0:
+            model = _model([first, *members])
+    return members
+
+
+def _model(members: list[Rated]) -> Member:
+    """Returns the best, with the prices of the better half: those of one anneal are erratic."""
+    better = [member for _, member in sorted(members, key=lambda one: -one[0])][
+        : len(members) // 2 + 1
+    ]
+    time_price, load_price = np.median([member.prices for member in better], axis=0)
+    return Member(better[0].route, better[0].plan, (time_price, load_price))
