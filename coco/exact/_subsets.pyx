@@ -16,7 +16,7 @@ from coco.exact._subset_bounds cimport SubsetBounds
 
 import numpy as np
 
-from coco.packing._programme import DECISION, STATE
+from coco.packing._packing_dp import DECISION, STATE
 
 cdef enum:
     LIST_SHARE = 16  # one cell's list may take this fraction of the room

@@ -7,9 +7,9 @@ import numpy as np
 from coco._core import Problem, Route
 from coco.errors import InfeasibleError
 from coco.instance import Instance
-from coco.orienteering._deadline_programme import DeadlineProgramme
+from coco.orienteering._deadline_dp import DeadlineDP
+from coco.packing._packing_dp import PackingDP
 from coco.packing._prices import Prices
-from coco.packing._programme import Programme
 from coco.packing.optimal import MAX_WIDTH, WIDTH_GROWTH, pack_optimally
 from coco.support._control import Stop
 from coco.support.arrays import Bools, Floats, Ints
@@ -58,8 +58,8 @@ def pack_on_time(
     try:
         plan, loads = _price_time(route)
         offer(plan)
-        (programme := Programme(route)).refer_to(loads)
-        search = DeadlineProgramme(programme, rate)
+        (dp := PackingDP(route)).refer_to(loads)
+        search = DeadlineDP(dp, rate)
         width, bound = NARROWEST, search.bound
         while bound >= (wanted := max(gain, floor) + step) and not stop.due:
             found, left = search.search(wanted - step / 1e6, min(width, max_width), stop)

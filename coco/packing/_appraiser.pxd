@@ -3,14 +3,14 @@ cimport cython
 from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._prices cimport Prices
-from coco.packing._programme cimport Programme
+from coco.packing._packing_dp cimport PackingDP
 
 
 @cython.final
 cdef class Appraiser:
     cdef readonly Route route
     cdef readonly Prices prices
-    cdef Programme programme
+    cdef PackingDP dp
     cdef Stop stop
     cdef public bint is_exact
     cdef readonly long long work    # a count of the effort spent, in about nanoseconds

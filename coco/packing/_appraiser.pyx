@@ -12,7 +12,7 @@ cimport cython
 from coco.support._control cimport Stop
 from coco._core cimport Route
 from coco.packing._prices cimport Prices
-from coco.packing._programme cimport Programme
+from coco.packing._packing_dp cimport PackingDP
 
 cdef enum:
     # The programme's width: wider finds better plans, and judges fewer tours.
@@ -25,8 +25,8 @@ cdef double PRECISION = 1e-4  # of the first price
 cdef class Appraiser:
     def __init__(self, Route route, Stop stop):
         self.route, self.stop = route, stop
-        self.prices, self.programme = Prices(route), Programme(route)
-        self.programme.reserve(max(LEAST_WIDTH, STATES // max(route.problem.items, 50)))
+        self.prices, self.dp = Prices(route), PackingDP(route)
+        self.dp.reserve(max(LEAST_WIDTH, STATES // max(route.problem.items, 50)))
 
     def appraise(self, tour):
         cdef double value
@@ -63,8 +63,8 @@ cdef class Appraiser:
             return self.route.gain + self.prices.spare_worth()
         self.prices.adopt()
         self.work += 20 * self.route.problem.items
-        self.programme.price_loads(&self.route.load[0], -1)
-        if self.programme.bound > floor:
-            self.programme.search(floor, self.stop)
-            self.work += 6 * self.programme.width * self.route.problem.items
+        self.dp.price_loads(&self.route.load[0], -1)
+        if self.dp.bound > floor:
+            self.dp.search(floor, self.stop)
+            self.work += 6 * self.dp.width * self.route.problem.items
         return self.route.gain

@@ -3,7 +3,7 @@
 import numpy as np
 
 from coco._core import Route
-from coco.packing._programme import Programme
+from coco.packing._packing_dp import PackingDP
 from coco.packing.priced import pack_quickly, swap_items
 from coco.support._control import Stop
 
@@ -21,19 +21,19 @@ def pack_optimally(route: Route, stop: Stop, max_width: int = MAX_WIDTH) -> floa
     """
     gain, plan = route.gain, route.copy_plan()
     pack_quickly(route, stop)
-    programme, reference = Programme(route), np.array(route.load)
-    bound = programme.refer_to(reference)
+    dp, reference = PackingDP(route), np.array(route.load)
+    bound = dp.refer_to(reference)
     if gain > route.gain:
         route.assign(plan=plan)
     width = FIRST_WIDTH
     while True:
-        bound = min(bound, programme.improve(width, stop))
-        if bound <= route.gain or stop.due or width >= max_width or programme.is_out_of_room:
+        bound = min(bound, dp.improve(width, stop))
+        if bound <= route.gain or stop.due or width >= max_width or dp.is_out_of_room:
             return max(bound, route.gain)
         if width == SWAP_WIDTH:
             swap_items(route, stop)
         width = min(max_width, width * WIDTH_GROWTH)
         # Any loads give a valid bound, and the best lie between those of good plans.
         blends = [reference + share * (route.load - reference) for share in BLENDS]
-        reference = min([reference, *blends], key=programme.refer_to)
-        bound = min(bound, programme.refer_to(reference))
+        reference = min([reference, *blends], key=dp.refer_to)
+        bound = min(bound, dp.refer_to(reference))

@@ -9,8 +9,8 @@ import coco
 from coco._core import Problem, Route
 from coco.packing._appraiser import Appraiser
 from coco.packing._greedy import pack_in_order
+from coco.packing._packing_dp import PackingDP
 from coco.packing._prices import Prices
-from coco.packing._programme import Programme
 from coco.packing.heuristics import insertion, pack_iterative
 from coco.packing.priced import pack_quickly
 from coco.search._flips import Flips
@@ -35,10 +35,10 @@ def test_a_cut_or_stopped_programme_still_bounds_the_optimum(width):
     for seed in range(300):
         instance = random_instance(seed, items=10)
         route = random_route(instance, seed)
-        optimum, programme = brute_force(instance, route.copy_tour()), Programme(route)
-        assert programme.refer_to(np.array(route.load)) >= optimum - 1e-7
-        assert programme.improve(width, Stop(0)) >= optimum - 1e-7
-        bound = programme.improve(width, Stop())
+        optimum, dp = brute_force(instance, route.copy_tour()), PackingDP(route)
+        assert dp.refer_to(np.array(route.load)) >= optimum - 1e-7
+        assert dp.improve(width, Stop(0)) >= optimum - 1e-7
+        bound = dp.improve(width, Stop())
         assert route.gain - 1e-7 <= optimum <= bound + 1e-7
         unproven += bound > route.gain
     assert unproven

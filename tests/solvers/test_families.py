@@ -10,7 +10,7 @@ from families import families
 
 import coco
 from coco._core import Problem, Route
-from coco.packing._programme import Programme
+from coco.packing._packing_dp import PackingDP
 from coco.packing.optimal import pack_optimally
 from coco.solution import edge_lengths
 from coco.support._control import Stop
@@ -127,9 +127,9 @@ def test_the_programme_heeds_a_stop_while_it_only_travels():
         capacity=weights.sum() // 2,
         renting_rate=1,
     )
-    programme = Programme(route := Route(Problem(instance)))
-    programme.refer_to(np.array(route.load))
-    assert programme.improve(4096, Stop(0)) > route.gain and not route.profit
+    dp = PackingDP(route := Route(Problem(instance)))
+    dp.refer_to(np.array(route.load))
+    assert dp.improve(4096, Stop(0)) > route.gain and not route.profit
 
 
 def test_errors_cross_processes():

@@ -2,7 +2,7 @@ from coco._core import Route
 from coco.support._control import Stop
 from coco.support.arrays import Floats
 
-class Programme:
+class PackingDP:
     bound: float
     is_out_of_room: bool
     def __init__(self, route: Route) -> None: ...

@@ -34,7 +34,7 @@ cdef double ROUNDING = 1e-13    # of the terms of the bound, which may be far la
 
 
 @cython.final
-cdef class Programme:
+cdef class PackingDP:
     def __init__(self, Route route):
         self.route = route
         self.slope, self.tangent_rent = np.zeros((2, route.problem.cities))

@@ -6,7 +6,7 @@ from coco.packing._states cimport Decision, State
 
 
 @cython.final
-cdef class Programme:
+cdef class PackingDP:
     # reserve() a width, price_loads(), then search().
     cdef Route route
     cdef double[::1] slope          # by position: the price there, less the capacity price

@@ -1,4 +1,4 @@
-"""Optimal packing for a fixed route under a deadline: `Programme`, with time as a third measure.
+"""Optimal packing for a fixed route under a deadline: `PackingDP`, with time as a third measure.
 
 The problem's renting rate must hold the true one plus a price of time, which is any number of at
 least 0. Adding that price times the deadline to the programme's bound then bounds every plan that
@@ -13,7 +13,7 @@ cimport cython
 
 from coco.support._control cimport Stop
 from coco._core cimport Problem, Route
-from coco.packing._programme cimport Programme
+from coco.packing._packing_dp cimport PackingDP
 from coco.packing._states cimport (
     Beam, Decision, beam_for, extend_trail, mark, pick_along, survives)
 
@@ -35,8 +35,8 @@ cdef struct Stair:      # of the best gain by time, among the states that are no
 
 
 @cython.final
-cdef class DeadlineProgramme:
-    cdef Programme programme
+cdef class DeadlineDP:
+    cdef PackingDP dp
     cdef Route route
     cdef Problem problem
     cdef double rate, time_price, gap, least_cut
@@ -48,9 +48,9 @@ cdef class DeadlineProgramme:
     cdef Decision[::1] decisions
     cdef int width, count, decision_count
 
-    def __init__(self, Programme programme, double rate):
+    def __init__(self, PackingDP dp, double rate):
         """`rate` is the true rent, and `programme` has been given its reference loads."""
-        self.programme, self.route = programme, programme.route
+        self.dp, self.route = dp, dp.route
         self.problem = self.route.problem
         self.rate, self.time_price = rate, self.problem.renting_rate - rate
         self.plan = np.zeros(self.problem.items, np.uint8)
@@ -58,7 +58,7 @@ cdef class DeadlineProgramme:
 
     @property
     def bound(self):
-        return self.programme.bound + self.time_price * self.problem.deadline
+        return self.dp.bound + self.time_price * self.problem.deadline
 
     def search(self, double floor, int width, Stop stop):
         """The best plan that was found to gain over `floor`, or None, and a bound on all others."""
@@ -87,7 +87,7 @@ cdef class DeadlineProgramme:
         for k in range(self.problem.cities):
             city = self.route.tour[k]
             for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
-                self.plan[item] = self.programme.reduced_profit(item) > self.gap
+                self.plan[item] = self.dp.reduced_profit(item) > self.gap
                 load += self.plan[item] * self.problem.weight[item]
             self.least_time[k] = self.route.edge_length[k] * self.problem.pace(load)
         for k in range(self.problem.cities - 1, -1, -1):
@@ -102,7 +102,7 @@ cdef class DeadlineProgramme:
         for k in range(self.problem.cities):
             city, profit = self.route.tour[k], 0
             for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
-                reduced = self.programme.reduced_profit(item)
+                reduced = self.dp.reduced_profit(item)
                 if self.plan[item]:
                     load += self.problem.weight[item]
                     profit += self.problem.profit[item]
@@ -117,8 +117,8 @@ cdef class DeadlineProgramme:
     cdef void travel(self, int k, double fixed_load, double fixed_profit) noexcept nogil:
         cdef Timed state
         cdef int index, kept = 0
-        cdef double time, load, slope = self.programme.slope[k] - (
-            self.programme.slope[k + 1] if k + 1 < self.problem.cities else 0)
+        cdef double time, load, slope = self.dp.slope[k] - (
+            self.dp.slope[k + 1] if k + 1 < self.problem.cities else 0)
         # Rounding must not lose a plan here that is on time in the end.
         cdef double latest = self.problem.deadline - self.least_time[k + 1] * (1 - 1e-12)
         for index in range(self.count):
@@ -127,7 +127,7 @@ cdef class DeadlineProgramme:
             time = self.route.edge_length[k] * self.problem.pace(load)
             state.time += time
             state.gain += fixed_profit - self.rate * time
-            state.regret += (self.problem.renting_rate * time - self.programme.tangent_rent[k]
+            state.regret += (self.problem.renting_rate * time - self.dp.tangent_rent[k]
                              - slope * load)
             self.states[kept] = state
             kept += (state.time <= latest) & (state.regret <= self.gap)
