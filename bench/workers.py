@@ -17,7 +17,7 @@ from typing import Any
 from unittest.mock import patch
 
 import coco
-from coco.annealing.crew import Crew
+from coco.annealing.shared_anneal import SharedAnneal
 from coco.running.budget import ITERATION_WORK
 from coco.running.threads import in_parallel
 
@@ -55,7 +55,7 @@ def solve(
         budget = {"time_limit": options.time_limit / workers}
     path, started = CriticalPath(), time.process_time()
     with (
-        patch.object(Crew, "on_all_threads", path.forking(Crew.on_all_threads, 1)),
+        patch.object(SharedAnneal, "on_all_threads", path.forking(SharedAnneal.on_all_threads, 1)),
         patch("coco.running.sharing.in_parallel", path.forking(in_parallel, 0)),
     ):
         gain = coco.run(instance, workers=workers, seed=seed, **budget).gain

@@ -176,9 +176,9 @@ def edge_set(tour):
     return {frozenset(pair) for pair in zip(tour, [*tour[1:], tour[0]], strict=True)}
 
 
-def assert_consistent(track, twin):
+def assert_consistent(linked, twin):
     """The incremental state equals one rebuilt from scratch. Returns the tour."""
-    visits, tour = track.snapshot()[0], [0]
+    visits, tour = linked.snapshot()[0], [0]
     for _ in visits:
         tour.append(int(visits["link"][tour[-1], 0]))
     assert tour.pop() == 0 and sorted(tour) == list(range(len(visits)))

@@ -1,7 +1,7 @@
 from coco._core import Problem
+from coco.annealing._linked_tour import LinkedTour
 from coco.annealing._long_moves import Proposer
 from coco.annealing._sweeper import Sweeper
-from coco.annealing._track import Track
 from coco.packing._appraiser import Appraiser
 from coco.support._control import Random, Stop
 from coco.support.arrays import Ints
@@ -9,7 +9,7 @@ from coco.tours.candidates import Candidates
 
 class Annealer:
     appraiser: Appraiser
-    track: Track
+    linked: LinkedTour
     sweeper: Sweeper
     best_value: float
     long_share: float

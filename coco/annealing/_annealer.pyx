@@ -10,7 +10,7 @@ from coco.annealing._chains cimport Reach
 from coco.annealing._global_judge cimport GlobalJudge
 from coco.annealing._long_moves cimport Proposer, propose_batch
 from coco.annealing._sweeper cimport Sweeper
-from coco.annealing._track cimport Track
+from coco.annealing._linked_tour cimport LinkedTour
 from coco.packing._appraiser cimport Appraiser
 
 import numpy as np
@@ -30,7 +30,7 @@ cdef class Annealer:
 
     cdef Route route
     cdef readonly Appraiser appraiser
-    cdef readonly Track track
+    cdef readonly LinkedTour linked
     cdef readonly Sweeper sweeper
     cdef GlobalJudge global_judge
     cdef object table
@@ -43,19 +43,19 @@ cdef class Annealer:
     cdef readonly double best_value
 
     def __init__(self, Problem problem, candidates, Random random, Stop stop):
-        self.route, self.track = Route(problem), Track(problem)
+        self.route, self.linked = Route(problem), LinkedTour(problem)
         self.appraiser, self.stop = Appraiser(self.route, stop), stop
         self.table = neighbour_table(problem, candidates)
-        self.sweeper = Sweeper(self.track, self.table, random, stop)
+        self.sweeper = Sweeper(self.linked, self.table, random, stop)
         self.best = np.zeros(problem.cities, np.intc)
 
     def configure(self, double long_slack, double long_heat, double long_share):
         """Long moves get this slack in edges, factor on the temperature, and share of the work."""
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
-            self.global_judge = GlobalJudge(self.track, self.route, least)
+            self.global_judge = GlobalJudge(self.linked, self.route, least)
         self.long_reach = Reach(depth=5, slack=long_slack, hope=1 + 2 * long_slack,
-                                least_span=least, most_subtour=self.track.cities, patch_tries=16)
+                                least_span=least, most_subtour=self.linked.cities, patch_tries=16)
         self.long_heat, self.long_share, self.long_credit = long_heat, long_share, 0
 
     def start(self, tour=None):
@@ -70,13 +70,13 @@ cdef class Annealer:
         """Make whole rounds until that much work is done."""
         cdef long long before, start = self.work_done()
         cdef int sweeps = <int>max(FEWEST_SWEEPS,
-                                   min(SWEEPS, work / (SWEEP_WORK * self.track.cities)))
+                                   min(SWEEPS, work / (SWEEP_WORK * self.linked.cities)))
         with nogil:
             while self.work_done() - start < work and not self.stop.reached():
                 self.long_moves(temperature)
                 before = self.work_done()
-                self.sweeper.run(temperature * self.track.mean_edge, sweeps, INFINITY)
-                self.track.store(self.route)
+                self.sweeper.run(temperature * self.linked.mean_edge, sweeps, INFINITY)
+                self.linked.store(self.route)
                 self.appraise()
                 self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
@@ -91,7 +91,7 @@ cdef class Annealer:
         self.global_judge.is_choosy, self.global_judge.bar, self.long_credit = False, 0, 0
 
     def new_sweeper(self, Random random):
-        return Sweeper(self.track, self.table, random, self.stop)
+        return Sweeper(self.linked, self.table, random, self.stop)
 
     def new_proposer(self, Random random):
         """Returns a proposer of long moves in the present style."""
@@ -100,8 +100,8 @@ cdef class Annealer:
     def prepare_long_moves(self):
         """Readies the tour for proposers after sweepers have changed it, with the old prices."""
         with nogil:
-            self.track.store(self.route)
-            self.track.lay(self.route, 0, self.track.cities - 1)
+            self.linked.store(self.route)
+            self.linked.lay(self.route, 0, self.linked.cities - 1)
             self.global_judge.prepare()
 
     def end_shared_round(self, long long helpers_work):
@@ -127,10 +127,10 @@ cdef class Annealer:
     cdef void appraise(self) noexcept nogil:
         cdef int k
         cdef double value = self.appraiser.value(-INFINITY)
-        self.track.load(self.route, self.appraiser.prices, True)
+        self.linked.load(self.route, self.appraiser.prices, True)
         if value > self.best_value:
             self.best_value = value
-            for k in range(self.track.cities):
+            for k in range(self.linked.cities):
                 self.best[k] = self.route.tour[k]
 
     cdef void long_moves(self, double temperature) noexcept nogil:
@@ -138,9 +138,9 @@ cdef class Annealer:
             return
         # The batch overdraws its credit, to be worth the tables that it starts with.
         cdef long long before = self.work_done()
-        cdef long long end = self.global_judge.work + self.long_credit + 100 * self.track.cities
+        cdef long long end = self.global_judge.work + self.long_credit + 100 * self.linked.cities
         cdef int accepted = 0
-        temperature *= self.long_heat * self.track.mean_edge
+        temperature *= self.long_heat * self.linked.mean_edge
         self.global_judge.prepare()
         while self.global_judge.work < end and accepted < LONG_ACCEPTANCES:
             accepted += propose_batch(self.sweeper.chains, &self.long_reach, temperature,

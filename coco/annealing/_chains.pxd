@@ -5,7 +5,7 @@ cimport cython
 from coco.support._control cimport Padding, Random
 from coco.annealing._moves cimport Exchange
 from coco.annealing._neighbours cimport Neighbours
-from coco.annealing._track cimport Judge, Track
+from coco.annealing._linked_tour cimport Judge, LinkedTour
 
 cdef enum:
     MOST_CHAINS = 128   # in flight at once
@@ -36,7 +36,7 @@ cdef struct Chain:      # Cut k parts near[k] from far[k]. A new edge joins far[
 @cython.final
 cdef class Chains:
     # Thresholds and gains are in units of time: gain / R.
-    cdef Track track
+    cdef LinkedTour linked
     cdef Random random
     cdef const Neighbours[::1] neighbours    # by city
     cdef const unsigned char[::1] own_slots  # by city: its neighbours that are in its region

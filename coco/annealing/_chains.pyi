@@ -1,7 +1,7 @@
-from coco.annealing._track import Track
+from coco.annealing._linked_tour import LinkedTour
 from coco.support._control import Random
 
 def subtour_ends(keys: list[int], sides: list[int]) -> int: ...
 
 class Chains:
-    def __init__(self, track: Track, table: object, random: Random) -> None: ...
+    def __init__(self, linked: LinkedTour, table: object, random: Random) -> None: ...

@@ -20,7 +20,7 @@ from coco.annealing._moves cimport Exchange, Move, is_cut, join, trace_cuts
 from coco.annealing._neighbours cimport WIDTH, Neighbours, open_slots
 from coco.annealing._patches cimport patch
 from coco.annealing._patterns cimport extended, loose_ends
-from coco.annealing._track cimport END_KEY, Judge, Track, Visit
+from coco.annealing._linked_tour cimport END_KEY, Judge, LinkedTour, Visit
 
 import numpy as np
 
@@ -79,9 +79,9 @@ def subtour_ends(keys, sides):
 
 @cython.final
 cdef class Chains:
-    def __init__(self, Track track, table, Random random):
-        self.track, self.neighbours, self.random = track, table, random
-        self.own_slots = np.full(track.cities, 255, np.uint8)
+    def __init__(self, LinkedTour linked, table, Random random):
+        self.linked, self.neighbours, self.random = linked, table, random
+        self.own_slots = np.full(linked.cities, 255, np.uint8)
 
     cdef int propose(self, const int* cities, int count, float temperature, const Reach* reach,
                      Judge judge) noexcept nogil:
@@ -94,7 +94,7 @@ cdef class Chains:
                 break
             self._choose(count)
             count = self._step(count, cut, judge)
-            if self.track.problem.metric == CEIL_2D:
+            if self.linked.problem.metric == CEIL_2D:
                 closing = self._list_closing(count, reach, True)
             else:
                 closing = self._list_closing(count, reach, False)
@@ -103,7 +103,7 @@ cdef class Chains:
 
     cdef int _begin(self, const int* cities, int count, float temperature,
                     Judge judge) noexcept nogil:
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef const unsigned short* region_of = &judge.region_of[0]
         cdef Chain* chain
         cdef Py_ssize_t index, k, near, far, side, kept = 0
@@ -124,17 +124,17 @@ cdef class Chains:
                 near + (far - near & -(side & is_ours))].key
             chain.first_pace = chain.pace = pace
             chain.gain = visits[near].edge[side] * pace
-            chain.threshold = self.track.threshold(near, temperature, bits)
+            chain.threshold = self.linked.threshold(near, temperature, bits)
             self.growing[kept] = chain
             kept += is_ours
         return kept
 
     cdef int _keep_open(self, int count, const Reach* reach) noexcept nogil:
         # Drops the chains that cannot pay for any further edge.
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef const Neighbours* rows = &self.neighbours[0]
         cdef const unsigned char* own_slots = &self.own_slots[0]
-        cdef float slack = reach.slack * self.track.mean_edge
+        cdef float slack = reach.slack * self.linked.mean_edge
         cdef Chain* chain
         cdef Py_ssize_t index, city, kept = 0
         for index in range(count):
@@ -150,7 +150,7 @@ cdef class Chains:
 
     cdef void _choose(self, int count) noexcept nogil:
         # Of a few random steps, each takes the one that trades the longest edge for the shortest.
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef const Neighbours* rows = &self.neighbours[0]
         cdef const Neighbours* row
         cdef const unsigned char* steps
@@ -169,7 +169,7 @@ cdef class Chains:
 
     cdef int _step(self, int count, int cut, Judge judge) noexcept nogil:
         # Makes the chosen cuts, and drops the chains that have made theirs before.
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef const Neighbours* rows = &self.neighbours[0]
         cdef const unsigned short* region_of = &judge.region_of[0]
         cdef const Neighbours* row
@@ -200,15 +200,15 @@ cdef class Chains:
     cdef inline int _list_closing(self, int count, const Reach* reach,
                                   bint is_plain) noexcept nogil:
         # The chains that may pay if they are closed now. The plain metric gets a loop with no call.
-        cdef const double* points = &self.track.problem.point[0, 0]
+        cdef const double* points = &self.linked.problem.point[0, 0]
         cdef Chain* chain
         cdef Py_ssize_t index, kept = 0
-        cdef int width, least_width = reach.least_span * self.track.spacing
-        cdef float length, hope = reach.hope * self.track.mean_edge * FULL_HOPE_PARTS / END_KEY
+        cdef int width, least_width = reach.least_span * self.linked.spacing
+        cdef float length, hope = reach.hope * self.linked.mean_edge * FULL_HOPE_PARTS / END_KEY
         for index in range(count):
             chain = self.growing[index]
             length = (plane_distance(points, chain.loose, chain.near[0]) if is_plain
-                      else self.track.problem.distance(chain.loose, chain.near[0]))
+                      else self.linked.problem.distance(chain.loose, chain.near[0]))
             chain.closed = chain.gain - length * <float>0.5 * (chain.pace + chain.first_pace)
             width, self.closing[kept] = chain.highest - chain.lowest, chain
             kept += (width >= least_width) & (
@@ -221,8 +221,8 @@ cdef class Chains:
         cdef Chain* chain
         cdef Py_ssize_t index, cut, tours = 0, split = 0
         cdef int ends, width
-        cdef float subtour, per_key = self.track.per_key, most = reach.most_subtour
-        cdef float rent = self.track.mean_edge * self.track.mean_pace
+        cdef float subtour, per_key = self.linked.per_key, most = reach.most_subtour
+        cdef float rent = self.linked.mean_edge * self.linked.mean_pace
         judge.work += 60 * count
         if cuts > TABLED_CUTS:
             return self._judge(count, 0, cuts, reach, judge)
@@ -254,30 +254,30 @@ cdef class Chains:
         cdef bint is_made
         for index in range(tours + split):
             chain = self.closing[index] if index < tours else self.split[index - tours]
-            if not renew(self.track, chain, cuts, &exchange):
+            if not renew(self.linked, chain, cuts, &exchange):
                 continue
             if trace_cuts(&exchange, cuts, &move):
                 is_made = judge.consider(&move, chain.closed, chain.threshold)
             else:
                 is_made = index >= tours and patch(
-                    self.track, &self.neighbours[0], self.random, &exchange, &move, chain.closed,
+                    self.linked, &self.neighbours[0], self.random, &exchange, &move, chain.closed,
                     chain.threshold, reach.patch_tries, judge)
             if is_made:
                 chain.gain, made = -INFINITY, made + 1
         return made
 
 
-cdef inline bint renew(Track track, const Chain* chain, int cuts,
+cdef inline bint renew(LinkedTour linked, const Chain* chain, int cuts,
                        Exchange* exchange) noexcept nogil:
     # The closed chain on the tour as it is now, if that still has all its edges.
-    cdef const Visit* visits = &track.visits[0]
+    cdef const Visit* visits = &linked.visits[0]
     cdef int cut, side, end, loose = 0, home = 0
     cdef bint is_whole = True
     for cut in range(cuts):
         side = visits[chain.near[cut]].link[1] == chain.far[cut]
         if visits[chain.near[cut]].link[side] != chain.far[cut]:
             return False
-        end = track.cut(exchange, cut, chain.near[cut], side)
+        end = linked.cut(exchange, cut, chain.near[cut], side)
         is_whole &= not is_cut(exchange, cut, exchange.keys[cut])
         if cut:
             join(exchange, loose, end)

@@ -4,7 +4,7 @@ cimport cython
 
 from coco._core cimport Route
 from coco.annealing._moves cimport MAX_CUTS, Move
-from coco.annealing._track cimport Judge
+from coco.annealing._linked_tour cimport Judge
 
 cdef enum:
     LEVELS = 32         # prices at which picks are tabulated
@@ -37,7 +37,7 @@ cdef struct Shot:
 
 @cython.final
 cdef class GlobalJudge(Judge):
-    # It needs positions, so it keeps the route's tour in step with the track.
+    # It needs positions, so it keeps the route's tour in step with the linked tour.
     cdef Route route
     cdef int[::1] draft                 # by new position, while a move is applied
     cdef double[::1] draft_edge

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
 from coco._core import Route
-from coco.annealing._track import Judge, Track
+from coco.annealing._linked_tour import Judge, LinkedTour
 
 class GlobalJudge(Judge):
-    def __init__(self, track: Track, route: Route, least_displaced: int = 0) -> None: ...
+    def __init__(self, linked: LinkedTour, route: Route, least_displaced: int = 0) -> None: ...
     def assess(self, segments: Sequence[tuple[int, int, bool]]) -> float: ...

@@ -16,7 +16,7 @@ cimport cython
 
 from coco._core cimport Route
 from coco.annealing._moves cimport Move, Segment, displaced_width, entry
-from coco.annealing._track cimport Judge, Track, Visit
+from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 
 import numpy as np
 
@@ -36,29 +36,29 @@ cdef double FIXED_POINT = 1 << 30
 
 @cython.final
 cdef class GlobalJudge(Judge):
-    def __init__(self, Track track, Route route, int least_displaced=0):
-        Judge.__init__(self, track)
+    def __init__(self, LinkedTour linked, Route route, int least_displaced=0):
+        Judge.__init__(self, linked)
         self.route, self.least_displaced = route, least_displaced
         self.trial.work = &self.work
-        self.draft, self.draft_edge = np.zeros(track.cities, np.intc), np.zeros(track.cities)
-        self.city_picks = np.zeros(track.cities, PICKS)
-        self.picks_to = np.zeros(track.cities + 1, PICKS)
-        self.chunk_weight = np.zeros(track.cities, np.float32)
-        self.sums_to = np.zeros(track.cities + 1, SUMS)
-        self.weight_unit = (np.sum(track.problem.weight) or 1.0) / FIXED_POINT
-        self.profit_unit = (np.sum(track.problem.profit) or 1.0) / FIXED_POINT
+        self.draft, self.draft_edge = np.zeros(linked.cities, np.intc), np.zeros(linked.cities)
+        self.city_picks = np.zeros(linked.cities, PICKS)
+        self.picks_to = np.zeros(linked.cities + 1, PICKS)
+        self.chunk_weight = np.zeros(linked.cities, np.float32)
+        self.sums_to = np.zeros(linked.cities + 1, SUMS)
+        self.weight_unit = (np.sum(linked.problem.weight) or 1.0) / FIXED_POINT
+        self.profit_unit = (np.sum(linked.problem.profit) or 1.0) / FIXED_POINT
 
     def assess(self, segments):
         """The estimated change of gain, with the plan made anew."""
-        cdef Move move = self.track.move_of(segments)
+        cdef Move move = self.linked.move_of(segments)
         self.prepare()
         return self.change(&self.trial, &move, -INFINITY)
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
         if not self.is_long(move):
             return False
-        threshold *= self.track.problem.renting_rate
-        self.bar *= max(0.0, 1 - BAR_DECAY / self.track.cities)
+        threshold *= self.linked.problem.renting_rate
+        self.bar *= max(0.0, 1 - BAR_DECAY / self.linked.cities)
         cdef double change = self.change(&self.trial, move, threshold + self.bar)
         if not change > threshold + self.bar:
             return False
@@ -70,7 +70,7 @@ cdef class GlobalJudge(Judge):
         return True
 
     cdef bint is_long(self, Move* move) noexcept nogil:
-        return displaced_width(move) * self.track.per_key >= self.least_displaced
+        return displaced_width(move) * self.linked.per_key >= self.least_displaced
 
     cdef void _apply(self, const Move* move) noexcept nogil:
         # Positions keep their paces until the next load().
@@ -80,27 +80,27 @@ cdef class GlobalJudge(Judge):
         for index in range(move.count):
             segment = &move.segments[index]
             k, step = self.route.position[entry(segment)], 1 - 2 * segment.is_reversed
-            self.draft_edge[target - 1] = self.track.problem.distance(previous, entry(segment))
-            for target in range(target, target + segment.width // self.track.spacing):
+            self.draft_edge[target - 1] = self.linked.problem.distance(previous, entry(segment))
+            for target in range(target, target + segment.width // self.linked.spacing):
                 previous = self.draft[target] = self.route.tour[k]
                 self.draft_edge[target] = self.route.edge_length[k - segment.is_reversed]
                 k += step
             target += 1
         self.draft[first - 1] = move.before
-        self.draft_edge[target - 1] = self.track.problem.distance(previous, move.after)
+        self.draft_edge[target - 1] = self.linked.problem.distance(previous, move.after)
         for k in range(first - 1, target):
             self.route.tour[k], self.route.edge_length[k] = self.draft[k], self.draft_edge[k]
             self.route.position[self.draft[k]] = k
-        self.track.lay(self.route, first - 1, target - 1)
+        self.linked.lay(self.route, first - 1, target - 1)
         self.work += 60 + 8 * (target - first)
         self._sum_up(first, target - 1)
 
     cdef void prepare(self) noexcept nogil:
-        # Call after the track has been loaded from the route.
+        # Call after the linked tour has been loaded from the route.
         cdef const int* tour = &self.route.tour[0]
-        cdef const Visit* visits = &self.track.visits[0]
-        cdef int k, chunk, level, cities = self.track.cities
-        cdef double highest = visits[0].price, lowest = self.track.home_price
+        cdef const Visit* visits = &self.linked.visits[0]
+        cdef int k, chunk, level, cities = self.linked.cities
+        cdef double highest = visits[0].price, lowest = self.linked.home_price
         cdef double fall = max(highest - lowest, 1e-3 * highest + 1e-30)
         cdef double low = max(0.0, lowest - MARGIN * fall), high = highest + MARGIN * fall
         if (fabs(low - self.lowest_price)
@@ -130,18 +130,18 @@ cdef class GlobalJudge(Judge):
     cdef void _tabulate(self) noexcept nogil:
         cdef int city, level, item
         cdef double weight, profit
-        for city in range(self.track.cities):
-            item, weight, profit = self.track.problem.first_item[city], 0, 0
+        for city in range(self.linked.cities):
+            item, weight, profit = self.linked.problem.first_item[city], 0, 0
             for level in range(LEVELS - 1, -1, -1):
-                while (item < self.track.problem.first_item[city + 1]
-                       and self.track.problem.ratio[item]
+                while (item < self.linked.problem.first_item[city + 1]
+                       and self.linked.problem.ratio[item]
                        > self.lowest_price + level * self.price_step):
-                    weight += self.track.problem.weight[item] / self.weight_unit
-                    profit += self.track.problem.profit[item] / self.profit_unit
+                    weight += self.linked.problem.weight[item] / self.weight_unit
+                    profit += self.linked.problem.profit[item] / self.profit_unit
                     item += 1
                 self.city_picks[city].weight[level] = <uint32_t>(weight + 0.5)
                 self.city_picks[city].profit[level] = <uint32_t>(profit + 0.5)
-        self.work += 60 * self.track.cities
+        self.work += 60 * self.linked.cities
 
     cdef void _sum_up(self, int first, int last) noexcept nogil:
         # After a change within first..last. Later picks are as they were.
@@ -157,20 +157,20 @@ cdef class GlobalJudge(Judge):
             self.picks_to[k + 1] = total
         first = max(0, first - 1)
         cdef Sums sums = self.sums_to[first]
-        for k in range(first, self.track.cities):
+        for k in range(first, self.linked.cities):
             sums.weight += self.chunk_weight[tour[k]]
             sums.moment += self.chunk_weight[tour[k]] * sums.distance
             sums.distance += self.route.edge_length[k]
             self.sums_to[k + 1] = sums
-        self.work += 20 * (last - first) + 2 * (self.track.cities - first)
+        self.work += 20 * (last - first) + 2 * (self.linked.cities - first)
 
     cdef void _rebase(self) noexcept nogil:
         self.trial.leg_count = 0
-        self._add_legs(&self.trial, 0, self.track.cities - 1, False, 0)
+        self._add_legs(&self.trial, 0, self.linked.cities - 1, False, 0)
         cdef double step = 0.1 * self.price_step
         cdef Shot low = self._shoot(&self.trial, self.start_price - step)
         cdef Shot high = self._shoot(&self.trial, self.start_price + step)
-        cdef double fall = max(low.load - high.load, 1e-4 * self.track.problem.capacity)
+        cdef double fall = max(low.load - high.load, 1e-4 * self.linked.problem.capacity)
         self.load_by_price = fall / (2 * step)
         self.price_by_load = max(high.price - low.price, 2 * step) / fall
         self.value = self._solve(&self.trial, -INFINITY)
@@ -179,7 +179,7 @@ cdef class GlobalJudge(Judge):
     cdef double change(self, Trial* trial, const Move* move, double threshold) noexcept nogil:
         cdef const Segment* segment
         cdef const int* position = &self.route.position[0]
-        cdef int index, cities = self.track.cities
+        cdef int index, cities = self.linked.cities
         trial.leg_count = 0
         self._add_legs(trial, 0, position[move.before], False, entry(&move.segments[0]))
         for index in range(move.count):
@@ -207,10 +207,10 @@ cdef class GlobalJudge(Judge):
                 continue
             if is_reversed:
                 leaving = (self.route.edge_length[start - 1] if start > first
-                           else self.track.problem.distance(self.route.tour[first], onward))
+                           else self.linked.problem.distance(self.route.tour[first], onward))
             else:
                 leaving = (self.route.edge_length[end - 1] if end <= last
-                           else self.track.problem.distance(self.route.tour[last], onward))
+                           else self.linked.problem.distance(self.route.tour[last], onward))
             inside = sums[end - 1].distance - sums[start].distance
             weight = sums[end].weight - sums[start].weight
             mean_distance = 0.5 * inside
@@ -229,12 +229,12 @@ cdef class GlobalJudge(Judge):
     cdef Shot _shoot(self, Trial* trial, double price) noexcept nogil:
         cdef const Leg* leg
         cdef int index, level
-        cdef double value = 0, load = 0, capacity = self.track.problem.capacity
-        cdef double slowdown = self.track.problem.slowdown, rate = self.track.problem.renting_rate
+        cdef double value = 0, load = 0, capacity = self.linked.problem.capacity
+        cdef double slowdown = self.linked.problem.slowdown, rate = self.linked.problem.renting_rate
         cdef double pace, fall, part, low, high, weight, elasticity, mean_load, spread
         for index in range(trial.leg_count):
             leg = &trial.legs[index]
-            fall = leg.length * self.track.problem.rate_slope(self.track.problem.pace(load))
+            fall = leg.length * self.linked.problem.rate_slope(self.linked.problem.pace(load))
             part = level_of(self, price - (1 - leg.carried) * fall)
             level = <int>part
             part -= level
@@ -247,10 +247,10 @@ cdef class GlobalJudge(Judge):
             value += (low + part * (high - low)) * self.profit_unit
 
             mean_load = load + leg.carried * weight
-            pace = self.track.problem.pace(mean_load)
+            pace = self.linked.problem.pace(mean_load)
             spread = weight * slowdown * pace
             spread *= spread * (1.0 / 12)
-            fall = leg.length * self.track.problem.rate_slope(pace)
+            fall = leg.length * self.linked.problem.rate_slope(pace)
             # Past the capacity, the rent goes on along its tangent, and so stays convex.
             value -= leg.length * rate * pace * (1 + spread) + fall * max(0.0, mean_load - capacity)
             # Picking by ratio gains a little over a blend of two levels, and over one flat price.
@@ -264,7 +264,7 @@ cdef class GlobalJudge(Judge):
     cdef double _solve(self, Trial* trial, double floor) noexcept nogil:
         # The value of the legs at their best first price, or anything under `floor` if it is less.
         cdef double price = self.start_price, slope = self.load_by_price
-        cdef double capacity = self.track.problem.capacity, lowest = 0, highest = INFINITY
+        cdef double capacity = self.linked.problem.capacity, lowest = 0, highest = INFINITY
         cdef double missing = 0, value = 0, last_price = 0, last_missing = 0
         cdef Shot shot
         cdef int count

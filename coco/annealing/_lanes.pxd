@@ -11,10 +11,10 @@ cdef extern from *:
         sums += (ints4){sums[2], sums[3], sums[0], sums[1]};
         return sums[0] + sums[1];
     }
-    /* Racks are four weights and then four profits. */
-    static inline float best_pick(const float *rack, int racks, float price, float *weight) {
+    /* Blocks are four weights and then four profits. */
+    static inline float best_pick(const float *block, int blocks, float price, float *weight) {
         floats4 worths = {0}, weights = {0};
-        for (const floats4 *at = (const floats4 *)rack; racks--; at += 2) {
+        for (const floats4 *at = (const floats4 *)block; blocks--; at += 2) {
             floats4 worth = at[1] - price * at[0];
             ints4 pays = worth > 0;
             worths += (floats4)((ints4)worth & pays);
@@ -27,4 +27,4 @@ cdef extern from *:
     # How many of eight keys are under this one. It is 8 or more if one of them equals it.
     int tally_keys(const int* keys, int key) noexcept nogil
     # The profit less the price of the weight, of the items that pay at this price.
-    float best_pick(const float* rack, int racks, float price, float* weight) noexcept nogil
+    float best_pick(const float* rack, int blocks, float price, float* weight) noexcept nogil

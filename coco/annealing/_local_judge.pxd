@@ -2,9 +2,9 @@ cimport cython
 
 from coco.support._control cimport Padding
 from coco.annealing._moves cimport MAX_CUTS, Move
-from coco.annealing._track cimport Judge
+from coco.annealing._linked_tour cimport Judge
 
-cdef struct Stay:       # a displaced city in its new place
+cdef struct Placement:       # a displaced city in its new place
     int city
     float edge          # that leads to it
     float price, pace
@@ -22,7 +22,7 @@ cdef class LocalJudge(Judge):
     cdef int walk_limit         # the longest span that is walked
     cdef int repick_span        # from this span on, a walk also repicks
     cdef int carry_limit        # the most cities that a longer move may displace
-    cdef Stay[::1] stays
+    cdef Placement[::1] stays
     cdef Gap gaps[MAX_CUTS + 1]
     cdef int gap_count
     cdef Padding behind

@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 
-from coco.annealing._track import Judge, Track
+from coco.annealing._linked_tour import Judge, LinkedTour
 
 class LocalJudge(Judge):
-    def __init__(self, track: Track) -> None: ...
+    def __init__(self, linked: LinkedTour) -> None: ...
     def assess(
         self, segments: Sequence[tuple[int, int, bool]], by_carrying: bool, apply: bool = False
     ) -> float: ...

@@ -1,7 +1,7 @@
 """The evaluator for moves that leave most of the tour in its order. Its cost does not grow with n.
 
 *Walking* judges a move within a short span: it adds up the rent of the old order and of the new.
-With the plan fixed and a fresh track, that is exact.
+With the plan fixed and a fresh linked tour, that is exact.
 
 *Carrying* judges a move that takes a few cities far. To first order, the best gain for a tour
 changes by  worth(new price) - worth(old price)  for a city that is moved, and by
@@ -15,11 +15,11 @@ from libc.math cimport INFINITY, sqrt
 cimport cython
 
 from coco.annealing._moves cimport Move, Segment, departure, displaced_width, entry
-from coco.annealing._track cimport Judge, Track, Visit
+from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 
 import numpy as np
 
-STAY = np.dtype([("city", "i4"), ("edge", "f4"), ("price", "f4"), ("pace", "f4")])
+PLACEMENT = np.dtype([("city", "i4"), ("edge", "f4"), ("price", "f4"), ("pace", "f4")])
 
 cdef enum:
     CARRY_RATIO = 6  # a move whose span is this many times its displaced cities is carried
@@ -30,30 +30,30 @@ cdef double HOPE = 3
 
 @cython.final
 cdef class LocalJudge(Judge):
-    def __init__(self, Track track):
-        Judge.__init__(self, track)
+    def __init__(self, LinkedTour linked):
+        Judge.__init__(self, linked)
         # Around this span, what a fixed plan loses by a new order reaches the rent of an edge.
-        scale = track.cities ** (2.0 / 3.0)
+        scale = linked.cities ** (2.0 / 3.0)
         self.walk_limit, self.repick_span = int(0.8 * scale), int(0.2 * scale)
-        self.carry_limit = max(3, min(MOST_CARRIED, track.cities // 10))
-        self.stays = np.zeros(track.cities, STAY)
+        self.carry_limit = max(3, min(MOST_CARRIED, linked.cities // 10))
+        self.stays = np.zeros(linked.cities, PLACEMENT)
 
     def assess(self, segments, bint by_carrying, bint apply=False):
         """The estimated change of gain, or minus infinity if the move cannot be made."""
-        cdef Move move = self.track.move_of(segments)
+        cdef Move move = self.linked.move_of(segments)
         displaced_width(&move)
         time = self.carry(&move) if by_carrying else self.walk(&move)
         if apply and time > -INFINITY:
             self.apply(by_carrying)
-        return time * self.track.problem.renting_rate
+        return time * self.linked.problem.renting_rate
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
-        cdef double displaced, span = move.width * self.track.per_key
-        cdef double hope = (HOPE * self.track.mean_edge * self.track.visits[move.before].pace
-                            * span / self.track.cities)
+        cdef double displaced, span = move.width * self.linked.per_key
+        cdef double hope = (HOPE * self.linked.mean_edge * self.linked.visits[move.before].pace
+                            * span / self.linked.cities)
         cdef bint repick = self.may_repick and span >= self.repick_span
         if self.may_repick and span > CARRY_RATIO:
-            displaced = displaced_width(move) * self.track.per_key
+            displaced = displaced_width(move) * self.linked.per_key
             if span > self.walk_limit or span > CARRY_RATIO * displaced:
                 # Cities differ at random in what they gain by a move, hence the square root.
                 if (displaced > self.carry_limit
@@ -74,9 +74,9 @@ cdef class LocalJudge(Judge):
 
     cdef bint _lay_out(self, const Move* move, int most) noexcept nogil:
         # Lists the displaced cities. Fails if they are too many, another thread's, or out of keys.
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef const unsigned short* region_of = &self.region_of[0]
-        cdef Stay* stays = &self.stays[0]
+        cdef Placement* stays = &self.stays[0]
         cdef const Segment* segment
         cdef Py_ssize_t index, city, last, side, first = 0, count = 0
         cdef unsigned short region = self.region
@@ -86,9 +86,9 @@ cdef class LocalJudge(Judge):
         for index in range(move.count + 1):
             segment = &move.segments[index]
             city = entry(segment) if index < move.count else move.after
-            length = self.track.problem.distance(previous, city)
+            length = self.linked.problem.distance(previous, city)
             if index == move.count or segment.stays:
-                if self.track.key_ahead(city) - visits[left].key <= count - first:
+                if self.linked.key_ahead(city) - visits[left].key <= count - first:
                     return False
                 self.gaps[self.gap_count] = Gap(left, city, first, count, length)
                 self.gap_count, first = self.gap_count + 1, count
@@ -108,18 +108,18 @@ cdef class LocalJudge(Judge):
         return True
 
     cdef double walk(self, Move* move) noexcept nogil:
-        cdef const Visit* visits = &self.track.visits[0]
-        cdef const float* weight = &self.track.weight[0]
-        cdef Stay* stays = &self.stays[0]
+        cdef const Visit* visits = &self.linked.visits[0]
+        cdef const float* weight = &self.linked.weight[0]
+        cdef Placement* stays = &self.stays[0]
         cdef Py_ssize_t k, old = move.before
         for k in range(move.count):
             move.segments[k].stays = False
-        if not self._lay_out(move, self.track.cities):
+        if not self._lay_out(move, self.linked.cities):
             return -INFINITY
-        cdef double slowdown = self.track.problem.slowdown, slowest = self.track.problem.min_speed
+        cdef double slowdown = self.linked.problem.slowdown, slowest = self.linked.problem.min_speed
         cdef double pace = visits[old].pace, speed = 1 / pace, old_speed = speed
         cdef double time = visits[old].edge[0] * pace
-        cdef Stay* stay
+        cdef Placement* stay
         for k in range(self.gaps[0].end):
             stay, old = &stays[k], visits[old].link[0]
             old_speed -= slowdown * weight[old]
@@ -132,32 +132,32 @@ cdef class LocalJudge(Judge):
     cdef double repicking_gain(self) noexcept nogil:
         # After walk(). It is never negative.
         cdef const Visit* visit
-        cdef const Stay* stay
+        cdef const Placement* stay
         cdef Py_ssize_t k
         cdef float gain = 0
         for k in range(self.gaps[0].end):
             stay = &self.stays[k]
-            visit = &self.track.visits[stay.city]
-            gain += (self.track.worth(stay.city, stay.price) - visit.worth
-                     - (visit.price - stay.price) * self.track.weight[stay.city])
-        return gain / self.track.problem.renting_rate
+            visit = &self.linked.visits[stay.city]
+            gain += (self.linked.worth(stay.city, stay.price) - visit.worth
+                     - (visit.price - stay.price) * self.linked.weight[stay.city])
+        return gain / self.linked.problem.renting_rate
 
     cdef double carry(self, const Move* move) noexcept nogil:
-        cdef const Visit* visits = &self.track.visits[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef const Visit* visit
-        cdef Stay* stay
+        cdef Placement* stay
         cdef const Gap* gap
         cdef int index, k
         cdef float pace, price, share, pace_step, price_step
         cdef double time = 0, worth = 0
-        if not self._lay_out(move, min(self.track.cities, 2 * self.carry_limit + MAX_CUTS)):
+        if not self._lay_out(move, min(self.linked.cities, 2 * self.carry_limit + MAX_CUTS)):
             return -INFINITY
         for index in range(self.gap_count):
             gap = &self.gaps[index]
             visit, share = &visits[gap.left], <float>1 / (gap.end - gap.first + 1)
             pace, price = visit.pace, visit.price
             pace_step = (visits[visits[gap.right].link[1]].pace - pace) * share
-            price_step = ((visits[gap.right].price if gap.right else self.track.home_price)
+            price_step = ((visits[gap.right].price if gap.right else self.linked.home_price)
                           - price) * share
             time += visit.edge[0] * pace
             pace += <float>0.5 * pace_step
@@ -167,24 +167,24 @@ cdef class LocalJudge(Judge):
                 time += visit.edge[0] * visit.pace - stay.edge * pace
                 pace, price = pace + pace_step, price + price_step
                 stay.pace, stay.price = pace, price
-                worth += self.track.worth(stay.city, price) - visit.worth
+                worth += self.linked.worth(stay.city, price) - visit.worth
             time -= gap.edge * pace
-        return time + worth / self.track.problem.renting_rate
+        return time + worth / self.linked.problem.renting_rate
 
     cdef void apply(self, bint repick) noexcept nogil:
-        cdef Visit* visits = &self.track.visits[0]
-        cdef const float* weight = &self.track.weight[0]
-        cdef const Stay* stays = &self.stays[0]
+        cdef Visit* visits = &self.linked.visits[0]
+        cdef const float* weight = &self.linked.weight[0]
+        cdef const Placement* stays = &self.stays[0]
         cdef Visit* visit
         cdef Visit* before
         cdef Gap gap
-        cdef Stay stay
+        cdef Placement stay
         cdef Py_ssize_t index, k
         cdef int key, step, previous
         for index in range(self.gap_count):
             gap = self.gaps[index]
             previous, before, key = gap.left, &visits[gap.left], visits[gap.left].key
-            step = (self.track.key_ahead(gap.right) - key) // (gap.end - gap.first + 1)
+            step = (self.linked.key_ahead(gap.right) - key) // (gap.end - gap.first + 1)
             for k in range(gap.first, gap.end):
                 stay, key = stays[k], key + step
                 visit = &visits[stay.city]
@@ -193,6 +193,6 @@ cdef class LocalJudge(Judge):
                 visit.worth += (visit.price - stay.price) * weight[stay.city]
                 visit.key, visit.pace, visit.price = key, stay.pace, stay.price
                 previous, before = stay.city, visit
-            self.track.link(previous, gap.right, gap.edge)
+            self.linked.link(previous, gap.right, gap.edge)
         for k in range(self.gaps[self.gap_count - 1].end if repick else 0):
-            self.track.repick(stays[k].city)
+            self.linked.repick(stays[k].city)

@@ -4,7 +4,7 @@ from coco.support._control cimport Padding, Random, Stop
 from coco.annealing._chains cimport Chains, Reach
 from coco.annealing._global_judge cimport GlobalJudge, Trial
 from coco.annealing._moves cimport Exchange
-from coco.annealing._track cimport Judge
+from coco.annealing._linked_tour cimport Judge
 
 cdef enum:
     LONG_BATCH = 32     # proposals in flight
@@ -29,8 +29,8 @@ cdef inline int propose_batch(Chains chains, const Reach* reach, double temperat
                               Judge judge) noexcept nogil:
     # Starts long chains at random cities. Returns how many the judge accepted.
     cdef int cities[LONG_BATCH]
-    cdef int k, size = min(<int>LONG_BATCH, 1 + chains.track.cities // 16)
+    cdef int k, size = min(<int>LONG_BATCH, 1 + chains.linked.cities // 16)
     judge.work += LONG_WORK * size
     for k in range(size):
-        cities[k] = chains.random.below(chains.track.cities)
+        cities[k] = chains.random.below(chains.linked.cities)
     return chains.propose(cities, size, temperature, reach, judge)

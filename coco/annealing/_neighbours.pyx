@@ -6,7 +6,7 @@ from coco._core cimport Problem
 
 import numpy as np
 
-from coco.annealing._track import aligned_zeros
+from coco.annealing._linked_tour import aligned_zeros
 
 NEIGHBOURS = np.dtype([("distance", "f4", WIDTH), ("city", "i4", WIDTH)])
 

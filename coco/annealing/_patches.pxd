@@ -8,7 +8,7 @@ from libc.stdlib cimport abs
 from coco.support._control cimport Random
 from coco.annealing._moves cimport Exchange, Move, Segment, is_cut, join, trace
 from coco.annealing._neighbours cimport Neighbours
-from coco.annealing._track cimport END_KEY, Judge, Track, Visit
+from coco.annealing._linked_tour cimport END_KEY, Judge, LinkedTour, Visit
 
 cdef enum:
     MOST_TRIES = 16
@@ -17,10 +17,10 @@ cdef struct Seam:       # an end in the subtour and one beside it, as 2 * city +
     int inner, outer
 
 
-cdef inline bint patch(Track track, const Neighbours* rows, Random random, Exchange* exchange,
+cdef inline bint patch(LinkedTour linked, const Neighbours* rows, Random random, Exchange* exchange,
                        const Move* cycle, float gain, float threshold, int tries,
                        Judge judge) noexcept nogil:
-    cdef const Visit* visits = &track.visits[0]
+    cdef const Visit* visits = &linked.visits[0]
     cdef const unsigned short* region_of = &judge.region_of[0]
     cdef const Segment* loose = &cycle.segments[cycle.count]
     cdef const Visit* tail
@@ -34,8 +34,8 @@ cdef inline bint patch(Track track, const Neighbours* rows, Random random, Excha
     cdef float change, promise, best = -INFINITY, best_change = 0
     for index in range(pieces):
         width += loose[index].width
-    cdef float subtour = width * track.per_key
-    cdef float hope = track.mean_edge * track.mean_pace * sqrtf(subtour)
+    cdef float subtour = width * linked.per_key
+    cdef float hope = linked.mean_edge * linked.mean_pace * sqrtf(subtour)
     tries = min(tries, <int>(2 * subtour))
     judge.work += 15 * tries
     for _try in range(tries):
@@ -46,7 +46,7 @@ cdef inline bint patch(Track track, const Neighbours* rows, Random random, Excha
             passed -= loose[index - 1].width
             key += loose[index].key + passed - key & ~(passed >> 31)
         # The city that had this key at load() has usually not gone far.
-        city = track.order[min(track.cities - 1, <int>(key * track.per_key) + 1)]
+        city = linked.order[min(linked.cities - 1, <int>(key * linked.per_key) + 1)]
         other = rows[city].city[bits >> 2 & 7]
         if (region_of[city] == judge.region) & (region_of[other] == judge.region):
             seams[found] = Seam(2 * city + (bits & 1), 2 * other + (bits >> 1 & 1))
@@ -63,8 +63,8 @@ cdef inline bint patch(Track track, const Neighbours* rows, Random random, Excha
         change = (visits[city].edge[side] * tail.pace
                   + visits[other].edge[other_side] * other_tail.pace
                   - <float>0.5 * (tail.pace + other_tail.pace) * (
-                      track.problem.rough_distance(city, other)
-                      + track.problem.rough_distance(mate, other_mate)))
+                      linked.problem.rough_distance(city, other)
+                      + linked.problem.rough_distance(mate, other_mate)))
         promise = change + hope * abs(other_tail.key - tail.key) * <float>(2.0 / END_KEY)
         if gain + promise + hope * cycle.width * <float>(1.0 / END_KEY) < threshold:
             continue
@@ -73,8 +73,8 @@ cdef inline bint patch(Track track, const Neighbours* rows, Random random, Excha
             best, best_change, best_seam = promise, change, seams[index]
     if best_seam.inner < 0:
         return False
-    side = track.cut(exchange, cuts, best_seam.inner >> 1, best_seam.inner & 1)
-    other_side = track.cut(exchange, cuts + 1, best_seam.outer >> 1, best_seam.outer & 1)
+    side = linked.cut(exchange, cuts, best_seam.inner >> 1, best_seam.inner & 1)
+    other_side = linked.cut(exchange, cuts + 1, best_seam.outer >> 1, best_seam.outer & 1)
     join(exchange, side, other_side)
     join(exchange, side ^ 1, other_side ^ 1)
     exchange.cuts += 2

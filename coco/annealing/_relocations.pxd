@@ -5,15 +5,15 @@ from libc.stdint cimport uint64_t
 
 from coco.annealing._moves cimport Exchange, Move, join, trace
 from coco.annealing._neighbours cimport Neighbours
-from coco.annealing._track cimport Judge, Track, Visit
+from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 
 cdef enum:
     DOUBT = 16  # edges / cities: how wrong the first-order gain of a relocation may be
 
 
-cdef inline bint relocate(Track track, const Neighbours* rows, uint64_t bits, int first, int size,
+cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bits, int first, int size,
                           float threshold, Judge judge) noexcept nogil:
-    cdef const Visit* visits = &track.visits[0]
+    cdef const Visit* visits = &linked.visits[0]
     cdef const unsigned short* region_of = &judge.region_of[0]
     cdef int _more, last = first, before = visits[first].link[1], after = visits[first].link[0]
     cdef float inside = 0, worth = 0
@@ -30,33 +30,33 @@ cdef inline bint relocate(Track track, const Neighbours* rows, uint64_t bits, in
     cdef int tail = target + (visits[target].link[1] - target & -side), head = visits[tail].link[0]
     cdef int city = first, turn = last - first & -(by_last ^ side)
     for _more in range(size):
-        worth += track.worth(city, visits[tail].price) - visits[city].worth
+        worth += linked.worth(city, visits[tail].price) - visits[city].worth
         city = visits[city].link[0]
     cdef float gain = (
         (visits[first].edge[1] + inside + visits[last].edge[0]
-         - track.problem.rough_distance(before, after)) * visits[first].pace
-        - (track.problem.rough_distance(tail, first + turn)
-           + track.problem.rough_distance(last - turn, head)
+         - linked.problem.rough_distance(before, after)) * visits[first].pace
+        - (linked.problem.rough_distance(tail, first + turn)
+           + linked.problem.rough_distance(last - turn, head)
            + inside - visits[tail].edge[0]) * visits[tail].pace
-        + worth / track.problem.renting_rate)
+        + worth / linked.problem.renting_rate)
     # One test for both, as nearly all fail one of them.
     cdef int wanted = (
-        (gain + track.mean_edge * visits[tail].pace * DOUBT / track.cities >= threshold)
+        (gain + linked.mean_edge * visits[tail].pace * DOUBT / linked.cities >= threshold)
         + (<unsigned int>(visits[tail].key - visits[before].key)
            > <unsigned int>(visits[last].key - visits[before].key)))
     if wanted < 2:
         return False
     cdef Exchange exchange
     cdef Move move
-    shift(track, &exchange, first, last, turn != 0, tail)
+    shift(linked, &exchange, first, last, turn != 0, tail)
     return trace(&exchange, &move) and judge.consider(&move, gain, threshold)
 
 
-cdef inline void shift(Track track, Exchange* exchange, int first, int last, bint is_reversed,
+cdef inline void shift(LinkedTour linked, Exchange* exchange, int first, int last, bint is_reversed,
                        int tail) noexcept nogil:
     # The exchange that puts first .. last into the edge that leaves `tail`.
-    cdef int start = track.cut(exchange, 0, first, 1), end = track.cut(exchange, 1, last, 0)
-    cdef int target = track.cut(exchange, 2, tail, 0)
+    cdef int start = linked.cut(exchange, 0, first, 1), end = linked.cut(exchange, 1, last, 0)
+    cdef int target = linked.cut(exchange, 2, tail, 0)
     exchange.cuts = 3
     join(exchange, start ^ 1, end ^ 1)
     join(exchange, target, end if is_reversed else start)

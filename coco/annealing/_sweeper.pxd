@@ -3,12 +3,12 @@ cimport cython
 from coco.support._control cimport Padding, Random, Stop
 from coco.annealing._chains cimport Chains, Reach
 from coco.annealing._local_judge cimport LocalJudge
-from coco.annealing._track cimport Track
+from coco.annealing._linked_tour cimport LinkedTour
 
 
 @cython.final
 cdef class Sweeper:
-    cdef Track track
+    cdef LinkedTour linked
     cdef readonly LocalJudge judge
     cdef Chains chains
     cdef Random random

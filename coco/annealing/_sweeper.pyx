@@ -9,7 +9,7 @@ from coco.annealing._chains cimport MOST_CHAINS, Chains, Reach
 from coco.annealing._local_judge cimport LocalJudge
 from coco.annealing._neighbours cimport WIDTH
 from coco.annealing._relocations cimport relocate
-from coco.annealing._track cimport Track
+from coco.annealing._linked_tour cimport LinkedTour
 
 import numpy as np
 
@@ -22,11 +22,11 @@ cdef enum:
 
 @cython.final
 cdef class Sweeper:
-    def __init__(self, Track track, table, Random random, Stop stop):
-        self.track, self.random, self.stop = track, random, stop
-        self.judge, self.chains = LocalJudge(track), Chains(track, table, random)
+    def __init__(self, LinkedTour linked, table, Random random, Stop stop):
+        self.linked, self.random, self.stop = linked, random, stop
+        self.judge, self.chains = LocalJudge(linked), Chains(linked, table, random)
         self.judge.may_repick = True
-        self.own = np.arange(track.cities, dtype=np.intc)
+        self.own = np.arange(linked.cities, dtype=np.intc)
         # Deep, greedy chains with a strict gain criterion did best at every size measured.
         self.reach = Reach(depth=8, slack=-0.05, hope=4, least_span=0,
                            most_subtour=self.judge.carry_limit, patch_tries=10)
@@ -35,7 +35,7 @@ cdef class Sweeper:
         """Sweeps the cities in `own` until that much work is done. Returns the work done."""
         cdef long long before = self.judge.work
         self.judge.region_of, self.judge.region, self.own = region_of, region, own
-        cdef unsigned char[::1] own_slots = np.zeros(self.track.cities, np.uint8)
+        cdef unsigned char[::1] own_slots = np.zeros(self.linked.cities, np.uint8)
         cdef int index, slot, city, other
         self.chains.own_slots = own_slots
         with nogil:
@@ -70,8 +70,8 @@ cdef class Sweeper:
                 length = 1 + (bits & 1) + (bits & 3 == 3) + (bits & 7 == 7)
                 for step in range(size):
                     bits = self.random.bits()
-                    relocate(self.track, &self.chains.neighbours[0], bits >> 32, cities[step],
-                             length, self.track.threshold(cities[step], temperature, bits),
+                    relocate(self.linked, &self.chains.neighbours[0], bits >> 32, cities[step],
+                             length, self.linked.threshold(cities[step], temperature, bits),
                              self.judge)
             self.proposed += size
             self.judge.work += WORK * size

@@ -67,7 +67,7 @@ class Answer:
     facts: dict[str, Any] = field(default_factory=dict)
 
 
-class Keeper:
+class BestAnswer:
     """The best answer so far, and when it improved. Memory does not grow with the answers."""
 
     def __init__(self, instance: Instance) -> None:

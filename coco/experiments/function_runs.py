@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError
-from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
+from coco.experiments.answers import LATE_SHARE, Answer, BestAnswer, Call, Failure
 from coco.experiments.messages import Inbox
-from coco.experiments.warden import Warden
+from coco.experiments.process_guard import ProcessGuard
 from coco.instance import Instance
 from coco.problems import rules_of
 from coco.solution import Solution, measure
@@ -32,7 +32,7 @@ SILENT_SECONDS, SILENT_FACTOR = 15.0, 10
 
 class FunctionRun:
     def __init__(self, call: Call, instance: Instance) -> None:
-        self.call, self.instance, self.keeper = call, instance, Keeper(instance)
+        self.call, self.instance, self.keeper = call, instance, BestAnswer(instance)
         self.inbox, self.front = Inbox(), list[Solution]()
         self.last_moment = call.time_limit * (1 + LATE_SHARE) + LATE_SECONDS
         self.has_started = self.yields = False
@@ -42,7 +42,7 @@ class FunctionRun:
 
     def answer(self) -> Answer:
         call = self.call
-        with tempfile.TemporaryDirectory() as folder, Warden() as warden:
+        with tempfile.TemporaryDirectory() as folder, ProcessGuard() as guard:
             request = {
                 "details": call.contender.details,
                 "folder": folder,
@@ -52,14 +52,14 @@ class FunctionRun:
                 "is_front": bool(call.front),
             }
             child = start_script(SCRIPT, subprocess.PIPE)
-            warden.adopt(child, self._hear, call.log.add)
+            guard.adopt(child, self._hear, call.log.add)
             assert child.stdin
             with suppress(BrokenPipeError), child.stdin:
                 child.stdin.write(json.dumps(request).encode())
             try:
-                self._watch(warden, child)
+                self._watch(guard, child)
             finally:
-                warden.drain()
+                guard.drain()
         if self.facts is None:
             raise Failure(f"it crashed: {ending_of(child, call.log.text())}")
         if "error" in self.facts:
@@ -70,9 +70,9 @@ class FunctionRun:
                 raise call.edited(f"the file {Path(path).name}")
         return Answer(self.front, self.told) if call.front else self._best(self.facts)
 
-    def _watch(self, warden: Warden, child: subprocess.Popen[bytes]) -> None:
+    def _watch(self, guard: ProcessGuard, child: subprocess.Popen[bytes]) -> None:
         while self.facts is None and child.poll() is None:
-            warden.listen()
+            guard.listen()
             seconds = self.told + time.monotonic() - self.told_at
             if self.facts is not None:
                 return
@@ -82,7 +82,7 @@ class FunctionRun:
                         f"it was still loading, and was killed after {LOADING_SECONDS:g} s"
                     )
             elif self.yields and self.keeper.best and seconds > self.last_moment:
-                warden.drain()
+                guard.drain()
                 if self.facts is None:
                     self.facts, self.told = {}, self.call.time_limit
             elif seconds > self.call.kill_after:

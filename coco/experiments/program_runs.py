@@ -10,12 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from coco.errors import InputError
-from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure, Keeper
+from coco.experiments.answers import LATE_SHARE, Answer, BestAnswer, Call, Failure
 from coco.experiments.file_identity import command_parts
 from coco.experiments.logs import Log
 from coco.experiments.printed import PRINTED, Printed
+from coco.experiments.process_guard import ProcessGuard
 from coco.experiments.templates import filled
-from coco.experiments.warden import Warden
 from coco.formats.solutions import SolutionFile, longest_solution
 from coco.instance import Instance
 from coco.problems import rules_of
@@ -29,7 +29,7 @@ READING_SHARE = 0.2  # the most time that goes to reading a file that is rewritt
 
 class ProgramRun:
     def __init__(self, call: Call, instance: Instance) -> None:
-        self.call, self.instance, self.keeper = call, instance, Keeper(instance)
+        self.call, self.instance, self.keeper = call, instance, BestAnswer(instance)
         self.printed, self.errors = Printed(instance), Log()
         self.started = self.next_reading = self.stopped_at = 0.0
         self.ended_at = math.inf
@@ -48,20 +48,20 @@ class ProgramRun:
             values |= {"output": self.output} | {
                 name: one or "inf" for name, one in call.limits.items()
             }
-            with Warden() as warden, self.screen.open("wb") as self.copy:
-                runtime = self._watch(warden, filled(words, values))
+            with ProcessGuard() as guard, self.screen.open("wb") as self.copy:
+                runtime = self._watch(guard, filled(words, values))
             call.check_unchanged(command_parts(words))  # it may have read them at any time
             return self._last_word(runtime)
 
-    def _watch(self, warden: Warden, words: list[str]) -> float:
+    def _watch(self, guard: ProcessGuard, words: list[str]) -> float:
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         child = subprocess.Popen(words, **pipes, start_new_session=True)  # type: ignore[call-overload]
         self.started = time.monotonic()
-        warden.adopt(child, self._hear, self._hear_errors)
+        guard.adopt(child, self._hear, self._hear_errors)
         last_moment = self.call.time_limit * (1 + LATE_SHARE) + STARTING_SECONDS
         try:
             while child.poll() is None:
-                warden.listen()
+                guard.listen()
                 seconds = self._clock()
                 self._read_output()
                 if self.stopped_at:
@@ -78,7 +78,7 @@ class ProgramRun:
                     break
             self.ended_at = self._clock()
         finally:
-            warden.drain()
+            guard.drain()
         if child.returncode and not self.stopped_at:
             raise Failure(f"it crashed: {ending_of(child, self.errors.text())}")
         return self.stopped_at or self.ended_at
@@ -143,7 +143,7 @@ class ProgramRun:
         if is_printed and self.printed.is_complete and rules_of(self.instance).may_skip_cities:
             return self.keeper.answer(runtime)
         if is_printed and not self.stopped_at and solutions[0] != self.keeper.best:
-            self.keeper = Keeper(self.instance)  # one solution, whose first lines looked whole
+            self.keeper = BestAnswer(self.instance)  # one solution, whose first lines looked whole
         if not self.stopped_at or _is_whole(path):
             for solution in solutions:
                 self.keeper.offer(self.ended_at, solution)

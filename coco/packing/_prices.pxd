@@ -2,7 +2,7 @@ cimport cython
 
 from coco._core cimport Route
 
-cdef struct Shelf:        # the items of one city, split at a price
+cdef struct CityPick:        # the items of one city, split at a price
     double lowest_taken   # ratio; infinite if none is taken
     double highest_left   # ratio; minus infinity if none is left
     double weight, profit  # of those taken
@@ -15,7 +15,7 @@ cdef struct Walk:         # what one shot from a first price comes to
 
 @cython.final
 cdef class Prices:
-    # After settle(), the route's loads and gain are those of the shelves. Its plan follows only
+    # After settle(), the route's loads and gain are those of the picks. Its plan follows only
     # with adopt(), which is a pass over all items.
     cdef readonly Route route
     cdef readonly double[::1] price       # by position: the cost of a unit of weight taken there
@@ -26,7 +26,7 @@ cdef class Prices:
     cdef double precision                 # of the last search
     cdef double steepness                 # of margin() by the logarithm of the first price
     cdef double price_by_load             # how the last price falls with the load; 0 if unknown
-    cdef Shelf[::1] shelves               # by city
+    cdef CityPick[::1] picks               # by city
     cdef int[::1] split                   # by city: the first item that is left
 
     cdef void settle(self, double precision) noexcept nogil

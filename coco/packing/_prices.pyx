@@ -18,7 +18,7 @@ from coco._core cimport Route
 import numpy as np
 
 FINE_PRICES = 1e-7  # the precision of a plan that is kept
-SHELF = np.dtype([(name, "f8") for name in ("lowest_taken", "highest_left", "weight", "profit")])
+CITY_PICK = np.dtype([(name, "f8") for name in ("lowest_taken", "highest_left", "weight", "profit")])
 
 cdef enum:
     SECANT_SHOTS = 6    # then every other one bisects, which no step in the plans can mislead
@@ -37,8 +37,8 @@ cdef class Prices:
         self.heaviest = np.max(route.problem.weight, initial=0)
         self.typical_ratio = np.sum(route.problem.profit) / weight if weight else 1
         self.start_price, self.steepness = self.typical_ratio, 1
-        # No price lies within these shelves, so the first shot splits each.
-        self.shelves, self.split = np.zeros(cities, SHELF), np.zeros(cities, np.intc)
+        # No price lies within these picks, so the first shot splits each.
+        self.picks, self.split = np.zeros(cities, CITY_PICK), np.zeros(cities, np.intc)
 
     def pack(self, double precision=FINE_PRICES):
         """Replace the route's plan. The first price is found to this relative precision."""
@@ -163,21 +163,21 @@ cdef class Prices:
         cdef const double* lengths = &self.route.edge_length[0]
         cdef double* loads = &self.route.load[0]
         cdef double* prices = &self.price[0]
-        cdef const Shelf* shelves = &self.shelves[0]
-        cdef const Shelf* shelf
+        cdef const CityPick* picks = &self.picks[0]
+        cdef const CityPick* pick
         cdef double capacity = self.route.problem.capacity, slowdown = self.route.problem.slowdown
         cdef double slowest = self.route.problem.min_speed, first_price = price
         cdef double slope = self.route.problem.renting_rate * slowdown
         cdef double pace, leg, load = 0, profit = 0, time = 0, rise = INFINITY, fall = INFINITY
         cdef int k
         for k in range(self.route.problem.cities):
-            shelf = &shelves[tour[k]]
+            pick = &picks[tour[k]]
             # Nearly always false, so the processor runs ahead of the price it waits for.
-            if not shelf.highest_left + band <= price < shelf.lowest_taken:
+            if not pick.highest_left + band <= price < pick.lowest_taken:
                 allowance = self._split(tour[k], price, band, allowance)
-            rise = min(rise, shelf.lowest_taken - price)
-            fall = min(fall, price - shelf.highest_left)
-            load, profit = load + shelf.weight, profit + shelf.profit
+            rise = min(rise, pick.lowest_taken - price)
+            fall = min(fall, price - pick.highest_left)
+            load, profit = load + pick.weight, profit + pick.profit
             prices[k], loads[k] = price, load
             pace = 1.0 / (slowest + slowdown * max(capacity - load, 0.0))
             leg = lengths[k] * pace
@@ -201,7 +201,7 @@ cdef class Prices:
             profit += self.route.problem.profit[item]
             item += 1
         self.split[city] = item
-        self.shelves[city] = Shelf(
+        self.picks[city] = CityPick(
             self.route.problem.ratio[item - 1] if item > first else INFINITY,
             self.route.problem.ratio[item] if item < end else -INFINITY, weight, profit)
         return allowance

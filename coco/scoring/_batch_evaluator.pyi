@@ -5,6 +5,6 @@ from numpy.typing import NDArray
 from coco._core import Problem
 from coco.support.arrays import Floats, Ints
 
-class Evaluator:
+class BatchEvaluator:
     def __init__(self, problem: Problem) -> None: ...
     def measure(self, tours: Ints, plans: NDArray[Any]) -> tuple[Floats, int]: ...

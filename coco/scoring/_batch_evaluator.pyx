@@ -17,7 +17,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Evaluator:
+cdef class BatchEvaluator:
     # A *run* is a stretch of items that lie in consecutive cities, as all of the benchmark's do.
     cdef Problem problem
     cdef const double[::1] weight, profit

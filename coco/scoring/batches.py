@@ -13,7 +13,7 @@ from coco.instance import Instance
 from coco.model.checks import real_array, whole_array
 from coco.model.orders import check_permutation
 from coco.problems import rules_of
-from coco.scoring._batch_evaluator import Evaluator
+from coco.scoring._batch_evaluator import BatchEvaluator
 from coco.solution import unchecked
 from coco.support.arrays import Bools, Floats, Ints
 
@@ -39,7 +39,7 @@ class Scores:
 
 class Scorer:
     def __init__(self, problem: Problem) -> None:
-        self._instance, self._evaluator = problem.instance, Evaluator(problem)
+        self._instance, self._evaluator = problem.instance, BatchEvaluator(problem)
 
     def score(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
         instance, knapsack = self._instance, self._instance._knapsack

@@ -7,24 +7,24 @@ from coco._core cimport Route
 from coco.annealing._local_judge cimport LocalJudge
 from coco.annealing._moves cimport Exchange, Move, join, trace
 from coco.annealing._relocations cimport shift
-from coco.annealing._track cimport Track
+from coco.annealing._linked_tour cimport LinkedTour
 from coco.packing._prices cimport Prices
 
-# Share of a mean edge's time that a move must gain: the track is in single precision.
+# Share of a mean edge's time that a move must gain: the linked tour is in single precision.
 cdef double LEAST_GAIN = 1e-4
 
 
 @cython.final
 cdef class Descent:
     cdef Route route
-    cdef Track track
+    cdef LinkedTour linked
     cdef LocalJudge judge
     cdef const int[::1] first_neighbour, neighbours
     cdef Prices no_prices
 
     def __init__(self, Route route, candidates):
-        self.route, self.track = route, Track(route.problem)
-        self.judge = LocalJudge(self.track)
+        self.route, self.linked = route, LinkedTour(route.problem)
+        self.judge = LocalJudge(self.linked)
         self.first_neighbour, self.neighbours = candidates.first, candidates.cities
         self.no_prices = Prices(route)
 
@@ -33,30 +33,30 @@ cdef class Descent:
         cdef int city, slot, side, made = 0
         cdef Move move
         with nogil:
-            self.track.load(self.route, self.no_prices, False)
-            for city in range(self.track.cities):
+            self.linked.load(self.route, self.no_prices, False)
+            for city in range(self.linked.cities):
                 if city % 16 == 0 and stop.reached():
                     break
                 for slot in range(self.first_neighbour[city], self.first_neighbour[city + 1]):
                     for side in range(2):
                         if (self.propose(city, self.neighbours[slot], side, by_insertion, &move)
                                 and self.judge.walk(&move)
-                                > LEAST_GAIN * self.track.mean_edge * self.track.mean_pace):
+                                > LEAST_GAIN * self.linked.mean_edge * self.linked.mean_pace):
                             self.judge.apply(False)
                             made += 1
-            self.track.store(self.route)
+            self.linked.store(self.route)
             self.route.measure_gain()
         return made
 
     cdef bint propose(self, int city, int neighbour, int side, bint by_insertion,
                       Move* move) noexcept nogil:
         cdef Exchange exchange
-        cdef int end = self.track.cut(&exchange, 0, city, side)
-        cdef int other = self.track.cut(&exchange, 1, neighbour, side), tail = exchange.cities[2]
+        cdef int end = self.linked.cut(&exchange, 0, city, side)
+        cdef int other = self.linked.cut(&exchange, 1, neighbour, side), tail = exchange.cities[2]
         if by_insertion:
             if city == 0 or city == tail or city == exchange.cities[3]:
                 return False
-            shift(self.track, &exchange, city, city, False, tail)
+            shift(self.linked, &exchange, city, city, False, tail)
         else:
             exchange.cuts = 2
             join(&exchange, end, other)

@@ -11,7 +11,7 @@ cimport cython
 from coco.support._control cimport Random, Stop
 from coco._core cimport Route
 from coco.packing._appraiser cimport Appraiser
-from coco.search._follower cimport Follower, Piece
+from coco.search._tour_descent cimport TourDescent, Piece
 
 cdef enum:
     MOST_FLIPS = 3
@@ -25,37 +25,37 @@ cdef class PlanKicks:
     """Needs four cities, an item, and a positive renting rate."""
 
     cdef Route route, best
-    cdef Follower follower
+    cdef TourDescent descent
     cdef Appraiser appraiser
     cdef Random random
     cdef Stop stop
 
     def __init__(self, Route route, candidates, Random random, Stop stop):
         self.route, self.best = route, Route(route.problem)
-        self.follower, self.random, self.stop = Follower(route, candidates), random, stop
+        self.descent, self.random, self.stop = TourDescent(route, candidates), random, stop
         self.appraiser = Appraiser(Route(route.problem), stop)
         self.appraiser.is_exact = True
 
     @property
     def work(self):
-        return self.follower.work + self.appraiser.work
+        return self.descent.work + self.appraiser.work
 
     def improve(self, int kicks, double work=INFINITY):
         """Gives the route the best that so many kicks find, within about that much work."""
         cdef int _kick
         cdef double end = self.work + work
         with nogil:
-            self.follower.measure()
+            self.descent.measure()
             self.settle()
             for _kick in range(kicks):
-                if self.stop.reached() or self.follower.work + self.appraiser.work > end:
+                if self.stop.reached() or self.descent.work + self.appraiser.work > end:
                     break
                 self.kick()
                 if self.route.gain > self.best.gain + self.route.noise():
                     self.settle()
                 else:
                     copy(self.best, self.route)
-                    self.follower.measure()
+                    self.descent.measure()
 
     cdef void settle(self) noexcept nogil:
         # A change of load bears on moves everywhere, so a new best has all its cities tried.
@@ -63,8 +63,8 @@ cdef class PlanKicks:
         cdef bint is_repacked = True
         while is_repacked and not self.stop.reached():
             for city in range(self.route.problem.cities):
-                self.follower.wake(city)
-            self.follower.descend()
+                self.descent.wake(city)
+            self.descent.descend()
             is_repacked = self.pack(-INFINITY)
         copy(self.route, self.best)
 
@@ -73,14 +73,14 @@ cdef class PlanKicks:
         if self.random.uniform() < FLIP_SHARE:
             for _flip in range(1 + self.random.below(MOST_FLIPS)):
                 self.flip()
-            self.follower.measure()
+            self.descent.measure()
         else:
             self.exchange_stretches()
             if self.random.uniform() < REPACK_SHARE:
                 self.pack(-INFINITY)
-        self.follower.descend()
+        self.descent.descend()
         if not is_same_tour(self.route, self.best):
-            while self.pack(self.best.gain) and self.follower.descend():
+            while self.pack(self.best.gain) and self.descent.descend():
                 pass
 
     cdef void flip(self) noexcept nogil:
@@ -99,7 +99,7 @@ cdef class PlanKicks:
         while True:
             load += (1 - 2 * picked[other]) * self.route.problem.weight[other]
             self.route.set_item(other, not picked[other])
-            self.follower.wake(self.route.problem.item_city[other])
+            self.descent.wake(self.route.problem.item_city[other])
             if load <= self.route.problem.load_limit:
                 break
             while other == item or not picked[other]:
@@ -112,7 +112,7 @@ cdef class PlanKicks:
         cdef int middle = first + self.random.below(cities - 1 - first)
         cdef int last = middle + 1 + self.random.below(cities - 1 - middle)
         cdef int turned = self.random.below(4)
-        self.follower.apply(Piece(middle + 1, last, turned == 1), Piece(first, middle, turned == 2))
+        self.descent.apply(Piece(middle + 1, last, turned == 1), Piece(first, middle, turned == 2))
 
     cdef bint pack(self, double floor) noexcept nogil:
         # Returns whether it found a better plan, and wakes the cities where that differs.
@@ -122,9 +122,9 @@ cdef class PlanKicks:
             return False
         for city in range(self.route.problem.cities):
             if self.route.city_weight[city] != self.appraiser.route.city_weight[city]:
-                self.follower.wake(city)
+                self.descent.wake(city)
         copy(self.appraiser.route, self.route)
-        self.follower.measure()
+        self.descent.measure()
         return True
 
 

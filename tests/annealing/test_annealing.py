@@ -1,4 +1,4 @@
-"""The move algebra, the track, both evaluators, and the searches built on them."""
+"""The move algebra, the linked tour, both evaluators, and the searches built on them."""
 
 import numpy as np
 import pytest
@@ -10,10 +10,10 @@ from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
 from coco.annealing._chains import subtour_ends
 from coco.annealing._global_judge import GlobalJudge
+from coco.annealing._linked_tour import LinkedTour
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
 from coco.annealing._neighbours import slots_both_ways
-from coco.annealing._track import Track
 from coco.packing._appraiser import Appraiser
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
@@ -23,10 +23,10 @@ from coco.tours.candidates import find_candidates
 from coco.tours.quick import greedy_tour, hilbert_tour
 
 
-def track_of(route, prices=None):
-    track = Track(route.problem)
-    track.take(route, prices or Prices(route))
-    return track
+def linked_tour_of(route, prices=None):
+    linked = LinkedTour(route.problem)
+    linked.take(route, prices or Prices(route))
+    return linked
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -52,37 +52,37 @@ def test_an_exchange_gives_segments_exactly_when_its_edges_form_a_tour(seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_walking_is_exact_and_keeps_the_track_as_if_rebuilt(seed):
+def test_walking_is_exact_and_keeps_the_linked_tour_as_if_rebuilt(seed):
     random = np.random.default_rng(seed)
     route = random_route(random_instance(seed, cities=25, renting_rate=0.5), seed)
-    twin, (tour, plan), track = Twin(route.problem), tour_and_plan(route), track_of(route)
+    twin, (tour, plan), linked = Twin(route.problem), tour_and_plan(route), linked_tour_of(route)
     for _ in range(20):
         segments = random_segments(
             random, random.integers(1, 9), random.integers(16, 25), random.integers(1, 7)
         )
         before, tour = twin.gain(tour, plan), rearranged(tour, segments)
-        change = LocalJudge(track).assess(segments, by_carrying=False, apply=True)
+        change = LocalJudge(linked).assess(segments, by_carrying=False, apply=True)
         assert change == pytest.approx(twin.gain(tour, plan) - before, abs=1e-5 * route.rent)
-        assert assert_consistent(track, twin) == tour
+        assert assert_consistent(linked, twin) == tour
         paces = [1 / twin.speed(load) for load in twin.loads(tour, plan)]
-        assert track.snapshot()[0]["pace"][tour] == pytest.approx(paces, rel=1e-4)
+        assert linked.snapshot()[0]["pace"][tour] == pytest.approx(paces, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_carrying_keeps_the_track_as_if_rebuilt(seed):
+def test_carrying_keeps_the_linked_tour_as_if_rebuilt(seed):
     random = np.random.default_rng(seed)
     route = random_route(random_instance(seed, cities=40, renting_rate=0.1), seed)
     (prices := Prices(route)).pack()
-    twin, tour, track = Twin(route.problem), tour_and_plan(route)[0], track_of(route, prices)
+    twin, tour, linked = Twin(route.problem), tour_and_plan(route)[0], linked_tour_of(route, prices)
     made = 0  # moves that displace too many cities are refused
     for _ in range(40):
         segments = random_segments(
             random, random.integers(1, 9), random.integers(16, 30), random.integers(1, 9)
         )
-        if LocalJudge(track).assess(segments, by_carrying=True, apply=True) > -np.inf:
+        if LocalJudge(linked).assess(segments, by_carrying=True, apply=True) > -np.inf:
             tour, made = rearranged(tour, segments), made + 1
-        assert assert_consistent(track, twin) == tour
-    visits, weights = track.snapshot()
+        assert assert_consistent(linked, twin) == tour
+    visits, weights = linked.snapshot()
     for city, price in enumerate(visits["price"]):
         taken = [j for j in twin.items_in[city] if twin.profit[j] > price * twin.weight[j]]
         worth = sum(twin.profit[j] - price * twin.weight[j] for j in taken)
@@ -93,7 +93,7 @@ def test_carrying_keeps_the_track_as_if_rebuilt(seed):
 
 @pytest.fixture(scope="module", params=coco.generator.KINDS)
 def packed(request):
-    """A fair tour of 3,000 cities, its track, and a function for the true change of gain."""
+    """A fair tour of 3,000 cities, its linked tour, and a function for the true change of gain."""
     instance = coco.generate(3000, 3, request.param)
     problem = Problem(instance)
     candidates = find_candidates(problem)
@@ -111,12 +111,12 @@ def packed(request):
         return changed.gain
 
     gain = best_gain(tour)
-    return track_of(route, prices), route, true_change, route.rent / problem.cities
+    return linked_tour_of(route, prices), route, true_change, route.rent / problem.cities
 
 
 def test_carrying_errs_by_less_than_its_stated_bound(packed):
     """The bound of docs/method.md: a quarter of an edge's mean rent, plus 8% of the change."""
-    track, _, true_change, edge_rent = packed
+    linked, _, true_change, edge_rent = packed
     random = np.random.default_rng(2)
     for _ in range(25):
         first, last, size = (
@@ -128,20 +128,20 @@ def test_carrying_errs_by_less_than_its_stated_bound(packed):
         if random.random() < 0.5:
             segments = [(last - size + 1, last, random.random() < 0.5), (first, last - size, False)]
         expected = true_change(segments)
-        error = LocalJudge(track).assess(segments, by_carrying=True) - expected
+        error = LocalJudge(linked).assess(segments, by_carrying=True) - expected
         assert abs(error) < 0.25 * edge_rent + 0.08 * abs(expected)
 
 
 def test_the_global_judge_errs_by_less_than_its_stated_bound(packed):
     """The bound of docs/method.md: 0.3% of the tour's rent."""
-    track, route, true_change, edge_rent = packed
+    linked, route, true_change, edge_rent = packed
     random = np.random.default_rng(3)
     for _ in range(25):
         segments = random_segments(
             random, random.integers(1, 1400), random.integers(1600, 3000), random.integers(1, 5)
         )
         assert (
-            abs(GlobalJudge(track, route).assess(segments) - true_change(segments))
+            abs(GlobalJudge(linked, route).assess(segments) - true_change(segments))
             < 0.003 * 3000 * edge_rent
         )
 
@@ -166,7 +166,7 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed):
     first_value = annealer.best_value
     for temperature in (2, 0.3, 0.01):
         annealer.anneal(20_000 * problem.cities, temperature)
-        assert_consistent(annealer.track, twin)
+        assert_consistent(annealer.linked, twin)
     assert annealer.best_value > first_value or problem.cities < 8
     assert annealer.appraiser.appraise(annealer.best_tour()) == pytest.approx(
         annealer.best_value, rel=1e-2
@@ -174,14 +174,14 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_long_moves_alone_gain_and_keep_the_track_as_if_rebuilt(seed):
+def test_long_moves_alone_gain_and_keep_the_linked_tour_as_if_rebuilt(seed):
     problem = Problem(coco.generate(300, 3, seed=seed))
     annealer = Annealer(problem, find_candidates(problem), Random(seed), Stop())
     annealer.configure(long_slack=4, long_heat=1, long_share=1)
     annealer.start(hilbert_tour(problem.point))
     before = annealer.best_value
     annealer.descend(3e6)
-    assert assert_consistent(annealer.track, Twin(problem)) == annealer.present_tour().tolist()
+    assert assert_consistent(annealer.linked, Twin(problem)) == annealer.present_tour().tolist()
     assert annealer.best_value > before
 
 
@@ -191,7 +191,7 @@ def test_shared_places_lower_the_mean_edge_only_by_their_root(copies, mean_edge)
     instance = coco.Instance(
         coordinates=corners, profits=[1], weights=[1], item_cities=[1], capacity=1, renting_rate=1
     )
-    assert track_of(Route(Problem(instance))).mean_edge == pytest.approx(mean_edge)
+    assert linked_tour_of(Route(Problem(instance))).mean_edge == pytest.approx(mean_edge)
 
 
 def test_the_vector_loop_and_the_plain_one_open_the_same_slots():

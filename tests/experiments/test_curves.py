@@ -15,12 +15,12 @@ import pytest
 
 import coco
 from coco.experiments import function_runs
-from coco.experiments.answers import MOST_MOMENTS, Call, Failure, Keeper
+from coco.experiments.answers import MOST_MOMENTS, BestAnswer, Call, Failure
 from coco.experiments.contenders import contenders_of
 from coco.experiments.logs import LOG_BYTES, Log
+from coco.experiments.process_guard import ProcessGuard
 from coco.experiments.shipping import load, packed
 from coco.experiments.templates import filled, words_of
-from coco.experiments.warden import Warden
 
 # Each further item gains, until the knapsack overflows.
 RICH = coco.Instance(
@@ -103,7 +103,7 @@ def test_a_result_keeps_its_history_and_a_failure_its_traceback(instance_file, t
 
 def test_memory_does_not_grow_with_the_answers():
     items = {"profits": 2.0 ** np.arange(14), "weights": [0] * 14, "item_cities": [1] * 14}
-    keeper = Keeper(
+    keeper = BestAnswer(
         coco.Instance(coordinates=[(0, 0), (1, 1)], capacity=1, renting_rate=1, **items)
     )
     sizes = []
@@ -160,14 +160,14 @@ def test_a_solver_that_stops_yielding_is_told_that_only_yields_count(instance_fi
         time.sleep(3600)
 
     monkeypatch.setattr(function_runs, "SILENT_SECONDS", 0.1)
-    monkeypatch.setattr(function_runs, "Warden", GentleWarden)
+    monkeypatch.setattr(function_runs, "ProcessGuard", GentleWarden)
     (contender,) = contenders_of(rare, None, False)
     call = Call(contender, str(instance_file), 1, math.inf, 5, math.inf, None, Log())
     with pytest.raises(Failure, match="only yields are counted"):
         function_runs.FunctionRun(call, coco.read(instance_file)).answer()
 
 
-class GentleWarden(Warden):
+class GentleWarden(ProcessGuard):
     """It kills only what it adopted, since this process is the test's."""
 
     def __enter__(self):

@@ -7,8 +7,8 @@ import pytest
 from cases import random_instance, random_route, tour_and_plan
 from twins import Twin, rearranged
 
-from coco.search._follower import Follower
 from coco.search._plan_kicks import PlanKicks
+from coco.search._tour_descent import TourDescent
 from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 
@@ -22,7 +22,7 @@ def test_a_moves_saving_is_exact_and_never_above_its_bound(seed):
     random = np.random.default_rng(seed)
     route = random_route(random_instance(seed, cities=20, renting_rate=1), seed)
     twin, (tour, plan) = Twin(route.problem), tour_and_plan(route)
-    follower = Follower(route, find_candidates(route.problem))
+    descent = TourDescent(route, find_candidates(route.problem))
     for _ in range(40):
         first, middle, last = sorted(random.choice(range(1, 20), 3, replace=False).tolist())
         turns = (random.random(2) < 0.5).tolist()
@@ -31,7 +31,7 @@ def test_a_moves_saving_is_exact_and_never_above_its_bound(seed):
         if random.random() < 0.3:
             early, late = (first, last, True), (first, first - 1, False)
             pieces = [early]
-        bound, saving = follower.assess(early, late)
+        bound, saving = descent.assess(early, late)
         expected = twin.gain(rearranged(tour, pieces), plan) - twin.gain(tour, plan)
         assert saving == pytest.approx(expected, abs=1e-8) and bound >= saving - 1e-8
 

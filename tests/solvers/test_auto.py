@@ -10,7 +10,7 @@ from cases import context_of
 
 import coco
 from coco._core import Problem, Route
-from coco.annealing.crew import Crew
+from coco.annealing.shared_anneal import SharedAnneal
 from coco.running.budget import Budget
 from coco.solvers.auto import dispatch
 from coco.solvers.auto.plan_search import search_plans
@@ -32,12 +32,14 @@ def test_more_iterations_give_more_and_beat_the_papers_solver(kind, layout):
 
 
 def test_workers_that_share_an_anneal_repeat(monkeypatch):
-    instance, crews = coco.generate(3200, 1), []
+    instance, entered = coco.generate(3200, 1), []
     monkeypatch.setattr(
-        Crew, "__enter__", lambda crew, enter=Crew.__enter__: crews.append(1) or enter(crew)
+        SharedAnneal,
+        "__enter__",
+        lambda shared, enter=SharedAnneal.__enter__: entered.append(1) or enter(shared),
     )
     first, second = (coco.run(instance, max_iterations=4, workers=2, seed=3) for _ in "ab")
-    assert crews and first.solution == second.solution
+    assert entered and first.solution == second.solution
 
 
 @pytest.mark.parametrize("workers", [1, 2, 16])

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from coco._core import Route
 from coco.annealing._annealer import Annealer
-from coco.annealing.crew import Crew
 from coco.annealing.regions import Partition
+from coco.annealing.shared_anneal import SharedAnneal
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
 from coco.model.orders import turned
@@ -114,10 +114,10 @@ class TourSearcher:
         self._configure(settings)
         annealer.start(member.tour)
         started, is_watching, work = annealer.work, False, threads * budget.expected_work
-        engine: AbstractContextManager[Annealer | Crew] = nullcontext(annealer)
+        engine: AbstractContextManager[Annealer | SharedAnneal] = nullcontext(annealer)
         if partitions:
             seeds = self.worker.generator.integers(2**63, size=threads).tolist()
-            engine = Crew(annealer, seeds, partitions)
+            engine = SharedAnneal(annealer, seeds, partitions)
         else:
             work = min(work, cycle_work(tuning, self.problem.cities))
         with engine as running:

@@ -8,7 +8,7 @@ from coco.annealing._moves cimport Exchange, Move
 from coco.packing._prices cimport Prices
 
 cdef enum:
-    LANES = 4           # items per Rack
+    LANES = 4           # items per ItemBlock
     THRESHOLDS = 1024   # tabulated values of log(u)
     END_KEY = 1 << 30   # beyond every city's
 
@@ -20,13 +20,13 @@ cdef struct Visit:      # one city. Side 0 is towards the next city, and side 1 
     float price         # of a unit of weight taken there
     float worth         # of what is taken: its profit less the price of its weight
 
-cdef struct Rack:       # some items of one city, padded with zeros, for vector instructions
+cdef struct ItemBlock:       # some items of one city, padded with zeros, for vector instructions
     float weight[LANES]
     float profit[LANES]
 
 
 @cython.final
-cdef class Track:
+cdef class LinkedTour:
     # The annealer's tour, as a linked list. Links, edges and the order of the keys are always
     # right. Paces and prices are a snapshot from load(), which moves mend only where they act.
     #
@@ -40,14 +40,14 @@ cdef class Track:
     cdef Visit[::1] visits      # by city
     cdef float[::1] weight      # by city: what is taken
     cdef int[::1] order         # by position: the city that was there at load()
-    cdef Rack[::1] racks
-    cdef int[::1] first_rack    # by city
+    cdef ItemBlock[::1] blocks
+    cdef int[::1] first_block    # by city
     cdef float home_price       # on coming home
     cdef readonly double mean_edge, mean_pace   # the first leaves out most of any huge edge
     cdef float even_pace        # what threshold() adds to the local pace
     cdef float log_uniform[THRESHOLDS]
 
-    cdef void load(self, Route route, Prices prices, bint by_shelves) noexcept nogil
+    cdef void load(self, Route route, Prices prices, bint by_prices) noexcept nogil
     cdef void lay(self, Route route, int first, int last) noexcept nogil
     cdef void store(self, Route route) noexcept nogil
     cdef Move move_of(self, segments)
@@ -84,14 +84,14 @@ cdef class Track:
         self.visits[city].worth = self.pick(city, self.visits[city].price, &self.weight[city])
 
     cdef inline float pick(self, int city, float price, float* weight) noexcept nogil:
-        cdef int first = self.first_rack[city]
-        return best_pick(self.racks[first].weight, self.first_rack[city + 1] - first, price, weight)
+        cdef int first = self.first_block[city]
+        return best_pick(self.blocks[first].weight, self.first_block[city + 1] - first, price, weight)
 
 
 cdef class Judge:
     # Decides on the moves that a generator proposes. Gains are in units of time: gain / R.
     # It belongs to one thread, which may read and change only the visits of its own region.
-    cdef Track track
+    cdef LinkedTour linked
     cdef const unsigned short[::1] region_of    # by city
     cdef unsigned short region
     cdef readonly long long work    # a count of the effort spent, in about nanoseconds

@@ -12,7 +12,7 @@ import numpy as np
 
 VISIT = np.dtype([("key", "i4"), ("link", "i4", 2), ("edge", "f4", 2), ("pace", "f4"),
                   ("price", "f4"), ("worth", "f4")])
-RACK = np.dtype([("weight", "f4", LANES), ("profit", "f4", LANES)])
+ITEM_BLOCK = np.dtype([("weight", "f4", LANES), ("profit", "f4", LANES)])
 CACHE_LINE = 64  # bytes
 cdef double HIGHEST_PRICE = 1e20  # leaves room for a weight, within single precision
 cdef double LOCAL_HEAT = 0.8  # the share of the temperature that follows the local rent
@@ -26,7 +26,7 @@ def aligned_zeros(count, dtype):
 
 
 @cython.final
-cdef class Track:
+cdef class LinkedTour:
     def __init__(self, Problem problem):
         cdef int city, item, slot
         self.problem, self.cities = problem, problem.cities
@@ -36,16 +36,16 @@ cdef class Track:
         self.weight = np.zeros(problem.cities, np.float32)
         self.order = np.zeros(problem.cities, np.intc)
         counts = (np.diff(problem.first_item) + LANES - 1) // LANES
-        self.first_rack = np.append(0, np.cumsum(counts)).astype(np.intc)
-        self.racks = aligned_zeros(self.first_rack[problem.cities] + 1, RACK)
+        self.first_block = np.append(0, np.cumsum(counts)).astype(np.intc)
+        self.blocks = aligned_zeros(self.first_block[problem.cities] + 1, ITEM_BLOCK)
         with nogil:
             for slot in range(THRESHOLDS):
                 self.log_uniform[slot] = LOCAL_HEAT * log((slot + 0.5) / THRESHOLDS)
             for item in range(problem.items):
                 city = problem.item_city[item]
-                slot = LANES * self.first_rack[city] + item - problem.first_item[city]
-                self.racks[slot // LANES].weight[slot % LANES] = problem.weight[item]
-                self.racks[slot // LANES].profit[slot % LANES] = problem.profit[item]
+                slot = LANES * self.first_block[city] + item - problem.first_item[city]
+                self.blocks[slot // LANES].weight[slot % LANES] = problem.weight[item]
+                self.blocks[slot // LANES].profit[slot % LANES] = problem.profit[item]
 
     def take(self, Route route, Prices prices):
         self.load(route, prices, False)
@@ -54,15 +54,15 @@ cdef class Track:
         """Copies of the visits and of the weights taken."""
         return np.array(self.visits), np.array(self.weight)
 
-    cdef void load(self, Route route, Prices prices, bint by_shelves) noexcept nogil:
-        # The picks are those of the route's plan, or of the prices' shelves.
+    cdef void load(self, Route route, Prices prices, bint by_prices) noexcept nogil:
+        # The picks are those of the route's plan, or of the prices' picks.
         cdef int k, city, item, legs = 0, last = self.cities - 1
         cdef double price = 0, weight, profit, pace = 1, length = 0, time = 0, longest = 0
         self.lay(route, 0, last)
         for k in range(self.cities):
             city, price = route.tour[k], min(prices.price[k], HIGHEST_PRICE)
-            if by_shelves:
-                weight, profit = prices.shelves[city].weight, prices.shelves[city].profit
+            if by_prices:
+                weight, profit = prices.picks[city].weight, prices.picks[city].profit
             else:
                 weight, profit = route.city_weight[city], 0
                 for item in range(self.problem.first_item[city], self.problem.first_item[city + 1]):
@@ -118,8 +118,8 @@ cdef class Track:
 
 
 cdef class Judge:
-    def __init__(self, Track track):
-        self.track, self.region_of = track, np.zeros(track.cities, np.ushort)
+    def __init__(self, LinkedTour linked):
+        self.linked, self.region_of = linked, np.zeros(linked.cities, np.ushort)
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
         # Apply the move if it gains more than `threshold`, and say so. `edge_gain` is a rough

@@ -23,7 +23,7 @@ LONG_SHARE_FACTOR = 0.5  # on one thread's share for long moves, which also pays
 LONG_TURNS = 4  # of proposing and applying. A move may spoil others that were found in its turn.
 
 
-class Crew:
+class SharedAnneal:
     """The threads of one anneal. Use it as a context: leaving it ends them."""
 
     def __init__(
@@ -36,7 +36,7 @@ class Crew:
         self._proposers = [annealer.new_proposer(random) for random in randoms]
         self._credit = 0.0  # the work that long moves are owed
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "SharedAnneal":
         self._helpers = [Helper() for _ in self._sweepers[1:]]
         return self
 
@@ -48,7 +48,7 @@ class Crew:
         """Makes one round, in which all threads together do at most about that much work."""
         annealer = self._annealer
         per_city = min(max(work / self._cities, LEAST_ROUND_WORK), ROUND_WORK)
-        temperature *= annealer.track.mean_edge
+        temperature *= annealer.linked.mean_edge
         swept = self._sweep(temperature, per_city * self._cities)
         self._credit += LONG_SHARE_FACTOR * annealer.long_share * swept
         proposed = self._move_long(annealer.long_heat * temperature, per_city / WORK_PER_LONG_MOVE)

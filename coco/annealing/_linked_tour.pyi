@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from coco._core import Problem, Route
 from coco.packing._prices import Prices
 
-class Track:
+class LinkedTour:
     mean_edge: float
     mean_pace: float
     def __init__(self, problem: Problem) -> None: ...

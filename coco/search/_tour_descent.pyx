@@ -20,7 +20,7 @@ cdef double LEAST_SAVING = 1e-10  # of the tour's time: less may be rounding, an
 
 
 @cython.final
-cdef class Follower:
+cdef class TourDescent:
     def __init__(self, Route route, candidates):
         cities = route.problem.cities
         self.route, self.totals = route, np.zeros(cities + 1, TOTALS)

@@ -14,7 +14,7 @@ cdef struct Totals:     # over the edges before a position
 
 
 @cython.final
-cdef class Follower:
+cdef class TourDescent:
     # A move puts the piece `early` before the piece `late`, which it followed. A reversal has no
     # late piece. Call measure() whenever the route has been changed from outside.
     cdef Route route

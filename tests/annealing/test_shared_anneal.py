@@ -11,8 +11,8 @@ from twins import Twin, assert_consistent, edge_set, exchanged, rearranged
 import coco
 from coco._core import Problem
 from coco.annealing._annealer import Annealer
-from coco.annealing.crew import Crew
 from coco.annealing.regions import partitions
+from coco.annealing.shared_anneal import SharedAnneal
 from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import hilbert_tour
@@ -43,15 +43,15 @@ def test_threads_do_what_they_would_do_one_after_the_other(threads, monkeypatch)
 
     def annealed():
         before = (annealer := annealer_of(problem)).best_value
-        with Crew(annealer, range(threads), partitions(problem.point, threads)) as crew:
+        with SharedAnneal(annealer, range(threads), partitions(problem.point, threads)) as shared:
             for _ in range(20):
-                crew.anneal(1e6, 0.3)
+                shared.anneal(1e6, 0.3)
         assert annealer.best_value > before and annealer.work >= 2e7
-        return assert_consistent(annealer.track, Twin(problem))
+        return assert_consistent(annealer.linked, Twin(problem))
 
     at_once = annealed()
     monkeypatch.setattr(
-        "coco.annealing.crew.Helper.submit", lambda _, job: SimpleNamespace(result=job)
+        "coco.annealing.shared_anneal.Helper.submit", lambda _, job: SimpleNamespace(result=job)
     )
     assert annealed() == at_once
 
@@ -62,7 +62,7 @@ def test_proposers_leave_the_tour_alone_and_what_they_find_gains():
     annealer.prepare_long_moves()
     proposers = [annealer.new_proposer(Random(seed)) for seed in range(3)]
     assert all(proposer.propose(1e6, 4, 0) > 0 for proposer in proposers)
-    assert assert_consistent(annealer.track, Twin(problem)) == tour
+    assert assert_consistent(annealer.linked, Twin(problem)) == tour
     assert sum(proposer.apply() for proposer in proposers) > 1
     annealer.end_shared_round(0)
     assert annealer.best_value > before
@@ -85,4 +85,4 @@ def test_a_kept_move_is_made_if_the_earlier_ones_leave_it_possible(seed):
             if result := exchanged(edges, tour, moved):
                 edges, made = result, made + 1
     assert proposer.apply() == made > 0
-    assert edge_set(assert_consistent(annealer.track, Twin(problem))) == edges
+    assert edge_set(assert_consistent(annealer.linked, Twin(problem))) == edges

@@ -22,10 +22,10 @@ PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
 Sink = Callable[[bytes], None]
 
 
-class Warden:
+class ProcessGuard:
     """Takes over the whole process: on leaving the context, all of its descendants are killed."""
 
-    def __enter__(self) -> "Warden":
+    def __enter__(self) -> "ProcessGuard":
         self._parent = os.getppid()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
         if sys.platform == "linux":

@@ -1,7 +1,7 @@
 from coco._core import Route
 from coco.tours.candidates import Candidates
 
-class Follower:
+class TourDescent:
     work: int
     def __init__(self, route: Route, candidates: Candidates) -> None: ...
     def assess(
