@@ -195,7 +195,7 @@ cdef class Route:
         self.assign(np.arange(problem.cities) if tour is None else tour)
 
     def assign(self, tour=None, plan=None):
-        """Replace the tour (in any rotation), the plan, or both."""
+        """Replaces the tour (in any rotation), the plan, or both."""
         if tour is not None:
             start = int(np.argmin(tour))
             np.asarray(self.tour)[:self.problem.cities] = np.roll(tour, -start)

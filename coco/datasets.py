@@ -35,7 +35,7 @@ def fetch(
     mirror: str | None = None,
     progress: bool = False,
 ) -> list[Path]:
-    """Download instances of the benchmark suite, once. The public address has not been tried.
+    """Downloads instances of the benchmark suite, once. The public address has not been tried.
 
     Args:
         names: Such as "a280_n279_bounded-strongly-corr_01", or "paper" for the paper's 60.

@@ -18,12 +18,12 @@ class FieldError(InputError):
 
 
 def located(path: object, line: int | None, cause: str) -> str:
-    """One line that names the file, the line and the cause."""
+    """Returns one line that names the file, the line and the cause."""
     path = "standard input" if path == "-" else path
     return f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}"
 
 
 def excerpt(text: object, limit: int = 40) -> str:
-    """The user's text, quoted and cut so that a message stays on one line."""
+    """Returns the user's text, quoted and cut so that a message stays on one line."""
     text = str(text).strip()
     return repr(text if len(text) <= limit else text[:limit] + "...")

@@ -13,7 +13,7 @@ from coco.support.files import PathLike
 
 
 def evaluate(instance: Instance | PathLike, solution: SolutionSource) -> Evaluation:
-    """The exact objective of a solution.
+    """Returns the exact objective of a solution.
 
     Args:
         instance: An instance, or its path.
@@ -34,7 +34,7 @@ def evaluate(instance: Instance | PathLike, solution: SolutionSource) -> Evaluat
 
 
 def schedule(instance: Instance | PathLike, solution: SolutionSource) -> np.recarray[Any, Any]:
-    """List where the thief is when, and what he carries.
+    """Lists where the thief is when, and what he carries.
 
     Args:
         instance: An instance, or its path.

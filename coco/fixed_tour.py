@@ -23,7 +23,7 @@ from coco.tours.quick import hilbert_tour
 
 @dataclass(frozen=True)
 class Packing:
-    """What `pack` returns.
+    """The plan that `pack` found for a tour, with a bound on all others.
 
     Attributes:
         solution: The tour, with the best plan that was found.
@@ -41,7 +41,7 @@ class Packing:
 
 
 def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float = 10.0) -> Packing:
-    """The best plan for a tour. It returns as soon as that is proven, or else at the time limit.
+    """Finds the best plan for a tour. It returns once that is proven, or else at the time limit.
 
     Args:
         instance: An instance, or its path.

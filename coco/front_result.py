@@ -29,7 +29,7 @@ class Point:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
-    """What `front` returns: solutions by rising time and profit, none dominated.
+    """The solutions that `front` found, by rising time and profit. None dominates another.
 
     Attributes:
         times: By solution.
@@ -55,7 +55,7 @@ class Front:
 
     @cached_property
     def solutions(self) -> list[Solution]:
-        """A `Solution` for each point."""
+        """Returns a `Solution` for each point."""
         numbers = self._item_numbers
         return [Solution(point.tour, point.plan(len(numbers)), numbers) for point in self._points]
 
@@ -66,7 +66,7 @@ class Front:
         return f"<Front of {len(self)} solutions, hypervolume {figure(self.hypervolume)}>"
 
     def write(self, stem: PathLike) -> None:
-        """Save in the competition's format. A failure keeps the old files.
+        """Saves in the competition's format. A failure keeps the old files.
 
         Args:
             stem: STEM.x gets the solutions, and STEM.f their times and profits.

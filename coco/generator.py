@@ -34,7 +34,7 @@ def generate(
     end_city: int | None = None,
     max_time: float | None = None,
 ) -> Instance:
-    """A random instance. The same arguments give the same one.
+    """Makes a random instance. The same arguments give the same one.
 
     As in the suite, the renting rate makes a short tour with the best plain knapsack break even,
     so that neither travel nor packing can be ignored.

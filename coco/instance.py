@@ -158,7 +158,7 @@ class Instance:
 
     @cached_property
     def _plane(self) -> Floats:
-        """Where the cities lie, as a guide to which are near each other."""
+        """Returns where the cities lie, as a guide to which are near each other."""
         if self._roads:
             return self._roads.plane
         if self.distance_type in ON_THE_GLOBE:
@@ -182,7 +182,7 @@ class Instance:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        """Lock the arrays, also after pickling or copying."""
+        """Locks the arrays, also after pickling or copying."""
         vars(self).update(state)
         for value in state.values():
             if isinstance(value, np.ndarray):
@@ -250,7 +250,10 @@ class Instance:
             raise FieldError(f"{speed} is above the maximum speed {self.max_speed:g}", "min_speed")
 
     def _warn_of_slowing(self) -> None:
-        """The default suits the benchmark's units, and seldom those of a real map."""
+        """Warns that the default minimum speed applies.
+
+        It suits the benchmark's units, and seldom those of a real map.
+        """
         is_real_route = not self.visit_all and self.distance_type in ("EXPLICIT", *ON_THE_GLOBE)
         is_slowed = self.capacity and self.weights.any() and self.min_speed < self.max_speed
         if is_slowed and (is_real_route or self.max_speed != 1):

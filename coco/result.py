@@ -36,7 +36,7 @@ def steps_of(
 
 @dataclass(frozen=True)
 class Result:
-    """What `run` returns.
+    """The best solution that `run` found, and how it got there.
 
     Attributes:
         solution: The best one.
@@ -90,7 +90,7 @@ class Result:
 
 
 def sources_of(statistics: dict[str, int]) -> dict[str, str]:
-    """In words, the `neighbours` and the `start_tours` that a run used, as far as it tells."""
+    """Returns in words the `neighbours` and the `start_tours` that a run used, as far as it tells."""
     found: dict[str, str] = {}
     if "delaunay" in statistics:
         found["neighbours"] = "Delaunay" if statistics["delaunay"] else "nearest"

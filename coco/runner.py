@@ -43,7 +43,7 @@ def run(
     output: PathLike | None = None,
     progress: bool = False,
 ) -> Result:
-    """Solve an instance, and return the best solution found.
+    """Solves an instance, and returns the best solution found.
 
     Args:
         instance: An instance, or its path.

@@ -60,7 +60,7 @@ class Solution:
         return np.array_equal(self.tour, other.tour) and np.array_equal(self.plan, other.plan)
 
     def write(self, path: PathLike) -> None:
-        """Save in the competition format, 1-based. A failure leaves the old file as it was.
+        """Saves in the competition format, 1-based. A failure leaves the old file as it was.
 
         Args:
             path: The file, or "-" for standard output.
@@ -75,7 +75,7 @@ def solution_text(solution: Solution) -> str:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What `evaluate` returns.
+    """The exact objective of a solution and its parts, as `evaluate` returns them.
 
     Attributes:
         gain: The profit, minus the renting rate times the time.
@@ -93,7 +93,7 @@ class Evaluation:
 
 
 def measure(instance: Instance, solution: Solution) -> Evaluation:
-    """The exact objective. Raises `InfeasibleError` if the solution breaks a rule."""
+    """Returns the exact objective. Raises `InfeasibleError` if the solution breaks a rule."""
     tour = rules_of(instance).checked(solution.tour)
     if len(solution.plan) != len(instance.profits):
         raise InfeasibleError(
@@ -106,7 +106,7 @@ def measure(instance: Instance, solution: Solution) -> Evaluation:
 
 
 def unchecked(instance: Instance, tour: Ints, plan: Bools) -> tuple[Evaluation, str]:
-    """The objective of any plan on a sound tour, and the first rule that it breaks."""
+    """Returns the objective of any plan on a sound tour, and the first rule that it breaks."""
     picked, length = np.flatnonzero(plan), edge_lengths(instance, tour)
     weight, profit = float(instance.weights[picked].sum()), float(instance.profits[picked].sum())
     time = float((length / speeds(instance, _loads(instance, tour, picked))).sum())
@@ -120,7 +120,7 @@ def unchecked(instance: Instance, tour: Ints, plan: Bools) -> tuple[Evaluation, 
 
 
 def loads(instance: Instance, solution: Solution) -> Floats:
-    """By position: the load on leaving it."""
+    """Returns the load on leaving each position."""
     return _loads(instance, solution.tour, np.flatnonzero(solution.plan))
 
 
@@ -143,7 +143,10 @@ def speeds(instance: Instance, load: Floats) -> Floats:
 
 
 def edge_lengths(instance: Instance, tour: Ints) -> Floats:
-    """By position. A route that ends elsewhere than at home has 0 in the last."""
+    """Returns the length of the edge from each position.
+
+    A route that ends elsewhere than at home has 0 in the last.
+    """
     heads = np.append(tour[1:], tour[-1] if instance.end_city else tour[0])
     return lengths_between(instance, tour, heads)
 

@@ -72,11 +72,11 @@ class Toolbox:
         return f"<Toolbox of {self.instance!r}, seed {self.seed}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A copy starts its random numbers anew, from the same seed."""
+        """Pickles it so that a copy starts its random numbers anew, from the same seed."""
         return Toolbox, (self.instance, self.seed)
 
     def evaluate(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
-        """Score many solutions at once. One tour or one plan serves all of the other.
+        """Scores many solutions at once. One tour or one plan serves all of the other.
 
         Args:
             tours: One tour, or k rows of them. Routes may differ in length, or be padded with -1.
@@ -88,7 +88,7 @@ class Toolbox:
         return self._scorer.score(tours, plans)
 
     def start_tour(self, kicks: int = 0) -> Ints:
-        """A new short tour by Lin-Kernighan, in either direction.
+        """Makes a new short tour by Lin-Kernighan, in either direction.
 
         Args:
             kicks: More make it shorter. One for each city makes it about as short as LKH's.
@@ -104,7 +104,7 @@ class Toolbox:
         return _rooted(tour[:: 1 - 2 * self._random.draw_below(2)])
 
     def distances(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
-        """The distances between given cities, exactly as the objective counts them.
+        """Returns the distances between given cities, exactly as the objective counts them.
 
         Args:
             tails: Cities, counted from 0: one, or an array of any shape.
@@ -127,7 +127,7 @@ class Toolbox:
         return lengths_between(self.instance, *flat).reshape(shape)[()]
 
     def neighbours(self, count: int = 8) -> Ints:
-        """The cities near each.
+        """Returns the cities that are nearest to each city.
 
         Args:
             count: How many.
@@ -139,7 +139,7 @@ class Toolbox:
         return nearest_cities(self._problem, min(count, self._problem.cities - 1))
 
     def pack(self, tour: ArrayLike, *, optimal: bool = False, time_limit: float = 10.0) -> Bools:
-        """A near-optimal plan in a few passes, or the optimal one.
+        """Finds a near-optimal plan in a few passes, or the optimal one.
 
         Args:
             tour: The tour to pack.
@@ -158,7 +158,7 @@ class Toolbox:
         return solution_of(route).plan
 
     def repair(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
-        """Drop the items that are worth least on this tour, until the plan fits.
+        """Drops the items that are worth least on this tour, until the plan fits.
 
         Args:
             tour: The tour, which stays.
@@ -176,7 +176,7 @@ class Toolbox:
         return solution_of(route).plan
 
     def improve_tour(self, tour: ArrayLike, plan: ArrayLike) -> Ints:
-        """2-opt and city insertion on the true gain, until neither helps.
+        """Applies 2-opt and city insertion on the true gain, until neither helps.
 
         Args:
             tour: The one to start from.
@@ -210,7 +210,7 @@ class Toolbox:
         return solution_of(route).plan
 
     def crossover(self, tour: ArrayLike, other: ArrayLike) -> Ints:
-        """Edge assembly: a child of the parents' edges.
+        """Makes a child from the parents' edges, by edge assembly crossover.
 
         Args:
             tour: The parent whose direction it mostly keeps.
@@ -225,7 +225,7 @@ class Toolbox:
     def anneal(
         self, tour: ArrayLike, *, iterations: int = 1, temperature: float = 0.3
     ) -> tuple[Ints, Bools]:
-        """The default solver's annealing.
+        """Anneals a tour as the default solver does.
 
         Args:
             tour: The one to start from.

@@ -50,7 +50,9 @@ cdef class Annealer:
         self.best = np.zeros(problem.cities, np.intc)
 
     def configure(self, double long_slack, double long_heat, double long_share):
-        """Long moves get this slack in edges, factor on the temperature, and share of the work."""
+        """Sets the long moves' slack in mean edges, factor on the temperature, and share of the
+        work.
+        """
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
             self.global_judge = GlobalJudge(self.linked, self.route, least)
@@ -59,7 +61,7 @@ cdef class Annealer:
         self.long_heat, self.long_share, self.long_credit = long_heat, long_share, 0
 
     def start(self, tour=None):
-        """Begin from this tour, or from the present one, and forget the best."""
+        """Begins from this tour, or from the present one, and forgets the best."""
         if tour is not None:
             self.route.assign(tour)
         self.best_value, self.long_credit = -INFINITY, 0
@@ -67,7 +69,7 @@ cdef class Annealer:
             self.appraise()
 
     def anneal(self, double work, double temperature):
-        """Make whole rounds until that much work is done."""
+        """Makes whole rounds until that much work is done."""
         cdef long long before, start = self.work_done()
         cdef int sweeps = <int>max(FEWEST_SWEEPS,
                                    min(SWEEPS, work / (SWEEP_WORK * self.linked.cities)))
@@ -81,7 +83,10 @@ cdef class Annealer:
                 self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
     def descend(self, double work):
-        """A descent by long moves alone, which is where a short tour has most to gain."""
+        """Makes only long moves that gain.
+
+        A tour that was built for length has most to gain by them.
+        """
         cdef long long end = self.work_done() + <long long>work
         self.global_judge.is_choosy = True
         with nogil:

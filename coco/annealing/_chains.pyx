@@ -64,7 +64,7 @@ tabulate()
 
 
 def subtour_ends(keys, sides):
-    """The table's entry for a chain that makes these cuts, or -1 if it makes one twice."""
+    """Returns the table's entry for a chain that makes these cuts, or -1 if it makes one twice."""
     cdef int earlier[MOST_DEPTH]
     cdef int cut, rank, pattern = 0
     for cut in range(MOST_DEPTH):

@@ -49,7 +49,7 @@ cdef class GlobalJudge(Judge):
         self.profit_unit = (np.sum(linked.problem.profit) or 1.0) / FIXED_POINT
 
     def assess(self, segments):
-        """The estimated change of gain, with the plan made anew."""
+        """Returns the estimated change of gain, with the plan made anew."""
         cdef Move move = self.linked.move_of(segments)
         self.prepare()
         return self.change(&self.trial, &move, -INFINITY)

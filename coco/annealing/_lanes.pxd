@@ -27,4 +27,4 @@ cdef extern from *:
     # How many of eight keys are under this one. It is 8 or more if one of them equals it.
     int tally_keys(const int* keys, int key) noexcept nogil
     # The profit less the price of the weight, of the items that pay at this price.
-    float best_pick(const float* rack, int blocks, float price, float* weight) noexcept nogil
+    float best_pick(const float* block, int blocks, float price, float* weight) noexcept nogil

@@ -85,7 +85,8 @@ cdef class LinkedTour:
 
     cdef inline float pick(self, int city, float price, float* weight) noexcept nogil:
         cdef int first = self.first_block[city]
-        return best_pick(self.blocks[first].weight, self.first_block[city + 1] - first, price, weight)
+        return best_pick(self.blocks[first].weight, self.first_block[city + 1] - first, price,
+                         weight)
 
 
 cdef class Judge:

@@ -20,7 +20,7 @@ cdef double HUGE_EDGE = 30  # mean edges: the way to an outlier must not set the
 
 
 def aligned_zeros(count, dtype):
-    """So that no entry straddles two cache lines."""
+    """Returns zeros that are aligned so that no entry straddles two cache lines."""
     raw = np.zeros(count * dtype.itemsize + CACHE_LINE, np.uint8)
     return raw[-raw.ctypes.data % CACHE_LINE:][:count * dtype.itemsize].view(dtype)
 

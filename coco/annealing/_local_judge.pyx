@@ -39,7 +39,7 @@ cdef class LocalJudge(Judge):
         self.stays = np.zeros(linked.cities, PLACEMENT)
 
     def assess(self, segments, bint by_carrying, bint apply=False):
-        """The estimated change of gain, or minus infinity if the move cannot be made."""
+        """Returns the estimated change of gain, or minus infinity if the move cannot be made."""
         cdef Move move = self.linked.move_of(segments)
         displaced_width(&move)
         time = self.carry(&move) if by_carrying else self.walk(&move)

@@ -32,7 +32,7 @@ cdef class Proposer(Judge):
         return self.work - before
 
     def keep(self, segments):
-        """Notes a move, given as for `LinkedTour.move_of`, as one that any change of gain will pass."""
+        """Notes a move, given as for `LinkedTour.move_of`, that passes whatever it gains."""
         cdef Move move = self.linked.move_of(segments)
         self.consider(&move, 0, -INFINITY)
 

@@ -2,7 +2,7 @@
 
 
 def segments_of(ends):
-    """The (first, last, is_reversed) segments of an exchange, or None if it makes subtours.
+    """Returns the (first, last, is_reversed) segments of an exchange, or None if it makes subtours.
 
     The tour is 0, 1, 2 and so on, with end 2e at city e. New edges join `ends` in pairs.
     """

@@ -12,13 +12,16 @@ NEIGHBOURS = np.dtype([("distance", "f4", WIDTH), ("city", "i4", WIDTH)])
 
 
 def slots_both_ways(const float[::1] distances, const int[::1] cities, float room, int a, int b):
-    """By this processor's code, and by the plain loop that others use."""
+    """Returns the open slots twice: by this processor's code, and by the plain loop."""
     return (open_slots(&distances[0], &cities[0], room, a, b),
             plain_slots(&distances[0], &cities[0], room, a, b))
 
 
 def neighbour_table(Problem problem, candidates):
-    """Read-only, so all threads share one."""
+    """Returns each city's candidate neighbours.
+
+    The table is only read, so all threads share one.
+    """
     cdef const int[::1] first = candidates.first, cities = candidates.cities
     cdef const double[::1] lengths = candidates.lengths
     cdef Neighbours[::1] table = aligned_zeros(problem.cities, NEIGHBOURS)

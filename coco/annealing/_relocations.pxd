@@ -11,8 +11,8 @@ cdef enum:
     DOUBT = 16  # edges / cities: how wrong the first-order gain of a relocation may be
 
 
-cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bits, int first, int size,
-                          float threshold, Judge judge) noexcept nogil:
+cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bits, int first,
+                          int size, float threshold, Judge judge) noexcept nogil:
     cdef const Visit* visits = &linked.visits[0]
     cdef const unsigned short* region_of = &judge.region_of[0]
     cdef int _more, last = first, before = visits[first].link[1], after = visits[first].link[0]

@@ -37,7 +37,10 @@ def partitions(coordinates: ArrayLike, regions: int) -> list[Partition]:
 
 
 def _halved(points: Floats, cities: Ints, regions: int, is_uneven: bool) -> list[Ints]:
-    """Into equal regions. Uneven cuts move the border that would always pass through the centre."""
+    """Cuts the cities into equal regions.
+
+    Uneven cuts move the border that would always pass through the centre.
+    """
     if regions == 1:
         return [np.sort(cities)]
     left = max(1, regions // 3 if is_uneven else regions // 2)

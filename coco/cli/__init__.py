@@ -84,7 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _signals_interrupt() -> Iterator[None]:
-    """Treat SIGTERM and a closed terminal as Ctrl-C. Repeats are ignored while we save."""
+    """Treats SIGTERM and a closed terminal as Ctrl-C. Repeats are ignored while we save."""
     numbers = [signal.SIGINT, signal.SIGTERM]
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it on purpose
         numbers.append(signal.SIGHUP)

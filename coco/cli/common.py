@@ -59,7 +59,7 @@ def add_number_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def check_streams(options: argparse.Namespace, *inputs: str | None) -> None:
-    """Standard input can be read once, and standard output can hold one thing."""
+    """Refuses to read standard input twice, or to write two things to standard output."""
     if inputs.count(STANDARD) > 1:
         raise InputError("only one file can come from standard input")
     if getattr(options, "output", None) == STANDARD and getattr(options, "json", False):
@@ -72,13 +72,13 @@ def show(options: argparse.Namespace, fields: dict[str, Any], text: str) -> None
 
 
 def tell(message: str) -> None:
-    """One line on standard error."""
+    """Prints one line on standard error."""
     with suppress(OSError):
         print("coco:", " ".join(message.splitlines()), file=sys.stderr)
 
 
 def spelt_out(error: UnicodeError) -> tuple[str | bytes, int]:
-    """For a terminal that lacks a character: + for our dagger, and else the character's code."""
+    """Spells a character that the terminal lacks: our dagger as +, and any other by its code."""
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     if "\udc80" <= character <= "\udcff":  # a byte of a file's name

@@ -24,7 +24,7 @@ Verdict = dict[str, Any]
 
 
 def companions(path: str) -> tuple[str, str | None]:
-    """The solutions, and the .f file beside them, given either of the two or their stem."""
+    """Returns the solutions, and the .f file beside them, given either of the two or their stem."""
     stem = path[:-2] if path.endswith((".x", ".f")) else None if os.path.exists(path) else path
     if stem is None or not os.path.exists(f"{stem}.x"):
         return path, None
@@ -47,7 +47,9 @@ def mark_dominated(verdicts: list[Verdict]) -> list[str]:
 
 
 def wrong_values(path: PathLike, instance: Instance, solutions: list[Solution | None]) -> list[str]:
-    """A line on each value of the .f file that is wrong, and on a mistake that explains them."""
+    """Returns a line on each value of the .f file that is wrong, and on a mistake that explains
+    them.
+    """
     stated, digits = read_values(path)
     if len(stated) != len(solutions):
         return [f"{path} has {len(stated)} rows for {len(solutions)} solutions"]
@@ -78,7 +80,7 @@ def wrong_values(path: PathLike, instance: Instance, solutions: list[Solution | 
 def size_of_front(
     instance: Instance, verdicts: list[Verdict], max_time: float | None
 ) -> tuple[Verdict, list[str]]:
-    """The hypervolume of the feasible solutions, as fields and as lines."""
+    """Returns the hypervolume of the feasible solutions, as fields and as lines."""
     times, profits = _objectives(verdicts)
     task = task_of(instance)
     if task and max_time is not None and not np.isclose(max_time, task.box.nadir_time, rtol=1e-6):

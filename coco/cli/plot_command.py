@@ -75,7 +75,10 @@ def _kind_of(sources: list[str]) -> str:
 
 
 def _is_table(path: str) -> bool:
-    """A pipe can be read only once, so it is not tried."""
+    """Returns whether the file is a table of results.
+
+    A pipe can be read only once, so it is not tried.
+    """
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         return path.lower().endswith((".csv", ".tsv")) or (
             os.path.isfile(path) and has_header(path)

@@ -22,7 +22,7 @@ cdef class EdgeAssembly(AlternatingCycles):
         self.subtour, self.subtour_size, self.members = np.zeros((3, problem.cities), np.intc)
 
     def cross(self, tour_a, tour_b, double share):
-        """A child that takes each AB-cycle with probability `share`."""
+        """Returns a child that takes each AB-cycle with probability `share`."""
         cdef int[:, ::1] parents = np.array([tour_a, tour_b], np.intc)
         cdef int cycle
         if self.problem.cities < 4:

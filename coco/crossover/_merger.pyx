@@ -42,7 +42,7 @@ cdef class Merger:
         self.promise = np.zeros(cities)  # a cycle cuts two edges or more
 
     def merge(self, const int[::1] tour, const int[::1] donor, double most_work=INFINITY):
-        """The merged tour and its value, which is at least that of `tour`."""
+        """Returns the merged tour and its value, which is at least that of `tour`."""
         cdef int[::1] merged = np.array(tour)
         cdef int k, change
         cdef double found, value = self.appraiser.appraise(tour)
@@ -71,7 +71,7 @@ cdef class Merger:
         return np.asarray(merged), value
 
     def knots(self):
-        """The cities of each knot of the last merge. A lone cycle counts as one."""
+        """Returns the cities of each knot of the last merge. A lone cycle counts as one."""
         found = {}
         for city, cycle in enumerate(self.cycle_of):
             if cycle >= 0:

@@ -48,7 +48,7 @@ cdef class Subsets:
         self.decisions = np.empty(4 * room, DECISION)
 
     def upper_bound(self, Stop stop):
-        """Fill the bounds and return that of the whole problem, or None if stopped."""
+        """Fills the bounds and returns that of the whole problem, or None if it is stopped."""
         cdef bint is_filled
         with nogil:
             is_filled = self.bounds.fill(stop)
@@ -58,7 +58,7 @@ cdef class Subsets:
         return self.bounds.stages[0, 0]
 
     def reach(self, double target, Stop stop):
-        """The optimal (tour, plan) if its gain is at least `target`, or else None."""
+        """Returns the optimal (tour, plan) if its gain is at least `target`, or else None."""
         cdef int visited, city
         self.stop = stop
         self.stored_count = self.decision_count = 0

@@ -60,7 +60,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Answer:
-    """`facts` are further fields of its row."""
+    """What a solver gave in one run. `facts` are further fields of that run's row."""
 
     solutions: list[Solution]
     runtime: float
@@ -113,7 +113,7 @@ class BestAnswer:
         return measure(self.instance, solution).gain  # which names the fault
 
     def _thin(self) -> None:
-        """Keep the first, and the last of each stretch of a logarithmic time axis."""
+        """Keeps the first, and the last of each stretch of a logarithmic time axis."""
         first, last = (math.log(max(self._history[k][0], 1e-6)) for k in (0, -1))
         scale = MOST_MOMENTS / 2 / (last - first or 1)
         kept = {

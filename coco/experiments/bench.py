@@ -54,7 +54,7 @@ def bench(
     depends_on: Mapping[str, PathLike | Iterable[PathLike]] | None = None,
     ignore: Mapping[str, PathLike | Iterable[PathLike]] | None = None,
 ) -> Runs:
-    """Run every solver on every instance with every seed. Runs that `out` holds are kept.
+    """Runs every solver on every instance with every seed. Runs that `out` holds are kept.
 
     Args:
         paths: Instances: objects, files, or folders to search for .ttp, .thop and .oplib files.
@@ -181,7 +181,10 @@ def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> C
 
 
 def _ignore_outputs(folder: Folder, contenders: list[Contender]) -> None:
-    """A data file that a program names, and that first appeared during its runs, is its output."""
+    """Leaves a program's own output out of its identity.
+
+    That is any data file that the program names and that first appeared during its runs.
+    """
     labels = Labels(manifest := folder.manifest())
     for one in (one for one in contenders if one.kind == PROGRAM):
         new = command_parts(one.details["words"]).keys() - one.parts.keys()

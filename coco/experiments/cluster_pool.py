@@ -39,7 +39,7 @@ class ClusterPool:
             log.addFilter(self._is_news)
 
     def slots(self) -> int:
-        """Asked anew each time, since workers come and go."""
+        """Returns how many jobs may run at once. It asks each time, since workers come and go."""
         with self._scheduler():
             threads: int = sum(self._client.nthreads(callback_timeout=ANSWER_SECONDS).values())
         if threads:
@@ -58,7 +58,7 @@ class ClusterPool:
         return future
 
     def has_lost(self, future: Future[Outcome]) -> bool:
-        """Whether the cluster failed the job, and not the job itself.
+        """Returns whether the cluster failed the job, and not the job itself.
 
         Dask cancels all futures when it loses the scheduler, and gives up on a task after three
         of its workers have gone.
@@ -69,7 +69,7 @@ class ClusterPool:
         return future.cancelled() or isinstance(future.exception(), KilledWorker | CommClosedError)
 
     def close(self) -> None:
-        """The scheduler drops the tasks of a client that leaves, so what is queued never runs."""
+        """Leaves the cluster. The scheduler then drops our tasks, so what is queued never runs."""
         with suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
         if self._client.status == "closed":
@@ -77,7 +77,10 @@ class ClusterPool:
                 log.removeFilter(self._is_news)
 
     def _is_news(self, record: logging.LogRecord) -> bool:
-        """Dask logs tracebacks as it loses the scheduler. We name that cause in one line."""
+        """Returns whether a record of Dask's log should be shown.
+
+        Dask logs tracebacks as it loses the scheduler, and we name that cause in one line.
+        """
         is_cut_off = bool(record.exc_info and isinstance(record.exc_info[1], OSError))
         return self._client.status == "running" and not is_cut_off
 

@@ -34,7 +34,7 @@ LONGEST_LABEL = 60
 
 @dataclass(frozen=True)
 class Contender:
-    """Plain data, so that it travels to any worker.
+    """One solver in an experiment. It is plain data, so that it can travel to any worker.
 
     `parts` are what decides its behaviour, by name. `definition` is the little of that which
     folders of 0.1.0 hold. `options` are its own limits and workers.
@@ -67,7 +67,10 @@ def contenders_of(
     commands: Mapping[str, str] | None,
     travels: bool,
 ) -> list[Contender]:
-    """If it `travels`, a contender carries what another machine may lack."""
+    """Returns the solvers of a bench.
+
+    If they travel, each carries what another machine may lack.
+    """
     if isinstance(algorithms, str) or callable(algorithms):
         algorithms = [algorithms]
     pairs = algorithms.items() if isinstance(algorithms, Mapping) else map(_labelled, algorithms)
@@ -122,7 +125,7 @@ def _algorithm(label: str, algorithm: Algorithm, travels: bool) -> Contender:
 
 
 def _arguments(text: str) -> dict[str, str]:
-    """Each value as the text of a Python literal."""
+    """Returns the arguments by name, each value as the text of a Python literal."""
     found: dict[str, str] = {}
     ends = [*(match.start() for match in NEXT_ARGUMENT.finditer(text)), len(text)]
     start = 0

@@ -95,5 +95,8 @@ class Dispatcher:
 
 
 def _kind_of(message: str) -> str:
-    """Without the figures that differ from run to run. The number of a line tells causes apart."""
+    """Returns the message without the figures that differ from run to run.
+
+    The number of a line stays, since it tells causes apart.
+    """
     return re.sub(r"(?<!line )(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?", "#", message)

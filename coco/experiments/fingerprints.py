@@ -71,7 +71,7 @@ def script_parts(sent: list[Any]) -> tuple[dict[str, str], list[str]]:
 
 @cache
 def _unknown(code: CodeType) -> str:
-    """Code with no source is the same only as itself, within this process."""
+    """Returns a mark for code with no source, which equals only itself within this process."""
     return f"?{uuid4().hex}"
 
 

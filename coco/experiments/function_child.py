@@ -36,7 +36,7 @@ class Caller:
         self.channel, self.started, self.excused = channel, time.perf_counter(), 0.0
 
     def clock(self) -> float:
-        """The solver's own seconds: without those in which we sent its answers."""
+        """Returns the solver's own seconds, without those in which we sent its answers."""
         return time.perf_counter() - self.started - self.excused
 
     def serve(self, request: dict[str, Any]) -> dict[str, Any]:

@@ -95,7 +95,10 @@ class FunctionRun:
                 )
 
     def _has_fallen_silent(self, seconds: float) -> bool:
-        """A solver that yields only its improvements would never reach its iteration limit."""
+        """Returns whether it has stopped yielding.
+
+        A solver that yields only its improvements would otherwise never reach its iteration limit.
+        """
         is_endless = math.isinf(self.call.kill_after) and self.yields and not self.about["counts"]
         patience = max(SILENT_SECONDS, SILENT_FACTOR * self.told)
         return is_endless and self.told > 0 and seconds - self.told > patience

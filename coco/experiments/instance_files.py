@@ -21,7 +21,10 @@ SEED = re.compile(rb"_seed\d+(?=\s*$)")
 
 
 def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dict[str, Path]:
-    """By name: the file's, without its usual extensions. An `Instance` is saved in `scratch`."""
+    """Returns the files by their names, without the usual extensions.
+
+    An `Instance` is first saved in `scratch`.
+    """
     found: dict[str, Path] = {}
     for source in sources:
         if isinstance(source, Instance):
@@ -68,7 +71,10 @@ def checksums_of(instances: dict[str, Path], stored: dict[str, str]) -> dict[str
 
 
 def _saved(instance: Instance, scratch: Path) -> Path:
-    """Under its name in the suite, or else its own. Namesakes are numbered in their order."""
+    """Saves an instance under its name in the suite, or else its own, and returns the path.
+
+    Namesakes are numbered in their order.
+    """
     own = checksums.checksum(instance)
     known = (name for name, other in checksums.known_checksums().items() if other == own)
     name = next(

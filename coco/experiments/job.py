@@ -40,7 +40,10 @@ class Job:
         return Run(self.name, self.contender.label, self.seed, "", "", **self.budget, **results)
 
     def stamped(self, row: Run) -> Run:
-        """With what made it. Call this on the machine that did."""
+        """Returns the row with the version and the machine that made it.
+
+        Call it on that machine.
+        """
         made = {"commit": commit(), "date": now_text(), "identity": self.contender.identity}
         return replace(row, version=__version__, machine=machine(), libraries=libraries(), **made)  # type: ignore[arg-type]
 
@@ -59,7 +62,10 @@ def execute(
 
 
 def execute_on_copy(job: Job, packed: bytes) -> Outcome:
-    """For a machine that cannot see the instance's file. A program gets its name and its bytes."""
+    """Runs a job on a machine that cannot see the instance's file.
+
+    A program gets a copy with the same name and bytes.
+    """
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, Path(job.path).name)).write_bytes(gzip.decompress(packed))
         row, solution, log = execute(replace(job, path=str(copy)))

@@ -20,7 +20,7 @@ def send_note(channel: BinaryIO, seconds: float, **note: Any) -> None:
 
 
 def send_solution(channel: BinaryIO, seconds: float, tour: Any, plan: Any) -> None:
-    """Of an array of whole numbers, and one of truth values."""
+    """Sends a tour, as an array of whole numbers, and a plan, as one of truth values."""
     header, cities = HEADER.pack(seconds, len(tour), len(plan)), np.ascontiguousarray(tour, "<i8")
     channel.write(b"".join([header, cities.data, np.packbits(plan).data]))
     channel.flush()
@@ -31,7 +31,7 @@ class Inbox:
         self._bytes = bytearray()
 
     def take(self, data: bytes) -> Iterator[tuple[float, Solution | dict[str, Any]]]:
-        """The messages that these bytes complete."""
+        """Yields the messages that these bytes complete."""
         self._bytes += data
         while len(self._bytes) >= HEADER.size:
             seconds, cities, items = HEADER.unpack_from(self._bytes)

@@ -4,6 +4,9 @@ import importlib
 
 
 def preload(is_front: bool) -> None:
-    """SciPy is not among them: `run` counts its import, so that it plans alike everywhere."""
+    """Imports what every run needs.
+
+    SciPy is not among that: `run` counts its import, so that it plans alike everywhere.
+    """
     for name in ("numpy.ma", "numpy.random", *["moocore"] * is_front):
         importlib.import_module(name)

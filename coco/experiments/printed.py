@@ -24,7 +24,7 @@ FIGURE = re.compile(r"\d+(?:\.0*)?|true|false", re.IGNORECASE)
 
 
 class Printed:
-    """Memory is bounded by the size of one solution."""
+    """Reads solutions from a stream of text. Its memory is bounded by the size of one solution."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._file = instance, SolutionFile(PRINTED)
@@ -37,7 +37,7 @@ class Printed:
         self.is_complete = False  # the last solution ended with a bracket, so it cannot go on
 
     def take(self, data: bytes) -> Iterator[Solution | InputError]:
-        """The solutions that these bytes complete, and the faults of those that are none."""
+        """Yields the solutions that these bytes complete, and the errors of those that are faulty."""
         *lines, rest = (self._rest + data.decode(errors="replace")).split("\n")
         self._rest = rest[-self._longest :]
         for line in lines:

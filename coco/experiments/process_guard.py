@@ -52,7 +52,7 @@ class ProcessGuard:
                 return
 
     def adopt(self, process: subprocess.Popen[bytes], output: Sink, errors: Sink) -> None:
-        """The leader of a new session, and what takes the bytes of its two pipes."""
+        """Takes charge of a child that leads a new session, and passes on what its two pipes give."""
         self._groups.append(process.pid)
         pipe: IO[bytes] | None
         for pipe, sink in ((process.stdout, output), (process.stderr, errors)):

@@ -107,7 +107,10 @@ class ProgramRun:
             self.keeper.refuse(found)
 
     def _read_output(self) -> None:
-        """It may be half written, so a fault here is none of the program's."""
+        """Takes the solution in the program's output file, if there is a new one.
+
+        The file may be half written, so a fault in it is not held against the program.
+        """
         if self.call.front or (seconds := self._clock()) < self.next_reading:
             return
         with suppress(OSError, InputError):
@@ -122,7 +125,10 @@ class ProgramRun:
         self.next_reading = seconds + (self._clock() - seconds) / READING_SHARE
 
     def _last_word(self, runtime: float) -> Answer:
-        """Its whole output, which may be in a form that only the end makes readable."""
+        """Returns the answer from the program's whole output.
+
+        Some forms can be read only once they are complete.
+        """
         # `coco front` adds .x to the name that it is given.
         paths = (self.output, self.output.with_suffix(".x"), self.screen)
         path = next(filter(Path.exists, paths))
@@ -156,5 +162,5 @@ def _version_of(path: Path) -> tuple[int, ...]:
 
 
 def _is_whole(path: Path) -> bool:
-    """As far as can be told of a file whose writer was stopped."""
+    """Returns whether a file whose writer was stopped looks complete."""
     return path.read_bytes().endswith((b"\n", b"]"))

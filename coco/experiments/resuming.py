@@ -79,7 +79,11 @@ def _without(parts: dict[str, str], ignored: Collection[str]) -> dict[str, str]:
 
 
 def _change(name: str, before: str | None, now: str | None) -> str:
-    """A digest starts with #, and would tell a reader nothing. Code with no source has a ?."""
+    """Describes how one part of an identity has changed.
+
+    A digest starts with #, and is not shown since it would tell a reader nothing. Code with no
+    source starts with ?.
+    """
     if "?" in ((before or " ")[0], (now or " ")[0]):
         return (
             f"{name} cannot be compared, as it has no file or that was edited after it had started"

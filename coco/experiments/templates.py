@@ -17,7 +17,7 @@ OPERATOR = re.compile(r"(?<!\S)\d*[<>|&;]+|[<>]+(?=\{(?:output|instance)\})|(?<=
 
 
 def words_of(label: str, template: str | Iterable[object]) -> list[str]:
-    """Split as a shell would, and checked. A list is taken as words already."""
+    """Splits a template as a shell would, and checks it. A list is taken as words already."""
     try:
         words = shlex.split(template) if isinstance(template, str) else [*map(str, template)]
     except (ValueError, TypeError) as error:

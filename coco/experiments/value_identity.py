@@ -29,7 +29,10 @@ class Values:
         self.parts["the function"] = f"#{digest(self.text(function))}"
 
     def note_all(self, form: str, values: Mapping[Any, Any]) -> None:
-        """Text that is no argument could be a secret, so only its digest is kept."""
+        """Records these values.
+
+        Text that is no argument could be a secret, so only its digest is kept.
+        """
         for name in sorted((one for one in values if not PYTHONS_OWN.fullmatch(str(one))), key=str):
             text = self.text(value := values[name])
             is_shown = "argument" in form or isinstance(value, int | float | None)
@@ -97,7 +100,10 @@ class Values:
 
 
 def _imported(value: Any, name: str = "") -> str:
-    """A library counts as a whole, since it may move things between its private modules."""
+    """Returns the name under which an import counts.
+
+    A library counts as a whole, since it may move things between its private modules.
+    """
     module, name = str(getattr(value, "__module__", "")), name or value.__qualname__
     file = getattr(sys.modules.get(module), "__file__", None) or __file__
     return f"{module.split('.')[0].lstrip('_') if is_library(file) else module}.{name}"

@@ -28,7 +28,7 @@ STORED_ROUNDING = 1e-9  # the share of its profit and rent by which a stored gai
 
 @dataclass(frozen=True)
 class Finding:
-    """Something to tell. Unless it `is_fault`, no stored value is in doubt because of it."""
+    """One remark of the check. Unless it `is_fault`, it puts no stored value in doubt."""
 
     text: str
     is_fault: bool = True
@@ -102,7 +102,7 @@ class Verification:
         return "verified"
 
     def _of_table(self) -> Iterator[Finding]:
-        """People read `runs.csv`, so it must not tell other gains than the runs' own files."""
+        """Yields the rows of `runs.csv` whose gains differ from those in the runs' own files."""
         if not (path := self.folder.path / "runs.csv").exists():
             return
         with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
@@ -129,7 +129,10 @@ class Verification:
         return f"the gain is {listed.gain!r}, but {path} has {gain!r}"
 
     def _gaps(self, names: list[str]) -> Iterator[Finding]:
-        """An experiment may be unfinished, or uneven on purpose."""
+        """Yields remarks on missing runs.
+
+        They are no faults, since an experiment may be unfinished, or uneven on purpose.
+        """
         labels = sorted({*self.manifest.get("algorithms", {}), *(label for _, label in self._runs)})
         for name, label in ((name, label) for name in names for label in labels):
             if self._runs[name, label] < len(self._seeds):

@@ -14,7 +14,7 @@ for _power in range(EXACT_DIGITS + 1):
 
 
 def scan_rows(bytes text, int columns):
-    """Read lines from the start until one is neither blank nor that many numbers (0: any number).
+    """Reads lines from the start until one is neither blank nor that many numbers (0: any number).
 
     Returns the numbers, the line of each row, and how many lines and bytes were read.
     """

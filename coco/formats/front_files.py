@@ -20,7 +20,7 @@ REMARK = re.compile(r"\s*(#|//|%|```|\x1a|$)")
 
 
 def paths_of(stem: PathLike) -> list[PathLike]:
-    """The .x file and the .f file. A stream takes only the solutions."""
+    """Returns the .x file and the .f file. A stream takes only the solutions."""
     if is_stream(stem):
         return [stem]
     if os.fspath(stem).endswith(os.sep):
@@ -30,7 +30,7 @@ def paths_of(stem: PathLike) -> list[PathLike]:
 
 
 def solution_bytes(tour: Ints, plan: Bools) -> bytes:
-    """A line of cities from 1, a line of bits, and a blank line."""
+    """Returns a line of cities from 1, a line of bits, and a blank line."""
     cities = _numerals(len(tour))[tour].tobytes().replace(b"\0", b"")
     bits = (plan.view(np.uint8) + np.uint16(int.from_bytes(b"0 ", "little"))).astype("<u2")
     return b"".join([cities[:-1], b"\n", bits.tobytes()[:-1], b"\n\n"])
@@ -47,7 +47,9 @@ def values_text(times: Iterable[float], profits: Iterable[float]) -> str:
 
 
 def read_values(path: PathLike) -> tuple[Floats, Floats]:
-    """A row of time and profit for each solution, and the last digit's worth of each as written."""
+    """Returns a row of time and profit for each solution, and the last digit's worth of each as
+    written.
+    """
     text = read_text(path, read_blocks(path), LONGEST_VALUES_FILE, "an .f file")
     lines = COLOUR_CODE.sub("", text).split("\n")
     rows = [(k, _words(line)) for k, line in enumerate(lines, 1) if not REMARK.match(line)]

@@ -19,7 +19,7 @@ EXTENSIONS = re.compile(
 
 
 def read(path: PathLike) -> Instance:
-    """Read an instance, in whichever form its content shows it to be.
+    """Reads an instance, in whichever form its content shows it to be.
 
     Args:
         path: A .ttp, .thop, OPLib or ttplib JSON file, plain or compressed, or "-" for
@@ -30,6 +30,11 @@ def read(path: PathLike) -> Instance:
 
     Raises:
         InputError: With the line and the cause, if the content is faulty.
+
+    Example:
+        >>> coco.write_instance(coco.generate(10, 2), "ten.ttp")
+        >>> len(coco.read("ten.ttp").profits)
+        18
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of an instance file, not {type(path).__name__}")

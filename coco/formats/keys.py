@@ -16,7 +16,7 @@ def closest(word: str, choices: Iterable[str]) -> str | None:
 
 
 def warn_of_unknown(path: PathLike, keys: dict[str, int | None], known: Iterable[str]) -> None:
-    """`keys` has the line of each."""
+    """Warns of each key that is not known. `keys` gives the line of each."""
     for key, line in list(keys.items())[:MOST_NAMED]:
         cause = f"the key {excerpt(key)} is not part of the problem that we solve, and is ignored"
         if meant := closest(key, known):

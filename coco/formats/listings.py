@@ -33,7 +33,10 @@ LARGEST_NUMBER = 1e15
 
 @dataclass(frozen=True)
 class Listing:
-    """`form` is what the text itself shows: "bits", "cities", "competition", or nothing."""
+    """One list of numbers in a file.
+
+    `form` is what the text itself shows it to be: "bits", "cities", "competition", or nothing.
+    """
 
     line: int
     numbers: Ints
@@ -51,7 +54,7 @@ class Lister:
             self.text = WRAPPING.sub("", SCALAR.sub(lambda m: m[1] or m[2], self.text))
 
     def listings(self) -> list[Listing]:
-        """A tour, then its plan if there is one, and so on for each solution."""
+        """Returns a tour, then its plan if there is one, and so on for each solution."""
         if not self.text.strip():
             raise self._error(0, "the file is empty")
         if not self._is_plain and TOUR_SECTION.search(self.text):
@@ -69,7 +72,7 @@ class Lister:
         return found
 
     def _has_wrapped_plan(self, found: list[Listing]) -> bool:
-        """A whole tour, and then its items one to a line, or on lines too short for a tour."""
+        """Returns whether a whole tour is followed by its items on several short lines."""
         if (
             len(found) < 3
             or len(found[0].numbers) < self.cities
@@ -84,7 +87,9 @@ class Lister:
         return is_even and (is_short or is_bits) and (is_unbroken or widths[0] == 1)
 
     def _sections(self) -> list[Listing]:
-        """TSPLIB's tour or OPLib's route, and ttplab's plan: for each item, its city or 0."""
+        """Reads TSPLIB's tour or OPLib's route, and ttplab's plan, which gives each item's city or
+        0.
+        """
         found = []
         for title, form in ((TOUR_SECTION, ""), (PLAN_SECTION, "cities")):
             if start := title.search(self.text):
@@ -101,7 +106,7 @@ class Lister:
         return [replace(found[0], stated=stated), *found[1:]]
 
     def _labelled(self) -> list[Listing]:
-        """As the CoCo authors' solver prints, and as a dictionary is printed."""
+        """Reads lists that have labels, as the CoCo authors' solver or a dictionary prints them."""
         tours, plans = ([*label.finditer(self.text)] for label in (TOUR_LABEL, PLAN_LABEL))
         if len(plans) != len(tours) and (plans or len(tours) > 1):
             cause = f"the file has {len(tours)} labelled tours, but {len(plans)} plans"
@@ -158,14 +163,14 @@ class Lister:
         return [self._listing(*row.span()) for row in rows]
 
     def _split_at_blank_line(self, start: int) -> list[Listing]:
-        """Only a blank line can tell where such a tour ends and its plan starts."""
+        """Splits the numbers at a blank line, where nothing else tells the tour from its plan."""
         gaps = [*re.compile(r"\n[ \t]*\n\s*").finditer(self.text, start)]
         if len(gaps) == 1:
             return [self._listing(start, gaps[0].start()), self._listing(gaps[0].end(), None)]
         return [self._listing(start, None)]
 
     def _edge_list(self, start: int) -> Listing:
-        """linkern's: the counts of cities and edges, and then each edge with its length."""
+        """Reads linkern's form: the counts of cities and edges, and then each edge with its length."""
         tails, heads, _ = self._listing(start, None).numbers.reshape(-1, 3).T
         if not np.array_equal(heads, np.roll(tails, -1)):
             raise self._error(start, "these edges do not follow each other round a tour")

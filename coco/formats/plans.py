@@ -18,7 +18,7 @@ MEANINGS = {
 
 
 def read_plan(listing: Listing, instance: Instance, first_city: int, items: str | None) -> Bools:
-    """By the reading `items`, or else by the only one that is possible."""
+    """Returns the plan by the reading `items`, or else by the only reading that is possible."""
     if listing.form == "cities":
         return _by_cities(listing.numbers, instance)
     if items or listing.form == "bits":

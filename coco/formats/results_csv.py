@@ -89,7 +89,7 @@ def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str], dict[str
 
 
 def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str], list[int]]:
-    """Its line and delimiter, its names, and the places of the three that we need."""
+    """Returns the header's line, delimiter and names, and the places of the three that we need."""
     for number, line in enumerate(lines[:LINES_BEFORE_HEADER]):
         for delimiter in ",;\t|":
             names = [name.strip().strip("\"'").strip().lower() for name in line.split(delimiter)]

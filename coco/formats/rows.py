@@ -18,7 +18,10 @@ Blame = Callable[[str, int | None, str], InputError]
 def build_instance(
     cities: Floats, items: Floats, settings: dict[str, Any], blame: Blame
 ) -> Instance:
-    """`cities` has rows (number, x, y) and `items` (number, profit, weight, city), in any order."""
+    """Builds an instance from rows in any order.
+
+    `cities` has rows (number, x, y), and `items` has rows (number, profit, weight, city).
+    """
     matrix = settings.get("distances")
     try:
         _check_city_numbers(cities[:, 0], items[:, 3], len(cities if matrix is None else matrix))

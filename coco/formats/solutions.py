@@ -40,7 +40,7 @@ class SolutionFile:
     """A path, with how to read its items. It is read once, as it may be a pipe."""
 
     def __init__(self, path: PathLike, items: str | None = None, number: int | None = None) -> None:
-        """`number` counts from 1, and chooses one of several solutions."""
+        """Notes the path. `number` counts from 1, and chooses one of several solutions."""
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a solution file, not {type(path).__name__}")
         if items is not None and items not in READINGS:
@@ -49,7 +49,7 @@ class SolutionFile:
         self.number = None if number is None else whole_number(number, "the solution's number", 1)
 
     def entries(self, instance: Instance, many: bool = False) -> list[list[Listing]]:
-        """For each solution its tour, and its plan if it has one."""
+        """Returns for each solution its tour, and its plan if it has one."""
         limit = max(longest_solution(instance), MOST_CHARACTERS * bool(many or self.number))
         text = read_text(self.path, read_blocks(self.path), limit, "a solution of this instance")
         return self.entries_in(text, instance, many)
@@ -68,7 +68,10 @@ class SolutionFile:
         return [entries[self.number - 1]] if self.number else entries
 
     def tour(self, listing: Listing, instance: Instance) -> Ints:
-        """In any rotation. A route may be listed without either of its ends."""
+        """Returns the listed tour from city 0.
+
+        A tour may be listed in any rotation, and a route without either of its ends.
+        """
         with self._blaming(listing.line):
             return rules_of(instance).from_file(listing.numbers)
 
@@ -91,7 +94,7 @@ class SolutionFile:
         return Solution._of(instance, tour, plan)
 
     def _with_all_items(self, listing: Listing, instance: Instance) -> Solution:
-        """Where nothing has weight, as in OPLib, a route alone scores every city that it visits."""
+        """Returns the route with all of its cities' items, as OPLib's files mean it."""
         route = self.tour(listing, instance)
         plan = np.isin(instance.item_cities, route)
         found = unchecked(instance, route, plan)[0]
@@ -104,7 +107,7 @@ class SolutionFile:
         return Solution._of(instance, route, plan)
 
     def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
-        """A plan that is too heavy or too slow is also refused, with its line."""
+        """Returns the solution, and refuses one that is too heavy or too slow by its line."""
         solution = self.solution(entry, instance)
         with self._blaming(entry[-1].line):
             measure(instance, solution)
@@ -120,7 +123,7 @@ class SolutionFile:
 
 
 def longest_solution(instance: Instance) -> int:
-    """In characters."""
+    """Returns the most characters that a solution of this instance may take."""
     size = len(instance.coordinates) + len(instance.profits)
     return FREE_CHARACTERS + CHARACTERS_PER_NUMBER * size
 
@@ -136,7 +139,7 @@ def read_solution(
     items: str | None = None,
     number: int | None = None,
 ) -> Solution:
-    """Read a solution file: the tour, and then the picked items.
+    """Reads a solution file: the tour, and then the picked items.
 
     Args:
         path: A file in any of the forms that the manual lists under Formats.
@@ -169,7 +172,9 @@ def as_solution(source: SolutionSource, instance: Instance) -> Solution:
 
 
 def as_start(source: TourSource, instance: Instance) -> tuple[Ints, Bools | None]:
-    """The checked tour, and the plan if there is one, of a solution, a tour or a file of either."""
+    """Returns the checked tour, and the plan if there is one, of a solution, a tour or a file of
+    either.
+    """
     if file := _file_of(source):
         if len(entry := file.entries(instance)[0]) == 1:
             return file.tour(entry[0], instance), None
@@ -180,7 +185,7 @@ def as_start(source: TourSource, instance: Instance) -> tuple[Ints, Bools | None
 
 
 def as_tour(source: TourSource, instance: Instance) -> Ints:
-    """Like `as_start`, but any plan is ignored, and the tour may be in any rotation."""
+    """Returns the checked tour, as `as_start` does, but ignores any plan."""
     if file := _file_of(source):
         return file.tour(file.entries(instance)[0][0], instance)
     return as_start(source, instance)[0]

@@ -9,7 +9,10 @@ FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    """Returns a CSV text.
+
+    Text that a spreadsheet would take for a formula gets a leading apostrophe.
+    """
     buffer = io.StringIO()
     for row in (header, *rows):
         csv.writer(buffer).writerow(

@@ -47,7 +47,7 @@ HTML_END = re.compile(r"</(pre|body)>", re.IGNORECASE)
 def read_blocks(
     path: PathLike, on_guess: Callable[[], None] = lambda: None
 ) -> Generator[str, None, None]:
-    """The file's text in pieces of any cut, with `\\n` line ends. Memory stays bounded.
+    """Yields the file's text in pieces, with `\\n` line ends, so that memory stays bounded.
 
     `on_guess` is called when bytes that are not UTF-8 are taken for Windows-1252.
     """
@@ -73,7 +73,7 @@ def read_blocks(
 
 
 def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> str:
-    """All of `blocks`, unless they hold more than `limit` characters."""
+    """Joins the blocks, and refuses them if they hold more than `limit` characters."""
     parts, size = [], 0
     for block in blocks:
         size += len(block)

@@ -51,7 +51,7 @@ class Table:
     title_line: int = 0
 
     def array(self) -> Floats:
-        """Laid out by column, which is how it is checked."""
+        """Returns the rows as an array that is laid out by column, which is how it is checked."""
         width = len(self.columns)
         whole = np.empty((self.count, width), order="F")
         return np.concatenate([np.empty((0, width)), *self.rows], out=whole)
@@ -121,7 +121,7 @@ class TtpReader:
         return np.column_stack([numbers, scores, np.zeros(len(scores)), numbers])
 
     def _add_clean_rows(self, text: str) -> str:
-        """The fast way, as far as there are only well-formed rows. Returns the rest."""
+        """Adds rows by the fast scanner for as long as they are well formed. Returns the rest."""
         if self.table is None or self.has_ended or self.numbers.has_decimal_comma:
             return text
         width = len(self.table.columns)
@@ -135,7 +135,7 @@ class TtpReader:
         return text[size:]  # what was read is ASCII
 
     def _add_line_by_line(self, text: str) -> str:
-        """Up to the start of the next section. Returns the text that is left."""
+        """Adds rows up to the start of the next section. Returns the text that is left."""
         rows: dict[int, list[float]] = {}
         title, done = None, 0
         while done < len(text) and not title:

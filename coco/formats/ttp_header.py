@@ -52,7 +52,7 @@ class Header:
         self.unknown: dict[str, int | None] = {}  # keys, and their lines
 
     def add(self, line_number: int, line: str) -> None:
-        """Note a line. One with no key is a title."""
+        """Notes a line. One with no key is a title."""
         key, *value = re.split("[:=]", line, maxsplit=1)
         if not value and len(line) < 80 and (bare := BARE_KEY.fullmatch(line)):
             key, *value = (part for part in bare.groups() if part is not None)
@@ -69,7 +69,7 @@ class Header:
         self.text[field], self.line[field] = text, line_number
 
     def values(self, end_line: int) -> dict[str, Any]:
-        """The keywords for `Instance`, and the counts `cities` and `items`."""
+        """Returns the keywords for `Instance`, and the counts `cities` and `items`."""
         values = self._oplib_values(end_line) if self.is_oplib else self._thief_values(end_line)
         try:
             check_size(values["cities"], values["items"])
@@ -124,12 +124,14 @@ class Header:
         return values
 
     def _ignore(self, fields: set[str]) -> None:
-        """Count these as unknown keys, because this kind of file has no use for them."""
+        """Counts these as unknown keys, because this kind of file has no use for them."""
         for field in sorted(fields):
             self.unknown[_key(field)] = self.line[field]
 
     def _journey(self) -> dict[str, str]:
-        """The end and any deadline, if this is orienteering. If not, their keys are unknown.
+        """Returns the end and any deadline, if this is orienteering.
+
+        If not, their keys are unknown.
 
         A .thop file has a deadline and no rent, and ends at its last city. Others need VISIT ALL.
         """

@@ -12,7 +12,7 @@ from coco.support.files import PathLike, write_atomically
 
 
 def instance_text(instance: Instance) -> str:
-    """The instance as a .ttp or .thop file that reads back exactly."""
+    """Returns the instance as a .ttp or .thop file that reads back exactly."""
     lines = [f"{key}: {_plain(value)}" for key, value in header_of(instance).items()]
     if instance.distances is None:
         lines.append("NODE_COORD_SECTION\t(INDEX, X, Y):")
@@ -29,11 +29,14 @@ def instance_text(instance: Instance) -> str:
 
 
 def write_instance(instance: Instance | PathLike, path: PathLike) -> None:
-    """Save an instance as a file that reads back exactly.
+    """Saves an instance as a file that reads back exactly.
 
     Args:
         instance: An instance, or its path.
         path: The file, or "-" for standard output.
+
+    Example:
+        >>> coco.write_instance(coco.generate(10), "ten.ttp")
     """
     write_atomically(path, instance_text(as_instance(instance)))
 

@@ -26,14 +26,14 @@ class Box:
 
 
 def box_around(points: ArrayLike, max_time: float | None) -> Box:
-    """That which these (time, profit) rows span, dominated or not."""
+    """Returns the box that these (time, profit) rows span, dominated or not."""
     times, profits = np.asarray(points, float).T
     beyond = times.max() + BEYOND * (np.ptp(times) or times.max())
     return Box(float(times.min()), float(profits.max()), max_time or float(beyond))
 
 
 def hypervolume(times: ArrayLike, profits: ArrayLike, max_time: float) -> float:
-    """The area that the points dominate, up to `max_time` and down to a profit of 0."""
+    """Returns the area that the points dominate, up to `max_time` and down to a profit of 0."""
     import moocore
 
     if not len(points := np.column_stack([times, profits])):
@@ -42,7 +42,7 @@ def hypervolume(times: ArrayLike, profits: ArrayLike, max_time: float) -> float:
 
 
 def is_undominated(times: ArrayLike, profits: ArrayLike) -> Bools:
-    """Of equal points, only the first."""
+    """Returns whether each point is undominated. Of equal points, only the first is."""
     import moocore
 
     if len(points := np.column_stack([times, profits])) < 2:
@@ -54,13 +54,13 @@ def is_undominated(times: ArrayLike, profits: ArrayLike) -> Bools:
 
 
 def undominated(times: Floats, profits: Floats) -> Ints:
-    """Their indices, by rising time."""
+    """Returns the indices of the undominated points, by rising time."""
     kept = np.flatnonzero(is_undominated(times, profits))
     return kept[np.argsort(times[kept])]
 
 
 def choose(times: Floats, profits: Floats, size: int, max_time: float | None) -> Ints:
-    """Of undominated points by rising time, those with the largest hypervolume.
+    """Returns those of the undominated points, by rising time, with the largest hypervolume.
 
     Without `max_time`, both ends are among them. With it, so is the fastest if all are too slow.
     """

@@ -62,7 +62,9 @@ class Mutator:
         return np.unpackbits([points[k].bits for k in which], axis=1, count=self.items).view(bool)
 
     def _changed_plans(self, plans: Bools, others: Bools) -> Bools:
-        """A few flips each: of any item, or of one on which a nearby point disagrees."""
+        """Returns plans with a few flips each, of any item or of one on which a neighbour
+        disagrees.
+        """
         if not self.items:
             return plans
         rows, disputed = np.arange(self.rows), np.flatnonzero(plans != others)

@@ -22,7 +22,8 @@ END_FACTOR = 4  # by which the rate at an end of the front goes beyond its last 
 
 
 def own_rates(archive: Archive) -> tuple[list[Point], Floats, Floats]:
-    """The chosen points, the rate at which each adds most, and how much depends on its tour.
+    """Returns the chosen points, the rate at which each adds most, and how much depends on its
+    tour.
 
     A point adds (next time - its time) * (its profit - the profit before) to the hypervolume.
     """
@@ -57,7 +58,7 @@ class Packer:
         return self.our_city[point.tour]
 
     def pack(self, rate: float, stop: Stop) -> bool:
-        """The route's tour at this rate. Returns whether that gave an undominated point."""
+        """Packs the route's tour at this rate. Returns whether that gave an undominated point."""
         self.set_rate(rate)
         self.prices.pack(PRECISION)
         if self.width >= WIDTHS[0]:
@@ -65,7 +66,7 @@ class Packer:
         return self.archive.admit(self.route)
 
     def survey(self, tour: Ints, points: int, stop: Stop) -> None:
-        """A whole front from one tour: split its widest gap, at that gap's slope, and again."""
+        """Makes a whole front from one tour, by packing again and again at the widest gap's slope."""
         self.route.assign(tour, np.zeros(self.problem.items, bool))
         self.archive.admit(self.route)
         fastest, limit = self._objectives(), self.archive.max_time or np.inf
@@ -85,7 +86,7 @@ class Packer:
             line = [low, middle, high] if (low < middle).all() and (middle < high).all() else []
 
     def spread(self, tour: Ints, rate: float, stop: Stop) -> None:
-        """Try a new tour for the chosen points around its rate, as far as it beats theirs."""
+        """Tries a new tour for the chosen points around its rate, as far as it beats theirs."""
         points, rates, _ = own_rates(self.archive)
         centre = int(np.argmin(np.abs(np.log(rates / rate))))
         self.route.assign(tour)
@@ -100,7 +101,7 @@ class Packer:
                 misses = 0 if lead > 0 else misses + 1
 
     def settle(self, stop: Stop, with_jitter: bool) -> None:
-        """Move each chosen point towards where it adds most, given its neighbours."""
+        """Moves each chosen point towards where it adds most, given its neighbours."""
         points, rates, _ = own_rates(self.archive)
         steps = np.abs(np.gradient(np.log(rates))) if len(rates) > 1 else np.ones(1)
         if with_jitter:
@@ -111,7 +112,7 @@ class Packer:
                 self.pack(rate, stop)
 
     def enrich(self, stop: Stop) -> None:
-        """The best plain knapsack that can be found, on the tours of the slowest points."""
+        """Adds the best plain knapsack that it can find, on the tours of the slowest points."""
         self.set_rate(0)
         points = self.archive.points()
         plan = points[-1].plan(len(self.archive.instance.profits))[self.problem.source_item]

@@ -13,7 +13,7 @@ cdef union Number:
 
 def grow_tree(const double[:, ::1] matrix, int root, double missing, bint by_path,
               left_out=()):
-    """Dijkstra's tree `by_path`, or else Prim's, of the entries below `missing`.
+    """Grows Dijkstra's tree if `by_path`, and else Prim's, from the entries below `missing`.
 
     Returns each city's parent, and its distance from the root or the length of its edge.
     """
@@ -65,7 +65,8 @@ def rounded_path(const double[:, ::1] points):
 
 
 def octaves(const double[:, ::1] matrix, left_out=()):
-    """For each power of two with positive entries: the least, the greatest, and their count."""
+    """Returns the least, the greatest and the count of the positive entries in each power of two.
+    """
     table = np.tile([np.inf, 0, 0], (2048, 1))
     cdef double[:, ::1] found = table
     cdef Py_ssize_t a, b, octave

@@ -29,7 +29,7 @@ def real_number(value: Any, field: str) -> float:
 
 
 def real_array(values: ArrayLike, field: str, label: str, skip_diagonal: bool = False) -> Floats:
-    """A private copy as doubles, all finite. `label` names one entry."""
+    """Returns a private copy as doubles, all finite. `label` names one entry."""
     try:
         if np.iscomplexobj(values):
             raise TypeError
@@ -89,7 +89,7 @@ def whole_number(value: Any, name: str, lowest: int, highest: float = math.inf) 
 
 
 def seconds(value: Any) -> float:
-    """A time limit; infinite for None."""
+    """Returns a time limit as a number, which is infinite for None."""
     if value is None:
         return math.inf
     if not isinstance(value, numbers.Real) or not float(value) > 0:
@@ -106,7 +106,7 @@ def is_rising(values: Ints | Floats) -> bool:
 
 
 def first_repeat(values: Ints | Floats) -> int | None:
-    """The index of the first entry that equals an earlier one."""
+    """Returns the index of the first entry that equals an earlier one."""
     if is_rising(values):
         return None
     order = np.argsort(values, kind="stable")

@@ -39,7 +39,7 @@ def check_matrix_size(cities: float) -> None:
 
 
 def check_matrix(distances: ArrayLike, first_number: int = 0) -> Floats:
-    """A private, exactly symmetric copy. The diagonal is never travelled, and becomes 0."""
+    """Returns a private, exactly symmetric copy. The diagonal is never travelled, and becomes 0."""
     matrix = real_array(distances, "distances", "a distance", skip_diagonal=True)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         cause = f"distances must be a square matrix, not of shape {matrix.shape}"
@@ -93,7 +93,7 @@ def east_and_north(distance_type: str, coordinates: Floats) -> Floats:
 
 
 def radians(coordinates: Floats) -> Floats:
-    """Of TSPLIB's degrees and minutes: 38.24 is 38 degrees and 24 minutes."""
+    """Converts TSPLIB's degrees and minutes, in which 38.24 is 38 degrees and 24 minutes."""
     degrees = np.trunc(coordinates)
     return TSPLIB_PI * (degrees + 5 * (coordinates - degrees) / 3) / 180
 

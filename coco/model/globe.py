@@ -36,7 +36,10 @@ def great_circle(tails: Floats, heads: Floats) -> Floats:
 
 
 def flattened(degrees: Floats) -> Floats:
-    """A stereographic map in about kilometres. It keeps circles, and so Delaunay's neighbours."""
+    """Returns a stereographic map in about kilometres.
+
+    It keeps circles, and so Delaunay's neighbours.
+    """
     vectors = unit_vectors(degrees)
     centre = vectors.mean(axis=0)
     if not (vectors @ centre).min() > 0:  # all round the globe, so project from an empty spot
@@ -53,7 +56,7 @@ def flattened(degrees: Floats) -> Floats:
 
 
 def unwrapped(longitudes: Floats) -> Floats:
-    """Shifted by whole turns, so that the map is cut at its widest gap and not at the date line."""
+    """Shifts longitudes by whole turns, so that the map is cut at its widest gap."""
     rising = np.sort(longitudes % 360)
     west = rising[(np.diff(rising, append=rising[0] + 360).argmax() + 1) % len(rising)]
     shifted: Floats = (longitudes % 360 - west) % 360 + (west + 180) % 360 - 180

@@ -79,7 +79,10 @@ def _dummies(matrix: Floats) -> list[int]:
 
 
 def _leap(sizes: Floats, cities: int, needed: float) -> tuple[float, float]:
-    """The longest road and the shortest missing one. Edges up to `needed` connect the cities."""
+    """Returns the longest road and the shortest missing one.
+
+    Edges up to `needed` connect the cities.
+    """
     least, greatest, counts = sizes
     leaps = least[1:] / greatest[:-1]
     is_many = np.cumsum(counts[::-1])[::-1][1:] >= cities

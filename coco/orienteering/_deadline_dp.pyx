@@ -49,7 +49,8 @@ cdef class DeadlineDP:
     cdef int width, count, decision_count
 
     def __init__(self, PackingDP dp, double rate):
-        """`rate` is the true rent, and `programme` has been given its reference loads."""
+        """Takes the true renting rate, and a `PackingDP` that has been given its reference loads.
+        """
         self.dp, self.route = dp, dp.route
         self.problem = self.route.problem
         self.rate, self.time_price = rate, self.problem.renting_rate - rate
@@ -61,7 +62,9 @@ cdef class DeadlineDP:
         return self.dp.bound + self.time_price * self.problem.deadline
 
     def search(self, double floor, int width, Stop stop):
-        """The best plan that was found to gain over `floor`, or None, and a bound on all others."""
+        """Returns the best plan that was found to gain over `floor`, or None, and a bound on all
+        others.
+        """
         cdef double bound = self.bound
         cdef int index, trail = -2
         self.width, self.gap = width, bound - floor + 1e-10 * (fabs(bound) + self.route.profit)

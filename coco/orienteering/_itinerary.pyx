@@ -39,19 +39,19 @@ cdef class Itinerary:
             self.follow(&route[0], route.shape[0])
 
     def state(self):
-        """The route, and the plan on it."""
+        """Returns the route, and the plan on it."""
         self.refresh()
         route = np.array(self.order[:self.size])
         return route, self.plan_on(route, self.picked)
 
     def plan_on(self, route, picks):
-        """Without what skipped cities remember."""
+        """Returns the plan without the items that skipped cities remember."""
         is_visited = np.zeros(self.problem.cities, np.uint8)
         is_visited[route] = True
         return np.asarray(picks) & is_visited[self.problem.item_city]
 
     def assess(self, run=(), int after=NONE, cities=(), double price=-1, flips=()):
-        """Make a change. Returns the totals that were estimated, and those that were measured."""
+        """Makes a change. Returns the totals that were estimated, and those that were measured."""
         cdef Change change
         change.first, change.last = (run[0], run[len(run) - 1]) if run else (NONE, NONE)
         change.after, change.count, change.price = after, len(cities), price
@@ -66,7 +66,7 @@ cdef class Itinerary:
         return estimated, change.totals
 
     def assess_reversal(self, int before, int last):
-        """Make it. Returns the new totals."""
+        """Makes the reversal, and returns the new totals."""
         cdef int walked
         self.refresh()
         self.reverse(before, last, self.reversal_time(before, last, &walked))

@@ -36,7 +36,9 @@ cdef double PRICE_NOISE = 0.5   # where an item, or a city's pick, is too heavy 
 
 @cython.final
 cdef class RouteAnnealer:
-    """Start its judge, and then grow() or anneal(). The problem must have items.
+    """Anneals one route.
+
+    Start its judge, and then call grow() or anneal(). The problem must have items.
 
     With `roads`, as `Candidates`, it also proposes detours along them.
     """
@@ -61,7 +63,7 @@ cdef class RouteAnnealer:
         self.anchor = np.zeros(problem.cities, np.intc)
 
     def grow(self, double time_price, double load_price):
-        """Add what pays at falling prices, until a limit is passed."""
+        """Adds what pays at falling prices, until a limit is passed."""
         cdef int _proposal, size, steps = 0, idle = 0
         cdef long long before
         self.is_growing, self.judge.is_exact = True, False

@@ -43,7 +43,10 @@ cdef class RouteJudge:
         self.typical_profit = np.median(self.problem.profit)
 
     def start(self, route, plan, prices=(0, 0), double stiffness=1):
-        """`prices` are the bases for time and for weight. It forgets its best."""
+        """Begins from this route, and forgets the best.
+
+        `prices` are the base prices of time and of weight.
+        """
         self.itinerary.assign(route, plan)
         self.time = Limit(min(self.problem.deadline, NO_LIMIT), prices[0], 0)
         self.load = Limit(self.problem.load_limit, prices[1], 0)
@@ -53,7 +56,9 @@ cdef class RouteJudge:
         self.refresh()
 
     def hurry(self, bint is_soft):
-        """After start(), seek the quickest route that fits the knapsack and keeps this profit.
+        """Changes the goal to the quickest route that fits the knapsack and keeps this profit.
+
+        Call it after start().
 
         If that `is_soft`, profit may be given up for a while, at a price that rises meanwhile.
         """
@@ -61,7 +66,7 @@ cdef class RouteJudge:
         self.least_profit = self.itinerary.totals.profit * (1 - ROUNDING)
 
     def best(self):
-        """The route and the plan, if `best_gain` is finite."""
+        """Returns the route and the plan, if `best_gain` is finite."""
         route = np.array(self.best_route[:self.best_size])
         return route, self.itinerary.plan_on(route, self.best_picks)
 

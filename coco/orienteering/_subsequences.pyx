@@ -31,7 +31,9 @@ LABEL = np.dtype([("gain", "f8"), ("time", "f8"), ("place", "i4"), ("rest", "i4"
 
 @cython.final
 cdef class Subsequences:
-    """The first and the last stop always stay. Only the arc between them may be a missing road.
+    """Chooses among a route's stops, which keep their order.
+
+    The first and the last always stay, and only the arc between those two may be a missing road.
 
     `worth` is by city. `pace` is by place, and so is `is_old`: each stop also has arcs to the next
     two that it marks.

@@ -21,7 +21,7 @@ MOST_PRICES = 200  # that are tried
 
 
 def route_along(instance: Instance, cities: Ints, plan: Bools | None = None) -> Route:
-    """On a problem of just these cities."""
+    """Returns a `Route` through these cities, on a problem that has no others."""
     route = Route(Problem(instance, cities))
     if plan is not None:
         route.assign(plan=plan[route.problem.source_item])
@@ -38,7 +38,9 @@ def is_feasible(route: Route) -> bool:
 def pack_on_time(
     route: Route, stop: Stop, max_width: int = MAX_WIDTH, floor: float = -math.inf
 ) -> float:
-    """Like `pack_optimally`. The route's plan must be feasible, and stays so.
+    """Does what `pack_optimally` does, under a deadline.
+
+    The route's plan must be feasible, and stays so.
 
     Plans that gain no more than `floor` are of no interest.
     """
@@ -88,14 +90,14 @@ def check_on_time(route: Route) -> None:
 
 
 def least_gain(problem: Problem) -> float:
-    """By which one plan can beat another."""
+    """Returns the least amount by which one plan can beat another."""
     profit = np.asarray(problem.profit)
     is_whole = profit.sum() < 2**40 and np.array_equal(profit, np.floor(profit))
     return float(is_whole and not problem.renting_rate)
 
 
 def _price_time(route: Route) -> tuple[Bools, Floats]:
-    """Raise the problem's rate until the plan by prices is just on time.
+    """Raises the problem's rate until the plan by prices is just on time.
 
     Returns that plan, and loads between its own and those of one that is just late.
     """

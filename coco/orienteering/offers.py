@@ -1,4 +1,4 @@
-"""Handing routes in, without the stops that serve no purpose."""
+"""Offering routes, without the stops that serve no purpose."""
 
 import numpy as np
 

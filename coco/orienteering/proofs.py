@@ -20,7 +20,7 @@ CITIES_PER_KICK = 20
 
 
 def best_knapsack(context: SolverContext, route_map: RouteMap) -> tuple[float, Route | None]:
-    """With no rent, nothing beats the best plain knapsack.
+    """Solves the plain knapsack, which nothing can beat if there is no rent.
 
     Returns that bound, in the instance's money, and a short route for its items if that is on time.
     """

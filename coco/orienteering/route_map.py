@@ -124,7 +124,10 @@ class RouteMap:
 
 
 def _is_useful(instance: Instance) -> Bools:
-    """By city. Where no detour can be a short cut, it needs an item, and must be within reach."""
+    """Returns whether each city may be worth a visit.
+
+    Where no detour can be a short cut, a city needs an item and must be within reach.
+    """
     cities, end = np.arange(len(instance.coordinates)), instance.end_city or 0
     if instance.distance_type in ("EXPLICIT", "EUC_2D"):
         return np.ones(len(cities), bool)

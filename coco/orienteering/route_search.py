@@ -1,4 +1,4 @@
-"""The search for a route: a population is founded, bred, and narrowed to one.
+"""The search for a route: a population is initialised, bred, and narrowed to one.
 
 docs/orienteering.md explains it.
 """
@@ -31,7 +31,7 @@ MEMBERS_MEMORY = 2e8  # bytes
 MEMBER_BYTES = (60, 3)  # per city and per item
 MOST_FIRST = 100  # routes in the first round of anneals
 MOST_FITS = 32  # of the fittest members
-NARROWING_LENGTH = 1.0  # at most, in lengths of the founding, if there is time to begin again
+NARROWING_LENGTH = 1.0  # at most, in lengths of the initialisation, if there is time to begin again
 NEW_START_LENGTH = 2  # likewise: what must be left for that
 ANNEAL_WORK = 1e4  # per city on the route, for a brief anneal; a reheat gets twice that
 PACKING_WORK = 500  # per item, besides
@@ -61,11 +61,11 @@ class RouteSearch:
 
     @property
     def work(self) -> float:
-        """Of each worker, on average."""
+        """Returns the mean work of a worker so far."""
         return sum(searcher.work for searcher in self.searchers) / len(self.searchers)
 
     def begin(self) -> None:
-        """Hands in a route that has grown from the direct one, and the user's."""
+        """Submits a route that has grown from the direct one, and the user's."""
         searcher, route_map = self.searchers[0], self.route_map
         grown = searcher.submit(searcher.grown(route_map.direct))
         if grown.gain == -math.inf:  # it grew past the deadline, and no plan can mend that
@@ -75,7 +75,10 @@ class RouteSearch:
             searcher.submit(Member(route, np.zeros_like(grown.plan), grown.prices))
 
     def run(self, budget: Budget) -> None:
-        """On a small map, a population is soon done, and the next begins afresh."""
+        """Searches until the budget is spent.
+
+        On a small map, a population is soon done, and the next begins afresh.
+        """
         began, is_last = self.work, False
         while not is_last and not self.is_over:
             before = self.work
@@ -124,7 +127,7 @@ class RouteSearch:
         return members if self.is_over else breed(self.searchers, members, budget)
 
     def _fit(self, members: list[Member], budget: Budget, most: int) -> list[Member]:
-        """Gives the first members the exact end."""
+        """Fits the first members exactly to the deadline."""
         workers = len(self.searchers)
         count = workers * max(1, int(budget.expected_work / self.searchers[0].fitting_work))
         jobs = [] if self.is_over else (members * count)[: min(count, max(most, workers))]

@@ -56,7 +56,9 @@ class RouteSearcher:
         self.annealer, self.breeder = RouteAnnealer(*setting, roads), Breeder(*setting)
         self.judge, self.itinerary = self.annealer.judge, self.annealer.itinerary
         self.shrinker = Shrinker(route_map, self.random, stop)
-        self.best = Member(route_map.direct, np.zeros(self.problem.items, np.uint8))  # handed in
+        self.best = Member(
+            route_map.direct, np.zeros(self.problem.items, np.uint8)
+        )  # of those that it has submitted
         self._packed: set[int] = set()
         self._other_work = 0
 
@@ -169,7 +171,9 @@ class RouteSearcher:
             self.annealer.anneal(step, temperature, is_exact)
 
     def _is_news(self, member: Member) -> bool:
-        """Small maps give the same few routes again and again."""
+        """Returns whether it is worth packing, since small maps give the same few routes again and
+        again.
+        """
         before = len(self._packed)
         self._packed.add(hash(tuple(member.route.tolist())))
         return len(self._packed) > before or member.gain > self.best.gain

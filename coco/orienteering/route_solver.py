@@ -72,7 +72,7 @@ def _look_for_real_roads(search: RouteSearch) -> None:
 
 
 def _take_the_shortest_way(context: SolverContext) -> None:
-    """For an instance in which no city is worth a visit."""
+    """Solves an instance in which no city is worth a visit."""
     instance = context.instance
     cities, is_shortest = instance._shortest_route[0], instance.distance_type != "EUC_2D"
     if not is_shortest and len(instance.coordinates) <= FEW_FOR_A_PATH:

@@ -12,7 +12,7 @@ from coco.orienteering.route_map import Member, RouteMap
 from coco.support.arrays import Ints
 
 MOST_CUTS = 30  # prices that are tried
-FITTING_WIDTH = 256  # gains that the exact end tells apart,
+FITTING_WIDTH = 256  # gains that a fit tells apart,
 FITTING_RANGE = 16  # which span the worth of at least so many cities
 
 
@@ -52,7 +52,7 @@ def fitted(
 ) -> tuple[Member, int]:
     """Returns the best choice that is on time among the route's cities and those near it.
 
-    This is the exact end. Paces and the prices of weight stay as they are on the route, so with
+    Paces and the prices of weight stay as they are on the route, so with
     loads the result still needs packing. The work that it took is returned too.
     """
     problem, is_old = route_map.problem, route_map.is_on(member.route)

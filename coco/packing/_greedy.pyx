@@ -12,7 +12,8 @@ cdef enum:
 
 
 def pack_in_order(Route route, const Py_ssize_t[::1] order, bint keep=False):
-    """PackIterative's Pack: add what fits, and go back with a shorter stride when gain falls.
+    """Does PackIterative's Pack: it adds what fits, and goes back with a shorter stride when the
+    gain falls.
 
     With `keep`, it adds to the route's plan, and `order` lists items that are not in it.
     """
@@ -59,7 +60,8 @@ cdef inline void toggle(Route route, int item, int sign) noexcept nogil:
 
 
 def insert_in_order(Route route, const Py_ssize_t[::1] order, const double[::1] distance_left):
-    """Insertion: take an item if it pays in the worst case, or else in the expected one."""
+    """Does Insertion: it takes an item if that pays in the worst case, or else in the expected one.
+    """
     cdef Problem problem = route.problem
     cdef double weight, distance, added_time, load = 0, length = np.sum(route.edge_length)
     cdef int rank, item

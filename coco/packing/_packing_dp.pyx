@@ -42,7 +42,10 @@ cdef class PackingDP:
         self.bids = np.empty((route.problem.items + 1, 2))
 
     def refer_to(self, const double[::1] loads, double capacity_price=-1):
-        """Price these loads, and return their bound. By default, at the best capacity price."""
+        """Prices these loads, and returns their bound.
+
+        By default, it uses the best capacity price.
+        """
         with nogil:
             self.price_loads(&loads[0], capacity_price)
         return self.bound
@@ -56,7 +59,7 @@ cdef class PackingDP:
             self.decisions = np.empty(room, DECISION)
 
     def improve(self, int width, Stop stop):
-        """Give the route the best plan found, and return an upper bound for its tour.
+        """Gives the route the best plan that it finds, and returns an upper bound for its tour.
 
         The bound equals the route's gain exactly when that is proven to be optimal.
         """

@@ -18,7 +18,8 @@ from coco._core cimport Route
 import numpy as np
 
 FINE_PRICES = 1e-7  # the precision of a plan that is kept
-CITY_PICK = np.dtype([(name, "f8") for name in ("lowest_taken", "highest_left", "weight", "profit")])
+CITY_PICK = np.dtype([(name, "f8")
+                      for name in ("lowest_taken", "highest_left", "weight", "profit")])
 
 cdef enum:
     SECANT_SHOTS = 6    # then every other one bisects, which no step in the plans can mislead
@@ -41,13 +42,14 @@ cdef class Prices:
         self.picks, self.split = np.zeros(cities, CITY_PICK), np.zeros(cities, np.intc)
 
     def pack(self, double precision=FINE_PRICES):
-        """Replace the route's plan. The first price is found to this relative precision."""
+        """Replaces the route's plan. The first price is found to this relative precision."""
         with nogil:
             self.settle(precision)
             self.adopt()
 
     def hope_for(self, tour):
-        """Calibrate on the route's tour, and give the hope for another."""
+        """Calibrates on the route's tour, and returns a value that another is not expected to beat.
+        """
         self.settle(FINE_PRICES)
         self.calibrate()
         self.route.assign(tour)

@@ -16,7 +16,7 @@ FLAT_GAIN = 0.1
 
 
 def pack_iterative(route: Route, stop: Stop) -> None:
-    """Faulkner et al. (2015): rank items by ratio ** exponent / distance left."""
+    """Packs as Faulkner et al. (2015) do, who rank items by ratio ** exponent / distance left."""
     with np.errstate(divide="ignore"):
         log_ratio = np.log(np.maximum(route.problem.ratio, np.finfo(float).tiny))
         log_distance = np.log(distance_left(route))
@@ -44,7 +44,7 @@ def pack_iterative(route: Route, stop: Stop) -> None:
 
 
 def insertion(route: Route) -> None:
-    """Mei, Li and Yao (2014): rank items by their best-case gain per unit of weight."""
+    """Packs as Mei, Li and Yao (2014) do, who rank items by best-case gain per unit of weight."""
     problem = route.problem
     weight, distance = np.asarray(problem.weight), distance_left(route)
     speed = np.maximum(problem.max_speed - problem.slowdown * weight, problem.min_speed)
@@ -55,7 +55,7 @@ def insertion(route: Route) -> None:
 
 
 def better_of_both(route: Route, stop: Stop) -> None:
-    """The paper's InitCollectionPlan."""
+    """Packs by the better of the two heuristics. This is the paper's InitCollectionPlan."""
     insertion(route)
     gain, plan = route.gain, route.copy_plan()
     pack_iterative(route, stop)
@@ -64,7 +64,7 @@ def better_of_both(route: Route, stop: Stop) -> None:
 
 
 def distance_left(route: Route) -> Floats:
-    """By item: the distance from its city to the end of the tour."""
+    """Returns for each item the distance from its city to the end of the tour."""
     by_position = np.cumsum(np.asarray(route.edge_length)[::-1])[::-1]
     by_item: Floats = by_position[np.asarray(route.position)[np.asarray(route.problem.item_city)]]
     return by_item

@@ -15,7 +15,7 @@ BLENDS = (1.0, 0.5, 0.25)  # how far the reference loads may move towards the be
 
 
 def pack_optimally(route: Route, stop: Stop, max_width: int = MAX_WIDTH) -> float:
-    """Improve the route's plan until it is proven optimal, or time or width runs out.
+    """Improves the route's plan until it is proven optimal, or time or width runs out.
 
     Returns an upper bound for the tour, equal to the route's gain exactly when it is optimal.
     """

@@ -15,7 +15,10 @@ WORTH_A_TOP_UP = 1e-5  # of the profit: if the last gained less, there is no fur
 
 
 def pack_quickly(route: Route, stop: Stop, precision: float = FINE_PRICES) -> None:
-    """By prices. They stop at the first item that is too heavy, so lighter ones then top it up."""
+    """Packs by prices.
+
+    They stop at the first item that is too heavy, so lighter ones then top the knapsack up.
+    """
     Prices(route).pack(precision)
     problem = route.problem
     weight, ratio = np.asarray(problem.weight), np.asarray(problem.ratio)
@@ -36,7 +39,7 @@ def pack_quickly(route: Route, stop: Stop, precision: float = FINE_PRICES) -> No
 
 
 def better_direction(problem: Problem, tour: Ints) -> Route:
-    """A route along the tour or against it, whichever prices favour, with their plan."""
+    """Returns a route along the tour or against it, whichever prices favour, with their plan."""
     prices = Prices(route := Route(problem, tour))
     prices.pack(ROUGH_PRICES)
     gain, plan = route.gain, route.copy_plan()
@@ -48,7 +51,7 @@ def better_direction(problem: Problem, tour: Ints) -> Route:
 
 
 def repair(route: Route) -> None:
-    """Drop the items that gain least for their weight on this tour, until the plan fits."""
+    """Drops the items that gain least for their weight on this tour, until the plan fits."""
     problem, plan = route.problem, route.copy_plan()
     held, weight = np.flatnonzero(plan), np.asarray(problem.weight)
     # At the overload, every slope would be that of a standstill.
@@ -60,7 +63,7 @@ def repair(route: Route) -> None:
 
 
 def swap_items(route: Route, stop: Stop) -> None:
-    """Trade items for one that fills the knapsack better. Among ties, no price finds that."""
+    """Trades items for one that fills the knapsack better. Among ties, no price finds that."""
     weight, profit = np.asarray(route.problem.weight), np.asarray(route.problem.profit)
     by_weight = np.argsort(weight, kind="stable")
     for _ in range(SWAPS):
@@ -80,7 +83,7 @@ def swap_items(route: Route, stop: Stop) -> None:
 
 
 def _best_trade(route: Route, plan: Bools, worth: Floats, by_weight: Ints) -> Bools:
-    """The plan with one item swapped for another, by their worth to first order."""
+    """Returns the plan with one item swapped for another, by their worth to first order."""
     weight = np.asarray(route.problem.weight)
     held, left, traded = np.flatnonzero(plan), by_weight[~plan[by_weight]], plan.copy()
     spare = route.problem.load_limit - weight[held].sum()
@@ -93,7 +96,7 @@ def _best_trade(route: Route, plan: Bools, worth: Floats, by_weight: Ints) -> Bo
 
 
 def _slopes(route: Route, share_of_load: float = 1) -> Floats:
-    """By item: the rent that one more unit of weight costs from its city on."""
+    """Returns for each item the rent that one more unit of weight costs from its city on."""
     problem = route.problem
     room = np.maximum(problem.capacity - share_of_load * np.asarray(route.load), 0)
     by_edge = np.asarray(route.edge_length) / (problem.min_speed + problem.slowdown * room) ** 2

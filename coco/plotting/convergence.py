@@ -28,7 +28,7 @@ def plot_convergence(
     *,
     label: str | None = None,
 ) -> Axes:
-    """Gain against time, with a curve for each run. Curves with one label look alike.
+    """Plots gain against time, with a curve for each run. Curves with one label look alike.
 
     Args:
         run: A `Result`, a `Run`, what `bench` returned for one instance, or (seconds, gain) rows.

@@ -17,7 +17,7 @@ MOMENTS = 300  # at which the runs are compared
 
 
 def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
-    """Each algorithm's median gain against time, in a band from the first quartile to the third.
+    """Plots each algorithm's median gain against time, in a band between the quartiles.
 
     Args:
         sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.
@@ -49,7 +49,7 @@ def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | No
 
 
 def draw_typical_fronts(sources: Sources, instance: str | None) -> Axes:
-    """For each algorithm, the front of its run with the median hypervolume."""
+    """Draws for each algorithm the front of its run with the median hypervolume."""
     instance, rivals = _rivals(sources, instance)
     ax = None
     for name, runs in rivals.items():
@@ -62,7 +62,7 @@ def draw_typical_fronts(sources: Sources, instance: str | None) -> Axes:
 
 
 def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
-    """A box of each algorithm's gains on one instance.
+    """Plots a box of each algorithm's gains on one instance.
 
     Args:
         sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.
@@ -105,7 +105,7 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
 
 
 def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
-    """Demšar's critical-difference diagram. A bar joins ranks that the test cannot part.
+    """Plots Demšar's critical-difference diagram. A bar joins ranks that the test cannot part.
 
     Args:
         sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.

@@ -27,7 +27,7 @@ def plot_front(
     *,
     label: str | None = None,
 ) -> Axes:
-    """Profit against time. The steps bound what the front dominates.
+    """Plots profit against time. The steps bound what the front dominates.
 
     Args:
         front: A `Front`, an .f file, (time, profit) rows, or runs of `bench` on one instance.

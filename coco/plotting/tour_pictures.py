@@ -27,7 +27,7 @@ MOST_MARKED_CITIES = 300  # up to here, single cities are marked
 def plot_tour(
     instance: Instance | PathLike, solution: SolutionSource, ax: Axes | None = None
 ) -> Axes:
-    """The tour coloured by load, with a star at the start and arrows for the direction.
+    """Plots the tour coloured by load, with a star at the start and arrows for the direction.
 
     In orienteering, a square marks the end, and grey rings the cities that are skipped.
 
@@ -99,7 +99,7 @@ def plot_tour(
 def plot_profitability(
     instance: Instance | PathLike, solution: SolutionSource, ax: Axes | None = None
 ) -> Axes:
-    """The paper's plot of profit / weight along the tour, and the price curve that it brackets.
+    """Plots profit / weight along the tour, as the paper does, with the price curve between.
 
     Args:
         instance: An instance, or its path.
@@ -122,7 +122,7 @@ def plot_profitability(
     trends, position = Trends(route), np.arange(1, problem.cities + 1)
 
     def real(ratios: ArrayLike) -> ArrayLike:
-        """Without the stand-ins for cities that have no such item."""
+        """Returns the values without the stand-ins for cities that have no such item."""
         return np.ma.masked_equal(np.ma.masked_invalid(np.asarray(ratios)), 0)
 
     size = float(np.clip(60 / np.sqrt(problem.cities), 0.6, 4.5))
@@ -144,7 +144,7 @@ def plot_profitability(
 
 
 def _on_paper(instance: Instance, ax: Axes) -> Floats:
-    """The cities as x and y, on axes that suit them. East is to the right."""
+    """Returns the cities as x and y, on axes that suit them. East is to the right."""
     if instance.distance_type not in ON_THE_GLOBE:
         ax.set_aspect("equal", adjustable="datalim")
         return instance.coordinates

@@ -13,7 +13,7 @@ MAX_SIZE = 2000  # choosing takes memory in the square of this
 
 @dataclass(frozen=True)
 class FrontRules:
-    """Each solution keeps the `TourRules`. These say which set of them is the answer."""
+    """The size and the reference time of a front. Each of its solutions keeps the `TourRules`."""
 
     size: int  # the most solutions
     max_time: float | None  # of the hypervolume's reference point

@@ -14,7 +14,7 @@ from coco.support.arrays import Ints
 
 @dataclass(frozen=True)
 class RouteRules:
-    """It has the members of `TourRules`, where they are explained."""
+    """The rules of orienteering. `TourRules` explains each member."""
 
     instance: Instance
 
@@ -25,7 +25,7 @@ class RouteRules:
 
     @property
     def listed(self) -> slice:
-        """A route's file leaves out both of its ends."""
+        """Returns the part of a route that its file holds, which leaves out both ends."""
         return slice(1, -1 if self.instance.end_city else None)
 
     def first_tour(self, curve: Ints) -> Ints:
@@ -52,7 +52,7 @@ class RouteRules:
         return int(0 not in listed[:1])
 
     def from_file(self, listed: Ints) -> Ints:
-        """Neither end is ever among the cities between, so each is added unless it is listed."""
+        """Adds each end unless it is listed, since neither is ever among the cities between."""
         first, cities, end = (
             self.first_number(listed),
             listed.astype(np.int64),

@@ -14,7 +14,7 @@ CONTENT_DIGITS = 16
 
 
 def checksum(instance: Instance) -> str:
-    """Of the numbers, so that it is the same whichever format they came in."""
+    """Returns a digest of the instance's numbers, which is the same in every file format."""
     settings = instance.capacity, instance.renting_rate, instance.min_speed, instance.max_speed
     items = instance.item_numbers, instance.profits, instance.weights, instance.item_cities
     digest = hashlib.sha256(instance.distance_type.encode())

@@ -31,7 +31,7 @@ class Task:
 
 @cache
 def tasks() -> dict[str, Task]:
-    """By instance name."""
+    """Returns the competition's tasks, by the names of their instances."""
     text = files("coco.records").joinpath("competition.csv").read_text(encoding="utf-8")
     return {
         row["instance"]: Task(
@@ -45,6 +45,6 @@ def tasks() -> dict[str, Task]:
 
 
 def task_of(instance: Instance) -> Task | None:
-    """Known by its numbers, whatever its file is called."""
+    """Returns the task of this instance, which is known by its numbers and not by its name."""
     own = checksum(instance)
     return next((task for name, task in tasks().items() if known_checksums()[name] == own), None)

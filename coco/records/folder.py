@@ -82,7 +82,7 @@ class Folder:
     def opened(
         self, settings: dict[str, Any], checksums: dict[str, str]
     ) -> Iterator[dict[str, Any]]:
-        """Create the folder or check that it holds the same experiment, and keep others out.
+        """Creates the folder or checks that it holds the same experiment, and keeps others out.
 
         It gives the manifest with these instances added, for `write_manifest`.
         """
@@ -195,7 +195,7 @@ class Folder:
 
 
 def read_runs(folder: PathLike) -> Runs:
-    """Open an experiment's folder, without running or changing anything.
+    """Opens an experiment's folder, without running or changing anything.
 
     Args:
         folder: What `bench` had as `out`. It may be unfinished, or still running.

@@ -76,7 +76,7 @@ class Runs(list[Run]):
     _manifest: dict[str, Any] | None = None
 
     def to_pandas(self) -> Any:
-        """One row per run. It needs pandas, which we do not install."""
+        """Returns a data frame with one row per run. It needs pandas, which we do not install."""
         try:
             import pandas
         except ImportError:
@@ -94,7 +94,10 @@ class Runs(list[Run]):
 
 
 def with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
-    """A front that lacks the competition's gets its share of the box that all rivals span."""
+    """Returns the runs with a hypervolume for each front.
+
+    One that lacks the competition's gets its share of the box that all rivals span.
+    """
     points: dict[str, list[list[float]]] = {}
     for run in runs:
         points.setdefault(run.instance, []).extend(run.front or [])

@@ -23,7 +23,10 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Pair:
-    """On the instances that both solved. Wins and losses are the first's, by mean gain."""
+    """Two algorithms on the instances that both solved.
+
+    Wins and losses are the first's, by mean gain.
+    """
 
     first: str
     second: str
@@ -44,7 +47,7 @@ def samples_of(runs: list[Run]) -> Samples:
 
 
 def common_ground(samples: Samples) -> tuple[list[str], list[str]]:
-    """The algorithms and the instances of the largest table that has no gaps.
+    """Returns the algorithms and the instances of the largest table that has no gaps.
 
     One that has few results, as from a paper, is left out rather than shrink the others' table.
     """
@@ -85,7 +88,7 @@ def _pair(samples: Samples, first: str, second: str) -> Pair | None:
 
 
 def _lead(ours: float, theirs: float) -> float:
-    """Relative, since the gains of two instances may differ ten-thousandfold."""
+    """Returns the relative lead, since the gains of two instances may differ ten-thousandfold."""
     if math.isclose(ours, theirs, rel_tol=SAME_GAIN):
         return 0.0
     return (ours - theirs) / max(abs(ours), abs(theirs))

@@ -42,7 +42,7 @@ def runs_among(path: PathLike, rows: list[Row]) -> list[Row]:
 
 
 def _by_budget(path: PathLike, rows: list[Row]) -> list[Row]:
-    """An algorithm with several budgets on one instance is named for each of them."""
+    """Returns the rows, with a name for each budget that an algorithm had on one instance."""
 
     def are_mixed(group: list[Row]) -> bool:
         return len({_values(row, BUDGET_NAMES) for row in group} - {""}) > 1

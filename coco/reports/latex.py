@@ -129,7 +129,10 @@ class Layout:
         return rf"{span}{{{cell}}} \tabularnewline"
 
     def _row(self, cells: list[str], is_named: bool) -> str:
-        """A name stands once for its group of rows, and its further lines are indented."""
+        """Returns one row.
+
+        A name stands once for its group of rows, and its further lines are indented.
+        """
         cells = [cells[0] * is_named, *cells[1:]]
         texts = (
             rf"\raggedright\hangindent=0.7em {cell}"
@@ -188,7 +191,7 @@ def _letter_width(letter: str) -> float:
 
 
 def _halves(table: Table) -> list[Table]:
-    """Each with the leading names, and half of the other columns."""
+    """Returns two tables, each with the leading names and half of the other columns."""
     names = next((k for k in range(len(table.header)) if table.is_numeric(k)), len(table.header))
     middle = (names + len(table.header)) // 2
     if middle == names:

@@ -39,7 +39,9 @@ UNBROKEN = 5  # characters of a word between the places where it may break
 
 
 def escaped(text: str) -> str:
-    """It may break after an underscore or a slash, and inside any long word."""
+    """Returns text for LaTeX, which may break after an underscore or a slash, and inside any long
+    word.
+    """
     pieces = re.findall(
         rf"[^\s_/MW@-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|.",
         "".join(map(_typesettable, unicodedata.normalize("NFC", printable(text)))),
@@ -52,7 +54,7 @@ def escaped(text: str) -> str:
 
 
 def _typesettable(character: str) -> str:
-    """pdflatex stops at most of Unicode, so that is shown by its code."""
+    """Returns a character in a form that pdflatex accepts, which for most of Unicode is its code."""
     base, *marks = list(unicodedata.normalize("NFD", character))
     is_known = base.isascii() and set(marks) <= ACCENTS and ord(character) < 0x180
     is_known |= character in LETTERS or ord(character) in LATEX_ESCAPES

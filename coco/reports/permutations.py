@@ -22,13 +22,15 @@ SAME_STATISTIC = 1e-9
 
 
 def tail(statistics: Floats, observed: float, weights: Floats | None = None) -> float:
-    """The share that is at least as extreme. The observed one must be among them."""
+    """Returns the share that is at least as extreme. The observed one must be among them."""
     is_extreme = statistics >= observed - SAME_STATISTIC * (1 + abs(observed))
     return min(1.0, float(np.average(is_extreme, weights=weights)))
 
 
 def regrouped(samples: Sequence[Floats], statistic: Callable[[list[Floats]], Floats]) -> float:
-    """The p-value of a statistic of groups, each of which has a row for every rearrangement."""
+    """Returns the p-value of a statistic of groups, each of which has a row for every
+    rearrangement.
+    """
     pooled, sizes = np.concatenate(samples), tuple(map(len, samples))
     ends = np.cumsum(sizes)[:-1]
     values = np.concatenate([statistic(np.split(pooled[rows], ends, 1)) for rows in _orders(sizes)])
@@ -36,7 +38,7 @@ def regrouped(samples: Sequence[Floats], statistic: Callable[[list[Floats]], Flo
 
 
 def sign_flipped(differences: Floats) -> float:
-    """The two-sided p-value of their sum."""
+    """Returns the two-sided p-value of their sum."""
     sizes = np.sort(np.abs(differences))
     if len(sizes) <= MOST_SIGNS:
         sums = np.zeros(1)
@@ -50,7 +52,7 @@ def sign_flipped(differences: Floats) -> float:
 
 
 def rank_sums(ranks: Floats) -> tuple[Floats, Floats]:
-    """The column sums that shuffling within each row gives, and the weight of each."""
+    """Returns the column sums that shuffling within each row gives, and the weight of each."""
     rows = np.array(sorted(np.sort(ranks).tolist()))
     return _counted_rank_sums(rows) or _drawn_rank_sums(rows, ranks.sum(axis=0))
 

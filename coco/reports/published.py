@@ -35,7 +35,7 @@ OPLIB_SOURCES = {
 
 @cache
 def published_values() -> dict[str, dict[str, str]]:
-    """By instance name."""
+    """Returns the published values, by the names of their instances."""
     return _table("published.csv") | published_routes() | published_oplib()
 
 

@@ -24,12 +24,13 @@ def midranks(values: ArrayLike) -> Floats:
 
 
 def ranks_by_row(table: ArrayLike) -> Floats:
-    """Of a row per instance and a column per algorithm. The highest value has rank 1."""
+    """Ranks each row of a table with a column per algorithm. The highest value has rank 1."""
     return np.array([midranks(-row) for row in np.asarray(table, float)])
 
 
 def friedman(ranks: Floats) -> tuple[float | None, float]:
-    """The p-value for equal ranks, which takes three algorithms, and the critical difference.
+    """Returns the p-value for equal ranks, which takes three algorithms, and the critical
+    difference.
 
     That is Nemenyi's, unless chance exceeds it too often on a sample of this size.
     """
@@ -58,7 +59,10 @@ def critical_difference(algorithms: int, instances: int) -> float:
 
 
 def signed_rank(differences: Sample) -> float | None:
-    """Wilcoxon's two-sided test for pairs. Differences of 0 are dropped, as he proposed."""
+    """Returns the p-value of Wilcoxon's two-sided test for pairs.
+
+    Differences of 0 are dropped, as he proposed.
+    """
     if len(differences) < 2:
         return None
     clear = np.array([difference for difference in differences if difference])
@@ -73,13 +77,13 @@ def signed_rank(differences: Sample) -> float | None:
 
 
 def a12(first: Sample, second: Sample) -> float:
-    """Vargha and Delaney's: the chance that a run of the first beats one of the second."""
+    """Returns Vargha and Delaney's A12: the chance that a run of the first beats one of the second."""
     total = midranks([*first, *second])[: len(first)].sum()
     return float(total / len(first) - (len(first) + 1) / 2) / len(second)
 
 
 def rank_sum(first: Sample, second: Sample) -> float:
-    """The two-sided p-value of Wilcoxon's rank-sum test."""
+    """Returns the two-sided p-value of Wilcoxon's rank-sum test."""
     first, second = sorted((sorted(first), sorted(second)), key=len)
     ranks, size = midranks([*first, *second]), len(first)
     centre = size * (len(ranks) + 1) / 2
@@ -90,7 +94,7 @@ def rank_sum(first: Sample, second: Sample) -> float:
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """Adjusted for their number, by Holm's step-down method. SciPy has none."""
+    """Adjusts p-values for their number, by Holm's step-down method, which SciPy lacks."""
     tested = sorted((p, index) for index, p in enumerate(p_values) if p is not None)
     adjusted, highest = list(p_values), 0.0
     for rank, (p, index) in enumerate(tested):
@@ -100,7 +104,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 @lru_cache(maxsize=256)
 def _subset_sums(rising: tuple[int, ...], size: int) -> Floats:
-    """How many subsets of that size have each sum."""
+    """Returns how many subsets of that size have each sum."""
     counts = np.zeros((size + 1, sum(rising[-size:]) + 1))
     counts[0, 0] = 1
     for number in rising:

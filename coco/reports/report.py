@@ -70,7 +70,7 @@ def report(
     algorithms: Names = None,
     instances: Names = None,
 ) -> str:
-    """The tables of experiments, finished or not: gains, conditions, ranks and tests.
+    """Makes the tables of experiments, finished or not: gains, conditions, ranks and tests.
 
     Args:
         folder: An experiment folder, what `bench` returned, a CSV file with the columns instance,

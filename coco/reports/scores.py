@@ -18,7 +18,10 @@ BY_DISTRIBUTION, BY_PERMUTATION = "F and t distributions", "permutations"
 
 @dataclass(frozen=True)
 class Score:
-    """None stands for a figure that does not exist. Gaps and shares are in per cent."""
+    """One algorithm's figures on one instance.
+
+    None stands for a figure that does not exist, and gaps and shares are in per cent.
+    """
 
     instance: str
     algorithm: str
@@ -126,7 +129,10 @@ def _published_name(runs: list[Run]) -> str:
 
 
 def tests_of(gains: dict[str, list[float]]) -> dict[str, dict[str, Any]]:
-    """By algorithm, the fields of its `Score` that compare it. A single value enters no test."""
+    """Returns by algorithm the fields of its `Score` that compare it with the others.
+
+    A single value enters no test.
+    """
     ranked = sorted(gains, key=lambda name: (len(gains[name]) < 2, -fmean(gains[name]), name))
     fields: dict[str, dict[str, Any]] = {name: {} for name in ranked}
     for name in ranked[1:]:

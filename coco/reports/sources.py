@@ -38,7 +38,10 @@ class Collection:
         return algorithm + UNVERIFIED * (algorithm in self.unverified)
 
     def settings_text(self) -> str:
-        """For a note. The budgets are left to the table of conditions, as labels may differ."""
+        """Returns the settings for a note.
+
+        The budgets are left to the table of conditions, as labels may differ.
+        """
         texts = (
             "; ".join(f"{k.replace('_', ' ')} {one[k]}" for k in ("size", "max_time") if one.get(k))
             for one in self.settings
@@ -72,7 +75,10 @@ class Entry:
 
 
 def collect(sources: Sources) -> Collection:
-    """An algorithm that two sources have under other conditions is named for its source too."""
+    """Gathers the runs of all sources.
+
+    An algorithm that two sources have under other conditions is named for its source too.
+    """
     collection, entries = Collection(), dict[str, dict[str, Entry]]()
     checksums: dict[str, str] = {}
     goals, code = set(), dict[str, dict[str, str]]()
@@ -136,7 +142,10 @@ def _are_intact(runs: list[Run], origin: Origin) -> bool:
 
 
 def _other_versions(code: dict[str, dict[str, str]]) -> Iterator[tuple[frozenset[str], str]]:
-    """A sweep over one function means little if the function was edited in between."""
+    """Yields a remark on labels that ran different versions of one function.
+
+    A sweep over its parameters then means little.
+    """
     for one, other in combinations(code, 2):
         shared = code[one].keys() & code[other].keys()
         if changed := sorted(name for name in shared if code[one][name] != code[other][name]):
@@ -194,7 +203,7 @@ def _origins(sources: Sources) -> Iterator[Origin]:
 def _without_mixing(
     runs: list[Run], manifest: dict[str, Any] | None
 ) -> list[tuple[list[Run], dict[str, Any]]]:
-    """A plain list may hold several experiments, which only its rows can tell apart."""
+    """Splits a plain list into the experiments that it holds, which only its rows tell apart."""
     if manifest:
         return [(runs, manifest)]
     parts: dict[object, list[Run]] = {}

@@ -13,12 +13,15 @@ MOST_SUGGESTED = 3
 
 
 def composed(name: str) -> str:
-    """é is one character on most systems, and two in a file name from a Mac."""
+    """Returns the name in one Unicode form, since é is two characters in a file name from a Mac."""
     return unicodedata.normalize("NFC", INVISIBLE.sub("", name))
 
 
 def warn_of_lookalikes(runs: list[Run], from_tables: set[str], known: Iterable[str]) -> None:
-    """For names that came from a table. `known` are full names of instances."""
+    """Warns of a name from a table that nearly matches another.
+
+    `known` are full names of instances.
+    """
     solvers: dict[str, set[str]] = {}
     for run in runs:
         solvers.setdefault(run.instance, set()).add(run.algorithm)
@@ -48,7 +51,7 @@ def _is_short_for(name: str, full: str) -> bool:
 
 
 def _is_suite_name(name: str, full: str) -> bool:
-    """As a280_n1395, which the competitions use for one of the suite's files."""
+    """Returns whether it is a name such as a280_n1395, which the competitions use for a file."""
     return (
         bool(re.fullmatch(r"\w+_n\d+", _plain(name))) and name != full and _is_short_for(name, full)
     )

@@ -27,7 +27,7 @@ Sample = Sequence[float]
 
 
 def rdi(mean: float, lowest: float, highest: float) -> float:
-    """The relative deviation index. As in the paper, it is 100 when all runs are equal."""
+    """Returns the relative deviation index. As in the paper, it is 100 when all runs are equal."""
     is_flat = math.isclose(lowest, highest, rel_tol=SAME_GAIN)
     return 100.0 if is_flat else 100 * (mean - lowest) / (highest - lowest)
 
@@ -49,7 +49,7 @@ def are_regular(samples: Sequence[Sample], least: int = REGULAR_RUNS) -> bool:
 
 
 def anova(samples: Sequence[Sample]) -> float:
-    """The p-value for equal means, of two or more samples of two or more runs."""
+    """Returns the p-value for equal means, of two or more samples of two or more runs."""
     from scipy.stats import f_oneway
 
     def between(groups: list[Floats]) -> Floats:
@@ -63,7 +63,7 @@ def anova(samples: Sequence[Sample]) -> float:
 
 
 def t_test(first: Sample, second: Sample, is_regular: bool) -> float:
-    """Welch's two-sided test, since solvers differ widely in their spread."""
+    """Returns the p-value of Welch's two-sided test, since solvers differ widely in their spread."""
     from scipy.stats import ttest_ind
 
     def t_value(groups: list[Floats]) -> Floats:
@@ -79,7 +79,7 @@ def t_test(first: Sample, second: Sample, is_regular: bool) -> float:
 
 
 def paired_t_test(first: Sample, second: Sample) -> tuple[float | None, bool]:
-    """The two-sided p-value of RDIs, and whether the t distribution gave it."""
+    """Returns the two-sided p-value of RDIs, and whether the t distribution gave it."""
     from scipy.stats import ttest_1samp
 
     differences = np.round(np.subtract(first, second), 9)
@@ -95,7 +95,10 @@ def is_significant(*p_values: float | None) -> bool:
 
 
 def _standardised(samples: Sequence[Sample]) -> list[Floats]:
-    """Sorted too, so that the order of the runs has no say in a seeded test."""
+    """Returns the samples on one scale.
+
+    They are sorted, so that the order of the runs has no say in a seeded test.
+    """
     pooled = with_ties(np.concatenate(samples))
     pooled = (pooled - pooled.min()) / (np.ptp(pooled) or 1)
     ends = np.cumsum([len(sample) for sample in samples])[:-1]

@@ -27,7 +27,10 @@ Cell = str | Figure
 
 
 def cell_of(value: float | str | None, pattern: str) -> Cell:
-    """`pattern` is a format, or "amount" for any unit and size, or "p" for a p-value."""
+    """Formats a number.
+
+    `pattern` is a format, or "amount" for any unit and size, or "p" for a p-value.
+    """
     if value is None or isinstance(value, str):
         return value or ""
     special = {"amount": figure, "p": p_text}.get(pattern)
@@ -35,7 +38,10 @@ def cell_of(value: float | str | None, pattern: str) -> Cell:
 
 
 def p_text(value: float) -> str:
-    """Two digits, or more where rounding would hide on which side of 0.05 it is. Never 0."""
+    """Formats a p-value with two digits, and never as 0.
+
+    It gets more where rounding would hide on which side of 0.05 it is.
+    """
     text = f"{max(value, 1e-300):.2g}"
     return f"{value:.4g}" if text == "0.05" else text
 
@@ -117,5 +123,5 @@ def as_html(table: Table) -> str:
 
 
 def printable(text: str) -> str:
-    """Line breaks and terminal codes in a name are shown, not obeyed."""
+    """Returns a name in which line breaks and terminal codes are shown, and not obeyed."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -21,7 +21,7 @@ class Savable(Protocol):
 
 
 class BestSoFar(ABC):
-    """Any thread may offer. It holds something feasible from the start."""
+    """The best answer of a run, to which any thread may offer. It is feasible from the start."""
 
     def __init__(self) -> None:
         self.on_improvement: Callable[[], None] | None = None
@@ -34,18 +34,18 @@ class BestSoFar(ABC):
 
     @abstractmethod
     def savable(self) -> Savable:
-        """The same object for as long as nothing improves."""
+        """Returns the same object for as long as nothing improves."""
 
     @abstractmethod
     def tours(self) -> list[Ints]:
-        """Those of `savable`."""
+        """Returns the tours of the present answer."""
 
     @abstractmethod
     def status(self) -> str:
-        """A few words for the progress line."""
+        """Returns a few words for the progress line."""
 
     def close(self) -> None:
-        """Accept nothing more."""
+        """Accepts nothing more."""
         with self.lock:
             self.is_closed = True
 
@@ -61,7 +61,7 @@ class BestSolution(BestSoFar):
         self._turn = threading.Lock()  # held until an improvement has been announced
 
     def offer(self, route: Route) -> None:
-        """Record the route if its exact objective is the best so far."""
+        """Records the route if its exact objective is the best so far."""
         try:
             self._consider(route)
         finally:
@@ -96,7 +96,7 @@ class BestSolution(BestSoFar):
         return duration, len(solution.tour), solution.tour.tobytes(), solution.plan.tobytes()
 
     def offer_proven(self, route: Route) -> None:
-        """Offer a route that no other can beat."""
+        """Offers a route that no other can beat."""
         self.offer(route)
         self.note_proof()
 

@@ -17,24 +17,24 @@ NEGLIGIBLE = 0.02  # the share of a run that is kept back for it in any case
 
 @dataclass(frozen=True)
 class Budget:
-    """For one worker, from the moment it is made. Either part may be infinite."""
+    """One worker's seconds and work, counted from when it is made. Either may be infinite."""
 
     seconds: float
     work: float
     started: float = field(default_factory=time.monotonic)
 
     def spent(self, work_done: float = 0) -> float:
-        """The share that is used up, of whichever part is further gone."""
+        """Returns the share that is used up, of whichever part is further gone."""
         elapsed = time.monotonic() - self.started
         return max(elapsed / max(self.seconds, 1e-9), work_done / max(self.work, 1))
 
     def portion(self, share: float, of_rest: float) -> "Budget":
-        """That share of the work, and that share of the seconds which are left."""
+        """Returns that share of the work, and that share of the seconds which are left."""
         left = self.seconds - (time.monotonic() - self.started)
         return Budget(max(0.0, left) * of_rest, self.work * share)
 
     def anew(self, share: float) -> "Budget":
-        """That share of the whole, however much is spent already."""
+        """Returns that share of the whole, however much is spent already."""
         return Budget(self.seconds * share, self.work * share)
 
     def rest(self, work_done: float) -> "Budget":
@@ -49,7 +49,7 @@ class Budget:
 
 
 def budgets_of(context: SolverContext, problem: Problem, workers: int) -> Iterator[Budget]:
-    """The rest of the run but its last packing, or with no limit at all, ever longer ones."""
+    """Yields the rest of the run but for its last packing, or with no limit, ever longer budgets."""
     left = context.stop.seconds_left
     work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / workers
     packing = max(PACKING_SECONDS * problem.items, NEGLIGIBLE * min(1, left))

@@ -18,7 +18,7 @@ Best_co = TypeVar("Best_co", bound=BestSoFar, covariant=True)
 
 @dataclass(frozen=True)
 class Context(Generic[Best_co]):
-    """Shared by all threads of one run."""
+    """What all threads of one run share."""
 
     instance: Instance
     seed: int
@@ -33,11 +33,11 @@ class Context(Generic[Best_co]):
     on_halt: list[Callable[[], None]] = field(default_factory=list)
 
     def first_route(self, problem: Problem) -> Route:
-        """The user's start if there is one, or else the curve with no items."""
+        """Returns the user's start if there is one, or else the curve with no items."""
         return route_of(problem, *self.initial or (self.curve_tour, None))
 
     def halt(self) -> None:
-        """Ask the workers to hand in and end."""
+        """Asks the workers to offer what they hold, and to end."""
         self.stop.request()
         for end in self.on_halt:
             end()

@@ -11,13 +11,13 @@ GROUPS = Path("/sys/fs/cgroup")
 
 
 def available_cpus() -> int:
-    """The least of the machine's, the affinity's, and the quota of any container around us."""
+    """Returns the least of the machine's, the affinity's, and the quota of any container around us."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min([count or 1, *map(math.ceil, _quotas())]))
 
 
 def own_groups(controller: str) -> set[Path]:
-    """This process's control groups and their ancestors, any of whose limits binds."""
+    """Returns this process's control groups and their ancestors, since the limits of each bind."""
     groups = {Path()}
     with suppress(OSError):
         for line in OWN_GROUPS.read_text(errors="replace").splitlines():
@@ -28,7 +28,7 @@ def own_groups(controller: str) -> set[Path]:
 
 
 def _quotas() -> Iterator[float]:
-    """Linux keeps them in cpu.max (cgroup v2) or in two files (v1)."""
+    """Yields a group's quota of CPUs, from cpu.max (cgroup v2) or from two files (v1)."""
     old = ("cpu.cfs_quota_us", "cpu.cfs_period_us")
     for group in own_groups("cpu"):
         for mount, names in (("", ("cpu.max",)), ("cpu", old), ("cpu,cpuacct", old)):

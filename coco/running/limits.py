@@ -24,7 +24,7 @@ def resolve_workers(workers: int | None) -> int:
 def resolve_limits(
     time_limit: float | None, max_iterations: int | None
 ) -> tuple[float | None, int | None]:
-    """The default time limit applies only when there is no other limit."""
+    """Checks both limits. The default time limit applies only when there is no other limit."""
     if max_iterations is not None:
         max_iterations = whole_number(max_iterations, "max_iterations", 1)
     elif time_limit is None:
@@ -33,5 +33,5 @@ def resolve_limits(
 
 
 def open_ended() -> Iterator[float]:
-    """With no limit at all, searches of these many seconds follow each other."""
+    """Yields the seconds of the searches that follow each other when there is no limit at all."""
     return (DEFAULT_SECONDS * 2**doublings for doublings in itertools.count())

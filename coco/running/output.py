@@ -17,7 +17,7 @@ class OutputFile:
     def __init__(
         self, path: PathLike, source: object = None, files: Iterable[PathLike] = ()
     ) -> None:
-        """`files` are what a save writes, if that is not the path itself."""
+        """Checks the path. `files` are what a save writes, if that is not the path itself."""
         for file in files or [path]:
             check_output(file, source)
         self._path = path if is_stream(path) else Path(path).absolute()
@@ -26,7 +26,7 @@ class OutputFile:
         self._has_warned = False
 
     def update(self, present: Callable[[], Savable], seconds_left: float) -> None:
-        """Save now and then, if there is time. A failure is worth a warning, not the run."""
+        """Saves now and then, if there is time. A failure is worth a warning, not the run."""
         started = time.monotonic()
         if started < self._next_save or is_stream(self._path):
             return
@@ -45,7 +45,7 @@ class OutputFile:
         self._next_save = started + max(SAVE_SECONDS, self._save_seconds / SAVE_SHARE)
 
     def finish(self, best: Savable) -> None:
-        """Save for the last time. If that fails, try the temporary folder, and say so."""
+        """Saves for the last time. If that fails, it tries the temporary folder and says so."""
         if best is self._saved:
             return
         try:

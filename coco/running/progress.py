@@ -30,7 +30,7 @@ class ProgressLine:
             self._enabled = False
 
     def close(self) -> None:
-        """Wipe the line. It may be shown again."""
+        """Wipes the line. It may be shown again."""
         if self._bar is not None:
             with suppress(OSError):
                 self._bar.close()

@@ -25,7 +25,7 @@ def share_out(
     budget: Budget,
     around: Callable[[Searcher], AbstractContextManager[object]] = nullcontext,
 ) -> list[Outcome]:
-    """Do each job with an equal part of its searcher's budget. A stop leaves some out."""
+    """Does each job with an equal part of its searcher's budget. A stop leaves some out."""
     results: dict[int, Outcome] = {}
 
     def work(index: int) -> None:

@@ -22,7 +22,7 @@ from coco.running.progress import ProgressLine, duration
 from coco.scoring.cautions import map_warning, road_warning
 
 POLL_SECONDS = 0.02
-# After the stop, workers get this long to hand in what they hold. One that is inside a library
+# After the stop, workers get this long to offer what they hold. One that is inside a library
 # call is left to end by itself.
 GRACE_SECONDS = 0.1
 FIRST_GRACE_SECONDS = 0.18  # while they still build their first sound solution
@@ -43,7 +43,7 @@ def supervise(
     output: OutputFile | None,
     progress: bool,
 ) -> Outcome:
-    """See a run through, and return its result. Ctrl-C raises `Interrupted`, which carries it."""
+    """Sees a run through, and returns its result. Ctrl-C raises `Interrupted`, which carries it."""
     if message := map_warning(context.instance, context.curve_tour):
         context.tally.warn("map", message)
     announce = None if callback is None else lambda: callback(result())
@@ -73,7 +73,7 @@ class Supervisor:
 
     @property
     def give_up(self) -> float:
-        """The moment from which the workers are no longer waited for."""
+        """Returns the moment from which the workers are no longer waited for."""
         instance, offers = self.context.instance, self.best.offers
         size = len(instance.coordinates) + len(instance.profits)
         grace = GRACE_SECONDS if offers > 1 else FIRST_GRACE_SECONDS

@@ -13,7 +13,7 @@ Outcome = TypeVar("Outcome")
 
 
 def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[], None]) -> None:
-    """Run `task` once per job, each in a thread. A failure calls `halt`, to stop the others."""
+    """Runs `task` once per job, each in a thread. A failure calls `halt`, to stop the others."""
     failures: list[BaseException] = []
 
     def work(job: T) -> None:
@@ -34,7 +34,7 @@ def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[],
 
 
 def interruptibly(task: Callable[[Stop], Outcome]) -> Outcome:
-    """Run a kernel so that Ctrl-C stops it. Only a thread outside the kernel can hear that."""
+    """Runs a kernel so that Ctrl-C stops it. Only a thread outside the kernel can hear that."""
     stop = Stop()
     future = in_background(lambda: task(stop))
     try:

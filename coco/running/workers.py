@@ -44,7 +44,7 @@ class Worker:
             self.context.tally.count(iterations=1)
 
     def next_start(self) -> Route:
-        """A route on a new Lin-Kernighan tour, with no items, or once on the user's start."""
+        """Returns a route on a new Lin-Kernighan tour, with no items, or once on the user's start."""
         if self._has_initial:
             self._has_initial = False
             return self.context.first_route(self.problem)
@@ -53,12 +53,14 @@ class Worker:
         return Route(self.problem, tour[:: 1 - 2 * self.random.draw_below(2)])
 
     def quick_route(self) -> Route:
-        """A sound tour at once, in the direction that prices favour, with their plan."""
+        """Returns a sound tour at once, in the direction that prices favour, with their plan."""
         tour = self.tours.first(FIRST_PATIENCE * self.stop.seconds_left)
         return better_direction(self.problem, tour)
 
     def offer_first(self, pack: Callable[[Route], object]) -> None:
-        """Something sound to show while LKH works: a quick tour, packed by the solver's rule."""
+        """Offers a quick tour, packed by the solver's rule, so that there is an answer while LKH
+        works.
+        """
         if self._has_initial:
             route = self.context.first_route(self.problem)
         elif self.stop.seconds_left < math.inf:
@@ -80,7 +82,7 @@ def create_workers(context: Context[BestSoFar], problem: Problem) -> list[Worker
 def independently(
     context: Context[BestSoFar], task: Callable[[Worker], None], pack: Callable[[Route], object]
 ) -> None:
-    """Run the same search on every worker, after one first solution that `pack` fills.
+    """Runs the same search on every worker, after one first solution that `pack` fills.
 
     The workers share only the best so far.
     """

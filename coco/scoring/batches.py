@@ -22,7 +22,7 @@ NEAR_LIMIT = 1e-8  # of the capacity: within it, the order of adding could decid
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """One entry for each row, or plain numbers for a single tour and plan.
+    """The objectives of many solutions, with one entry for each, or plain numbers for a single one.
 
     An overweight row is not `feasible`. Its thief crawls at the minimum speed from where the
     knapsack is full, and its `gain` is still its whole profit minus that rent. In orienteering,
@@ -87,7 +87,10 @@ def _score_routes(instance: Instance, routes: Any, plans: Bools) -> Scores:
 
 
 def as_tours(tours: ArrayLike, instance: Instance) -> Ints:
-    """Of the right shape and type. Whether each is a tour is left to `check_rooted`."""
+    """Returns an array of the right shape and type.
+
+    Whether each row is a tour is left to `check_rooted`.
+    """
     if not (isinstance(tours, np.ndarray) and tours.dtype.kind in "iu"):
         tours = real_array(tours, "tours", "a city")
         if (tours != np.floor(tours)).any():

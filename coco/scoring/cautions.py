@@ -14,7 +14,7 @@ HIDING_ERROR = 0.2  # the share by which rounding changes a typical short edge; 
 
 
 def map_warning(instance: Instance, short_tour: Ints) -> str:
-    """For coordinates that do not suit their type of distance."""
+    """Returns a warning if the coordinates do not suit their type of distance."""
     return _wrong_notation(instance) or _hidden_by_rounding(instance, short_tour)
 
 

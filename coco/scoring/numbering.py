@@ -8,7 +8,7 @@ from coco.support.arrays import Bools, Ints
 
 
 def solution_of(route: Route) -> Solution:
-    """The route in the instance's own numbering."""
+    """Returns the route in the instance's own numbering."""
     problem = route.problem
     plan = np.zeros(len(problem.instance.profits), bool)
     plan[problem.source_item] = route.picked
@@ -16,7 +16,10 @@ def solution_of(route: Route) -> Solution:
 
 
 def route_of(problem: Problem, tour: Ints, plan: Bools | None = None) -> Route:
-    """From the instance's numbering. Items that can never help are left out of the plan."""
+    """Returns a route from the instance's numbering.
+
+    Items that can never help are left out of the plan.
+    """
     route = Route(problem, np.argsort(problem.source_city)[tour])
     if plan is not None:
         route.assign(plan=plan[problem.source_item])

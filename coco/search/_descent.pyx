@@ -29,7 +29,7 @@ cdef class Descent:
         self.no_prices = Prices(route)
 
     def sweep(self, bint by_insertion, Stop stop):
-        """Try each city's moves once: insertions, or else reversals. Returns the moves made."""
+        """Tries each city's moves once: insertions, or else reversals. Returns the moves made."""
         cdef int city, slot, side, made = 0
         cdef Move move
         with nogil:

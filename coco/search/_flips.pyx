@@ -21,12 +21,12 @@ cdef class Flips:
         self.bag = np.zeros(route.problem.items, np.intc)
 
     def assess(self, int item):
-        """The bound on a flip and its exact change of gain."""
+        """Returns the bound on a flip and its exact change of gain."""
         self.measure()
         return self.bound(item), self.change(item)
 
     def climb(self, bint boundary_only, Random random, Stop stop):
-        """The paper's KPSolver. Returns the number of flips made."""
+        """Runs the paper's KPSolver. Returns the number of flips made."""
         cdef Trends trends = Trends(self.route) if boundary_only else None
         cdef int slot, item, size = self.route.problem.items, checked = 0, flipped = 0
         with nogil:

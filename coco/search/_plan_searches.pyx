@@ -32,7 +32,7 @@ def flip_at_random(Flips flips, long long trials, double temperature, Random ran
 
 
 def mutate(Flips flips, long long trials, Random random, Stop stop):
-    """The (1+1)-EA: flip each item with probability 1 / items, and keep a gain."""
+    """Runs the (1+1)-EA, which flips each item with probability 1 / items and keeps a gain."""
     cdef int count, items = flips.route.problem.items
     cdef int[::1] chosen = np.empty(items, np.intc)
     cdef double item, log_miss = log1p(-1.0 / max(items, 1))
@@ -53,7 +53,7 @@ def mutate(Flips flips, long long trials, Random random, Stop stop):
 
 
 def exchange(Flips flips, Stop stop):
-    """One pass over the picked items, each swapped for the first left item that gains."""
+    """Makes one pass over the picked items, and swaps each for the first left item that gains."""
     cdef Route route = flips.route
     cdef int[::1] wanted = np.empty(route.problem.items, np.intc)
     cdef int item, index, count = 0, swaps = 0

@@ -49,7 +49,7 @@ cdef class Reversals:
         self.hope = np.zeros(pairs)
 
     def ascend(self, Stop stop, double alpha):
-        """Make best moves, up to the first that gains less than `alpha` times |gain|."""
+        """Makes best moves, up to the first that gains less than `alpha` times |gain|."""
         cdef double before
         with nogil:
             while not stop.reached():
@@ -58,11 +58,11 @@ cdef class Reversals:
                     break
 
     def counts(self):
-        """The statistics of one ascent, by their names in a `Result`."""
+        """Returns the statistics of one ascent, by their names in a `Result`."""
         return {"ascents": 1, "reversals": self.accepted, "reversed_cities": self.reversed_cities}
 
     def assess(self, int first, int last):
-        """The bound on a reversal and its exact change of gain."""
+        """Returns the bound on a reversal and its exact change of gain."""
         self.prepare()
         for mirror_sum in range(first + last + 1):
             self.bounds.advance(mirror_sum)

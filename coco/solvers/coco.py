@@ -14,7 +14,7 @@ PACKING = 0.06  # of the time left, after which PackIterative stops refining its
 
 
 def solve(context: SolverContext, *, pgch: bool = True, boundary: bool = True) -> None:
-    """An iteration is one restart: one start tour, in both directions."""
+    """Runs the paper's solver. An iteration is one restart: one start tour, in both directions."""
     independently(context, partial(restart, pgch=pgch, boundary=boundary), insertion)
 
 
@@ -35,7 +35,7 @@ def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
 
 
 def coordinate(worker: Worker, route: Route, pgch: bool, boundary: bool) -> None:
-    """The inner loop: TSPSolver and KPSolver in turn, until KPSolver gains nothing."""
+    """Runs the inner loop: TSPSolver and KPSolver in turn, until KPSolver gains nothing."""
     reversals, flips = Reversals(route, worker.map.candidates(), pgch), Flips(route)
     flipped = 1
     while flipped and not worker.stop.due:

@@ -41,7 +41,7 @@ MUTATION = ((40, 0.7), (150, 0.3), (1000, 0.12), (5000, 0.04))
 
 
 def solve(context: Context[Archive], reserve: float) -> None:
-    """It ends `reserve` seconds early, for what has to be saved."""
+    """Searches for a front. It ends `reserve` seconds early, so that there is time to save it."""
     solver = FrontSolver(context)
     seconds = context.stop.seconds_left
     if seconds < math.inf:
@@ -108,7 +108,7 @@ class FrontSolver:
                 self.packer.spread(best.tour, rate, self.context.stop)
 
     def go_round(self, stop: Stop) -> None:
-        """As many stretches as the time gives a whole cycle each, up to one for every point."""
+        """Improves as many stretches of the front as get a whole cycle each, up to one per point."""
         cycles = self.cycles_in(stop)
         count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
         seconds = (
@@ -132,7 +132,7 @@ class FrontSolver:
         return self.team.cycles_in(Budget(stop.seconds_left, math.inf))
 
     def rate_at(self, share: float) -> tuple[Point, float]:
-        """The chosen point that lies this far along the front, and its own rate."""
+        """Returns the chosen point that lies this far along the front, and its own rate."""
         points, rates, weights = own_rates(self.archive)
         place = min(len(points) - 1, int(np.searchsorted(np.cumsum(weights), share)))
         return points[place], float(rates[place])
@@ -149,5 +149,5 @@ class FrontSolver:
 
 
 def from_the_middle(count: int, offset: float) -> list[float]:
-    """Evenly spaced shares, so ordered that each can start from its neighbour's work."""
+    """Returns evenly spaced shares, so ordered that each can start from its neighbour's work."""
     return sorted(((k + offset) / count for k in range(count)), key=lambda share: abs(share - 0.5))

@@ -24,7 +24,7 @@ class Population:
         self.members: list[Member] = []
 
     def admit(self, route: Route) -> None:
-        """Add it, in place of the worst if full. A duplicate, known by its gain, is refused."""
+        """Adds it, in place of the worst if full. A duplicate, known by its gain, is refused."""
         if all(abs(route.gain - member.gain) > 1e-12 * abs(route.gain) for member in self.members):
             self.members.append(Member(route.gain, route.copy_tour(), route.copy_plan()))
             self.members.sort(key=lambda member: -member.gain)
@@ -50,7 +50,7 @@ def cross(
 def two_point_crossover(
     problem: Problem, mother: Bools, father: Bools, random: np.random.Generator
 ) -> Bools:
-    """If the child is too heavy, its least profitable items are dropped."""
+    """Returns a child's plan. If that is too heavy, its least profitable items are dropped."""
     start, end = np.sort(random.integers(0, problem.items + 1, 2))
     plan = np.concatenate([mother[:start], father[start:end], mother[end:]])
     picked = np.flatnonzero(plan)

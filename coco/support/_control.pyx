@@ -16,7 +16,7 @@ cdef class Stop:
         write_shared(&self.deadline, -INFINITY)
 
     def within(self, double seconds):
-        """A stop for one step of the run: due after `seconds`, or when the run's is."""
+        """Returns a stop for one step of the run: due after `seconds`, or when the run's is."""
         cdef Stop inner = Stop(min(seconds, self.seconds_left))
         inner.outer = self if self.outer is None else self.outer
         return inner

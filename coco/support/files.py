@@ -52,7 +52,7 @@ def _fill(draft: Path, target: Path, parts: Iterable[bytes]) -> None:
 
 
 def check_output(path: PathLike, *inputs: object) -> None:
-    """Raise the `OSError` that `write_atomically` would, and refuse to replace an input."""
+    """Raises the `OSError` that `write_atomically` would, and refuses to replace an input."""
     if is_stream(path):
         return
     with _draft_of(path) as (draft, _):
@@ -63,7 +63,7 @@ def check_output(path: PathLike, *inputs: object) -> None:
 
 
 def is_stream(path: PathLike) -> bool:
-    """A device or a pipe, which must be written to and not replaced."""
+    """Returns whether it is a device or a pipe, which must be written to and not replaced."""
     if path == STANDARD:
         return True
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
@@ -71,7 +71,7 @@ def is_stream(path: PathLike) -> bool:
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[BinaryIO]:
-    """For reading once, from the start: it may be a pipe."""
+    """Opens a file for reading once, from the start, since it may be a pipe."""
     if path != STANDARD:
         with open(path, "rb") as file:
             yield file
@@ -83,7 +83,10 @@ def opened(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _where_supported() -> Iterator[None]:
-    """Some network file systems lack calls that a file is whole without."""
+    """Ignores a call that the file system lacks, as network ones may.
+
+    A file is whole without it.
+    """
     try:
         yield
     except OSError as error:
@@ -102,7 +105,10 @@ def _write_to_standard_output(data: bytes) -> None:
 
 @contextmanager
 def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
-    """A name beside the file (or beside what it links to), gone afterwards, and the file's."""
+    """Gives a temporary name beside the file or its link's target, and the file's own name.
+
+    The temporary file is removed afterwards.
+    """
     target = Path(os.path.realpath(path))
     draft = target.parent / f".coco-{secrets.token_hex(6)}.tmp"
     try:

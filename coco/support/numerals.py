@@ -2,5 +2,7 @@
 
 
 def figure(value: float) -> str:
-    """Two decimals, unless the units are so small or large that those would say nothing."""
+    """Formats a number with two decimals, unless it is so small or large that they would say
+    nothing.
+    """
     return f"{value:.2f}" if value == 0 or 0.1 <= abs(value) < 1e16 else f"{value:.6g}"

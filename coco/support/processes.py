@@ -26,7 +26,10 @@ if os.getppid() == int(parent):
 
 
 def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Popen[bytes]:
-    """Run a file with our import path, talking through pipes. Ctrl-C reaches only the parent."""
+    """Runs a file with our import path, and talks to it through pipes.
+
+    Ctrl-C reaches only the parent.
+    """
     return subprocess.Popen(
         [sys.executable, "-P", "-c", BOOTSTRAP, str(os.getpid()), str(script), *map(str, sys.path)],
         stdin=subprocess.PIPE,
@@ -38,13 +41,13 @@ def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Pope
 
 
 def last_words(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
-    """Why a child that has ended did so."""
+    """Returns why a child that has ended did so."""
     errors.seek(max(0, errors.seek(0, os.SEEK_END) - LAST_BYTES))
     return ending_of(process, errors.read().decode(errors="replace"))
 
 
 def ending_of(process: subprocess.Popen[bytes], errors: str) -> str:
-    """Its last line of errors, and its status."""
+    """Returns a child's last line of errors, and its status."""
     lines, status = errors[-LAST_BYTES:].strip().splitlines(), process.returncode
     ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
     return f"{lines[-1].strip()}; {ending}" if lines else ending

@@ -9,7 +9,9 @@ FEWEST_FOR_TAGS = 2000
 
 
 def rough_order(keys: Floats) -> Ints:
-    """Like `np.argsort`, but keys that agree to about eight digits count as equal. No NaN.
+    """Does what `np.argsort` does, but keys that agree to about eight digits count as equal.
+
+    There must be no NaN.
 
     Each key's index replaces its last bits, as sorting values is several times as quick.
     """

@@ -25,11 +25,11 @@ class Tally:
                 self._counts[name] = value
 
     def begin(self, step: str) -> None:
-        """Which ends the step before it."""
+        """Notes that a step begins, which ends the step before it."""
         self.beginnings.append((step, time.monotonic()))
 
     def warn(self, topic: str, message: str) -> None:
-        """Once for each topic."""
+        """Notes a warning, unless there is one on this topic already."""
         with self._lock:
             if topic not in self._warnings:
                 self._warnings[topic] = message

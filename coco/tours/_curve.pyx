@@ -6,7 +6,10 @@ import numpy as np
 
 
 def curve_places(const double[:, ::1] points):
-    """Of points in the unit square. 32 bits a side keep a map apart even beside a far outlier."""
+    """Returns the place along the curve of each point in the unit square.
+
+    With 32 bits a side, a map stays apart even beside a far outlier.
+    """
     cdef uint64_t[::1] places = np.empty(points.shape[0], np.uint64)
     cdef uint64_t place
     cdef uint32_t x, y, right, upper, mirror, swap

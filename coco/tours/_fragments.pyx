@@ -22,7 +22,7 @@ cdef class Fragments:
         return np.flatnonzero(np.asarray(self.degree) < 2)
 
     def join(self, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
-        """Add, in order, each edge that links the ends of two different fragments."""
+        """Adds, in order, each edge that links the ends of two different fragments."""
         cdef Py_ssize_t edge
         cdef int a, b, far_a, far_b
         with nogil:
@@ -39,7 +39,7 @@ cdef class Fragments:
                 self.count -= 1
 
     def path(self):
-        """The cities in order, once a single fragment is left."""
+        """Returns the cities in order, once a single fragment is left."""
         cdef int[::1] path = np.zeros(self.degree.shape[0], np.intc)
         cdef int k, previous = -1, city = self.ends()[0]
         with nogil:

@@ -48,7 +48,9 @@ cdef class KdTree:
             self.build(1, 0, self.points.shape[0])
 
     def pairs(self, int nearest, bint by_quadrant=False):
-        """Each point with its `nearest` closest others, and with the closest in each quadrant."""
+        """Pairs each point with its `nearest` closest others, and with the closest in each
+        quadrant.
+        """
         cdef Py_ssize_t k, slot, count = 0
         cdef int leaf
         self.nearest = max(1, min(nearest, MOST_NEAREST))

@@ -7,7 +7,7 @@ import numpy as np
 
 
 def shorten(Problem problem, start_tour, candidates, Stop stop):
-    """Return a tour, in any rotation, that no candidate 2-opt move shortens."""
+    """Returns a tour, in any rotation, that no candidate 2-opt move shortens."""
     cdef const int[::1] first_neighbour = candidates.first, neighbours = candidates.cities
     cdef int[::1] tour = np.array(start_tour, np.intc)
     cdef int[::1] position = np.argsort(tour).astype(np.intc)

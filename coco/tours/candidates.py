@@ -28,7 +28,7 @@ NUDGE = 1e-13
 
 @dataclass(frozen=True)
 class Candidates:
-    """City c's neighbours are `cities[first[c]:first[c + 1]]`, nearest first.
+    """Each city's neighbours. Those of city c are `cities[first[c]:first[c + 1]]`, nearest first.
 
     The graph is symmetric and connected, which the kernels rely on.
     """
@@ -39,7 +39,7 @@ class Candidates:
 
 
 def unit_square(coordinates: ArrayLike) -> Floats:
-    """The map scaled into the unit square, with duplicate cities nudged apart."""
+    """Returns the map scaled into the unit square, with duplicate cities nudged apart."""
     points = np.array(coordinates, float, order="C")
     points -= [points[:, 0].min(), points[:, 1].min()]  # far quicker than min(axis=0)
     points /= points.max() or 1.0
@@ -48,7 +48,9 @@ def unit_square(coordinates: ArrayLike) -> Floats:
 
 
 def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False) -> Candidates:
-    """Each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest` ones."""
+    """Returns each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest`
+    ones.
+    """
     links = [_pairs_by_place(np.asarray(problem.point), nearest, quickly)]
     found = Candidates(*neighbour_lists(problem, *_joined(links)))
     if (roads := problem.instance._roads) is None or problem.cities == 1:
@@ -124,12 +126,12 @@ def _joined(links: list[tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
 
 
 def is_planar(problem: Problem) -> bool:
-    """Whether its points are the cities themselves, and no mere likeness."""
+    """Returns whether its points are the cities themselves, and not only a drawing of them."""
     return problem.instance.distance_type not in (*ON_THE_GLOBE, "EXPLICIT")
 
 
 def nearest_cities(problem: Problem, count: int) -> Ints:
-    """A row for each city, nearest first."""
+    """Returns a row for each city, nearest first."""
     if not is_planar(problem) or not 0 < count <= TREE_NEAREST:
         return closest_pairs(problem, count)[1].reshape(problem.cities, count)
     tails, heads = KdTree(np.asarray(problem.point)).pairs(count)
@@ -137,7 +139,10 @@ def nearest_cities(problem: Problem, count: int) -> Ints:
 
 
 def delaunay_seconds(cities: int) -> float:
-    """The import always counts, so that a run does the same in every process."""
+    """Returns about how long Delaunay's neighbours take.
+
+    SciPy's import always counts, so that a run does the same in every process.
+    """
     return SCIPY_IMPORT_SECONDS + DELAUNAY_SECONDS * cities
 
 

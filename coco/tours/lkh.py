@@ -45,7 +45,7 @@ def is_installed() -> bool:
 
 
 def expected_seconds(cities: int) -> float:
-    """For the quickest tour, on a typical core."""
+    """Returns about how long LKH's quickest tour takes on a typical core."""
     return 0.1 + 1.5e-4 * (max(cities, MATRIX_LIMIT) if cities >= PAD_FROM else cities)
 
 
@@ -91,7 +91,7 @@ class Lkh:
     def tour(
         self, effort: Effort, random: np.random.Generator, blur: float, patience: float
     ) -> Ints:
-        """A tour in any rotation, or `TimeoutError` after `patience` seconds.
+        """Returns a tour in any rotation, or `TimeoutError` after `patience` seconds.
 
         `blur` first moves each city by that share of their spacing.
         """
@@ -111,7 +111,7 @@ class Lkh:
         return tour
 
     def rest(self) -> None:
-        """End the child and free its memory. The next tour starts another."""
+        """Ends the child and free its memory. The next tour starts another."""
         with self._lock:
             child, self._child, self._cities_served = self._child, None, 0
         if child:
@@ -165,7 +165,10 @@ class Lkh:
 
 
 def _converse(child: subprocess.Popen[bytes], request: bytes, stop: Stop) -> bytes:
-    """One line, or less if the child ends. It may stall at any point, even before it reads."""
+    """Sends a request, and returns the reply's line, or less if the child ends.
+
+    The child may stall at any point, even before it reads.
+    """
     assert child.stdin and child.stdout
     unsent, answer = memoryview(request), bytearray()
     os.set_blocking(child.stdin.fileno(), False)

@@ -18,13 +18,13 @@ GREEDY_NOISE = 0.2  # share by which edge lengths are blurred: variety against l
 
 
 def hilbert_tour(coordinates: ArrayLike) -> Ints:
-    """The cities along a space-filling curve, from city 0: instant, and about 25% too long."""
+    """Returns the cities along a space-filling curve, from city 0: instant, and about 25% too long."""
     order = np.argsort(curve_places(unit_square(coordinates)), kind="stable")
     return from_city_zero(order)
 
 
 def guide_of(problem: Problem) -> Problem:
-    """The problem on which to make short tours: itself, unless roads are missing."""
+    """Returns the problem on which to make short tours: itself, unless roads are missing."""
     if problem.missing == np.inf:
         return problem
     return Problem(problem.instance, problem.source_city, guide=True)
@@ -37,7 +37,9 @@ def greedy_tour(
     blur: float = 0,
     end: int = 0,
 ) -> Ints:
-    """Randomised greedy matching: about 17% too long, nearly all of it in a few long edges.
+    """Returns a tour by randomised greedy matching.
+
+    It is about 17% too long, nearly all of that in a few long edges.
 
     With an `end`, the tour has the edge from that city to city 0.
     """

@@ -40,7 +40,7 @@ KICKS_PER_CITY = 0.5  # of our own tours: about as short as LKH's quick ones, in
 
 
 class StartTours:
-    """Use as a context, within one thread: leaving it ends the LKH child."""
+    """The start tours of one thread. Use it as a context: leaving it ends the LKH child."""
 
     def __init__(self, shared: TourMap, random: np.random.Generator) -> None:
         self._map, self._random = shared, random
@@ -56,11 +56,11 @@ class StartTours:
         self._lkh.rest()
 
     def first(self, patience: float = math.inf) -> Ints:
-        """A sound tour at once, with no library and no kicks."""
+        """Returns a sound tour at once, with no library and no kicks."""
         return self._improved_greedy(self._map.candidates(quickly=True), 0, patience)
 
     def shortest(self, start: Ints, seconds: float, kicks: float = math.inf) -> Ints:
-        """Kick this tour for that long, or LKH's if the time pays for one and it is shorter."""
+        """Kicks this tour for that long, or LKH's if the time pays for one and it is shorter."""
         stop, problem = self._map.stop.within(seconds), self._map.problem
         tours: list[Ints | None] = [start]
         if self.is_thorough_lkh_wanted(seconds, kicks):
@@ -81,11 +81,11 @@ class StartTours:
         return self.is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= self._map.problem.cities
 
     def own(self, patience: float, kicks_per_city: float) -> Ints:
-        """Like next(), but never LKH's."""
+        """Returns a new tour as next() does, but never LKH's."""
         return self._new(lambda: self._without_lkh(patience, kicks_per_city))
 
     def next(self, patience: float = math.inf, kicks_per_city: float = KICKS_PER_CITY) -> Ints:
-        """A tour from city 0 that this worker has not had, if possible.
+        """Returns a tour from city 0 that this worker has not had, if possible.
 
         It is LKH's if that can be had within `patience` seconds, and otherwise our own.
         """
@@ -155,7 +155,7 @@ class StartTours:
 
 
 def _fingerprint(tour: Ints) -> bytes:
-    """The same for both directions."""
+    """Returns a digest of the tour that is the same for both directions."""
     forwards = tour[1:].astype(np.int32)
     return hashlib.blake2b(
         min(forwards.tobytes(), forwards[::-1].tobytes()), digest_size=12

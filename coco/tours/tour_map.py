@@ -40,7 +40,7 @@ class TourMap:
 
     @property
     def why_not_delaunay(self) -> str:
-        """Empty if the neighbours are Delaunay's."""
+        """Returns why the neighbours are not Delaunay's, or "" if they are."""
         if self._is_hurried:
             needed = delaunay_seconds(self.problem.cities) / DELAUNAY_SHARE
             return f"which need a time limit of {math.ceil(needed)} s on this map"
@@ -52,7 +52,9 @@ class TourMap:
 
     @cached_property
     def has_fine_detail(self) -> bool:
-        """As beside a far outlier. LKH's integers and Qhull's joggle would blur it away."""
+        """Returns whether the cities are so close for the map's size, as beside a far outlier, that
+        LKH's integers and Qhull's joggle would blur them.
+        """
         candidates = self.candidates(quickly=True)
         spacing = candidates.lengths[candidates.lengths > 0]
         size = np.ptp(np.asarray(self.problem.point), axis=0).max()

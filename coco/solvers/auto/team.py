@@ -108,7 +108,9 @@ class Team:
         return ranked(self.spread(anneal, range(self.size // self.threads), budget))
 
     def breed(self, population: list[Member], budget: Budget) -> list[Member]:
-        """In each generation, every tour may take features from the next in a random ring."""
+        """Breeds the population: in each generation, every tour may take features from the next in
+        a random ring.
+        """
         population, idle = ranked(population), 0
         if len(population) < 2 or self.context.stop.due:
             return population
@@ -132,7 +134,7 @@ class Team:
         return budget.expected_work / cycle_work(self.tuning, self.problem.cities)
 
     def cycle(self, member: Member, budget: Budget) -> Member:
-        """Each worker cycles the tour, and they merge their results after each of a few rounds."""
+        """Lets each worker cycle the tour, and merges their results after each of a few rounds."""
         most = 1 if self.size == 1 else self.tuning.cycling_rounds
         rounds = max(1, min(most, int(self.cycles_in(budget) / 2)))
         for left in range(rounds, 0, -1):

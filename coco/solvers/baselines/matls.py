@@ -15,7 +15,7 @@ MATLS_MEMBERS = 30
 
 
 def solve(context: SolverContext) -> None:
-    """An iteration is one founder or one child."""
+    """Runs MATLS. An iteration is one initial member or one child."""
     independently(context, evolve, insertion)
 
 
@@ -36,7 +36,9 @@ def evolve(worker: Worker) -> None:
 
 
 def order_crossover(mother: Ints, father: Ints, random: np.random.Generator) -> Ints:
-    """A stretch of the mother, then the other cities in the father's order from where it ends."""
+    """Returns a stretch of the mother, then the other cities in the father's order from where it
+    ends.
+    """
     start, end = np.sort(random.integers(0, len(mother) + 1, 2))
     rest = np.roll(father, -end)
     return np.concatenate([mother[start:end], rest[~np.isin(rest, mother[start:end])]])

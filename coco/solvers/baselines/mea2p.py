@@ -13,12 +13,12 @@ from coco.search._plan_searches import exchange
 from coco.solvers.population import Population, cross
 
 MEA2P_MEMBERS = 50
-CHILDREN = 2500  # then a new population is founded, if time is left
+CHILDREN = 2500  # then a new population begins, if time is left
 NEAREST = 10  # neighbours, besides Delaunay's, to which tour moves are limited
 
 
 def solve(context: SolverContext) -> None:
-    """An iteration is one founder or one child."""
+    """Runs MEA2P. An iteration is one initial member or one child."""
     independently(context, evolve, insertion)
 
 
@@ -44,7 +44,7 @@ def evolve(worker: Worker) -> None:
 
 
 def improve(worker: Worker, route: Route, descent: Descent) -> None:
-    """2-opt, city insertion, bit-flip and item exchange in turn, until none gains."""
+    """Applies 2-opt, city insertion, bit-flip and item exchange in turn, until none gains."""
     flips, stop, before = Flips(route), worker.stop, -np.inf
     while route.gain > before and not stop.due:
         before = route.gain

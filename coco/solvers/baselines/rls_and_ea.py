@@ -14,7 +14,7 @@ LATE_PLAN_SECONDS = 0.02  # for a first plan, if reading has used up the time
 
 
 def solve(context: SolverContext, *, evolutionary: bool) -> None:
-    """With `initial`, every worker keeps that tour."""
+    """Runs RLS or the (1+1)-EA on the plan. With `initial`, every worker keeps that tour."""
 
     def pack(route: Route) -> None:
         stop = Stop(LATE_PLAN_SECONDS) if context.stop.due else context.stop

@@ -8,7 +8,7 @@ from coco.running.workers import Worker, independently
 
 
 def solve(context: SolverContext) -> None:
-    """An iteration is one tour."""
+    """Runs S5. An iteration is one tour."""
     independently(context, restart, partial(pack_iterative, stop=context.stop))
 
 
