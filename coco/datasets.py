@@ -45,6 +45,9 @@ def fetch(
 
     Returns:
         The paths of their .ttp files.
+
+    Example:
+        >>> paths = coco.fetch("paper", folder="instances")  # doctest: +SKIP
     """
     import pooch
 

@@ -39,7 +39,7 @@ def front(
     output: PathLike | None = None,
     progress: bool = False,
 ) -> Front:
-    """Solutions that trade time against profit, chosen for their hypervolume.
+    """Finds solutions that trade time against profit, and chooses them for their hypervolume.
 
     Args:
         instance: An instance, or its path. Its renting rate plays no part.

@@ -195,7 +195,7 @@ class Toolbox:
         return better
 
     def improve_plan(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
-        """Flips and swaps of items, until neither helps.
+        """Flips and swaps items, until neither helps.
 
         Args:
             tour: The tour, which stays.

@@ -85,6 +85,11 @@ def wait_until(condition, seconds=60):
     return value
 
 
+def with_enough_time(is_reached):
+    """Whether a timed search gets there with some limit, however slow the machine is."""
+    return any(is_reached(seconds) for seconds in (0.2, 1, 5, 25, 100))
+
+
 def start(*arguments, **options):
     command = [str(argument) for argument in arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

@@ -31,13 +31,14 @@ def test_a_public_name_is_explained(name, tmp_path, monkeypatch):
     if inspect.isfunction(value):
         signature = inspect.signature(value)
         names = set(signature.parameters) - {"self"}
+        assert "." in name or ">>>" in text, "a public function needs an example"
         assert signature.return_annotation is None or "Returns" in text
     else:
         fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else []
         names = {field.name for field in fields if field.name[0] != "_"}
     assert text and names <= set(re.findall(r"^    \*?(\w+):", text, re.MULTILINE))
     monkeypatch.chdir(tmp_path)
-    example = doctest.DocTestParser().get_doctest(text, {"coco": coco}, name, None, 0)
+    example = doctest.DocTestParser().get_doctest(text, {"coco": coco, name: value}, name, None, 0)
     assert not doctest.DocTestRunner().run(example).failed
 
 

@@ -88,7 +88,7 @@ def _saved(instance: Instance, scratch: Path) -> Path:
 
 
 def _files_below(folder: Path, seen: set[Path]) -> Iterator[Path]:
-    """Links are followed, and each folder is visited once."""
+    """Yields the instance files below a folder. It follows links, but visits no folder twice."""
     if (real := folder.resolve()) not in seen:
         seen.add(real)
         for path in sorted(folder.iterdir()):

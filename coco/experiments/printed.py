@@ -37,7 +37,9 @@ class Printed:
         self.is_complete = False  # the last solution ended with a bracket, so it cannot go on
 
     def take(self, data: bytes) -> Iterator[Solution | InputError]:
-        """Yields the solutions that these bytes complete, and the errors of those that are faulty."""
+        """Yields the solutions that these bytes complete, and the errors of those that are
+        faulty.
+        """
         *lines, rest = (self._rest + data.decode(errors="replace")).split("\n")
         self._rest = rest[-self._longest :]
         for line in lines:

@@ -52,7 +52,9 @@ class ProcessGuard:
                 return
 
     def adopt(self, process: subprocess.Popen[bytes], output: Sink, errors: Sink) -> None:
-        """Takes charge of a child that leads a new session, and passes on what its two pipes give."""
+        """Takes charge of a child that leads a new session, and passes on what its two
+        pipes give.
+        """
         self._groups.append(process.pid)
         pipe: IO[bytes] | None
         for pipe, sink in ((process.stdout, output), (process.stderr, errors)):

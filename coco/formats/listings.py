@@ -170,7 +170,9 @@ class Lister:
         return [self._listing(start, None)]
 
     def _edge_list(self, start: int) -> Listing:
-        """Reads linkern's form: the counts of cities and edges, and then each edge with its length."""
+        """Reads linkern's form: the counts of cities and edges, and then each edge with its
+        length.
+        """
         tails, heads, _ = self._listing(start, None).numbers.reshape(-1, 3).T
         if not np.array_equal(heads, np.roll(tails, -1)):
             raise self._error(start, "these edges do not follow each other round a tour")

@@ -66,7 +66,9 @@ class Packer:
         return self.archive.admit(self.route)
 
     def survey(self, tour: Ints, points: int, stop: Stop) -> None:
-        """Makes a whole front from one tour, by packing again and again at the widest gap's slope."""
+        """Makes a whole front from one tour, by packing again and again at the widest gap's
+        slope.
+        """
         self.route.assign(tour, np.zeros(self.problem.items, bool))
         self.archive.admit(self.route)
         fastest, limit = self._objectives(), self.archive.max_time or np.inf

@@ -20,7 +20,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 
 def plain_legend(ax: Axes, entries: Mapping[str, Artist], **options: Any) -> None:
-    """Labels stay text, whatever Matplotlib would make of their dollars and underscores."""
+    """Adds a legend whose labels stay text, even those with dollars and underscores."""
     legend = ax.legend(list(entries.values()), [" "] * len(entries), **options)
     for text, label in zip(legend.get_texts(), entries, strict=True):
         text.set(text=label, parse_math=False)

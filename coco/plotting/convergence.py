@@ -37,6 +37,10 @@ def plot_convergence(
 
     Returns:
         The axes.
+
+    Example:
+        >>> result = coco.run(coco.generate(30), max_iterations=1)
+        >>> ax = plot_convergence(result)
     """
     runs: Any = [run] if isinstance(run, Result | Run) else run
     curves = [(label or "gain", runs)]

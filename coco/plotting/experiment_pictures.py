@@ -26,6 +26,10 @@ def plot_medians(sources: Sources, ax: Axes | None = None, *, instance: str | No
 
     Returns:
         The axes.
+
+    Example:
+        >>> settings = {"algorithms": ["auto", "s5"], "seeds": 1, "max_iterations": 1}
+        >>> ax = plot_medians(coco.bench(coco.generate(30), out="runs", **settings))
     """
     instance, rivals = _rivals(sources, instance)
     timed = {name: [run for run in runs if run.history] for name, runs in rivals.items()}
@@ -72,6 +76,10 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
 
     Returns:
         The axes.
+
+    Example:
+        >>> settings = {"algorithms": ["auto", "s5"], "seeds": 1, "max_iterations": 1}
+        >>> ax = plot_boxes(coco.bench(coco.generate(30), out="runs", **settings))
     """
     runs = _solved(sources)
     samples = samples_of(runs)
@@ -113,6 +121,10 @@ def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
 
     Returns:
         The axes.
+
+    Example:
+        >>> settings = {"algorithms": ["auto", "s5"], "seeds": 1, "max_iterations": 1}
+        >>> ax = plot_ranks(coco.bench(coco.generate(30), out="runs", **settings))
     """
     if not (ranked := ranking(samples_of(_solved(sources)))):
         raise InputError("ranks need two algorithms, and an instance that all of them solved")

@@ -36,6 +36,9 @@ def plot_front(
 
     Returns:
         The axes.
+
+    Example:
+        >>> ax = plot_front(coco.front(coco.generate(30), size=5, time_limit=0.1))
     """
     given: Any = front
     listed = given if isinstance(given, list | tuple) else [given]

@@ -38,6 +38,10 @@ def plot_tour(
 
     Returns:
         The axes.
+
+    Example:
+        >>> instance = coco.generate(30)
+        >>> ax = plot_tour(instance, coco.run(instance, max_iterations=1))
     """
     instance = as_instance(instance)
     solution = as_solution(solution, instance)
@@ -108,6 +112,10 @@ def plot_profitability(
 
     Returns:
         The axes.
+
+    Example:
+        >>> instance = coco.generate(30)
+        >>> ax = plot_profitability(instance, coco.run(instance, max_iterations=1))
     """
     instance = as_instance(instance)
     solution = as_solution(solution, instance)

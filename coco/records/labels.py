@@ -62,7 +62,7 @@ class Labels:
         ]
 
     def with_budget(self, run: Run) -> Run:
-        """Rows of 0.1.0 have none, but it follows from the settings and the definition."""
+        """Returns the run with its budget. Rows of 0.1.0 lack it, but the manifest tells it."""
         if run.workers or not run.version:
             return run
         try:

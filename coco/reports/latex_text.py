@@ -54,7 +54,9 @@ def escaped(text: str) -> str:
 
 
 def _typesettable(character: str) -> str:
-    """Returns a character in a form that pdflatex accepts, which for most of Unicode is its code."""
+    """Returns a character in a form that pdflatex accepts, which for most of Unicode is its
+    code.
+    """
     base, *marks = list(unicodedata.normalize("NFD", character))
     is_known = base.isascii() and set(marks) <= ACCENTS and ord(character) < 0x180
     is_known |= character in LETTERS or ord(character) in LATEX_ESCAPES

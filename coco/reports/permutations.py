@@ -83,7 +83,7 @@ def _drawn_rank_sums(rows: Floats, observed: Floats) -> tuple[Floats, Floats]:
 
 
 def _orders(sizes: tuple[int, ...]) -> Iterator[Ints]:
-    """Blocks of rows of indices. The very first row leaves all as it is."""
+    """Yields blocks of rows of indices. The very first row leaves all as it is."""
     total = sum(sizes)
     splits = math.prod(math.comb(sum(sizes[k:]), size) for k, size in enumerate(sizes))
     if splits <= MOST_SPLITS and splits * total <= BLOCK_CELLS:

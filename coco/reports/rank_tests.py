@@ -77,7 +77,9 @@ def signed_rank(differences: Sample) -> float | None:
 
 
 def a12(first: Sample, second: Sample) -> float:
-    """Returns Vargha and Delaney's A12: the chance that a run of the first beats one of the second."""
+    """Returns Vargha and Delaney's A12: the chance that a run of the first beats one of the
+    second.
+    """
     total = midranks([*first, *second])[: len(first)].sum()
     return float(total / len(first) - (len(first) + 1) / 2) / len(second)
 

@@ -33,7 +33,7 @@ def rdi(mean: float, lowest: float, highest: float) -> float:
 
 
 def with_ties(values: ArrayLike) -> Floats:
-    """Values that differ only by rounding become equal, so that rounding wins nothing."""
+    """Makes values equal if they differ only by rounding, so that rounding wins nothing."""
     tied = np.array(values, float)
     for lower, higher in pairwise(np.argsort(tied)):
         if math.isclose(tied[lower], tied[higher], rel_tol=SAME_GAIN):
@@ -63,7 +63,9 @@ def anova(samples: Sequence[Sample]) -> float:
 
 
 def t_test(first: Sample, second: Sample, is_regular: bool) -> float:
-    """Returns the p-value of Welch's two-sided test, since solvers differ widely in their spread."""
+    """Returns the p-value of Welch's two-sided test, since solvers differ widely in their
+    spread.
+    """
     from scipy.stats import ttest_ind
 
     def t_value(groups: list[Floats]) -> Floats:

@@ -49,7 +49,9 @@ class Budget:
 
 
 def budgets_of(context: SolverContext, problem: Problem, workers: int) -> Iterator[Budget]:
-    """Yields the rest of the run but for its last packing, or with no limit, ever longer budgets."""
+    """Yields the rest of the run but for its last packing, or with no limit, ever longer
+    budgets.
+    """
     left = context.stop.seconds_left
     work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / workers
     packing = max(PACKING_SECONDS * problem.items, NEGLIGIBLE * min(1, left))

@@ -11,7 +11,9 @@ GROUPS = Path("/sys/fs/cgroup")
 
 
 def available_cpus() -> int:
-    """Returns the least of the machine's, the affinity's, and the quota of any container around us."""
+    """Returns the least of the machine's, the affinity's, and the quota of any container
+    around us.
+    """
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min([count or 1, *map(math.ceil, _quotas())]))
 

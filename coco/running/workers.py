@@ -44,7 +44,9 @@ class Worker:
             self.context.tally.count(iterations=1)
 
     def next_start(self) -> Route:
-        """Returns a route on a new Lin-Kernighan tour, with no items, or once on the user's start."""
+        """Returns a route on a new Lin-Kernighan tour, with no items, or once on the user's
+        start.
+        """
         if self._has_initial:
             self._has_initial = False
             return self.context.first_route(self.problem)

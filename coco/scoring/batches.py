@@ -63,7 +63,7 @@ class Scorer:
 
 
 def _score_routes(instance: Instance, routes: Any, plans: Bools) -> Scores:
-    """Routes differ in length, so they come as a list, or as rows that are padded with -1."""
+    """Scores routes. They differ in length, so they come as a list or as rows padded with -1."""
     if not isinstance(routes, Sequence | np.ndarray) or isinstance(routes, str):
         raise InputError(f"expected a route or a list of routes, not {type(routes).__name__}")
     is_list = len(routes) > 0 and not np.isscalar(routes[0])

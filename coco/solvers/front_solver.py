@@ -108,7 +108,9 @@ class FrontSolver:
                 self.packer.spread(best.tour, rate, self.context.stop)
 
     def go_round(self, stop: Stop) -> None:
-        """Improves as many stretches of the front as get a whole cycle each, up to one per point."""
+        """Improves as many stretches of the front as get a whole cycle each, up to one per
+        point.
+        """
         cycles = self.cycles_in(stop)
         count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
         seconds = (

@@ -18,7 +18,9 @@ GREEDY_NOISE = 0.2  # share by which edge lengths are blurred: variety against l
 
 
 def hilbert_tour(coordinates: ArrayLike) -> Ints:
-    """Returns the cities along a space-filling curve, from city 0: instant, and about 25% too long."""
+    """Returns the cities along a space-filling curve, from city 0: instant, and about 25%
+    too long.
+    """
     order = np.argsort(curve_places(unit_square(coordinates)), kind="stable")
     return from_city_zero(order)
 

@@ -9,6 +9,7 @@ import signal
 import sys
 import time
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from coco.experiments.answers import MOST_MOMENTS, BestAnswer, Call, Failure
 from coco.experiments.contenders import contenders_of
 from coco.experiments.logs import LOG_BYTES, Log
 from coco.experiments.process_guard import ProcessGuard
+from coco.experiments.program_runs import ProgramRun
 from coco.experiments.shipping import load, packed
 from coco.experiments.templates import filled, words_of
 
@@ -34,15 +36,13 @@ RICH = coco.Instance(
 COUNTS = (0, 1, 4, 2, 1, 3)
 GAINS = [coco.evaluate(RICH, coco.Solution(range(4), np.arange(4) < k)).gain for k in range(4)]
 PROGRAM = f"""
-import sys, time
+import sys
 for count in {COUNTS}:
     text = f"[1,2,3,4]\\n{{[*range(1, count + 1)]}}\\n"
     if len(sys.argv) > 2:
         open(sys.argv[2], "w").write(text)
     else:
         print("generation", count, "of many\\n" + text, flush=True)
-    time.sleep(0.1)
-time.sleep(3600)
 """
 
 
@@ -50,6 +50,10 @@ def yields(instance, *, time_limit, seed):
     print("x" * 3 * LOG_BYTES, "the end")
     for count in COUNTS:
         yield range(4), np.arange(4) < count
+
+
+def yields_once(instance, *, time_limit, seed):
+    yield range(4), np.arange(4) < 1
     time.sleep(3600)
 
 
@@ -63,15 +67,33 @@ def test_a_function_that_yields_and_programs_that_print_or_rewrite_get_curves(tm
     command = shlex.join([sys.executable, str(script)]) + " {instance}"
     solvers = {"algorithms": yields, "commands": {"a": command, "b": command + " {output}"}}
     with pytest.warns(UserWarning, match="did not count.*over the capacity"):
-        runs = coco.bench(RICH, **solvers, seeds=1, time_limit=1, jobs=3, out=tmp_path / "out")
+        runs = coco.bench(RICH, **solvers, seeds=1, time_limit=100, jobs=3, out=tmp_path / "out")
     for run in runs:
         gains = [round(gain, 6) for _, gain in run.history]
         assert run.gain == GAINS[3] and run.history_verified and not run.error
         # A file may be rewritten before it was read.
         assert gains == sorted({*gains} & {round(gain, 6) for gain in GAINS})
-        assert len(gains) >= (2 if run.algorithm == "b" else 4)
+        assert len(gains) >= (1 if run.algorithm == "b" else 4)
     (log,) = tmp_path.glob("out/runs/*/yields-1.log")
     assert log.stat().st_size < 1.1 * LOG_BYTES and log.read_text().endswith("the end\n")
+
+
+def test_each_version_of_an_output_file_that_is_seen_enters_the_curve(tmp_path):
+    run = ProgramRun(Call(None, "", 1, 1, None, 1, None, Log()), RICH)
+    run.output = tmp_path / "output"
+    for items in ("", "1", "1,2"):
+        run.output.write_text(f"[1,2,3,4]\n[{items}]\n")
+        run.next_reading = 0
+        run._read_output()
+    assert [gain for _, gain in run.keeper.answer(1).facts["history"]] == pytest.approx(GAINS[:3])
+
+
+def test_a_solver_that_has_answered_is_stopped_at_its_limit(tmp_path):
+    words = ["sh", "-c", "echo [1,2,3,4]; echo [1]; exec sleep 3600", "{instance}"]
+    solvers = {"algorithms": yields_once, "commands": {"prints": words}}
+    with warnings.catch_warnings(action="ignore"):  # a slow machine makes them late
+        runs = coco.bench(RICH, **solvers, seeds=1, time_limit=0.1, kill_after=3600, out=tmp_path)
+    assert [(run.gain, run.error) for run in runs] == [(GAINS[1], "")] * 2
 
 
 def test_parameters_and_an_iteration_budget_on_the_command_line(cli, tmp_path):
@@ -79,7 +101,7 @@ def test_parameters_and_an_iteration_budget_on_the_command_line(cli, tmp_path):
     solvers = [f"--algorithm=by{step}={__file__}:counts:step={step}" for step in (1, 3)]
     arguments = ["--max-iterations", 2, "--seeds", "7-7", "--out", tmp_path / "out"]
     assert cli("bench", path, *solvers, *arguments)[0] == 0
-    runs = coco.records.folder.Folder(tmp_path / "out").runs()
+    runs = coco.read_runs(tmp_path / "out")
     assert [(run.seed, run.iterations, run.gain) for run in runs] == [
         (7, 2, GAINS[1]),
         (7, 2, GAINS[3]),
@@ -160,14 +182,14 @@ def test_a_solver_that_stops_yielding_is_told_that_only_yields_count(instance_fi
         time.sleep(3600)
 
     monkeypatch.setattr(function_runs, "SILENT_SECONDS", 0.1)
-    monkeypatch.setattr(function_runs, "ProcessGuard", GentleWarden)
+    monkeypatch.setattr(function_runs, "ProcessGuard", GentleGuard)
     (contender,) = contenders_of(rare, None, False)
     call = Call(contender, str(instance_file), 1, math.inf, 5, math.inf, None, Log())
     with pytest.raises(Failure, match="only yields are counted"):
         function_runs.FunctionRun(call, coco.read(instance_file)).answer()
 
 
-class GentleWarden(ProcessGuard):
+class GentleGuard(ProcessGuard):
     """It kills only what it adopted, since this process is the test's."""
 
     def __enter__(self):

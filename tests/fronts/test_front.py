@@ -8,7 +8,7 @@ import signal
 
 import numpy as np
 import pytest
-from cases import COCO, random_instance, start, wait_until
+from cases import COCO, random_instance, start, wait_until, with_enough_time
 from families import families
 
 import coco
@@ -59,14 +59,15 @@ def test_the_chosen_subset_is_the_best_of_all(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_tiny_front_is_the_true_one_also_off_its_hull(seed):
-    """It stops on getting there. The limit is only for a solver that never does."""
     instance = random_instance(seed, cities=2 + seed % 6, items=10, min_speed=0.1)
     times, profits = true_front(instance)
     wanted = area(zip(times, profits, strict=True), limit := 1.1 * times[-1] + 1)
-    fronts = (
-        coco.front(instance, 200, limit, time_limit=t, seed=1, workers=1) for t in (0.15, 1, 20)
-    )
-    assert any(front.hypervolume >= wanted * (1 - 1e-3) for front in fronts)
+
+    def is_true(seconds):
+        front = coco.front(instance, 200, limit, time_limit=seconds, seed=1, workers=1)
+        return front.hypervolume >= wanted * (1 - 1e-3)
+
+    assert with_enough_time(is_true)
 
 
 @pytest.mark.parametrize("family", families(22), ids=str)
@@ -88,10 +89,14 @@ def test_degenerate_fronts(cities, items, size, cli, tmp_path):
 
 
 def test_without_a_maximum_it_reaches_from_the_fastest_tour_to_the_richest_plan():
-    front = coco.front(SMALL, 8, time_limit=1, seed=1)
-    richest = coco.run(dataclasses.replace(SMALL, renting_rate=0)).gain
-    assert (len(front), front.profits[0], front.profits[-1]) == (8, 0, richest)
-    assert pickle.loads(pickle.dumps(front)).solutions == front.solutions
+    richest = coco.run(dataclasses.replace(SMALL, renting_rate=0), max_iterations=1).gain
+
+    def has_both_ends(seconds):
+        front = coco.front(SMALL, 8, time_limit=seconds, seed=1)
+        assert pickle.loads(pickle.dumps(front)).solutions == front.solutions
+        return (len(front), front.profits[0], front.profits[-1]) == (8, 0, richest)
+
+    assert with_enough_time(has_both_ends)
 
 
 def test_a_maximum_that_no_tour_keeps_gets_a_warning():

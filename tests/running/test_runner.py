@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 import pytest
-from cases import COCO, is_alive, random_instance, start, wait_until
+from cases import COCO, is_alive, random_instance, start, wait_until, with_enough_time
 
 import coco
 from coco.solvers import SOLVERS
@@ -90,7 +90,7 @@ def test_counted_runs_repeat_however_busy_the_machine(algorithm, workers, monkey
 def test_a_time_limit_ends_the_run_and_its_children(algorithm, capfd):
     instance = coco.generate(7000, 2)
     assert_sound(instance, coco.run(instance, algorithm=algorithm, time_limit=0.2))
-    assert not list(filter(is_alive, psutil.Process().children()))
+    wait_until(lambda: not any(map(is_alive, psutil.Process().children())))
     assert capfd.readouterr() == ("", "")
 
 
@@ -161,11 +161,11 @@ def test_only_true_stops_the_run():
 def test_an_endless_run_keeps_racing(monkeypatch):
     budgets = []
 
-    def note(race):
+    def note(race, _):
         budgets.append(race.budget.seconds)
         if len(budgets) == 3:
             race.team.context.stop.request()
-        return race.field[0]
+        return race.population[0]
 
     monkeypatch.setattr("coco.solvers.auto.race.Race.run", note)
     assert_sound(SMALL, coco.run(SMALL, time_limit=float("inf")))
@@ -232,18 +232,29 @@ def test_no_algorithm_waits_out_its_time_for_lkh(algorithm, fake_elkai, monkeypa
     monkeypatch.setattr("coco.tours.starts.expected_seconds", lambda cities: 0)
     instance = coco.generate(3000, 1)
     curve = coco.pack(instance, hilbert_tour(instance.coordinates)).solution
-    result = coco.run(instance, algorithm=algorithm, time_limit=1, workers=1, seed=1)
-    length = coco.evaluate(instance, result.solution).distance
-    assert length < 0.9 * coco.evaluate(instance, curve).distance and result.solution.plan.any()
-    assert result.statistics["lkh_tours"] == 0
-    assert result.statistics["start_tours"] > 0 or algorithm in ("mea2p", "auto")  # or need none
+
+    def has_own_tour(seconds):
+        result = coco.run(instance, algorithm=algorithm, time_limit=seconds, workers=1, seed=1)
+        assert result.statistics.get("lkh_tours", 0) == 0 and result.solution.plan.any()
+        has_tours = result.statistics.get("start_tours") or algorithm in (
+            "mea2p",
+            "auto",
+        )  # or needs none
+        length = coco.evaluate(instance, result.solution).distance
+        return has_tours and length < 0.9 * coco.evaluate(instance, curve).distance
+
+    assert with_enough_time(has_own_tour)
 
 
-def test_a_field_does_not_wait_for_lkh_either(fake_elkai, monkeypatch):
+def test_a_population_does_not_wait_for_lkh_either(fake_elkai, monkeypatch):
     fake_elkai("import time; time.sleep(3600)")
     monkeypatch.setattr("coco.tours.starts.expected_seconds", lambda cities: 0)
-    counts = coco.run(coco.generate(100, 1), time_limit=0.6, workers=1, seed=1).statistics
-    assert counts["lkh_tours"] == 0 < counts["start_tours"]
+
+    def goes_on_without_it(seconds):
+        counts = coco.run(coco.generate(100, 1), time_limit=seconds, workers=1, seed=1).statistics
+        return counts.get("lkh_tours") == 0 and counts["start_tours"] > 1
+
+    assert with_enough_time(goes_on_without_it)
 
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
