@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := setup.py requirements.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test lint docs sanitize race-check check-sdist clean
+.PHONY: demo quick test lint docs sanitize race-check check-sdist clean
 
 demo: $(VENV)/built
 	mkdir -p build
 	$(BIN)/coco generate --cities 1000 --output build/demo.ttp
-	$(BIN)/coco solve build/demo.ttp --time-limit 3 --output build/demo.sol
+	$(BIN)/coco solve build/demo.ttp --output build/demo.sol
 	$(BIN)/coco check build/demo.ttp build/demo.sol
+
+quick: $(VENV)/for-test
+	$(BIN)/pytest --quick --numprocesses auto --maxprocesses 4 --dist worksteal -rfE
 
 test: $(VENV)/for-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from clusters import Cluster
 
 import coco
+from coco._version import commit
 from coco.cli import main
 from coco.tours import lkh
 
@@ -21,6 +23,26 @@ def ordinary_signals():
     for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGCHLD):
         signal.signal(number, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="skip tests that start another process")
+
+
+def pytest_configure(config):
+    if config.getoption("quick"):
+        commit()  # which asks git, once
+        sys.modules["elkai"] = None  # LKH runs in a process, so our own tours stand in
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_processes_if_quick(pytestconfig):
+    def skip(event, _):
+        if event in ("subprocess.Popen", "os.fork"):
+            pytest.skip("starts another process")
+
+    if pytestconfig.getoption("quick"):
+        sys.addaudithook(skip)
 
 
 def pytest_runtest_setup(item):
