@@ -10,9 +10,7 @@ COMMIT_FILE = "commit.txt"  # which a build leaves beside this one
 
 @cache
 def commit() -> str:
-    """Returns our commit, with "+changes" if the checkout differed from it, or "" if it is not
-    known.
-    """
+    """Returns our commit if it is known, with "+changes" if the checkout differed from it."""
     package = Path(__file__).parent
     if (package / COMMIT_FILE).is_file():
         return (package / COMMIT_FILE).read_text().strip()

@@ -198,7 +198,7 @@ def exchanged(edges, old, new):
     return result if removed <= edges and len(reached) == len(result) == len(old) else None
 
 
-def knots(tour, donor):
+def groups(tour, donor):
     """The cities of each connected part of the edges that only one of the tours has."""
     parts = []
     for edge in edge_set(tour) ^ edge_set(donor):

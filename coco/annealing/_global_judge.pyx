@@ -1,4 +1,4 @@
-"""The evaluator for long moves, which can only be judged together with a new plan.
+"""The judge of long moves, which can only be judged together with a new plan.
 
 Prefix sums hold what would be picked along the tour at each of a few price levels. A candidate
 tour is cut into legs, on a grid of the *old* positions so that errors cancel against the present

@@ -1,4 +1,4 @@
-"""The evaluator for moves that leave most of the tour in its order. Its cost does not grow with n.
+"""The judge of moves that leave most of the tour in its order. Its cost does not grow with n.
 
 *Walking* judges a move within a short span: it adds up the rent of the old order and of the new.
 With the plan fixed and a fresh linked tour, that is exact.

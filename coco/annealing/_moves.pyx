@@ -1,4 +1,4 @@
-"""The move algebra is inline in the .pxd. This is its door for Python."""
+"""Lets tests call the functions on moves, which are inline in the .pxd."""
 
 
 def segments_of(ends):

@@ -1,7 +1,7 @@
 """Merges two tours of the same shape: one takes each change from the other that gains.
 
 An anneal from a good tour ends a little worse, but differs from it in many separate places, and
-some of those are gains. A *change* is one AB-cycle, or a *knot* of those that share cities. Each
+some of those are gains. A *change* is one AB-cycle, or a *group* of those that share cities. Each
 trial costs a pass over the tour, so changes are tried in the order of their promise, and hopeless
 ones not at all.
 """
@@ -24,13 +24,13 @@ cdef double HOPE = 1.5
 
 @cython.final
 cdef class Merger:
-    # With c cycles, change k < c is the cycle k, and change c + k is the knot that k leads.
+    # With c cycles, change k < c is the cycle k, and change c + k is the group that k leads.
     cdef Appraiser appraiser
     cdef Route route
     cdef EdgeAssembly assembly
     cdef Stop stop
-    cdef int[::1] next_in_knot  # by cycle: a ring
-    cdef int[::1] superior      # by cycle: one nearer to its knot's leader, or itself
+    cdef int[::1] next_in_group  # by cycle: a ring
+    cdef int[::1] parent        # by cycle: one nearer to its group's leader, or itself
     cdef int[::1] cycle_of      # by city: a cycle through it, or -1
     cdef double[::1] promise    # by change: a hopeful figure for the time that it saves
 
@@ -38,7 +38,7 @@ cdef class Merger:
         self.appraiser, self.route, self.stop = appraiser, appraiser.route, stop
         cities = self.route.problem.cities
         self.assembly = assembly
-        self.next_in_knot, self.superior, self.cycle_of = np.zeros((3, cities), np.intc)
+        self.next_in_group, self.parent, self.cycle_of = np.zeros((3, cities), np.intc)
         self.promise = np.zeros(cities)  # a cycle cuts two edges or more
 
     def merge(self, const int[::1] tour, const int[::1] donor, double most_work=INFINITY):
@@ -49,7 +49,7 @@ cdef class Merger:
         cdef double last_work = self.appraiser.work + most_work
         with nogil:
             self.assembly.split(&tour[0], &donor[0])
-            self.find_knots()
+            self.find_groups()
             self.weigh_changes()
             self.appraiser.calibrate()
         promise = np.asarray(self.promise)[:2 * self.assembly.cycles]
@@ -70,41 +70,41 @@ cdef class Merger:
                         merged[k] = self.route.tour[k]
         return np.asarray(merged), value
 
-    def knots(self):
-        """Returns the cities of each knot of the last merge. A lone cycle counts as one."""
+    def groups(self):
+        """Returns the cities of each group of the last merge. A lone cycle counts as one."""
         found = {}
         for city, cycle in enumerate(self.cycle_of):
             if cycle >= 0:
                 found.setdefault(self.leader_of(cycle), set()).add(city)
         return list(found.values())
 
-    cdef void find_knots(self) noexcept nogil:
+    cdef void find_groups(self) noexcept nogil:
         cdef int k, cycle, city, other
         self.cycle_of[:] = -1
         for cycle in range(self.assembly.cycles):
-            self.superior[cycle] = self.next_in_knot[cycle] = cycle
+            self.parent[cycle] = self.next_in_group[cycle] = cycle
             for k in range(self.assembly.cycle_start[cycle], self.assembly.cycle_start[cycle + 1]):
                 city = self.assembly.cycle_cities[k]
                 other, self.cycle_of[city] = self.cycle_of[city], cycle
                 if other < 0 or self.leader_of(other) == self.leader_of(cycle):
                     continue
-                self.superior[self.leader_of(cycle)] = self.leader_of(other)
-                self.next_in_knot[cycle], self.next_in_knot[other] = (
-                    self.next_in_knot[other], self.next_in_knot[cycle])
+                self.parent[self.leader_of(cycle)] = self.leader_of(other)
+                self.next_in_group[cycle], self.next_in_group[other] = (
+                    self.next_in_group[other], self.next_in_group[cycle])
         self.appraiser.work += 5000 + 30 * self.route.problem.cities
 
     cdef inline int leader_of(self, int cycle) noexcept nogil:
-        while self.superior[cycle] != cycle:
-            self.superior[cycle] = self.superior[self.superior[cycle]]
-            cycle = self.superior[cycle]
+        while self.parent[cycle] != cycle:
+            self.parent[cycle] = self.parent[self.parent[cycle]]
+            cycle = self.parent[cycle]
         return cycle
 
     cdef inline int following(self, int change, int cycle) noexcept nogil:
         # The change's next cycle, or -1.
         cdef int cycles = self.assembly.cycles
-        if change < cycles or self.next_in_knot[cycle] == change - cycles:
+        if change < cycles or self.next_in_group[cycle] == change - cycles:
             return -1
-        return self.next_in_knot[cycle]
+        return self.next_in_group[cycle]
 
     cdef void weigh_changes(self) noexcept nogil:
         cdef int k, change, cycles = self.assembly.cycles, cities = self.route.problem.cities
@@ -113,7 +113,7 @@ cdef class Merger:
             mean_edge += self.route.edge_length[k] / cities
         for change in range(2 * cycles):
             k = change % cycles
-            if change >= cycles and (self.superior[k] != k or self.next_in_knot[k] == k):
+            if change >= cycles and (self.parent[k] != k or self.next_in_group[k] == k):
                 self.promise[change] = 0
             else:
                 self.promise[change] = self.promise_of(change, mean_edge)

@@ -1,1 +1,1 @@
-"""Running many solves, keeping them in a folder, and comparing them."""
+"""Running many solves, by our solvers and by users' functions and programs."""

@@ -1,4 +1,4 @@
-"""What a list of numbers after a tour says about the items. It may say several things."""
+"""Reading a list of numbers as a plan. Some lists can be read in several ways."""
 
 from collections.abc import Callable
 

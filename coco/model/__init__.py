@@ -1,1 +1,1 @@
-"""What a problem means: distances, what fits, checks of input, and scoring."""
+"""What a problem means: distances, roads, what fits, what is on time, and checks of input."""

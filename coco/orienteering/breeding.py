@@ -84,7 +84,7 @@ class Breeding:
         return [self._member(index) for index in distinct[::-1]]
 
     def _member(self, index: int, gain: float = -np.inf) -> Member:
-        return Member(*self.population.index(index), (self.prices[0], self.prices[1]), gain)
+        return Member(*self.population.member(index), (self.prices[0], self.prices[1]), gain)
 
     def _enlist(self, members: list[Member]) -> None:
         routes, plans = [one.route for one in members], [one.plan for one in members]

@@ -1,4 +1,4 @@
-"""Making the first members of a population: which kind of start is made next, and like what."""
+"""Making the first members of a population, and choosing which kind of start route is next."""
 
 import math
 

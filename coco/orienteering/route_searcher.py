@@ -161,13 +161,13 @@ class RouteSearcher:
         self.best = max(self.best, member, key=lambda member: member.gain)
         return member
 
-    def _cool(self, temperature: float, budget: Budget) -> None:
-        """Anneals the judge's route."""
+    def _cool(self, first: float, budget: Budget) -> None:
+        """Anneals the judge's route, from this first temperature down to 0."""
         started, step = self.work, min(LONGEST_STEP, 1 + budget.expected_work / STEPS)
         while (left := 1 - budget.spent(self.work - started)) > 0 and not self.context.stop.due:
             size = self.itinerary.size
             is_exact = size <= EXACT_SIZE or left < EXACT_SHARE * min(1, EXACT_CITIES / size)
-            temperature = temperature * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
+            temperature = first * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
             self.annealer.anneal(step, temperature, is_exact)
 
     def _is_news(self, member: Member) -> bool:

@@ -1,4 +1,4 @@
-"""What a tour is worth, quickly: the measure by which the default solver's searches compare tours.
+"""A quick estimate of a tour's best gain, by which the default solver compares tours.
 
 By prices alone, the value is the gain plus the worth of the room that is left. That is smooth,
 whichever item happens to be the last that fits, but it overrates tours when single items are

@@ -1,4 +1,4 @@
-"""What chance alone gives: all rearrangements of a sample where they are few, or else seeded ones.
+"""Permutation tests, on all rearrangements of a sample if they are few, or else on seeded ones.
 
 They hold for any size and any ties. SciPy's tests are not used, because their choice between
 exact and approximate changes with its version. `RandomState` is the generator that NumPy froze.

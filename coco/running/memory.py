@@ -1,4 +1,4 @@
-"""How many workers the memory holds."""
+"""Limiting the workers to as many as fit into memory."""
 
 import math
 import os

@@ -1,4 +1,4 @@
-"""Between a kernel's `Route` and the user's `Solution`, which number things differently."""
+"""Conversions between a kernel's `Route` and a `Solution`, which number things differently."""
 
 import numpy as np
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from cases import context_of, random_instance
-from twins import Twin, edge_set, knots, merged
+from twins import Twin, edge_set, groups, merged
 
 import coco
 from coco._core import Problem, Route
@@ -77,7 +77,7 @@ def test_any_two_tours_merge_into_a_tour_that_is_no_worse(seed):
     assert found[0] == 0 and sorted(found) == sorted(tour)
     assert value == pytest.approx(twin.best_gain_on(found.tolist()))
     assert value >= twin.best_gain_on(tour.tolist()) - 1e-9
-    assert set(map(frozenset, merger.knots())) == knots(tour.tolist(), donor.tolist())
+    assert set(map(frozenset, merger.groups())) == groups(tour.tolist(), donor.tolist())
 
 
 def test_a_merge_takes_a_longer_way_that_saves_rent():
