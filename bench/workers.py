@@ -9,7 +9,9 @@ projection: one worker's processor time, divided by that on the critical path of
 
 import argparse
 import itertools
+import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from statistics import mean, stdev
@@ -70,6 +72,9 @@ def main() -> None:
     parser.add_argument("--work", type=float, help="as the kernels count it; 6e8 is about a second")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     options = parser.parse_args()
+    if options.work:  # LKH's process would do work that is not counted
+        sys.modules["elkai"] = None
+        warnings.filterwarnings("ignore", "elkai is not installed")
     coco.run(coco.generate(100), max_iterations=1)  # so that no measured run imports SciPy
     leads, speedups = [], []
     for path, seed in itertools.product(options.instances, options.seeds):

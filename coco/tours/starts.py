@@ -28,6 +28,7 @@ EFFORTS = (
 )
 THOROUGH = Effort(ascent_period=30, move_depth=5, trials=5, extra_candidates=2)
 THOROUGH_FACTOR = 6  # how many times a quick tour's time it takes, and the kicks after it
+KICKS_PER_SECOND = 12_000  # of a typical core
 MOST_KICKS = 20  # per city, for the shortest tour
 CONSTRUCTIONS = ("GREEDY", "WALK", "NEAREST-NEIGHBOR", "QUICK-BORUVKA", "BORUVKA")
 # When LKH repeats a tour, the map is blurred: by this share of the cities' spacing at first, twice
@@ -78,7 +79,9 @@ class StartTours:
         return from_city_zero(search.improve(start, kicks, stop, is_thorough=True, region=region))
 
     def is_thorough_lkh_wanted(self, seconds: float, kicks: float) -> bool:
-        return self.is_lkh_wanted(seconds / THOROUGH_FACTOR) and kicks >= self._map.problem.cities
+        """Returns whether the budget pays for it. A counted one does so as its time would."""
+        seconds = min(seconds, kicks / KICKS_PER_SECOND)
+        return self.is_lkh_wanted(seconds / THOROUGH_FACTOR)
 
     def own(self, patience: float, kicks_per_city: float) -> Ints:
         """Returns a new tour as next() does, but never LKH's."""

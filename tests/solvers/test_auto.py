@@ -54,7 +54,7 @@ def test_a_race_narrows_its_population_and_keeps_all_workers_busy(work, cities, 
     sizes = [stage.tours for stage in stages if stage.action in ("found", "anneal")]
     population = sizes[: sizes.index(1, 1)]
     assert population == sorted(population, reverse=True) and population[0] < 200 + workers
-    assert all(size % workers == 0 for size in population) or (population == [1] and cities >= 3000)
+    assert all(size % workers == 0 for size in population)
 
 
 def test_whole_plans_are_searched_only_on_small_maps_with_few_items_and_enough_time():

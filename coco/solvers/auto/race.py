@@ -9,7 +9,7 @@ from coco.packing.priced import ROUGH_PRICES
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
 from coco.solvers.auto.plan_search import search_plans
-from coco.solvers.auto.stages import Stage, plan_search_share, stages_for
+from coco.solvers.auto.stages import Stage, first_temperature, plan_search_share, stages_for
 from coco.solvers.auto.team import Team
 from coco.solvers.auto.tour_searcher import AnnealSettings, Member, TourSearcher, ranked
 from coco.solvers.auto.tuning import Tuning
@@ -69,10 +69,8 @@ class Race:
         """Carries out a stage, and returns the new population."""
         team, best, population = self.team, self.best, self.population
         match stage.action:
-            case "preview" | "found" if stage.tours == 1 and team.threads > 1:
-                return [*team.initialise_together(population[0], budget), best]
             case "preview":
-                return team.spread(TourSearcher.initialise, [best], budget)
+                return team.spread(TourSearcher.initialise, [best] * team.size, budget)
             case "shorten":
                 return team.shorten(best, budget)
             case "found":
@@ -89,8 +87,11 @@ class Race:
                 survivors = population[: stage.tours]
                 return team.spread(TourSearcher.reheat, survivors, budget) + survivors
             case "anneal":
-                long_moves = self.tuning.last_long_slack, self.tuning.last_long_heat
-                settings = AnnealSettings(team.temperature_for(budget), *long_moves)
+                tuning, work = self.tuning, budget.expected_work * team.size
+                temperature = first_temperature(tuning, work, team.problem.cities)
+                settings = AnnealSettings(
+                    temperature, tuning.last_long_slack, tuning.last_long_heat
+                )
                 return team.anneal(population[0], settings, budget)
             case "cycle":
                 return [team.cycle(best, budget)]

@@ -3,7 +3,6 @@
 import math
 from typing import Literal, NamedTuple
 
-from coco.annealing.regions import threads_per_anneal
 from coco.running.sharing import rounds_of
 from coco.solvers.auto.tuning import Tuning
 
@@ -60,8 +59,8 @@ def _annealing_stages(
     populations = max(1, math.ceil(initial_tours / tuning.largest_population))
     first, *later = rounds_of(initial_tours / populations, workers)
     if not later:  # a population that is too small to narrow is not worth making
-        tours = workers if threads_per_anneal(cities, workers) == 1 else 1
-        lone_start = Stage("found", tuning.lone_start_share, tours)
+        # The best of one start for each worker gains more than one start that they all share.
+        lone_start = Stage("found", tuning.lone_start_share, workers)
         return [lone_start, Stage("anneal", tuning.last_anneal_share)], populations
     breed = Stage("breed", breeding / (1 + len(later)))
     stages = [Stage("found", initialising, first), breed]

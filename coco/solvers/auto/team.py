@@ -15,7 +15,7 @@ from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.sharing import count_iterations, share_out
 from coco.running.workers import create_workers
-from coco.solvers.auto.stages import cycle_work, first_temperature
+from coco.solvers.auto.stages import cycle_work
 from coco.solvers.auto.tour_searcher import AnnealSettings, Member, TourSearcher, ranked
 from coco.solvers.auto.tuning import DEFAULT_TUNING, Tuning
 from coco.support.arrays import Ints
@@ -85,18 +85,6 @@ class Team:
             variants = self.spread(kick, jobs, budget.portion(1 / rounds, 1 / (rounds - done)))
             tour = self.leader.assembly.combine(tour, variants)
         return self.spread(lambda one, way, _: one.evaluate(way), [tour, turned(tour)], budget)
-
-    def initialise_together(self, member: Member, budget: Budget) -> list[Member]:
-        """Does what `TourSearcher.initialise` does, with all workers on the one tour."""
-        whole, started = Budget(budget.seconds * self.size, budget.work * self.size), self._work()
-        directions = self.spread(TourSearcher.descend, [member.tour, turned(member.tour)], whole)
-        rest = budget.rest((self._work() - started) / self.size)
-        settings = self.leader.random_settings(self.temperature_for(rest))
-        return self.anneal(ranked(directions or [member])[0], settings, rest)
-
-    def temperature_for(self, budget: Budget) -> float:
-        """Returns the first temperature of an anneal on which each worker spends this budget."""
-        return first_temperature(self.tuning, budget.expected_work * self.size, self.problem.cities)
 
     def anneal(self, member: Member, settings: AnnealSettings, budget: Budget) -> list[Member]:
         """Returns the tours best first. Workers share one anneal, or on a small map make a few."""

@@ -86,10 +86,10 @@ class TourSearcher:
             tour, budget = tours.next(patience, tuning.start_kicks), budget.anew(1)
         else:
             tour = tours.own(budget.seconds / 2, tuning.start_kicks)
-        directions = [self.descend(direction, budget) for direction in (tour, turned(tour))]
+        directions = [self._descend(direction, budget) for direction in (tour, turned(tour))]
         return self.reheat(ranked(directions)[0], budget.rest(self.annealer.work - started))
 
-    def descend(self, tour: Ints, budget: Budget) -> Member:
+    def _descend(self, tour: Ints, budget: Budget) -> Member:
         """Returns the tour after a brief descent by long moves, to judge its direction by."""
         tuning, annealer = self.tuning, self.annealer
         self._configure(AnnealSettings(0, tuning.descent_slack, long_heat=0))
@@ -99,7 +99,7 @@ class TourSearcher:
 
     def reheat(self, member: Member, budget: Budget) -> Member:
         temperature = first_temperature(self.tuning, budget.expected_work, self.problem.cities)
-        return self.anneal(member, self.random_settings(temperature), budget)
+        return self.anneal(member, self._random_settings(temperature), budget)
 
     def anneal(
         self,
@@ -141,7 +141,7 @@ class TourSearcher:
             boldness = (1 + idle) ** self.worker.generator.random()
             work = boldness * cycle_work(tuning, self.problem.cities)
             temperature = min(tuning.hottest, tuning.cycle_temperature * math.sqrt(boldness))
-            settings = self.random_settings(temperature)
+            settings = self._random_settings(temperature)
             if not idle:
                 settings = replace(settings, long_share=tuning.cycle_long_share)
             half = budget.anew(left / 2)
@@ -182,7 +182,7 @@ class TourSearcher:
             pack_optimally(route, self.worker.stop, width)
             self.worker.context.best.offer(route)
 
-    def random_settings(self, temperature: float) -> AnnealSettings:
+    def _random_settings(self, temperature: float) -> AnnealSettings:
         """Draws the settings of one anneal, since no single choice wins on all maps."""
         tuning, draw = self.tuning, self.worker.generator.random
         return AnnealSettings(
