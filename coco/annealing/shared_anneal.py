@@ -7,6 +7,7 @@ one applies them. Each thread draws its own random numbers, so timing has no say
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
 
@@ -15,21 +16,30 @@ from coco.annealing.regions import Partition
 from coco.support._control import Random
 from coco.support.background import Helper
 
-# Repacking and applying long moves are serial, so rounds are longer than one thread's.
-ROUND_WORK = 6000  # per city: about 30 sweeps
-LEAST_ROUND_WORK = 500  # per city, in a hurry
-WORK_PER_LONG_MOVE = 80  # per city: a round applies at most one long move for each such amount
-LONG_SHARE_FACTOR = 0.5  # on one thread's share for long moves, which also pays for its repacking
-LONG_TURNS = 4  # of proposing and applying. A move may spoil others that were found in its turn.
+
+@dataclass(frozen=True)
+class Rounds:
+    """The tuned numbers of a round. It is longer than one thread's, since its end is serial."""
+
+    work: float = 6000  # per city: about 30 sweeps
+    least_work: float = 500  # per city, when time is short
+    work_per_long_move: float = 80  # per city: a round applies one long move for each such amount
+    long_share_factor: float = 0.5  # on one thread's share for long moves
+    long_turns: int = 4  # of proposing and applying: a move may spoil others from the same turn
 
 
 class SharedAnneal:
     """The threads of one anneal. Use it as a context: leaving it ends them."""
 
     def __init__(
-        self, annealer: Annealer, seeds: Sequence[int], partitions: Sequence[Partition]
+        self,
+        annealer: Annealer,
+        seeds: Sequence[int],
+        partitions: Sequence[Partition],
+        rounds: Rounds,
     ) -> None:
         self._annealer, self._partitions = annealer, cycle(partitions)
+        self._rounds = rounds
         self._cities = len(partitions[0].region_of)
         randoms = [Random(seed) for seed in seeds]
         self._sweepers = [annealer.new_sweeper(random) for random in randoms]
@@ -46,12 +56,14 @@ class SharedAnneal:
 
     def anneal(self, work: float, temperature: float) -> None:
         """Makes one round, in which all threads together do at most about that much work."""
-        annealer = self._annealer
-        per_city = min(max(work / self._cities, LEAST_ROUND_WORK), ROUND_WORK)
+        annealer, rounds = self._annealer, self._rounds
+        per_city = min(max(work / self._cities, rounds.least_work), rounds.work)
         temperature *= annealer.linked.mean_edge
         swept = self._sweep(temperature, per_city * self._cities)
-        self._credit += LONG_SHARE_FACTOR * annealer.long_share * swept
-        proposed = self._move_long(annealer.long_heat * temperature, per_city / WORK_PER_LONG_MOVE)
+        self._credit += rounds.long_share_factor * annealer.long_share * swept
+        proposed = self._move_long(
+            annealer.long_heat * temperature, per_city / rounds.work_per_long_move
+        )
         annealer.end_shared_round(swept + proposed)
 
     def on_all_threads(self, task: Callable[[int], int]) -> int:
@@ -72,7 +84,7 @@ class SharedAnneal:
         """Makes about that many long moves, if the credit lasts. Returns the proposers' work."""
         before, proposed, threads = self._annealer.work, 0, len(self._proposers)
         self._annealer.prepare_long_moves()
-        for _ in range(LONG_TURNS):
+        for _ in range(self._rounds.long_turns):
             work = (self._credit - proposed) / threads
             if wanted < 1 or work <= 0:
                 break

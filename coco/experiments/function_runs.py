@@ -32,7 +32,7 @@ SILENT_SECONDS, SILENT_FACTOR = 15.0, 10
 
 class FunctionRun:
     def __init__(self, call: Call, instance: Instance) -> None:
-        self.call, self.instance, self.keeper = call, instance, BestAnswer(instance)
+        self.call, self.instance, self.answers = call, instance, BestAnswer(instance)
         self.inbox, self.front = Inbox(), list[Solution]()
         self.last_moment = call.time_limit * (1 + LATE_SHARE) + LATE_SECONDS
         self.has_started = self.yields = False
@@ -81,7 +81,7 @@ class FunctionRun:
                     raise Failure(
                         f"it was still loading, and was killed after {LOADING_SECONDS:g} s"
                     )
-            elif self.yields and self.keeper.best and seconds > self.last_moment:
+            elif self.yields and self.answers.best and seconds > self.last_moment:
                 guard.drain()
                 if self.facts is None:
                     self.facts, self.told = {}, self.call.time_limit
@@ -112,8 +112,8 @@ class FunctionRun:
             message = message if tour is message.tour else Solution(tour, message.plan)
             if self.call.front:
                 self.front.append(message)
-            elif seconds <= self.last_moment or not self.keeper.best:
-                self.keeper.offer(seconds, message)
+            elif seconds <= self.last_moment or not self.answers.best:
+                self.answers.offer(seconds, message)
                 self.told, self.told_at = seconds, time.monotonic()
 
     def _note(self, seconds: float, note: dict[str, Any]) -> None:
@@ -125,7 +125,7 @@ class FunctionRun:
         if "warning" in note:
             warnings.warn(note["warning"], stacklevel=2)
         if "refused" in note:
-            self.keeper.refuse(InputError(note["refused"]))
+            self.answers.refuse(InputError(note["refused"]))
             self.told, self.told_at = seconds, time.monotonic()
         if "ended" in note and self.facts is None:
             self.facts, self.told = note["ended"], seconds
@@ -135,7 +135,7 @@ class FunctionRun:
         claim, reported = facts.pop("claim", None), facts.pop("history", None)
         # What a solver does after its limit counts for nothing if it yields, so it is not late.
         runtime = min(self.told, self.last_moment) if self.yields else self.told
-        answer = self.keeper.answer(runtime, **facts)
+        answer = self.answers.answer(runtime, **facts)
         gain = measure(self.instance, answer.solutions[0]).gain
         if claim is not None and not math.isclose(claim, gain, rel_tol=CLAIM_ROUNDING):
             warnings.warn(f"it claims a gain of {claim:.10g}, not {gain:.10g}", stacklevel=2)

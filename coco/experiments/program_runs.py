@@ -29,7 +29,7 @@ READING_SHARE = 0.2  # the most time that goes to reading a file that is rewritt
 
 class ProgramRun:
     def __init__(self, call: Call, instance: Instance) -> None:
-        self.call, self.instance, self.keeper = call, instance, BestAnswer(instance)
+        self.call, self.instance, self.answers = call, instance, BestAnswer(instance)
         self.printed, self.errors = Printed(instance), Log()
         self.started = self.next_reading = self.stopped_at = 0.0
         self.ended_at = math.inf
@@ -67,12 +67,12 @@ class ProgramRun:
                 if self.stopped_at:
                     if seconds > self.stopped_at + SAVING_SECONDS:
                         break
-                elif self.keeper.best and seconds > last_moment:
+                elif self.answers.best and seconds > last_moment:
                     self.stopped_at = seconds
                     with suppress(ProcessLookupError, PermissionError):
                         os.killpg(child.pid, signal.SIGTERM)
                 elif seconds > self.call.kill_after:
-                    if not self.keeper.best:
+                    if not self.answers.best:
                         raise self.call.hung()
                     self.stopped_at = seconds
                     break
@@ -102,9 +102,9 @@ class ProgramRun:
 
     def _take(self, seconds: float, found: Solution | InputError) -> None:
         if isinstance(found, Solution):
-            self.keeper.offer(seconds, found)
+            self.answers.offer(seconds, found)
         else:
-            self.keeper.refuse(found)
+            self.answers.refuse(found)
 
     def _read_output(self) -> None:
         """Takes the solution in the program's output file, if there is a new one.
@@ -121,7 +121,7 @@ class ProgramRun:
             if content.endswith((b"\n", b"]")) and _version_of(self.output) == version:
                 self.version, reader = version, SolutionFile(self.output)
                 entry = reader.entries_in(content.decode(errors="replace"), self.instance, True)[-1]
-                self.keeper.offer(seconds, reader.solution(entry, self.instance))
+                self.answers.offer(seconds, reader.solution(entry, self.instance))
         self.next_reading = seconds + (self._clock() - seconds) / READING_SHARE
 
     def _last_word(self, runtime: float) -> Answer:
@@ -141,19 +141,19 @@ class ProgramRun:
             fault = type(error)(str(error).replace(str(path), source))
             if self.call.front:
                 raise fault from None
-            if not self.keeper.best or not (is_printed or self.stopped_at):
-                self.keeper.refuse(fault)
-            return self.keeper.answer(runtime)
+            if not self.answers.best or not (is_printed or self.stopped_at):
+                self.answers.refuse(fault)
+            return self.answers.answer(runtime)
         if self.call.front:
             return Answer(solutions, runtime)
         if is_printed and self.printed.is_complete and rules_of(self.instance).may_skip_cities:
-            return self.keeper.answer(runtime)
-        if is_printed and not self.stopped_at and solutions[0] != self.keeper.best:
-            self.keeper = BestAnswer(self.instance)  # one solution, whose first lines looked whole
+            return self.answers.answer(runtime)
+        if is_printed and not self.stopped_at and solutions[0] != self.answers.best:
+            self.answers = BestAnswer(self.instance)  # one solution, whose first lines looked whole
         if not self.stopped_at or _is_whole(path):
             for solution in solutions:
-                self.keeper.offer(self.ended_at, solution)
-        return self.keeper.answer(runtime)
+                self.answers.offer(self.ended_at, solution)
+        return self.answers.answer(runtime)
 
 
 def _version_of(path: Path) -> tuple[int, ...]:

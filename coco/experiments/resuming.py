@@ -21,7 +21,10 @@ IGNORABLE = re.compile(
 def admit(
     labels: Labels, contender: Contender, has_runs: bool, accepted: Collection[str]
 ) -> Contender:
-    """Records it under its label and returns it with its identity, or raises `InputError`."""
+    """Records a solver under its label and returns it with its identity.
+
+    Raises `InputError` if the label has runs of another solver.
+    """
     label, parts = contender.label, _without(contender.parts, contender.ignored)
     edits, identity = labels.edits(label) if has_runs else [], identity_of(parts)
     if has_runs and (changes := _changes(labels, contender, parts)):

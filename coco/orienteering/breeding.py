@@ -19,19 +19,19 @@ FIRST_STIFFNESS = 8.0  # how the price of a limit rises with a member's excess
 LAST_STIFFNESS = 2000.0
 DRIFT = 1.0  # how the price moves in one generation with the median excess
 
-STIFFENING = 1.05  # in one generation,
-IDLE_PACE = 4  # and so many times as fast once most members stay as they are
+STIFFENING = 1.05  # the factor on the stiffness in each generation
+IDLE_PACE = 4  # a generation counts as this many once most members stay as they are
 IDLE_LIMIT = 12  # generations without a better mean fitness
 LEAST_RENT = 1e-4  # of the profit, so that no time is wasted
 NO_LIMIT = 1e150
 SHARED_SIZE = 20_000  # members times cities, from which threads pay
 
 # The least fit members are cut, so that the others converge within the budget.
-GENERATIONS = 25  # for which the budget must last,
-FEWEST_GENERATIONS = 5  # and always for so many more
-CUTTING_SHARE = 0.8  # the last share of the budget, in which the population dwindles in any case
-SMALLEST_CUT = 0.8  # a population is only cut to this share or less,
-FEWEST_MEMBERS = 8  # and never below this size
+GENERATIONS = 25  # for which the budget must last
+FEWEST_GENERATIONS = 5  # for which the rest of the budget must always last
+CUTTING_SHARE = 0.8  # the last share of the budget, in which the population shrinks in any case
+SMALLEST_CUT = 0.8  # a cut leaves at most this share of the members
+FEWEST_MEMBERS = 8  # that a cut leaves
 
 
 def breed(

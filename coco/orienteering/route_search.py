@@ -21,23 +21,26 @@ MODEL_SHARE = 0.05
 INITIALISING_SHARE = 0.5
 BREEDING_SHARE = 0.55
 FITTING_SHARE = 0.06
-REBREEDING_SHARE = 0.3  # of a round of anneals,
-FULL_ROUND = 4  # or less in proportion if it has fewer routes than this
-REHEATS_SHARE = 0.15  # of the best route, if that pays for one
-FIRST_ROUND_SHARE = 0.25  # it has as many routes as this pays brief anneals for
+# A round of anneals gives this share to breeding, or less if it has fewer routes than FULL_ROUND.
+REBREEDING_SHARE = 0.3
+FULL_ROUND = 4
+REHEATS_SHARE = 0.15  # for reheating the best route, if that pays for one anneal
+FIRST_ROUND_SHARE = 0.25  # the first round has as many routes as this share can anneal briefly
 
 MOST_MEMBERS = 300
 MEMBERS_MEMORY = 2e8  # bytes
 MEMBER_BYTES = (60, 3)  # per city and per item
 MOST_FIRST = 100  # routes in the first round of anneals
-MOST_FITS = 32  # of the fittest members
-NARROWING_LENGTH = 1.0  # at most, in lengths of the initialisation, if there is time to begin again
-NEW_START_LENGTH = 2  # likewise: what must be left for that
+MOST_FITS = 32  # members that are fitted to the deadline
+# A new population begins if NEW_START_LENGTH times the work of the last initialisation is left.
+# The narrowing before it then gets only NARROWING_LENGTH times that work.
+NEW_START_LENGTH = 2
+NARROWING_LENGTH = 1.0
 ANNEAL_WORK = 1e4  # per city on the route, for a brief anneal; a reheat gets twice that
 PACKING_WORK = 500  # per item, besides
 MOST_REHEATS = 400  # in a row, for each worker; past this, they get longer
-QUICKENING_WORK = 3e5  # per city on the route, at most,
-JUNCTION_FACTOR = 10  # or so many times that where moves need paths
+QUICKENING_WORK = 3e5  # per city on the route, at most, for the search for a quicker route
+JUNCTION_FACTOR = 10  # on that work, on sparse roads
 
 
 class RouteSearch:

@@ -21,26 +21,31 @@ from coco.support.arrays import Ints
 
 WAYPOINTS = 3  # at most, for a start that grows
 START_WORK = 6000  # per city on the route, for the anneal of a start
-FEWEST_CITIES = 10  # that a route counts as having
-FITTING_WORK = (200_000, 1000, 300)  # besides its search: in any case, per city and per item
+FEWEST_CITIES = 10  # a shorter route gets the work of one with this many
+FITTING_WORK = (200_000, 1000, 300)  # of a fit besides its search: fixed, per city and per item
 ROUTE_KICK_WORK = 30_000
 QUICKENING_KICKS = 0.3  # the share of the search for a quicker route that goes to Lin-Kernighan
 
-# Temperatures are in what the time of a mean edge costs.
+# A temperature is in units of what the time of a mean edge costs.
 START_TEMPERATURE = 0.5
-REHEAT = 0.25  # of a finished route, give or take a factor of SPREAD
-SPREAD = 2.5  # and likewise for the stiffness of the limits: no one setting suits all maps
-SPREAD_SIZE = 1000  # cities: a longer route gets too few anneals to gamble with their heat,
-LONG_REHEAT = 0.15  # and too little time to cool from more than this
-COOLING_FACTOR = 0.06  # by which an anneal cools
-LAST_COOLING = 0.05  # the share of it over which the temperature then falls to nothing
+# No single setting suits all maps. So each anneal of a finished route draws its temperature, and
+# the stiffness of its limits, within a factor of SPREAD.
+REHEAT = 0.25
+SPREAD = 2.5
+# A route of SPREAD_SIZE cities gets few anneals and little time to cool, so it always gets this.
+LONG_REHEAT = 0.15
+SPREAD_SIZE = 1000
+COOLING_FACTOR = 0.06  # by which the temperature falls over an anneal
+LAST_COOLING = 0.05  # the last share of an anneal, over which it falls further to 0
 STEPS = 30  # the fewest temperatures in an anneal
 LONGEST_STEP = 1e7  # work at one of them
 
-EXACT_SIZE = 20  # cities: up to here, every change is measured. On a longer route,
-EXACT_SHARE = 0.1  # that is so only in this last share of an anneal,
-EXACT_CITIES = 200  # which shrinks in proportion from here on
-WORTH_PACKING = 0.005  # routes within this share of the best gain are packed properly
+# On up to EXACT_SIZE cities, every change is measured exactly. On a longer route, that is so only
+# in the last EXACT_SHARE of an anneal. From EXACT_CITIES on, that share shrinks in proportion.
+EXACT_SIZE = 20
+EXACT_SHARE = 0.1
+EXACT_CITIES = 200
+WORTH_PACKING = 0.005  # routes within this share of the best gain get the dynamic programme
 EXCESS_PRICE = 1.5  # times the price of a limit, when starts that pass it are compared
 
 

@@ -16,9 +16,10 @@ LATENESS = 1.04  # times the deadline, at which it stops shrinking
 TOLERANCE = 0.02  # of the time that a step aims at
 RENT_STEPS = (0.5, 0.75, 1.0)  # the shares of the rent that the first steps charge
 BLUR = 0.2  # at most, of the lengths in the greedy tour
-WAVES = 4  # that make some regions look richer than they are,
-WAVE_HEIGHT = 0.2  # each by up to this share,
-WAVE_COUNT = 3  # with up to so many crests across the map
+# For variety, random waves make some regions look richer than they are.
+WAVES = 4
+WAVE_HEIGHT = 0.2  # at most, as a share of a city's worth
+WAVE_COUNT = 3  # crests across the map, at most
 COARSE_WIDTH = 24  # gains that a step tells apart, where no price gives the right time
 SHRINKING_WORK = (200_000, 3000, 20)  # of one step: in any case, per city and per item
 

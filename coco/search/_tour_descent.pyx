@@ -2,7 +2,8 @@
 
 Pace is convex in the load. So a piece that carries another load takes at least what the tangent
 says, and a reversed piece at least what its mean load would take (Jensen's inequality). Prefix sums
-give both bounds at once, and only a move that passes them is walked.
+give both bounds at once, and only a move that passes them is walked. Unlike the baselines'
+`Descent`, it tries only the cities near a change, so that a kick costs far less than a sweep.
 """
 
 cimport cython

@@ -12,7 +12,7 @@ import coco
 from coco._core import Problem
 from coco.annealing._annealer import Annealer
 from coco.annealing.regions import partitions
-from coco.annealing.shared_anneal import SharedAnneal
+from coco.annealing.shared_anneal import Rounds, SharedAnneal
 from coco.support._control import Random, Stop
 from coco.tours.candidates import find_candidates
 from coco.tours.quick import hilbert_tour
@@ -43,7 +43,9 @@ def test_threads_do_what_they_would_do_one_after_the_other(threads, monkeypatch)
 
     def annealed():
         before = (annealer := annealer_of(problem)).best_value
-        with SharedAnneal(annealer, range(threads), partitions(problem.point, threads)) as shared:
+        with SharedAnneal(
+            annealer, range(threads), partitions(problem.point, threads), Rounds()
+        ) as shared:
             for _ in range(20):
                 shared.anneal(1e6, 0.3)
         assert annealer.best_value > before and annealer.work >= 2e7

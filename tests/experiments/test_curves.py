@@ -85,7 +85,7 @@ def test_each_version_of_an_output_file_that_is_seen_enters_the_curve(tmp_path):
         run.output.write_text(f"[1,2,3,4]\n[{items}]\n")
         run.next_reading = 0
         run._read_output()
-    assert [gain for _, gain in run.keeper.answer(1).facts["history"]] == pytest.approx(GAINS[:3])
+    assert [gain for _, gain in run.answers.answer(1).facts["history"]] == pytest.approx(GAINS[:3])
 
 
 def test_a_solver_that_has_answered_is_stopped_at_its_limit(tmp_path):
@@ -125,16 +125,16 @@ def test_a_result_keeps_its_history_and_a_failure_its_traceback(instance_file, t
 
 def test_memory_does_not_grow_with_the_answers():
     items = {"profits": 2.0 ** np.arange(14), "weights": [0] * 14, "item_cities": [1] * 14}
-    keeper = BestAnswer(
+    answers = BestAnswer(
         coco.Instance(coordinates=[(0, 0), (1, 1)], capacity=1, renting_rate=1, **items)
     )
     sizes = []
     tracemalloc.start()
     for count in range(1, 3 * MOST_MOMENTS):
-        keeper.offer(count / 1000, coco.Solution([0, 1], count >> np.arange(14) & 1))
+        answers.offer(count / 1000, coco.Solution([0, 1], count >> np.arange(14) & 1))
         sizes.append(tracemalloc.get_traced_memory()[0] - 40 * count)  # less this list's own
     tracemalloc.stop()
-    history = keeper.answer(9).facts["history"]
+    history = answers.answer(9).facts["history"]
     assert max(sizes[2 * MOST_MOMENTS :]) < 1.3 * max(sizes[:MOST_MOMENTS])
     assert (history[0], history[-1]) == ([0.001, -3], [count / 1000, count - 4])
 

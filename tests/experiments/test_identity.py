@@ -13,9 +13,10 @@ import pytest
 from cases import finished
 
 import coco
-from coco.experiments.contenders import contenders_of, identity_of
+from coco.experiments.contenders import contenders_of
 from coco.experiments.file_identity import command_parts
 from coco.experiments.function_probe import probed
+from coco.records.labels import identity_of
 
 ONCE = {"seeds": 1, "time_limit": 0.2, "jobs": 2}
 HEAD = "def mine(instance, *, time_limit, seed):"

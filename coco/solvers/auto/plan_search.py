@@ -18,8 +18,7 @@ from coco.solvers.population import Population, cross
 
 def search_plans(searcher: TourSearcher, starts: list[Member], budget: Budget) -> Member:
     """Returns the best tour that it finds. The first population begins with the best starts."""
-    worker, route = searcher.worker, Route(searcher.problem)
-    tuning = searcher.tuning
+    worker, tuning, route = searcher.worker, searcher.tuning, Route(searcher.problem)
     kicks = PlanKicks(route, worker.map.candidates(), worker.random, worker.stop)
     started, best_gain, best_tour = searcher.work, -math.inf, starts[0].tour
     for _ in _new_members(searcher, route, starts[: tuning.plan_population], budget):

@@ -117,7 +117,7 @@ class TourSearcher:
         engine: AbstractContextManager[Annealer | SharedAnneal] = nullcontext(annealer)
         if partitions:
             seeds = self.worker.generator.integers(2**63, size=threads).tolist()
-            engine = SharedAnneal(annealer, seeds, partitions)
+            engine = SharedAnneal(annealer, seeds, partitions, tuning.shared_rounds)
         else:
             work = min(work, cycle_work(tuning, self.problem.cities))
         with engine as running:

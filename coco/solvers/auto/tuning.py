@@ -3,7 +3,9 @@
 Work is counted by the kernels. A temperature is in units of the rent of a mean edge.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from coco.annealing.shared_anneal import Rounds
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Tuning:
     freezing_share: float = 0.1  # the end of an anneal, over which the temperature falls to 0
     watching_share: float = 0.3  # the end of an anneal, from which its best tour is taken
     temperature_steps: int = 40  # the fewest in an anneal
+    shared_rounds: Rounds = field(default_factory=Rounds)  # of an anneal on several threads
 
     # Long moves; see `Annealer.configure`.
     last_long_slack: float = 2  # in the last anneal
