@@ -1,7 +1,10 @@
+import math
 import os
 import signal
+import subprocess
 import sys
 from contextlib import ExitStack
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -13,6 +16,8 @@ from coco.cli import main
 from coco.tours import lkh
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+QUICK_CASES = 4  # of each test, at most, with --quick
+REFUSED = []  # processes that the present test has tried to start, with --quick
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow every child's start
 
 
@@ -26,7 +31,9 @@ def ordinary_signals():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="skip tests that start another process")
+    parser.addoption(
+        "--quick", action="store_true", help="a few cases of each test that starts no process"
+    )
 
 
 def pytest_configure(config):
@@ -37,12 +44,27 @@ def pytest_configure(config):
 
 @pytest.fixture(scope="session", autouse=True)
 def no_processes_if_quick(pytestconfig):
-    def skip(event, _):
-        if event in ("subprocess.Popen", "os.fork"):
-            pytest.skip("starts another process")
+    with pytest.MonkeyPatch.context() as patch:
+        if pytestconfig.getoption("quick"):
+            patch.setattr(subprocess.Popen, "_execute_child", refuse_process)
+            patch.setattr(os, "fork", refuse_process)
+        yield
 
-    if pytestconfig.getoption("quick"):
-        sys.addaudithook(skip)
+
+def refuse_process(*_, **__):
+    REFUSED.append(True)
+    pytest.skip("starts another process")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A test is skipped even if it has caught the refusal, or has failed because of it."""
+    REFUSED.clear()
+    try:
+        return (yield)
+    finally:
+        if REFUSED:
+            pytest.skip("starts another process")
 
 
 def pytest_runtest_setup(item):
@@ -50,15 +72,24 @@ def pytest_runtest_setup(item):
         pytest.skip("needs elkai")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        cases = (
+            list(group) for _, group in groupby(items, lambda item: item.nodeid.partition("[")[0])
+        )
+        items[:] = [
+            item for group in cases for item in group[:: math.ceil(len(group) / QUICK_CASES)]
+        ]
     if not lkh.is_installed():
         for item in items:
             item.add_marker(pytest.mark.filterwarnings("ignore:elkai is not installed"))
 
 
 @pytest.fixture
-def fake_elkai(tmp_path, monkeypatch):
+def fake_elkai(tmp_path, monkeypatch, pytestconfig):
     """Installs a module of that name, with the given source."""
+    if pytestconfig.getoption("quick"):
+        pytest.skip("starts another process")
 
     def install(source):
         (tmp_path / "fake").mkdir()
