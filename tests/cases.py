@@ -14,10 +14,8 @@ import coco
 from coco._core import Problem, Route
 from coco.records.folder import Folder
 from coco.records.runs import Run
-from coco.running.best import BestSolution
-from coco.running.context import Context
+from coco.runner import context_for
 from coco.support._control import Stop
-from coco.tours.quick import hilbert_tour
 
 COCO = [sys.executable, "-P", "-m", "coco"]
 
@@ -67,9 +65,7 @@ def random_segments(random, first, last, count):
 
 def context_of(instance, workers=1, seconds=math.inf):
     """What `run` hands to a solver."""
-    curve = hilbert_tour(instance.coordinates)
-    best = BestSolution(instance, coco.Solution(curve, np.zeros(len(instance.profits))), 0)
-    return Context(instance, 1, workers, None, Stop(seconds), best, curve)
+    return context_for(instance, math.inf, 1, workers, stop=Stop(seconds))
 
 
 def tour_and_plan(route):
