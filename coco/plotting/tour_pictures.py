@@ -15,7 +15,7 @@ from coco.model.distances import ON_THE_GLOBE, decimal_degrees
 from coco.model.globe import unwrapped
 from coco.packing._prices import Prices
 from coco.plotting.canvas import axes_or_new
-from coco.problems import require_all_cities
+from coco.problems import require_all_cities, rules_of
 from coco.solution import loads, measure
 from coco.support.arrays import Floats
 from coco.support.files import PathLike
@@ -93,7 +93,7 @@ def plot_tour(
         edges,
         ax=ax,
         label="load (% of capacity)",
-        shrink=0.7 if len(skipped) or instance.end_city else 0.8,
+        shrink=0.7 if rules_of(instance).may_skip_cities else 0.8,
     )
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.02), frameon=False, handletextpad=0.1)
     _title(ax, instance, gain)
