@@ -173,8 +173,8 @@ def _admit(
 
 def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> Contender:
     """Returns it with the paths that its user adds to its identity, and the names to leave out."""
-    for path in (one for one in paths if not os.path.exists(one)):
-        raise InputError(f"{contender.label} cannot depend on {path}, which does not exist")
+    if missing := [path for path in paths if not os.path.exists(path)]:
+        raise InputError(f"{contender.label} cannot depend on {missing[0]}, which does not exist")
     paths, names = list(map(os.path.abspath, paths)), sorted({Path(one).name for one in names})
     parts = contender.parts | dependency_parts(paths, names)
     return replace(contender, parts=parts, depends_on=paths, ignored=names)

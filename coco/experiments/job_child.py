@@ -46,6 +46,7 @@ def solve_with_ours(job: Job, log: Log) -> Row:
     with warnings.catch_warnings(action="ignore"):  # the run reads it again, on its own clock
         instance = read(job.path)
     cities, content = len(instance.coordinates), content_of(instance)
+    del instance  # so that the run does not hold two copies
     result = run(job.path, seed=job.seed, **job.contender.details, **job.budget)
     names = ("gain", "runtime", "iterations", "optimal", "statistics", "history")
     results = {name: getattr(result, name) for name in names}
