@@ -1,7 +1,7 @@
 # The state that all kernels share.
 #
 # A *position* counts along the tour from 0. Edge k leaves position k. Kernels trust their
-# arguments: `Instance` and `check_tour` stand between them and the user.
+# arguments, so whatever comes from a user must be checked first.
 
 from libc.math cimport sqrt, sqrtf
 
@@ -41,10 +41,10 @@ cdef class Problem:
     cdef readonly double slowdown           # speed lost per unit of load
     cdef readonly double gain_unit          # the instance's money in one of ours
     cdef Metric metric
-    cdef readonly double[:, ::1] point      # in the plane; from GEO on only a likeness
+    cdef readonly double[:, ::1] point      # in the plane; from GEO on, they only resemble the map
     cdef const double[:, ::1] table         # distances or radians by `row`, or unit vectors
     cdef readonly double missing            # distances from here on are no roads
-    cdef double toll                        # what GUIDED charges for one
+    cdef double toll                        # what GUIDED charges for a missing road
     cdef Problem whole                      # of a PART
     cdef double tie                         # see part()
     cdef const int[::1] row                 # by city: its row in that table, or in the whole
@@ -59,31 +59,32 @@ cdef class Problem:
         if self.metric != CEIL_2D:
             return self.other_distance(a, b)
         cdef double exact = sqrt(square_between(&self.point[0, 0], a, b))
-        # Truncation is one instruction on every x86-64; ceil() is a call on the oldest.
+        # This is ceil(), which is a call on the oldest x86-64. Truncation is one instruction on
+        # all.
         cdef long long whole = <long long>exact
         return <double>(whole + (<double>whole < exact))
 
     cdef inline float rough_distance(self, int a, int b) noexcept nogil:
-        # For choosing what is worth judging: it is not rounded up, and so quicker.
+        # Returns a quicker distance that is not rounded up, for choosing which moves to judge.
         if self.metric != CEIL_2D:
             return self.other_distance(a, b)
         return plane_distance(&self.point[0, 0], a, b)
 
     cdef inline double speed(self, double load) noexcept nogil:
-        # Counted up from the minimum, which keeps its digits near a standstill. Estimates may
-        # overload the knapsack, hence the floor.
+        # The speed is counted up from the minimum, which keeps its digits near a standstill.
+        # Estimates may overload the knapsack, hence the floor.
         return self.min_speed + self.slowdown * max(self.capacity - load, 0.0)
 
     cdef inline double pace(self, double load) noexcept nogil:
-        # Time per unit of distance.
+        # Returns the time per unit of distance.
         return 1.0 / self.speed(load)
 
     cdef inline double rate(self, double load) noexcept nogil:
-        # Rent per unit of distance.
+        # Returns the rent per unit of distance.
         return self.renting_rate / self.speed(load)
 
     cdef inline double rate_slope(self, double pace) noexcept nogil:
-        # The derivative of rate() by the load, at the load with this pace.
+        # Returns the derivative of rate() by the load, at the load with this pace.
         return self.renting_rate * self.slowdown * pace * pace
 
 
@@ -106,7 +107,7 @@ cdef class Route:
     cdef double rent_between(self, int first_edge, int end_edge, double shift) noexcept nogil
 
     cdef inline double noise(self) noexcept nogil:
-        # A change of gain below this may be rounding, and following it could cycle.
+        # Returns the change of gain below which it may be rounding. A search could cycle on that.
         return 1e-12 * (self.profit + self.rent)
 
 

@@ -17,11 +17,13 @@ from coco.model import distances, globe
 
 cdef double EARTH_RADIUS = distances.EARTH_RADIUS
 cdef double MEAN_RADIUS = globe.MEAN_RADIUS
-# In longest roads: more than any way round that saves a missing road is likely to add.
+# The penalty for a missing road, in units of the longest road. It is more than any detour that
+# avoids the missing road is likely to add.
 cdef double TOLL = 30
-cdef double PULL = 3  # times its length on the map, which draws its ends together
+# A missing road also costs this many times its length on the map, which favours short ones.
+cdef double PULL = 3
 cdef enum:
-    FEW_ITEMS = 64  # in a city, which are sorted by insertion
+    FEW_ITEMS = 64  # up to this many items in a city are sorted by insertion
     MOST_TABULATED = 1000  # cities
 PLAIN_UNITS = (2.0 ** -10, 2.0 ** 40)  # a capacity or a top profit in this range is not scaled
 
@@ -71,7 +73,7 @@ cdef class Problem:
         counts = np.bincount(city[useful], minlength=self.cities)
         self.first_item = np.append(0, np.cumsum(counts)).astype(np.intc)
         if counts.max() > FEW_ITEMS:
-            # Only so that shelve(), which sorts by insertion, finds them in order.
+            # fill_items() sorts by insertion, which is quick only if they are in order already.
             profit, weight = instance.profits[useful], knapsack.weights[useful]
             with np.errstate(divide="ignore", over="ignore"):
                 ratio = (profit / self.gain_unit) / (weight / weight_unit)
@@ -150,7 +152,7 @@ def unit_for(amount):
 
 
 cdef by_city(const Py_ssize_t[::1] items, const int[::1] city, const int[::1] first):
-    # A counting sort, which keeps the order within each city.
+    # Sorts the items by city. It is a counting sort, which keeps the order within each city.
     cdef Py_ssize_t[::1] order = np.empty(items.shape[0], np.intp)
     cdef int[::1] end = np.array(first)
     cdef int k
@@ -249,7 +251,7 @@ cdef class Route:
         self.gain = self.profit - self.rent
 
     cdef void set_item(self, int item, bint picked) noexcept nogil:
-        # Leaves the loads and the gain to measure_gain().
+        # Takes or drops an item. The caller updates the loads and the gain by measure_gain().
         cdef int other, city = self.problem.item_city[item]
         cdef double weight = 0
         self.profit += (picked - self.picked[item]) * self.problem.profit[item]
@@ -259,7 +261,7 @@ cdef class Route:
         self.city_weight[city] = weight
 
     cdef double rent_between(self, int first_edge, int end_edge, double shift) noexcept nogil:
-        # The rent of these edges if each carried `shift` more. Independent lanes let the
+        # Returns the rent of these edges if each carried `shift` more. Independent lanes let the
         # compiler vectorise the sum without licence to reorder it.
         cdef double lanes[4]
         cdef double slowdown = self.problem.slowdown, slowest = self.problem.min_speed

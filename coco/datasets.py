@@ -21,7 +21,7 @@ from coco.support.files import PathLike
 
 MIRROR = "https://huggingface.co/datasets/makopt/ttplib-data/resolve/main/instances"
 OFFICIAL_PAGE = "https://cs.adelaide.edu.au/~optlog/CEC2014COMP_InstancesNew/"
-PAPER = "paper"  # stands for its 60 instances
+PAPER = "paper"  # the name that stands for the paper's 60 instances
 NAME = re.compile(rf"([A-Za-z]+\d+)_n(\d+)_(?:{'|'.join(KINDS)})_(?:0[1-9]|10)")
 TIMEOUT_SECONDS = 30
 PAUSES = (0.25, 0.5, 1, 2, 4)  # seconds before each further try, unless the server asks for more

@@ -1,4 +1,4 @@
-"""`evaluate` and `schedule`: the exact objective of a solution, in all and stop by stop."""
+"""`evaluate` and `schedule`: the exact objective of a solution, in total and at each stop."""
 
 from typing import Any
 

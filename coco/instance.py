@@ -158,7 +158,7 @@ class Instance:
 
     @cached_property
     def _plane(self) -> Floats:
-        """Returns where the cities lie, as a guide to which are near each other."""
+        """Returns the cities as points in a plane, which tell which of them are near each other."""
         if self._roads:
             return self._roads.plane
         if self.distance_type in ON_THE_GLOBE:
@@ -251,6 +251,8 @@ class Instance:
 
     def _warn_of_slowing(self) -> None:
         """Warns that the default minimum speed applies.
+
+        It suits the benchmark's units, and seldom those of a real map.
 
         It suits the benchmark's units, and seldom those of a real map.
         """

@@ -90,9 +90,7 @@ class Result:
 
 
 def sources_of(statistics: dict[str, int]) -> dict[str, str]:
-    """Returns in words the `neighbours` and the `start_tours` that a run used, as far as it
-    tells.
-    """
+    """Describes the `neighbours` and the `start_tours` of a run, where its statistics tell them."""
     found: dict[str, str] = {}
     if "delaunay" in statistics:
         found["neighbours"] = "Delaunay" if statistics["delaunay"] else "nearest"

@@ -15,7 +15,7 @@ from coco.support._digits import comma_separated
 from coco.support.arrays import Bools, Floats, Ints
 from coco.support.files import PathLike, write_atomically
 
-CRAWL = 1e-3  # of the maximum speed
+CRAWL = 1e-3  # a speed below this share of the maximum is near a standstill
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -143,7 +143,9 @@ def speeds(instance: Instance, load: Floats) -> Floats:
 
 
 def edge_lengths(instance: Instance, tour: Ints) -> Floats:
-    """Returns the length of the edge from each position.
+    """Returns the length of the edge that leaves each position.
+
+    The last is 0 for a route that does not return to its start.
 
     A route that ends elsewhere than at home has 0 in the last.
     """

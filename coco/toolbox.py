@@ -72,7 +72,7 @@ class Toolbox:
         return f"<Toolbox of {self.instance!r}, seed {self.seed}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Pickles it so that a copy starts its random numbers anew, from the same seed."""
+        """Pickles the toolbox. A copy starts its random numbers anew, from the same seed."""
         return Toolbox, (self.instance, self.seed)
 
     def evaluate(self, tours: ArrayLike, plans: ArrayLike) -> Scores:

@@ -18,15 +18,18 @@ import numpy as np
 from coco.annealing._neighbours import neighbour_table
 
 cdef enum:
-    SWEEPS = 10             # short proposals per city between repackings: fresh prices or speed
-    FEWEST_SWEEPS = 3       # in a hurry, so that the temperature can fall in several steps
+    SWEEPS = 10             # short proposals per city between repackings; fewer keep prices fresher
+    FEWEST_SWEEPS = 3       # when time is short, so that the temperature can still fall in steps
     SWEEP_WORK = 150        # per city
-    LONG_ACCEPTANCES = 32   # and long moves between them
+    LONG_ACCEPTANCES = 32   # the most long moves between repackings
 
 
 @cython.final
 cdef class Annealer:
-    """Needs a positive renting rate. Call configure(), start(), and then anneal() repeatedly."""
+    """Anneals a tour. It needs a positive renting rate.
+
+    Call configure(), start(), and then anneal() repeatedly.
+    """
 
     cdef Route route
     cdef readonly Appraiser appraiser
@@ -50,8 +53,10 @@ cdef class Annealer:
         self.best = np.zeros(problem.cities, np.intc)
 
     def configure(self, double long_slack, double long_heat, double long_share):
-        """Sets the long moves' slack in mean edges, factor on the temperature, and share of the
-        work.
+        """Sets how long moves are made.
+
+        `long_slack` is how many mean edges an open chain may be behind, `long_heat` is their factor
+        on the temperature, and `long_share` is their share of the work.
         """
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
@@ -99,7 +104,7 @@ cdef class Annealer:
         return Sweeper(self.linked, self.table, random, self.stop)
 
     def new_proposer(self, Random random):
-        """Returns a proposer of long moves in the present style."""
+        """Returns a proposer of long moves with the present settings."""
         return Proposer(self.global_judge, self.table, self.long_reach, random, self.stop)
 
     def prepare_long_moves(self):

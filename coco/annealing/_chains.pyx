@@ -26,7 +26,7 @@ import numpy as np
 
 cdef enum:
     PATCH_CUTS = 4  # deeper chains cost too much already to be worth a patch
-    FULL_HOPE_PARTS = 8  # a move that spans one such part of the tour gets the whole hope
+    FULL_HOPE_PARTS = 8  # a move that spans one such part of the tour gets the whole allowance
     TABLED_CUTS = 6  # the patterns of more are too many
     DRAWS = 4   # random steps that are compared: more is greedier
     DECK = 64
@@ -35,7 +35,8 @@ cdef union Word:
     float number
     int bits
 
-# By a set of slots: random steps into it, as 2 * slot + side. Each is about equally common.
+# For each set of open slots, this lists random steps into it, as 2 * slot + side. Each step is
+# about equally common.
 cdef unsigned char STEPS[1 << WIDTH][DECK + DRAWS]
 cdef unsigned short LOOSE_ENDS[TABLED_CUTS + 1][46080]  # by cuts and pattern
 
@@ -85,7 +86,7 @@ cdef class Chains:
 
     cdef int propose(self, const int* cities, int count, float temperature, const Reach* reach,
                      Judge judge) noexcept nogil:
-        # One chain from each city. Returns how many moves were made.
+        # Grows one chain from each city. Returns how many moves were made.
         cdef int cut, closing, made = 0
         count = self._begin(cities, count, temperature, judge)
         for cut in range(1, reach.depth):
@@ -149,7 +150,8 @@ cdef class Chains:
         return kept
 
     cdef void _choose(self, int count) noexcept nogil:
-        # Of a few random steps, each takes the one that trades the longest edge for the shortest.
+        # Each chain draws a few steps, and takes the one that trades the longest edge for the
+        # shortest.
         cdef const Visit* visits = &self.linked.visits[0]
         cdef const Neighbours* rows = &self.neighbours[0]
         cdef const Neighbours* row
@@ -199,7 +201,8 @@ cdef class Chains:
 
     cdef inline int _list_closing(self, int count, const Reach* reach,
                                   bint is_plain) noexcept nogil:
-        # The chains that may pay if they are closed now. The plain metric gets a loop with no call.
+        # Lists the chains that may pay if they are closed now. The plain metric has its own loop,
+        # which makes no call.
         cdef const double* points = &self.linked.problem.point[0, 0]
         cdef Chain* chain
         cdef Py_ssize_t index, kept = 0
@@ -217,7 +220,8 @@ cdef class Chains:
         return kept
 
     cdef int _close(self, int count, int cuts, const Reach* reach, Judge judge) noexcept nogil:
-        # Sorts them into tours and those with a small subtour. Returns how many moves were made.
+        # Closes the chains into tours, or patches a small subtour. Returns how many moves were
+        # made.
         cdef Chain* chain
         cdef Py_ssize_t index, cut, tours = 0, split = 0
         cdef int ends, width
@@ -269,7 +273,7 @@ cdef class Chains:
 
 cdef inline bint renew(LinkedTour linked, const Chain* chain, int cuts,
                        Exchange* exchange) noexcept nogil:
-    # The closed chain on the tour as it is now, if that still has all its edges.
+    # Rebuilds the closed chain on the present tour, and returns whether that still has its edges.
     cdef const Visit* visits = &linked.visits[0]
     cdef int cut, side, end, loose = 0, home = 0
     cdef bint is_whole = True
@@ -290,7 +294,7 @@ cdef inline bint renew(LinkedTour linked, const Chain* chain, int cuts,
 
 
 cdef inline float tagged(float number, int tag) noexcept nogil:
-    # The step rides in the low bits of its trade, so that choosing needs no branch.
+    # Puts the tag in the number's low bits, so that choosing the best step needs no branch.
     cdef Word word
     word.number = number
     word.bits = word.bits & ~(2 * WIDTH - 1) | tag

@@ -50,7 +50,7 @@ cdef class GlobalJudge(Judge):
     cdef Sums[::1] sums_to              # by position
     cdef int grid[CHUNKS + 1]       # the first position of each chunk, then the end
     cdef Trial trial
-    # Of the present tour: its value, its first price, and how a shot answers to that price.
+    # These describe the present tour: its value, its first price, and how a shot answers to that.
     cdef double value, start_price, load_by_price, price_by_load
     cdef double bar                     # what a move must gain beyond its threshold
     cdef bint is_choosy                 # whether there is a bar

@@ -28,8 +28,9 @@ cdef enum:
 cdef double MARGIN = 0.2      # levels reach this share of the price range beyond both its ends
 cdef double DRIFT = 0.1       # and are made anew when the range has moved by this share
 cdef double SETTLED = 2e-3    # a shot that misses the load by this share of the capacity will do
-# Applying a move costs as much as judging one for every 50 cities. So a descent is choosy: a move
-# must beat the last one's gain, and that bar falls by this share per city with each move judged.
+# Applying a move costs as much as judging one for every 50 cities. So a descent is selective: a
+# move must beat the last one's gain, and that bar falls by this share per city with each move that
+# is judged.
 cdef double BAR_DECAY = 100
 cdef double FIXED_POINT = 1 << 30
 
@@ -144,7 +145,7 @@ cdef class GlobalJudge(Judge):
         self.work += 60 * self.linked.cities
 
     cdef void _sum_up(self, int first, int last) noexcept nogil:
-        # After a change within first..last. Later picks are as they were.
+        # Updates the prefix sums after a change within first..last. Later picks are as they were.
         cdef const int* tour = &self.route.tour[0]
         cdef const Picks* picks
         cdef Picks total = self.picks_to[first]
@@ -262,7 +263,8 @@ cdef class GlobalJudge(Judge):
         return Shot(value, load, price)
 
     cdef double _solve(self, Trial* trial, double floor) noexcept nogil:
-        # The value of the legs at their best first price, or anything under `floor` if it is less.
+        # Returns the value of the legs at their best first price. If that is under `floor`, it may
+        # return any value under `floor`.
         cdef double price = self.start_price, slope = self.load_by_price
         cdef double capacity = self.linked.problem.capacity, lowest = 0, highest = INFINITY
         cdef double missing = 0, value = 0, last_price = 0, last_missing = 0
@@ -293,7 +295,7 @@ cdef class GlobalJudge(Judge):
 
 
 cdef inline double level_of(GlobalJudge judge, double price) noexcept nogil:
-    # Written so that even NaN gives a level within the table.
+    # Returns the price's level, with a fraction. Even NaN gives a level within the table.
     cdef double level = (price - judge.lowest_price) * (1 / judge.price_step)
     level = level if level > 0 else 0
     return level if level < LEVELS - 1.001 else LEVELS - 1.001

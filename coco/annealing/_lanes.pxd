@@ -24,7 +24,7 @@ cdef extern from *:
         return (worths[0] + worths[2]) + (worths[1] + worths[3]);
     }
     """
-    # How many of eight keys are under this one. It is 8 or more if one of them equals it.
+    # Returns how many of eight keys are under this one, or at least 8 if one of them equals it.
     int tally_keys(const int* keys, int key) noexcept nogil
-    # The profit less the price of the weight, of the items that pay at this price.
+    # Returns the worth of the items that pay at this price: profit less the price of the weight.
     float best_pick(const float* block, int blocks, float price, float* weight) noexcept nogil

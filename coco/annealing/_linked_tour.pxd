@@ -72,11 +72,11 @@ cdef class LinkedTour:
             self.visits[city].pace + self.even_pace)
 
     cdef inline int key_ahead(self, int city) noexcept nogil:
-        # For a city that is reached, not left: city 0 is then the end of the tour.
+        # Returns the key of a city that is arrived at. City 0 is then the end of the tour.
         return self.visits[city].key if city else self.spacing * self.cities
 
     cdef inline float worth(self, int city, float price) noexcept nogil:
-        # The profit less the price of the weight, of the city's best pick at this price.
+        # Returns the profit less the price of the weight, of the city's best pick at this price.
         cdef float weight
         return self.pick(city, price, &weight)
 

@@ -51,11 +51,11 @@ cdef class LinkedTour:
         self.load(route, prices, False)
 
     def snapshot(self):
-        """Copies of the visits and of the weights taken."""
+        """Returns copies of the visits and of the weights taken."""
         return np.array(self.visits), np.array(self.weight)
 
     cdef void load(self, Route route, Prices prices, bint by_prices) noexcept nogil:
-        # The picks are those of the route's plan, or of the prices' picks.
+        # Copies the route and its prices. The picks come from the prices, or else from its plan.
         cdef int k, city, item, legs = 0, last = self.cities - 1
         cdef double price = 0, weight, profit, pace = 1, length = 0, time = 0, longest = 0
         self.lay(route, 0, last)
@@ -94,14 +94,14 @@ cdef class LinkedTour:
             self.link(city, route.tour[k + 1], route.edge_length[k])
 
     cdef void store(self, Route route) noexcept nogil:
-        # The tour only. The caller repacks the route.
+        # Copies the tour to the route. The caller repacks it.
         cdef int k, city = 0
         for k in range(self.cities):
             route.tour[k], city = city, self.visits[city].link[0]
         route.measure_tour()
 
     cdef Move move_of(self, segments):
-        # From (first position, last position, is_reversed), in their new order.
+        # Returns the move for a list of (first position, last position, is_reversed), in new order.
         cdef Move move
         tour = [0]
         for _ in range(self.cities):
@@ -122,6 +122,6 @@ cdef class Judge:
         self.linked, self.region_of = linked, np.zeros(linked.cities, np.ushort)
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
-        # Apply the move if it gains more than `threshold`, and say so. `edge_gain` is a rough
-        # figure for the cut and the new edges alone.
+        # Applies the move if it gains more than `threshold`, and returns whether it did.
+        # `edge_gain` is a rough figure for the cut and the new edges alone.
         return False

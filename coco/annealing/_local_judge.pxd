@@ -11,7 +11,7 @@ cdef struct Placement:       # a displaced city in its new place
 
 cdef struct Gap:        # between two cities that keep their places
     int left, right
-    int first, end      # its stays
+    int first, end      # the range of its placements
     float edge          # that leads to `right`
 
 

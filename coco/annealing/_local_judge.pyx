@@ -24,7 +24,8 @@ PLACEMENT = np.dtype([("city", "i4"), ("edge", "f4"), ("price", "f4"), ("pace", 
 cdef enum:
     CARRY_RATIO = 6  # a move whose span is this many times its displaced cities is carried
     MOST_CARRIED = 250  # cities; past this, the global judge is quicker
-# Mean edges that a city is hoped to gain by crossing the whole tour. More judges more moves.
+# A city is allowed to gain this many mean edges by crossing the whole tour. A move that loses more
+# at its edges is not judged.
 cdef double HOPE = 3
 
 
@@ -130,7 +131,7 @@ cdef class LocalJudge(Judge):
         return time - self.gaps[0].edge * pace
 
     cdef double repicking_gain(self) noexcept nogil:
-        # After walk(). It is never negative.
+        # Returns what picking anew would add to the move that walk() has valued. It is at least 0.
         cdef const Visit* visit
         cdef const Placement* stay
         cdef Py_ssize_t k

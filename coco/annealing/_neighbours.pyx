@@ -18,10 +18,7 @@ def slots_both_ways(const float[::1] distances, const int[::1] cities, float roo
 
 
 def neighbour_table(Problem problem, candidates):
-    """Returns each city's candidate neighbours.
-
-    The table is only read, so all threads share one.
-    """
+    """Returns each city's candidate neighbours, as a table that all threads may read."""
     cdef const int[::1] first = candidates.first, cities = candidates.cities
     cdef const double[::1] lengths = candidates.lengths
     cdef Neighbours[::1] table = aligned_zeros(problem.cities, NEIGHBOURS)

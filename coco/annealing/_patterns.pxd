@@ -3,13 +3,14 @@
 
 
 cdef inline int extended(int pattern, int cut, int rank, int side) noexcept nogil:
-    # `rank` is how many of the earlier cuts come before the new one.
+    # Returns the pattern with one more cut. `rank` of the earlier cuts come before it in the tour.
     return pattern * (2 * cut + 2) + 2 * rank + side
 
 
 cdef inline int loose_ends(int pattern, int cuts) noexcept nogil:
-    # A bit for each cut that starts a segment of a subtour, and 8 bits up for each that ends one.
-    # Here, ends are numbered along the tour, so segment s lies between 2s + 1 and 2s + 2.
+    # Returns a bit for each cut that starts a segment of a subtour, and 8 bits higher one for each
+    # cut that ends one. Ends are numbered along the tour, so segment s lies between 2s + 1 and 2s +
+    # 2.
     cdef int ends[8]
     cdef int mates[17]
     cdef int _step, cut, other, end, met = 0, found = 0

@@ -8,7 +8,7 @@ from coco.annealing._neighbours cimport Neighbours
 from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 
 cdef enum:
-    DOUBT = 16  # edges / cities: how wrong the first-order gain of a relocation may be
+    DOUBT = 16  # in edges / cities: how wrong the first-order gain of a relocation may be
 
 
 cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bits, int first,
@@ -39,7 +39,7 @@ cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bi
            + linked.problem.rough_distance(last - turn, head)
            + inside - visits[tail].edge[0]) * visits[tail].pace
         + worth / linked.problem.renting_rate)
-    # One test for both, as nearly all fail one of them.
+    # Both conditions share one branch, as nearly all proposals fail one of them.
     cdef int wanted = (
         (gain + linked.mean_edge * visits[tail].pace * DOUBT / linked.cities >= threshold)
         + (<unsigned int>(visits[tail].key - visits[before].key)
@@ -54,7 +54,7 @@ cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bi
 
 cdef inline void shift(LinkedTour linked, Exchange* exchange, int first, int last, bint is_reversed,
                        int tail) noexcept nogil:
-    # The exchange that puts first .. last into the edge that leaves `tail`.
+    # Fills in the exchange that puts first .. last into the edge that leaves `tail`.
     cdef int start = linked.cut(exchange, 0, first, 1), end = linked.cut(exchange, 1, last, 0)
     cdef int target = linked.cut(exchange, 2, tail, 0)
     exchange.cuts = 3

@@ -16,7 +16,7 @@ import numpy as np
 cdef enum:
     BATCH = 96              # proposals in flight, at most MOST_CHAINS
     STRIDE = 3              # cities between them, so that few of them meet
-    RELOCATION_EVERY = 3    # batches; the others are chains
+    RELOCATION_EVERY = 3    # one batch in so many is of relocations; the others are of chains
     WORK = 90               # per proposal
 
 

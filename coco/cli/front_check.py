@@ -24,7 +24,7 @@ Verdict = dict[str, Any]
 
 
 def companions(path: str) -> tuple[str, str | None]:
-    """Returns the solutions, and the .f file beside them, given either of the two or their stem."""
+    """Returns the paths of a front's solutions and of its .f file, given either or their stem."""
     stem = path[:-2] if path.endswith((".x", ".f")) else None if os.path.exists(path) else path
     if stem is None or not os.path.exists(f"{stem}.x"):
         return path, None
@@ -32,7 +32,7 @@ def companions(path: str) -> tuple[str, str | None]:
 
 
 def mark_dominated(verdicts: list[Verdict]) -> list[str]:
-    """Returns a line on each."""
+    """Notes in each verdict whether it is dominated, and returns a line for each that is."""
     numbers = [k for k, verdict in enumerate(verdicts) if verdict["feasible"]]
     times, profits = _objectives(verdicts)
     is_kept, faults = is_undominated(times, profits), []
@@ -47,9 +47,7 @@ def mark_dominated(verdicts: list[Verdict]) -> list[str]:
 
 
 def wrong_values(path: PathLike, instance: Instance, solutions: list[Solution | None]) -> list[str]:
-    """Returns a line on each value of the .f file that is wrong, and on a mistake that explains
-    them.
-    """
+    """Returns a line for each wrong value in the .f file, and for a mistake that explains them."""
     stated, digits = read_values(path)
     if len(stated) != len(solutions):
         return [f"{path} has {len(stated)} rows for {len(solutions)} solutions"]

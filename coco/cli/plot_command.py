@@ -52,7 +52,7 @@ def main(options: argparse.Namespace) -> int:
     sources = [options.source, *options.solution]
     check_streams(options, *sources)
     check_output(options.output, *sources)
-    importlib.import_module("coco.plotting")  # which says what to install
+    importlib.import_module("coco.plotting")  # its error says what to install
     importlib.import_module("matplotlib.pyplot").switch_backend("agg")
     canvas, picture = _drawn(options, sources).figure.canvas, io.BytesIO()
     file_type = Path(options.output).suffix[1:].lower() or "png"
@@ -76,6 +76,8 @@ def _kind_of(sources: list[str]) -> str:
 
 def _is_table(path: str) -> bool:
     """Returns whether the file is a table of results.
+
+    A pipe can be read only once, so it is not tried.
 
     A pipe can be read only once, so it is not tried.
     """

@@ -41,7 +41,7 @@ cdef class AlternatingCycles:
         memcpy(&self.child[0, 0], &self.links[0, 0, 0], 2 * self.problem.cities * sizeof(int))
 
     cdef bint fits(self, int cycle) noexcept nogil:
-        # Whether the child has all of the cycle's A edges and none of its B edges.
+        # Returns whether the child has all of the cycle's A edges and none of its B edges.
         cdef const int* cities = &self.cycle_cities[self.cycle_start[cycle]]
         cdef int k, city, other, size = self.cycle_start[cycle + 1] - self.cycle_start[cycle]
         for k in range(size):
@@ -60,7 +60,7 @@ cdef class AlternatingCycles:
             self._relink(cities[(k + 1) % size], -1, cities[k])
 
     cdef void _walk_cycles(self, int start) noexcept nogil:
-        # Walk at random, and cut off a cycle whenever a city comes up again at the same parity.
+        # Walks at random, and cuts off a cycle whenever a city comes up again at the same parity.
         cdef int side, parent, following, closes_at, step, end, length = 0
         self.path[0], self.path_index[start, 0] = start, 0
         while True:

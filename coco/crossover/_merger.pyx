@@ -17,8 +17,8 @@ from coco.crossover._edge_assembly cimport EdgeAssembly
 
 import numpy as np
 
-# Mean edges that a change is hoped to gain by its new order, times the root of its cuts, if it
-# spans the whole tour. More tries more changes.
+# A change that spans the whole tour is allowed to gain this many mean edges by its new order, times
+# the root of its cuts. With more, more changes are tried.
 cdef double HOPE = 1.5
 
 
@@ -32,7 +32,7 @@ cdef class Merger:
     cdef int[::1] next_in_group  # by cycle: a ring
     cdef int[::1] parent        # by cycle: one nearer to its group's leader, or itself
     cdef int[::1] cycle_of      # by city: a cycle through it, or -1
-    cdef double[::1] promise    # by change: a hopeful figure for the time that it saves
+    cdef double[::1] promise    # by change: an optimistic estimate of the time that it saves
 
     def __init__(self, Appraiser appraiser, EdgeAssembly assembly, Stop stop):
         self.appraiser, self.route, self.stop = appraiser, appraiser.route, stop
@@ -100,7 +100,7 @@ cdef class Merger:
         return cycle
 
     cdef inline int following(self, int change, int cycle) noexcept nogil:
-        # The change's next cycle, or -1.
+        # Returns the change's next cycle, or -1.
         cdef int cycles = self.assembly.cycles
         if change < cycles or self.next_in_group[cycle] == change - cycles:
             return -1
@@ -119,7 +119,7 @@ cdef class Merger:
                 self.promise[change] = self.promise_of(change, mean_edge)
 
     cdef double promise_of(self, int change, double mean_edge) noexcept nogil:
-        # The time saved on the changed edges at the present paces, plus the hope.
+        # Returns the time saved on the changed edges at the present paces, plus the allowance.
         cdef const int* cities
         cdef int k, size, position, cuts = 0, lowest = self.route.problem.cities, highest = 0
         cdef int cycle = change % self.assembly.cycles

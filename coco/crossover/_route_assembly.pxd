@@ -45,5 +45,5 @@ cdef class RouteAssembly(AlternatingCycles):
         return self.legs[leg + 1 if leg + 1 < self.leg_count else 0].city
 
     cdef inline bint is_way_back(self, int a, int b) noexcept nogil:
-        # Whether this is the edge from the end to city 0, which is not travelled.
+        # Returns whether this is the edge from the end to city 0, which is not travelled.
         return (a == 0 or b == 0) and a + b == self.end

@@ -21,12 +21,13 @@ cdef class SubsetBounds:
     cdef double stage(self, int visited, int city) noexcept nogil
 
     cdef inline Py_ssize_t cell(self, int visited, int city) noexcept nogil:
-        # The city's own bit is always set, so it is squeezed out.
+        # Returns the cell's index. The city's own bit is always set, so it is left out.
         cdef int below = (1 << (city - 1)) - 1
         return <Py_ssize_t>((visited & below) | (visited >> 1 & ~below)) * self.others + city - 1
 
     cdef inline double at(self, int stage, double load, double way_home) noexcept nogil:
-        # Load above the level below costs at least its extra rate, all the way home.
+        # Returns the bound at this load. Load above the next lower level costs at least its extra
+        # rate, all the way home.
         cdef int level = min(<int>(load / self.level_step), self.levels - 1)
         return self.stages[stage, level] - way_home * (
             self.problem.rate(load) - self.level_rate[level])

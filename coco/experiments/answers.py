@@ -15,8 +15,8 @@ from coco.problems.front_rules import FrontRules
 from coco.scoring.batches import Scorer
 from coco.solution import Solution, measure
 
-LATE_SHARE = 0.02  # of the limit, by which a solver may always be late
-MOST_MOMENTS = 2000  # of a history; past this, it is thinned
+LATE_SHARE = 0.02  # the share of its limit by which a solver may always be late
+MOST_MOMENTS = 2000  # entries in a history; a longer one is thinned
 
 
 class Failure(Exception):
@@ -25,7 +25,7 @@ class Failure(Exception):
 
 @dataclass(frozen=True)
 class Call:
-    """What one run asks of a solver. `front` is None if that is a single solution."""
+    """What one run asks of a solver. `front` is None if it asks for a single solution."""
 
     contender: Contender
     path: str
@@ -38,7 +38,7 @@ class Call:
 
     @property
     def limits(self) -> dict[str, Any]:
-        """Returns what a solver may take besides the time and the seed, by its parameter."""
+        """Returns the further limits that a solver may take, by the names of its parameters."""
         return asdict(self.front) if self.front else {"max_iterations": self.max_iterations}
 
     def hung(self) -> Failure:
@@ -110,10 +110,10 @@ class BestAnswer:
                 return float(scores.gain)
         except InputError:
             pass
-        return measure(self.instance, solution).gain  # which names the fault
+        return measure(self.instance, solution).gain  # `measure` names the fault
 
     def _thin(self) -> None:
-        """Keeps the first, and the last of each stretch of a logarithmic time axis."""
+        """Thins the history to its first entry, and the last in each step of logarithmic time."""
         first, last = (math.log(max(self._history[k][0], 1e-6)) for k in (0, -1))
         scale = MOST_MOMENTS / 2 / (last - first or 1)
         kept = {

@@ -152,7 +152,9 @@ def _admit(
     redo: set[str],
     accept: set[str],
 ) -> tuple[list[Contender], set[tuple[str, str, int]]]:
-    """Returns them with their identities, and the runs that are done.
+    """Returns the contenders with their identities, and the runs that are done.
+
+    No run is set aside unless every label may go on.
 
     Nothing is set aside unless every label may go on.
     """
@@ -172,7 +174,7 @@ def _admit(
 
 
 def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> Contender:
-    """Returns it with the paths that its user adds to its identity, and the names to leave out."""
+    """Returns the contender with the user's `depends_on` paths and `ignore` names."""
     if missing := [path for path in paths if not os.path.exists(path)]:
         raise InputError(f"{contender.label} cannot depend on {missing[0]}, which does not exist")
     paths, names = list(map(os.path.abspath, paths)), sorted({Path(one).name for one in names})
@@ -182,6 +184,8 @@ def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> C
 
 def _ignore_outputs(folder: Folder, contenders: list[Contender]) -> None:
     """Leaves a program's own output out of its identity.
+
+    That is any data file that the program names and that first appeared during its runs.
 
     That is any data file that the program names and that first appeared during its runs.
     """

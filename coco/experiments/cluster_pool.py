@@ -15,12 +15,12 @@ from coco.experiments.job import Job, Outcome, execute_on_copy
 
 CONNECT_SECONDS = 10
 ANSWER_SECONDS = 60  # a scheduler that is silent for longer counts as lost
-EMPTY_SECONDS = 3  # without workers, before we say so: they may just be starting
+EMPTY_SECONDS = 3  # how long a cluster may lack workers before we say so: they may be starting
 DASK_LOGS = [logging.getLogger(f"distributed.{part}") for part in ("client", "batched")]
 
 
 class ClusterPool:
-    """Instances travel inside their tasks. Scattered data would be lost with its worker."""
+    """Runs jobs on Dask. Each task carries its instance, as a worker may lose scattered data."""
 
     def __init__(self, address: str, jobs: int | None) -> None:
         try:
@@ -78,6 +78,8 @@ class ClusterPool:
 
     def _is_news(self, record: logging.LogRecord) -> bool:
         """Returns whether a record of Dask's log should be shown.
+
+        Dask logs tracebacks as it loses the scheduler, and we name that cause in one line.
 
         Dask logs tracebacks as it loses the scheduler, and we name that cause in one line.
         """

@@ -50,7 +50,7 @@ class Contender:
     depends_on: list[str] = field(default_factory=list)  # further paths that count
     ignored: list[str] = field(default_factory=list)  # names of files and globals that do not
     older_forms: dict[str, list[str]] = field(default_factory=dict, repr=False)  # see older_records
-    identity: str = ""  # for its rows, once its label has admitted it
+    identity: str = ""  # stored in its rows; set once its label has admitted it
 
     def budget(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         return binding_budget(self.options, settings, self.counts_iterations)
@@ -68,6 +68,8 @@ def contenders_of(
     travels: bool,
 ) -> list[Contender]:
     """Returns the solvers of a bench.
+
+    If they go to a cluster (`travels`), each carries the code that another machine may lack.
 
     If they travel, each carries what another machine may lack.
     """
@@ -91,7 +93,7 @@ def _labelled(algorithm: Algorithm) -> tuple[str, Algorithm]:
     if not isinstance(algorithm, str):
         return getattr(algorithm, "__name__", "function"), algorithm
     label, has_label, rest = algorithm.partition("=")
-    is_ours = algorithm.partition(":")[0] in SOLVERS  # then any = belongs to an option
+    is_ours = algorithm.partition(":")[0] in SOLVERS  # then an = belongs to an option
     function = FUNCTION_TEXT.fullmatch(algorithm)
     if (
         has_label
@@ -157,7 +159,8 @@ def _function(label: str, function: Callable[..., object], travels: bool) -> Con
         parts, details["definitions"] = script_parts(sent)
         if travels:
             details["portable"], sent = packed(function, inspect.getmodule(unwrapped(function)))
-            # What travels is this process's code, which may be older than its file.
+            # A cluster gets the code that this process has loaded, which may be older than its
+            # file.
             parts |= {name: part for name, part in script_parts(sent)[0].items() if part[0] == "?"}
     except Warning:
         raise

@@ -13,7 +13,7 @@ from coco.records.folder import Folder
 from coco.running.progress import ProgressLine, duration
 
 COLLECT_SECONDS = 0.25
-MOST_LOSSES = 3  # of one job by the cluster; then the job itself is the likely cause
+MOST_LOSSES = 3  # times that the cluster may lose one job; then the job is the likely cause
 
 
 class Dispatcher:
@@ -96,6 +96,8 @@ class Dispatcher:
 
 def _kind_of(message: str) -> str:
     """Returns the message without the figures that differ from run to run.
+
+    The number of a line stays, since it tells causes apart.
 
     The number of a line stays, since it tells causes apart.
     """

@@ -19,7 +19,7 @@ INTERPRETER = re.compile(
 )
 SOURCE = re.compile(r"\.(pyz?|(ba)?sh|jar|class|[rR]|jl|m?js|ts|rb|pl|m|lua|php|awk|dll|exe|so)$")
 SETTINGS = re.compile(r"conf|param|setting|option|\.(toml|ya?ml|ini|cfg|par)$", re.IGNORECASE)
-WORD = re.compile(r"(?<![{\w])[\w.+/@~-]+")  # but no {placeholder}
+WORD = re.compile(r"(?<![{\w])[\w.+/@~-]+")  # a word that may name a file, but no {placeholder}
 WRITTEN = re.compile(r">+\s*[^\s(]+|'[\w./-]+'\)?(, (mode=)?'[wax]|\.write_)")  # outputs
 COMPUTED_IMPORT = re.compile(r"\b(import_module|__import__)\(")
 MAIN_BLOCK = re.compile(r"if __name__ == '__main__':(?!.*\nel)", re.DOTALL)  # which no import runs
@@ -59,7 +59,7 @@ def dependency_parts(paths: Iterable[str], ignored: Collection[str]) -> dict[str
 
 
 class Files:
-    """The files that decide what a function does.
+    """The files that decide what a function does. Its own package, `home`, counts if installed.
 
     Its `home` is its package, which counts even if it is installed.
     """

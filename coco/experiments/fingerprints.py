@@ -40,7 +40,7 @@ def tree_digest(tree: ast.AST) -> str:
 def tree_text(node: object) -> str:
     """Returns a syntax tree as text. That of `ast.dump` differs between versions of Python."""
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-        return ""  # a docstring
+        return ""  # docstrings do not count
     if isinstance(node, list):
         return f"[{','.join(filter(None, map(tree_text, node)))}]"
     if isinstance(node, ast.Constant) or not isinstance(node, ast.AST):
@@ -50,7 +50,7 @@ def tree_text(node: object) -> str:
 
 
 def is_written(function: object) -> bool:
-    """Returns whether the user wrote it, and neither a library nor a maker of classes did."""
+    """Returns whether the user wrote the function, and no library or class factory did."""
     if not isinstance(function, FunctionType) or is_library(
         (code := function.__code__).co_filename
     ):

@@ -40,7 +40,7 @@ class Caller:
         return time.perf_counter() - self.started - self.excused
 
     def serve(self, request: dict[str, Any]) -> dict[str, Any]:
-        """Returns the facts for the last note."""
+        """Carries out the request, and returns the facts for the last note to the job."""
         loading = Loading(request["details"], Path(request["folder"]))
         function, accepted = loading.function, free_parameters(loading.function)
         send_note(self.channel, 0, about=loading.about(request.get("wanted", "files")))
@@ -94,7 +94,8 @@ def arrays_of(answer: Any, instance: Instance) -> tuple[Any, Any]:
     solution = getattr(answer, "solution", answer)
     if isinstance(solution, tuple | list) and len(solution) == 2:
         tour, plan = solution
-        if _is_list_of(tour, "i") and _is_list_of(plan, "b"):  # the quick way
+        # Lists of the right types need no conversion.
+        if _is_list_of(tour, "i") and _is_list_of(plan, "b"):
             return tour, plan
         if _looks_swapped(tour, plan, instance):
             raise InputError("it gave (plan, tour); the order is (tour, plan)")

@@ -53,7 +53,7 @@ class Loading:
             self.files.add_used_by(ast.parse(text), Path(sys.path[0]))
 
     def about(self, wanted: str) -> dict[str, Any]:
-        """Returns its `files`, and if they are wanted, its `values` or their `older` forms."""
+        """Returns the function's `files`, and if wanted its `values` or their `older` forms."""
         function, paths = self.function, self.files.paths
         later = set(paths).difference(map(Path.resolve, self.loaded))
         about = {

@@ -21,16 +21,19 @@ from coco.experiments.shipping import settings_of
 from coco.support.files import digest
 from coco.support.processes import start_script
 
-LOAD_FAILURE = "the failure to load it"  # a part of an identity
+LOAD_FAILURE = "the failure to load it"  # the name of that part of an identity
 IMPORTED_AT = time.time()
 
 
 def probed(contender: Contender, is_older: bool, travels: bool) -> Contender:
-    """Returns it with its identity, and also in older forms if its label's record `is_older`."""
+    """Returns the contender with its identity.
+
+    If its label's record `is_older`, it also gets the forms that such a record could hold.
+    """
     local = dict(contender.details)
-    details = local | local.pop("portable", {})  # which must not change the identity
+    details = local | local.pop("portable", {})  # what only a cluster needs is no identity
     if "error" in (about := _about(local, "values")):
-        # Its runs will say so, unless only the cluster's machines can load it.
+        # Its runs will report the failure, unless the cluster's machines can load the function.
         parts = {"the definition": contender.definition}
         parts |= {} if travels else {LOAD_FAILURE: about["error"]}
         return replace(contender, details=details, parts=contender.parts | parts)
@@ -46,7 +49,7 @@ def probed(contender: Contender, is_older: bool, travels: bool) -> Contender:
     if is_older:  # a value that is new with every import, such as the time, tells nothing
         first, second = (_about(local, "older").get("older", {}) for _ in range(2))
         forms = {name: found for name, found in first.items() if second.get(name) == found}
-        if sys.argv[0] == "-c":  # such code was recorded by its bytecode
+        if sys.argv[0] == "-c":  # older records hold such code as bytecode
             forms.pop(ANY_CODE, None)
     counts = about["counts"] or about["yields"]
     return replace(
@@ -72,7 +75,7 @@ def _settings(paths: list[str]) -> list[tuple[str, str, str]]:
 
 
 def _about(details: dict[str, Any], wanted: str) -> dict[str, Any]:
-    """Asks a process that loads the function as a run would."""
+    """Loads the function in a process of its own, as a run would, and returns what that reports."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
         request = json.dumps({"details": details, "folder": folder, "wanted": wanted}).encode()
         with start_script(SCRIPT, errors) as child:

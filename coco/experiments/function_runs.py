@@ -1,4 +1,4 @@
-"""Running a user's function in a process of its own, and hearing its answers."""
+"""Running a user's function in a process of its own, and receiving its answers."""
 
 import json
 import math
@@ -38,7 +38,8 @@ class FunctionRun:
         self.has_started = self.yields = False
         self.about: dict[str, Any] = {}  # what its process found when it loaded it
         self.facts: dict[str, Any] | None = None  # once it has ended
-        self.told, self.told_at = 0.0, time.monotonic()  # its clock, and ours at that moment
+        # The solver's clock and ours, at its last message.
+        self.told, self.told_at = 0.0, time.monotonic()
 
     def answer(self) -> Answer:
         call = self.call
@@ -95,7 +96,9 @@ class FunctionRun:
                 )
 
     def _has_fallen_silent(self, seconds: float) -> bool:
-        """Returns whether it has stopped yielding.
+        """Returns whether the solver has stopped yielding.
+
+        One that yields only its improvements would otherwise never reach its iteration limit.
 
         A solver that yields only its improvements would otherwise never reach its iteration limit.
         """
@@ -141,6 +144,6 @@ class FunctionRun:
             warnings.warn(f"it claims a gain of {claim:.10g}, not {gain:.10g}", stacklevel=2)
         if not reported:
             return answer
-        # It ends with the verified gain, and holds nothing above that.
+        # The history ends with the verified gain, and holds nothing above that.
         history = [point for point in reported[:-1] if point[1] < gain] + [[reported[-1][0], gain]]
         return replace(answer, facts=answer.facts | {"history": history, "history_verified": False})

@@ -19,7 +19,7 @@ from coco.records.labels import now_text
 from coco.records.runs import Run
 from coco.support.processes import last_words, start_script
 
-Outcome = tuple[Run, str, str]  # and the texts of its solution and of its log
+Outcome = tuple[Run, str, str]  # a run, with the texts of its solution and of its log
 LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "elkai": "elkai", "moocore": "moocore"}
 
 
@@ -63,6 +63,8 @@ def execute(
 
 def execute_on_copy(job: Job, packed: bytes) -> Outcome:
     """Runs a job on a machine that cannot see the instance's file.
+
+    A program gets a copy with the same name and bytes.
 
     A program gets a copy with the same name and bytes.
     """

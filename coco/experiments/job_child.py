@@ -33,12 +33,12 @@ from coco.runner import run
 from coco.scoring.cautions import road_warning
 from coco.solution import Solution, measure, solution_text
 
-# Past what `run` promises, a run is marked as an overrun.
+# A run that takes longer than `run` promises is marked as an overrun.
 OVERRUN_SECONDS = 0.3
-# By default, another's solver counts as hung after this many times its limit, and these seconds.
+# By default, a user's solver counts as hung after this many times its limit, plus these seconds.
 HANG_FACTOR, HANG_SECONDS = 2, 5.0
 
-Row = tuple[Run, str]  # and the text of its solution
+Row = tuple[Run, str]  # a run, with the text of its solution
 
 
 def solve_with_ours(job: Job, log: Log) -> Row:

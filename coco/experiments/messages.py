@@ -10,7 +10,7 @@ import numpy as np
 from coco.solution import Solution
 
 HEADER = struct.Struct("<dqq")  # the solver's clock, and the counts of cities and of items
-NOTE = -1  # in place of the cities; the other count is then the note's size
+NOTE = -1  # marks a note, in place of the count of cities; the other count is then its size
 
 
 def send_note(channel: BinaryIO, seconds: float, **note: Any) -> None:
@@ -20,7 +20,7 @@ def send_note(channel: BinaryIO, seconds: float, **note: Any) -> None:
 
 
 def send_solution(channel: BinaryIO, seconds: float, tour: Any, plan: Any) -> None:
-    """Sends a tour, as an array of whole numbers, and a plan, as one of truth values."""
+    """Sends a tour as an array of integers, and a plan as an array of Booleans."""
     header, cities = HEADER.pack(seconds, len(tour), len(plan)), np.ascontiguousarray(tour, "<i8")
     channel.write(b"".join([header, cities.data, np.packbits(plan).data]))
     channel.flush()

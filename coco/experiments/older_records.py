@@ -24,7 +24,7 @@ NUMBERED = re.compile(r"( \(\d+\)|'+)$|(?<=^the file ).*/")  # what tells namesa
 
 
 class OlderValues(Values):
-    """Gives, by the name of a part, each form in which an older record could hold it."""
+    """Lists, for each part of an identity, the forms in which an older record could hold it."""
 
     def __init__(self, function: Any, modules: Collection[str], sources: list[bytes]) -> None:
         self.forms, self.modules = dict[str, list[str]](), modules
@@ -73,7 +73,7 @@ class OlderValues(Values):
 def comparable(
     record: dict[str, str], parts: dict[str, str], forms: dict[str, list[str]]
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """Returns the parts in which an older record is known to differ, as they were and are."""
+    """Returns the parts that are known to differ from an older record, as they were and are."""
     forms = {name: list(found) for name, found in forms.items()}
     for name, part in parts.items():
         if name.startswith(("the file", "the command", "the option", "the definition")):

@@ -1,4 +1,4 @@
-"""Finding solution after solution in what a program prints, among whatever else it says."""
+"""Finding the solutions in what a program prints, among whatever else it says."""
 
 import re
 from collections.abc import Iterator
@@ -31,15 +31,14 @@ class Printed:
         self._rules = rules_of(instance)
         self._longest = longest_solution(instance)
         self._rest = ""
-        self._lines: list[tuple[str, int]] = []  # of the next solution, with their numbers' counts
+        # The lines of the next solution, each with its count of numbers.
+        self._lines: list[tuple[str, int]] = []
         self._has_label = False
         self._is_retry = False  # the first line was already tried as the items of a route
         self.is_complete = False  # the last solution ended with a bracket, so it cannot go on
 
     def take(self, data: bytes) -> Iterator[Solution | InputError]:
-        """Yields the solutions that these bytes complete, and the errors of those that are
-        faulty.
-        """
+        """Yields the solutions that these bytes complete, and an error for each faulty one."""
         *lines, rest = (self._rest + data.decode(errors="replace")).split("\n")
         self._rest = rest[-self._longest :]
         for line in lines:

@@ -52,9 +52,7 @@ class ProcessGuard:
                 return
 
     def adopt(self, process: subprocess.Popen[bytes], output: Sink, errors: Sink) -> None:
-        """Takes charge of a child that leads a new session, and passes on what its two
-        pipes give.
-        """
+        """Takes charge of a child that leads a new session, and passes on what it prints."""
         self._groups.append(process.pid)
         pipe: IO[bytes] | None
         for pipe, sink in ((process.stdout, output), (process.stderr, errors)):
@@ -64,7 +62,7 @@ class ProcessGuard:
             self._pipes.register(pipe, selectors.EVENT_READ, sink)
 
     def listen(self, seconds: float = WATCH_SECONDS) -> bool:
-        """Pass on what comes within that time, and say whether anything did."""
+        """Passes on the output that comes within that time, and returns whether any did."""
         if os.getppid() != self._parent:
             sys.exit(1)
         events = self._pipes.select(seconds)

@@ -24,7 +24,7 @@ from coco.support.processes import ending_of
 
 STARTING_SECONDS = 0.2  # a program starts its own clock later than we do
 SAVING_SECONDS = 0.5  # between SIGTERM and SIGKILL
-READING_SHARE = 0.2  # the most time that goes to reading a file that is rewritten
+READING_SHARE = 0.2  # the largest share of the time that goes to reading a file that is rewritten
 
 
 class ProgramRun:
@@ -110,6 +110,8 @@ class ProgramRun:
         """Takes the solution in the program's output file, if there is a new one.
 
         The file may be half written, so a fault in it is not held against the program.
+
+        The file may be half written, so a fault in it is not held against the program.
         """
         if self.call.front or (seconds := self._clock()) < self.next_reading:
             return
@@ -125,7 +127,9 @@ class ProgramRun:
         self.next_reading = seconds + (self._clock() - seconds) / READING_SHARE
 
     def _last_word(self, runtime: float) -> Answer:
-        """Returns the answer from the program's whole output.
+        """Returns the answer in the program's whole output.
+
+        Some forms can be read only once they are complete.
 
         Some forms can be read only once they are complete.
         """

@@ -21,7 +21,9 @@ IGNORABLE = re.compile(
 def admit(
     labels: Labels, contender: Contender, has_runs: bool, accepted: Collection[str]
 ) -> Contender:
-    """Records a solver under its label and returns it with its identity.
+    """Records a solver under its label, and returns it with its identity.
+
+    Raises `InputError` if the label has runs of another solver.
 
     Raises `InputError` if the label has runs of another solver.
     """
@@ -52,7 +54,7 @@ def admit(
 
 
 def _changes(labels: Labels, contender: Contender, now: dict[str, str]) -> list[str]:
-    """Returns in what it differs from the solver that has its label."""
+    """Returns the ways in which the contender differs from the solver that has its label."""
     definition = labels.definition(contender.label)
     if (before := labels.parts(contender.label)) is None:  # 0.1.0 has only the definition
         name = definition.partition(" ")[0]

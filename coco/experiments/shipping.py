@@ -26,7 +26,10 @@ CHANGED = r"global .*\b{0}\b|\b{0}(\[.*\] \S?= |\.(append|extend|add|update|setd
 
 
 def packed(function: object, home: ModuleType | None = None) -> tuple[dict[str, Any], list[Any]]:
-    """Returns the details for `load`, and what goes whole: all of the script's, and of `home`."""
+    """Returns the details that `load` needs, and the objects that are sent whole.
+
+    Those are all that the user's script or the package `home` defines.
+    """
     import cloudpickle
 
     sent: list[Any] = []
@@ -80,7 +83,7 @@ def load(details: dict[str, Any], folder: Path) -> Any:
 
 
 def unpack(details: dict[str, Any], main: dict[str, Any]) -> Any:
-    """Puts the script's functions and classes where pickle looks for them. Returns the solver."""
+    """Returns the solver, after putting the script's definitions where pickle looks for them."""
     function, of_main = pickle.loads(base64.b64decode(details["pickle"]))
     for module, name, text in details["settings"]:
         setattr(importlib.import_module(module), name, ast.literal_eval(text))

@@ -21,7 +21,7 @@ PYTHONS_OWN = re.compile(r"_\w+_|_abc_impl|_make|_replace|_asdict")  # these dif
 
 
 class Values:
-    """Describes a function in the process that received it. What is imported counts by its name."""
+    """Describes a function in the process that received it. An import counts by its name."""
 
     def __init__(self, function: object) -> None:
         self.parts: dict[str, str] = {}
@@ -29,7 +29,7 @@ class Values:
         self.parts["the function"] = f"#{digest(self.text(function))}"
 
     def note_all(self, form: str, values: Mapping[Any, Any]) -> None:
-        """Records these values.
+        """Records these values. Text that is no argument may be secret, so only its digest is kept.
 
         Text that is no argument could be a secret, so only its digest is kept.
         """
@@ -101,6 +101,8 @@ class Values:
 
 def _imported(value: Any, name: str = "") -> str:
     """Returns the name under which an import counts.
+
+    A library counts as a whole, since it may move things between its private modules.
 
     A library counts as a whole, since it may move things between its private modules.
     """

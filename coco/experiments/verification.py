@@ -59,7 +59,7 @@ class Verification:
             yield Finding("the experiment has no runs")
 
     def _of_instance(self, name: str, place: Path) -> Iterator[Finding | None]:
-        """Yields None for each run that is in order."""
+        """Yields the findings on one instance's runs, and None for each run that is in order."""
         files = sorted(path.name for path in place.glob("[!.]*.json"))
         instance = None
         if files and name not in self.instances:
@@ -121,7 +121,7 @@ class Verification:
             return f"the run {path} is missing"
         try:
             gain = read_run(path).gain
-        except InputError:  # which has been told
+        except InputError:  # it has been reported already
             return ""
         # A row with no gain may be of a failed run that has since been made again.
         if listed.gain is None or math.isnan(listed.gain) or listed.gain == gain:
@@ -130,6 +130,8 @@ class Verification:
 
     def _gaps(self, names: list[str]) -> Iterator[Finding]:
         """Yields remarks on missing runs.
+
+        They are no faults, since an experiment may be unfinished, or uneven on purpose.
 
         They are no faults, since an experiment may be unfinished, or uneven on purpose.
         """

@@ -52,7 +52,8 @@ cdef inline bint is_digit(char character) noexcept:
 
 
 cdef inline const char* read_number(const char* start, double* number) except? NULL:
-    # Returns where it ends, or NULL if it is none. The text's closing zero byte stops every loop.
+    # Returns where the number ends, or NULL if there is none. The text's closing zero byte stops
+    # every loop.
     cdef const char* cursor = start + (start[0] == b"-")
     cdef int digits = 0, decimals = 0
     cdef unsigned long long value = 0  # may wrap, but only where it goes unused

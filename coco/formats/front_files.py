@@ -15,7 +15,7 @@ from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.arrays import Bools, Floats, Ints
 from coco.support.files import PathLike, is_stream
 
-LONGEST_VALUES_FILE = 1 << 26  # of an .f file
+LONGEST_VALUES_FILE = 1 << 26  # characters in an .f file
 REMARK = re.compile(r"\s*(#|//|%|```|\x1a|$)")
 
 
@@ -47,9 +47,7 @@ def values_text(times: Iterable[float], profits: Iterable[float]) -> str:
 
 
 def read_values(path: PathLike) -> tuple[Floats, Floats]:
-    """Returns a row of time and profit for each solution, and the last digit's worth of each as
-    written.
-    """
+    """Returns a row of time and profit for each solution, and the unit of each last digit."""
     text = read_text(path, read_blocks(path), LONGEST_VALUES_FILE, "an .f file")
     lines = COLOUR_CODE.sub("", text).split("\n")
     rows = [(k, _words(line)) for k, line in enumerate(lines, 1) if not REMARK.match(line)]
@@ -74,7 +72,10 @@ def read_values(path: PathLike) -> tuple[Floats, Floats]:
 
 
 def without_negation(points: Floats, source: object) -> Floats:
-    """Libraries that only minimise, such as pymoo, store each profit as its negative."""
+    """Returns the points with positive profits.
+
+    Libraries that only minimise, such as pymoo, store each profit as its negative.
+    """
     if points[:, 1].max() > 0 or points[:, 1].min() == 0:
         return points
     cause = "no profit is positive, so they are taken to be negated, as for a minimiser"

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from coco.errors import excerpt, located
 from coco.support.files import PathLike
 
-LIKENESS = 0.8  # of a misspelt key to the right one
+LIKENESS = 0.8  # how similar a key must be to a known one to count as misspelt
 MOST_NAMED = 10  # a longer list is prose, not keys
 
 

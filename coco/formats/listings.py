@@ -87,8 +87,9 @@ class Lister:
         return is_even and (is_short or is_bits) and (is_unbroken or widths[0] == 1)
 
     def _sections(self) -> list[Listing]:
-        """Reads TSPLIB's tour or OPLib's route, and ttplab's plan, which gives each item's city or
-        0.
+        """Reads TSPLIB's tour or OPLib's route, and ttplab's plan.
+
+        That plan gives each item's city, or 0.
         """
         found = []
         for title, form in ((TOUR_SECTION, ""), (PLAN_SECTION, "cities")):
@@ -170,9 +171,7 @@ class Lister:
         return [self._listing(start, None)]
 
     def _edge_list(self, start: int) -> Listing:
-        """Reads linkern's form: the counts of cities and edges, and then each edge with its
-        length.
-        """
+        """Reads linkern's form: the counts of cities and edges, then each edge with its length."""
         tails, heads, _ = self._listing(start, None).numbers.reshape(-1, 3).T
         if not np.array_equal(heads, np.roll(tails, -1)):
             raise self._error(start, "these edges do not follow each other round a tour")
@@ -208,7 +207,7 @@ class Lister:
         return int(number)
 
     def _line(self, place: int) -> int:
-        """Counts on from the last place asked, since a front's file can be very long."""
+        """Returns the line of this place. It counts on from the last call, as files can be long."""
         start, line = self._counted if place >= self._counted[0] else (0, 1)
         self._counted = place, line + self.text.count("\n", start, place)
         return self._counted[1]

@@ -44,9 +44,7 @@ def unfolded(numbers: Floats, layout: str, cities: int) -> Floats:
 
 
 def likelier_layout(numbers: Floats, layout: str, cities: int, widths: list[int]) -> str | None:
-    """Returns the other triangle, if its diagonal or the `widths` of the first lines speak
-    for it.
-    """
+    """Returns the other triangle's layout, if its diagonal or the first lines' `widths` suit it."""
     if layout == FULL or cities < 3:
         return None
     is_upper, has_diagonal = TRIANGLES[layout]

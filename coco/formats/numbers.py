@@ -5,7 +5,7 @@ import re
 from coco.errors import InputError, excerpt
 
 COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
-# Could be a fraction or a number of thousands.
+# A number of this form could be a fraction or a number of thousands.
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.]\d{3})+")
 
 

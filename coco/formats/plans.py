@@ -24,7 +24,7 @@ def read_plan(listing: Listing, instance: Instance, first_city: int, items: str 
     if items or listing.form == "bits":
         return READINGS[items or "bits"](listing, instance)
     plans, faults = {}, {}
-    # Who counts cities from 1 does not count items from 0.
+    # A file that counts cities from 1 does not count items from 0.
     for name in ("numbers", "bits") if first_city else READINGS:
         try:
             plans[name] = READINGS[name](listing, instance)

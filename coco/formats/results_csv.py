@@ -16,13 +16,13 @@ from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.files import PathLike
 
 NEEDED_COLUMNS = ("instance", "algorithm", "gain")
-# What else people call them. Our own name comes first, and wins.
+# The other names that people give these columns. Our own name comes first, and wins.
 OTHER_NAMES = {
     "instance": ("instance name", "problem", "problem name", "dataset", "file", "filename"),
     "algorithm": ("algorithm name", "algo", "alg", "solver", "method", "heuristic"),
     "gain": ("score", "objective", "objective value", "obj", "fitness", "value", "result"),
 }
-LAST_NAMES = {"gain": ("profit", "total profit")}  # which is the gain only where nothing else is
+LAST_NAMES = {"gain": ("profit", "total profit")}  # only if no other column is the gain
 LONGEST_TABLE = 1 << 28
 LINES_BEFORE_HEADER = 50
 NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")

@@ -11,7 +11,8 @@ from coco.model.checks import first_repeat, first_true, is_rising, whole_array
 from coco.model.distances import check_matrix
 from coco.support.arrays import Floats, Ints
 
-# Given "cities" or "items" and a row, or a keyword of Instance and None, and a cause.
+# Makes the error for a fault. It is given "cities" or "items" and a row, or else a keyword of
+# Instance and None, and then the cause.
 Blame = Callable[[str, int | None, str], InputError]
 
 

@@ -71,6 +71,8 @@ class SolutionFile:
         """Returns the listed tour from city 0.
 
         A tour may be listed in any rotation, and a route without either of its ends.
+
+        A tour may be listed in any rotation, and a route without either of its ends.
         """
         with self._blaming(listing.line):
             return rules_of(instance).from_file(listing.numbers)
@@ -172,9 +174,7 @@ def as_solution(source: SolutionSource, instance: Instance) -> Solution:
 
 
 def as_start(source: TourSource, instance: Instance) -> tuple[Ints, Bools | None]:
-    """Returns the checked tour, and the plan if there is one, of a solution, a tour or a file of
-    either.
-    """
+    """Returns the checked tour and any plan of a source: a solution, a tour or a file of either."""
     if file := _file_of(source):
         if len(entry := file.entries(instance)[0]) == 1:
             return file.tour(entry[0], instance), None

@@ -34,7 +34,7 @@ FOREIGN_ARCHIVES = {
 WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-HEAD_BYTES = 512  # enough to tell any of them
+HEAD_BYTES = 512  # enough to recognise any of these formats
 COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # left by saving a terminal's output
 COMMENT_LINE = re.compile(r"^[ \t]*(#|//|```).*", re.MULTILINE)
 HTML_START = re.compile(r"\s*<(!--|!doctype|\?xml|html|head|body|meta|pre)", re.IGNORECASE)
@@ -87,7 +87,7 @@ def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> s
 def whole_lines(
     path: PathLike, blocks: Iterator[str], is_html: bool, lines_read: Callable[[], int]
 ) -> Iterator[str]:
-    """Batches of complete lines, each with its line end. Of a web page, only the text is left."""
+    """Yields batches of complete lines, with their line ends. A web page gives only its text."""
     rest = ""
     for block in blocks:
         text = rest + block
@@ -110,7 +110,7 @@ def whole_lines(
 
 
 class _Patient(io.RawIOBase):
-    """Reads of a pipe or a decompressor come in any size. This one's wait until they are full."""
+    """Waits until each read is full, whereas a pipe or a decompressor returns any amount."""
 
     def __init__(self, source: Any) -> None:
         self._source = source
@@ -147,7 +147,7 @@ def _encoding(start: bytes) -> str:
 
 
 def _without_html(text: str) -> str:
-    """Keeps the line breaks, so that messages count lines as an editor does."""
+    """Removes the tags. Line breaks stay, so that messages count lines as an editor does."""
     if pre := HTML_PRE.search(text):
         text = "\n" * text.count("\n", 0, pre.end()) + text[pre.end() :]
     text = HTML_TAG.sub(lambda tag: "\n" * tag[0].count("\n"), text)

@@ -224,7 +224,8 @@ class TtpReader:
             if table.count > table.expected:
                 raise self._error(lines[-1], f"{self._promise(table)}, but the file has more")
             return
-        # Repeats across batches wait for the end; these cannot, as a bomb is made of them.
+        # Repeats across batches are found at the end. Those within one are refused at once, since a
+        # compression bomb is made of them.
         if (row := first_repeat(rows[:, 0])) is not None:
             raise self._error(lines[row], f"duplicate {table.noun} number {rows[row, 0]:.15g}")
         if len(rows) > (room := table.expected - table.count):
@@ -250,7 +251,7 @@ class TtpReader:
             raise self._error(1, "the file is empty")
         if self.table is None:
             if not self.header.text.keys() & {"knapsack_type", "items"}:
-                self.header.values(end)  # names the kind of file
+                self.header.values(end)  # its error names the kind of file
             raise self._error(end, "the file ends before NODE_COORD_SECTION; is it truncated?")
         is_explicit = self.values["distance_type"] == "EXPLICIT"
         if is_explicit and not self.matrix.title_line:

@@ -124,7 +124,7 @@ class Header:
         return values
 
     def _ignore(self, fields: set[str]) -> None:
-        """Counts these as unknown keys, because this kind of file has no use for them."""
+        """Counts these fields as unknown keys, because this kind of file has no use for them."""
         for field in sorted(fields):
             self.unknown[_key(field)] = self.line[field]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def best_subset(const double[::1] room, const double[::1] profit, int size):
-    """Indices of `size` of the points, whose room falls and whose profit rises, both strictly."""
+    """Returns the indices of `size` points. Room must fall and profit rise, both strictly."""
     cdef int layer, i, low, high, count = room.shape[0]
     if count <= size:
         return np.arange(count)
@@ -41,6 +41,6 @@ def best_subset(const double[::1] room, const double[::1] profit, int size):
 
 cdef inline bint is_covered(const double* area, const double* profit, int a, int b,
                             int c) noexcept nogil:
-    # Whether c overtakes b no later than b overtakes a.
+    # Returns whether c overtakes b no later than b overtakes a.
     return ((area[c] - area[b]) * (profit[b] - profit[a])
             >= (area[b] - area[a]) * (profit[c] - profit[b]))

@@ -15,7 +15,8 @@ from coco.solution import Solution, measure
 from coco.support.arrays import Floats, Ints
 from coco.support.numerals import figure
 
-# Points beyond the chosen ones let the choice move. These bound their number.
+# The archive keeps more points than are chosen, so that the choice can change. These limits bound
+# their number.
 MEMORY = 64e6  # bytes
 MOST_POINTS = 3000
 ROUNDING = 1e-13
@@ -38,7 +39,7 @@ class Archive(BestSoFar):
         self.admit(route)
 
     def admit(self, route: Route) -> bool:
-        """Returns whether no point dominates the route."""
+        """Adds the route unless a point dominates it, and returns whether it did."""
         self.offers += 1
         problem = route.problem
         time, profit = route.time(), route.profit * problem.gain_unit

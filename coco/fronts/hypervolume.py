@@ -9,7 +9,7 @@ from coco.fronts._choice import best_subset
 from coco.support.arrays import Bools, Floats, Ints
 
 MAXIMISE = [False, True]
-BEYOND = 0.1  # of the range of times, so that the slowest point counts too
+BEYOND = 0.1  # the share of the range of times that is added, so that the slowest point counts too
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def undominated(times: Floats, profits: Floats) -> Ints:
 
 
 def choose(times: Floats, profits: Floats, size: int, max_time: float | None) -> Ints:
-    """Returns those of the undominated points, by rising time, with the largest hypervolume.
+    """Returns the undominated points that have the largest hypervolume, by rising time.
 
     Without `max_time`, both ends are among them. With it, so is the fastest if all are too slow.
     """

@@ -62,9 +62,7 @@ class Mutator:
         return np.unpackbits([points[k].bits for k in which], axis=1, count=self.items).view(bool)
 
     def _changed_plans(self, plans: Bools, others: Bools) -> Bools:
-        """Returns plans with a few flips each, of any item or of one on which a neighbour
-        disagrees.
-        """
+        """Flips a few items in each plan: any item, or one on which a neighbour disagrees."""
         if not self.items:
             return plans
         rows, disputed = np.arange(self.rows), np.flatnonzero(plans != others)

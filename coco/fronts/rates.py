@@ -13,17 +13,19 @@ from coco.packing.optimal import pack_optimally
 from coco.support._control import Stop
 from coco.support.arrays import Floats, Ints
 
-# The programme's width is this many states over the items. With more items, prices are as good.
+# The dynamic programme's width is this number divided by the items, up to the larger of WIDTHS. If
+# that is under the smaller, packing by prices is as good.
 STATES = 15_000
 WIDTHS = (8, 512)
-PRECISION = 1e-4  # of prices
-MISSES = 2  # in a row, after which a tour is not tried at rates further from its own
+PRECISION = 1e-4  # the relative precision of prices
+MISSES = 2  # failures in a row, after which a tour is not tried at rates further from its own
 END_FACTOR = 4  # by which the rate at an end of the front goes beyond its last slope
 
 
 def own_rates(archive: Archive) -> tuple[list[Point], Floats, Floats]:
-    """Returns the chosen points, the rate at which each adds most, and how much depends on its
-    tour.
+    """Returns the chosen points, each one's rate, and its share of the search effort.
+
+    Its rate is the one at which it adds most to the hypervolume.
 
     A point adds (next time - its time) * (its profit - the profit before) to the hypervolume.
     """
@@ -66,8 +68,9 @@ class Packer:
         return self.archive.admit(self.route)
 
     def survey(self, tour: Ints, points: int, stop: Stop) -> None:
-        """Makes a whole front from one tour, by packing again and again at the widest gap's
-        slope.
+        """Makes a whole front from one tour.
+
+        It packs again and again, each time at the slope of the widest gap between its points.
         """
         self.route.assign(tour, np.zeros(self.problem.items, bool))
         self.archive.admit(self.route)
@@ -88,7 +91,7 @@ class Packer:
             line = [low, middle, high] if (low < middle).all() and (middle < high).all() else []
 
     def spread(self, tour: Ints, rate: float, stop: Stop) -> None:
-        """Tries a new tour for the chosen points around its rate, as far as it beats theirs."""
+        """Packs a new tour for the chosen points on both sides of its rate, while it beats them."""
         points, rates, _ = own_rates(self.archive)
         centre = int(np.argmin(np.abs(np.log(rates / rate))))
         self.route.assign(tour)
@@ -114,7 +117,7 @@ class Packer:
                 self.pack(rate, stop)
 
     def enrich(self, stop: Stop) -> None:
-        """Adds the best plain knapsack that it can find, on the tours of the slowest points."""
+        """Adds the most profitable plan that it can find, on the tours of the slowest points."""
         self.set_rate(0)
         points = self.archive.points()
         plan = points[-1].plan(len(self.archive.instance.profits))[self.problem.source_item]

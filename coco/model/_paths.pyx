@@ -65,8 +65,7 @@ def rounded_path(const double[:, ::1] points):
 
 
 def octaves(const double[:, ::1] matrix, left_out=()):
-    """Returns the least, the greatest and the count of the positive entries in each power of two.
-    """
+    """Returns the least, greatest and number of the positive entries in each power of two."""
     table = np.tile([np.inf, 0, 0], (2048, 1))
     cdef double[:, ::1] found = table
     cdef Py_ssize_t a, b, octave

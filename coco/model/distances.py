@@ -10,7 +10,7 @@ from coco.model.checks import real_array
 from coco.model.globe import MEAN_RADIUS, great_circle, unit_vectors, unwrapped
 from coco.support.arrays import Floats, Ints
 
-# In the order of the kernels' Metric.
+# These are in the order of the kernels' `Metric`.
 DISTANCE_TYPES = ("CEIL_2D", "EUC_2D", "EXACT_2D", "ATT", "GEO", "EXPLICIT", "HAVERSINE")
 ON_THE_GLOBE = ("GEO", "HAVERSINE")
 MAX_MATRIX_CITIES = 10_000  # 800 MB
@@ -80,7 +80,7 @@ def by_formula(distance_type: str, coordinates: Floats, tails: Ints, heads: Ints
 
 
 def decimal_degrees(distance_type: str, coordinates: Floats) -> Floats:
-    """Latitudes and longitudes, of either type on the globe."""
+    """Returns the latitudes and longitudes in decimal degrees, for either distance on the globe."""
     return np.degrees(radians(coordinates)) if distance_type == "GEO" else coordinates
 
 
@@ -107,7 +107,7 @@ def _geographic(tails: Floats, heads: Floats) -> Floats:
 
 
 def layout(distances_from: Callable[[int], Floats], cities: int, count: int = LANDMARKS) -> Floats:
-    """Points in the plane that have about these distances; exactly, if there are such points.
+    """Returns points in the plane that have about these distances, or exactly if that can be.
 
     This is landmark multidimensional scaling (de Silva and Tenenbaum 2004).
     """

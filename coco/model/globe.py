@@ -29,7 +29,7 @@ def unit_vectors(degrees: Floats) -> Floats:
 
 
 def great_circle(tails: Floats, heads: Floats) -> Floats:
-    """Kilometres between unit vectors. Half their chord is the root of the haversine."""
+    """Returns the kilometres between unit vectors. Half their chord is the haversine's root."""
     apart, together = (np.sqrt(((tails + sign * heads) ** 2).sum(axis=1)) for sign in (-1, 1))
     kilometres: Floats = 2 * MEAN_RADIUS * np.arctan2(apart, together)
     return kilometres
@@ -37,6 +37,8 @@ def great_circle(tails: Floats, heads: Floats) -> Floats:
 
 def flattened(degrees: Floats) -> Floats:
     """Returns a stereographic map in about kilometres.
+
+    It keeps circles, and so Delaunay's neighbours.
 
     It keeps circles, and so Delaunay's neighbours.
     """

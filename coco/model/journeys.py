@@ -50,10 +50,10 @@ def check_journey(visit_all: Any, end_city: Any, max_time: Any, cities: int) -> 
 def shortest_route(
     distance_type: str, coordinates: Floats, matrix: Floats | None, end: int, enough: float
 ) -> tuple[Ints, float]:
-    """Returns it from city 0 to `end`, with its length.
+    """Returns the shortest route from city 0 to `end`, and its length.
 
-    By formula, a direct edge within `enough` does. If a large map clearly has no route within that,
-    the route is empty, and the length is a lower bound.
+    Where distances come from a formula, the direct edge is returned if it is at most `enough`. If a
+    large map clearly has no route that short, the route is empty, and the length is a lower bound.
     """
     if end == 0:
         return np.array([0]), 0.0

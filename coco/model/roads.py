@@ -9,7 +9,8 @@ from coco.model._paths import grow_tree, octaves
 from coco.model.distances import LANDMARKS, layout
 from coco.support.arrays import Floats, Ints
 
-# A leap in the sizes of the entries marks the missing roads: a small one only if many lie beyond.
+# A leap in the sizes of the entries marks where the missing roads begin. A small leap counts only
+# if many entries lie beyond it.
 CLEAR_LEAP = 30
 LEAST_LEAP = 2.05  # no metric has more than 2, past the longest edge of its spanning tree
 LONGEST_DETOUR = 1.25  # times the shortest path, in a matrix that can be laid out as it is
@@ -21,11 +22,11 @@ FEWEST_WITH_DUMMY = 4  # cities
 
 @dataclass(frozen=True)
 class Roads:
-    plane: Floats  # a likeness of the map
+    plane: Floats  # points whose distances resemble the matrix
     parents: Ints  # in a shortest spanning tree, whose root is city 0
     missing: float  # entries from this size on are no roads; infinite if there are none
-    longest: float  # of the others
-    is_metric: bool  # nearly
+    longest: float  # the longest entry that is a road
+    is_metric: bool  # whether the triangle inequality nearly holds
 
 
 def roads_of(matrix: Floats) -> Roads:

@@ -21,8 +21,8 @@ from coco.orienteering._population cimport Cargo, Population
 import numpy as np
 
 cdef enum:
-    CHILDREN = 20           # of one pair: cycles that promise a gain,
-    PARTNERS = 10           # and further ones that may make up for their time
+    CHILDREN = 20           # cycles of one pair that are tried because they promise a gain
+    PARTNERS = 10           # further cycles that are tried because they may make up for lost time
     TRADES = CHILDREN + PARTNERS
     REPICK_EVERY = 8        # of a member's cities, one in so many picks anew in each generation
     CITIES_PER_CYCLE = 400  # a member takes one cycle, and one more for each so many cities
@@ -240,7 +240,8 @@ cdef class Breeder:
         return self.at_prices(totals)
 
     cdef bint combine(self, int count, Totals* totals) noexcept nogil:
-        # Builds one child from the best few whose gains add up. Returns whether it gains as hoped.
+        # Builds one child from the best few whose gains add up. Returns whether it gains as
+        # expected.
         cdef int k, side, trade, room = 1 + self.assembly.size // CITIES_PER_CYCLE
         cdef unsigned long long taken = 0, wanted
         cdef Totals hoped = self.parent, more
@@ -266,7 +267,8 @@ cdef class Breeder:
         return self.population.fitness(new) > self.population.fitness(old) + self.noise
 
     cdef Totals promise(self, int cycle) noexcept nogil:
-        # The change at the parent's paces, if no subtour is left. New cities get their picks.
+        # Returns the change at the parent's paces, if no subtour is left. New cities get their
+        # picks.
         cdef const int* cities = &self.assembly.cycle_cities[self.assembly.cycle_start[cycle]]
         cdef int size = self.assembly.cycle_start[cycle + 1] - self.assembly.cycle_start[cycle]
         cdef int k, city, other, near = 0
@@ -327,7 +329,7 @@ cdef class Breeder:
 
     cdef inline double time_along(self, int low, int high, bint is_forward,
                                   double load) noexcept nogil:
-        # For the parent's stretch between two places, when it is begun with this load.
+        # Returns the time of the parent's stretch between two places, if it begins with this load.
         cdef const Sums* first = &self.sums[low]
         cdef const Sums* last = &self.sums[high]
         cdef double speed, mean_load, time = last.time - first.time

@@ -49,8 +49,7 @@ cdef class DeadlineDP:
     cdef int width, count, decision_count
 
     def __init__(self, PackingDP dp, double rate):
-        """Takes the true renting rate, and a `PackingDP` that has been given its reference loads.
-        """
+        """Takes the true renting rate, and a `PackingDP` that has its reference loads."""
         self.dp, self.route = dp, dp.route
         self.problem = self.route.problem
         self.rate, self.time_price = rate, self.problem.renting_rate - rate
@@ -62,9 +61,7 @@ cdef class DeadlineDP:
         return self.dp.bound + self.time_price * self.problem.deadline
 
     def search(self, double floor, int width, Stop stop):
-        """Returns the best plan that was found to gain over `floor`, or None, and a bound on all
-        others.
-        """
+        """Returns the best plan found that gains over `floor`, or None, and a bound on others."""
         cdef double bound = self.bound
         cdef int index, trail = -2
         self.width, self.gap = width, bound - floor + 1e-10 * (fabs(bound) + self.route.profit)
@@ -84,7 +81,7 @@ cdef class DeadlineDP:
         return np.array(self.plan, bool), bound - self.least_cut
 
     cdef double fix_items(self) noexcept nogil:
-        # Notes those that every plan within the gap takes. Returns the room that they leave.
+        # Notes the items that every plan within the gap takes. Returns the room that they leave.
         cdef int k, item, city
         cdef double load = 0
         for k in range(self.problem.cities):

@@ -27,7 +27,8 @@ cdef class Detours:
     cdef unsigned char[::1] is_taken    # by city: the route needs it elsewhere
     cdef int[::1] following             # by city, along the new stretch
     cdef int[::1] route
-    # One search. A city's `seen` is the stamp once it is reached, and one more once it is settled.
+    # The state of one search. A city's `seen` is the stamp once it is reached, and one more once it
+    # is settled.
     cdef double[::1] reach
     cdef int[::1] toward
     cdef long long[::1] seen

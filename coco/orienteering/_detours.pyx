@@ -19,8 +19,8 @@ import numpy as np
 cdef enum:
     ROAD_WORK = 8
 
-cdef double BLUR = 0.5      # at most, as a share of a road's length
-cdef double GUIDANCE = 1.0  # at most: the share of the distance on the map that a search expects
+cdef double BLUR = 0.5      # the largest share by which a road's length is blurred
+cdef double GUIDANCE = 1.0  # the largest share of the distance on the map that A* expects
 cdef double SLACK = 0.2     # the share of the deadline by which a detour may be late
 
 WAITING = np.dtype([("key", "f8"), ("city", "i8")])
@@ -83,7 +83,7 @@ cdef class Detours:
         self.judge.consider_route(&self.route[0], self.assemble(first, last), is_growing)
 
     cdef int place_near(self, int city) noexcept nogil:
-        # The place of an edge that is about the nearest to this city.
+        # Returns the place of an edge that is about the nearest to this city.
         cdef int place, best = 0
         cdef double gap, least = INFINITY
         for place in range(self.itinerary.size - self.problem.is_open):
@@ -106,7 +106,7 @@ cdef class Detours:
         return place
 
     cdef void list_stops(self, int first, int last, int target, bint is_growing) noexcept nogil:
-        # The ends of the stretch, and between them the cities that its new form must visit.
+        # Lists the ends of the stretch, and between them the cities that its new form must visit.
         cdef const double* points = &self.problem.point[0, 0]
         cdef int* stops = self.stops
         cdef int k, city, low, high, count = 0, slot = 0

@@ -42,7 +42,7 @@ cdef class Itinerary:
     cdef Call[::1] calls            # by city
     cdef unsigned char[::1] picked  # by item
     cdef int[::1] order             # the route at the last refresh()
-    cdef readonly int size          # of that
+    cdef readonly int size          # the number of cities in `order`
     cdef readonly Totals totals
     cdef Padding behind
 
@@ -59,7 +59,7 @@ cdef class Itinerary:
     cdef void _pick(self, int city, double price) noexcept nogil
 
     cdef inline double slope_ahead(self, int city) noexcept nogil:
-        # For a city that is reached: city 0 is then the end of the route.
+        # Returns the slope at a city that is arrived at. City 0 is then the end of the route.
         return self.calls[city].slope if city else 0
 
     cdef inline double slower(self, double speed, double weight) noexcept nogil:

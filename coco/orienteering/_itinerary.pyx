@@ -73,7 +73,7 @@ cdef class Itinerary:
         return self.totals
 
     cdef void follow(self, const int* route, int size) noexcept nogil:
-        # Takes a whole new route, in place of one that is fresh.
+        # Takes a whole new route. The present one must be refreshed.
         cdef int k
         cdef Call* call
         for k in range(self.size):
@@ -86,7 +86,7 @@ cdef class Itinerary:
 
     cdef Totals measure_route(self, const int* route, int size, double time_price,
                               double load_price) noexcept nogil:
-        # Its new cities pick at these prices.
+        # Returns the totals of another route, whose new cities pick at these prices.
         cdef int k, following
         cdef double slope = 0
         cdef const Call* call
@@ -178,7 +178,7 @@ cdef class Itinerary:
                                + added * self.slope_ahead(head))
 
     cdef void measure(self, Change* change) noexcept nogil:
-        # After estimate(), on a route that is fresh.
+        # Makes the change's totals exact. Call it after estimate(), on a refreshed route.
         cdef const Call* calls = &self.calls[0]
         cdef const int* order = &self.order[0]
         cdef Py_ssize_t k, city, place = 0, before = NONE
@@ -258,7 +258,8 @@ cdef class Itinerary:
         self.calls[city].weight, self.calls[city].profit = weight, profit
 
     cdef double reversal_time(self, int before, int last, int* walked) noexcept nogil:
-        # What it adds to reverse the cities after `before`, up to `last`. The plan stays.
+        # Returns the time that is added by reversing the cities after `before`, up to `last`. The
+        # plan stays as it is.
         cdef const Call* calls = &self.calls[0]
         cdef int first = calls[before].next, old = first, new = last
         cdef double speed = calls[before].speed, old_speed = speed

@@ -11,7 +11,7 @@ cdef inline double price_at(const Limit* limit, double amount) noexcept nogil:
 
 
 cdef inline double toll(const Limit* limit, double old, double new) noexcept nogil:
-    # The integral of the price.
+    # Returns what it costs to go from the old amount to the new: the integral of the price.
     cdef double one = price_at(limit, old), other = price_at(limit, new)
     if one > 0 and other > 0:
         return 0.5 * (one + other) * (new - old)

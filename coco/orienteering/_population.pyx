@@ -39,7 +39,7 @@ cdef class Population:
         self.entropy = np.append(0, -shares * np.log(shares))
 
     def member(self, int member):
-        """Returns its route and its plan."""
+        """Returns the member's route and its plan."""
         cdef int[::1] route = np.empty(self.problem.cities, np.intc)
         cdef int[:, ::1] links = self.links[member]
         cdef int previous = links[0, 0], city = 0, size = 0
@@ -74,7 +74,7 @@ cdef class Population:
                 - toll(&self.load, self.load.most, totals.load))
 
     cdef double entropy_change(self, int a, int b, int change) noexcept nogil:
-        # If so many more members had the edge between these cities.
+        # Returns the change of entropy if so many more members had the edge between these cities.
         cdef const int* one = &self.by_city[a, 0, 0]
         cdef const int* other = &self.by_city[a, 1, 0]
         cdef int member, count = 0

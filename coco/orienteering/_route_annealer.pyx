@@ -19,7 +19,8 @@ from coco.orienteering._route_judge cimport WALK_WORK, RouteJudge
 import numpy as np
 
 cdef enum:
-    # Of 32 proposals, so many flip, remove, or aim at any city. The others aim at a neighbour.
+    # Of 32 proposals, these many flip an item, remove cities, or aim at any city. The others aim at
+    # a neighbour.
     FLIPS = 6
     REMOVALS = 3
     LEAPS = 4
@@ -29,8 +30,8 @@ cdef enum:
     GROWING_DETOURS = 8     # after each round of proposals
     PROPOSAL_WORK = 40
 
-cdef double DETOUR_WORK = 2     # times that of the other moves
-cdef double GROWTH = 0.8        # by which prices fall at each step
+cdef double DETOUR_WORK = 2     # detours get this many times the work of the other moves
+cdef double GROWTH = 0.8        # the factor on the prices at each step of growing
 cdef double PRICE_NOISE = 0.5   # where an item, or a city's pick, is too heavy for prices alone
 
 
@@ -171,7 +172,7 @@ cdef class RouteAnnealer:
 
     cdef inline void insert(self, Change* change, int after, int city,
                             uint64_t bits) noexcept nogil:
-        # Alone, in place of cities there or elsewhere, or in place of an item.
+        # Proposes the city alone, in place of cities there or elsewhere, or in place of an item.
         cdef const Call* calls = &self.itinerary.calls[0]
         cdef int last, other, kind = 0 if self.is_growing else bits & 7
         change.cities[0], change.count, change.price = city, 1, 0
@@ -191,7 +192,7 @@ cdef class RouteAnnealer:
 
     cdef inline void relocate(self, Change* change, int first, int target, bint is_before,
                               uint64_t bits) noexcept nogil:
-        # A run of cities, so that its first lies beside the target.
+        # Proposes to move a run of cities, so that its first lies beside the target.
         cdef const Call* calls = &self.itinerary.calls[0]
         cdef int k, city = first, after = calls[target].previous if is_before else target
         if (not self.take_out(change, first, 1 + (bits & 3) % 3)
@@ -245,7 +246,7 @@ cdef class RouteAnnealer:
         self.judge.consider(change)
 
     cdef void add_flip(self, Change* change, bint is_picked) noexcept nogil:
-        # Of an item that is picked now, or of one that is not, if a few draws find one.
+        # Adds the flip of a picked item, or of an unpicked one, if a few draws find such an item.
         cdef int _draw, city, item
         for _draw in range(4):
             city = self.on_route(self.random.bits())
@@ -257,7 +258,8 @@ cdef class RouteAnnealer:
                 return
 
     cdef int anchor_of(self, int city) noexcept nogil:
-        # Looking along the whole route is dear, so it is done about twice per city on it.
+        # Returns the city after which this one fits best. Looking along the whole route is slow, so
+        # that is done only about twice per city on it.
         cdef const Call* calls = &self.itinerary.calls[0]
         cdef int other = 0, best = self.anchor[city]
         cdef double there, back, cost, least = INFINITY
@@ -278,7 +280,7 @@ cdef class RouteAnnealer:
         return best
 
     cdef inline int on_route(self, uint64_t bits) noexcept nogil:
-        # It may have left since the last refresh.
+        # Returns a random city of the route. It may have left since the last refresh.
         return self.itinerary.order[((bits >> 32) * self.itinerary.size) >> 32]
 
     cdef inline int item_in(self, int city) noexcept nogil:

@@ -11,7 +11,7 @@ cdef enum:
 
 @cython.final
 cdef class RouteJudge:
-    # Decides on changes to one itinerary, makes them, and remembers its best feasible state.
+    # Decides on changes to one linked route, makes them, and remembers its best feasible state.
     cdef Problem problem
     cdef Itinerary itinerary
     cdef Random random
@@ -20,7 +20,7 @@ cdef class RouteJudge:
     cdef double time_price, load_price  # at the present totals, the rent included
     cdef double typical_profit, stiffness
     cdef double temperature, item_temperature
-    cdef double least_profit            # if it is finite, only the time counts: see hurry()
+    cdef double least_profit            # if it is finite, only time counts: see minimise_time()
     cdef double shortfall_price         # of each unit of profit below that
     cdef bint is_exact                  # then every change is measured before it is made
     cdef int stale                      # changes since the last refresh

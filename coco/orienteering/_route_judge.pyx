@@ -22,10 +22,10 @@ cdef enum:
     ITEM_SCALE = 3      # cities: on a route this short, single items set the temperature
 
 cdef double STIFFNESS = 0.5     # stiffer keeps nearer to the limits, and moves less freely
-cdef double DRIFT = 0.05        # of a base towards the present price, at each steer()
-cdef double LEAST_COST = 0.02   # of the profit, while neither limit binds
-cdef double LEAST_RENT = 1e-3   # of the cost
-cdef double ITEM_HEAT = 0.2     # of the temperature, for items where there are too many to measure
+cdef double DRIFT = 0.05        # the share by which a base moves towards the present price
+cdef double LEAST_COST = 0.02   # the share of the profit that counts as cost while no limit binds
+cdef double LEAST_RENT = 1e-3   # the least share of that cost that is charged as rent
+cdef double ITEM_HEAT = 0.2     # the factor on the temperature for flips that are only estimated
 cdef double ROUNDING = 1e-13    # gains that differ by this share of the profit count as equal
 cdef double NO_LIMIT = 1e150
 
@@ -58,9 +58,8 @@ cdef class RouteJudge:
     def hurry(self, bint is_soft):
         """Changes the goal to the quickest route that fits the knapsack and keeps this profit.
 
-        Call it after start().
-
-        If that `is_soft`, profit may be given up for a while, at a price that rises meanwhile.
+        Call it after start(). If the goal `is_soft`, profit may be given up for a while, at a price
+        that rises meanwhile.
         """
         self.shortfall_price = LEAST_RENT if is_soft else NO_LIMIT
         self.least_profit = self.itinerary.totals.profit * (1 - ROUNDING)
@@ -75,7 +74,7 @@ cdef class RouteJudge:
         return self.time.price, self.load.price
 
     cdef void steer(self, double temperature) noexcept nogil:
-        # The heat is in what the time of a mean edge costs.
+        # Moves the prices, and sets the temperature in units of what a mean edge's time costs.
         if self.stale:
             self.refresh()
         cdef Totals totals = self.itinerary.totals
@@ -103,7 +102,7 @@ cdef class RouteJudge:
         self._note_prices()
 
     cdef void fix_prices(self, double time_price, double load_price) noexcept nogil:
-        # In place of steer(), for a greedy search. The price of time includes the rent.
+        # Replaces update_prices() in a greedy search. The price of time includes the rent.
         self.rate = min(time_price, self.problem.renting_rate)
         self.time.price, self.load.price = time_price - self.rate, load_price
         self.time.stiffness = self.load.stiffness = self.temperature = self.item_temperature = 0
@@ -157,7 +156,8 @@ cdef class RouteJudge:
             self._note_change()
 
     cdef void consider_route(self, const int* route, int size, bint must_fit) noexcept nogil:
-        # A whole new route. It is as hot as if the present one had no stops without picks.
+        # Judges a whole new route. The temperature is as if the present one had no stops without
+        # picks.
         cdef int k, busy = 1
         cdef double noise = 2 * self.random.uniform() if self.random.below(2) else 1
         cdef Totals totals = self.itinerary.measure_route(

@@ -179,7 +179,7 @@ cdef class Subsequences:
 
 
 def needed_stops(Problem problem, const int[::1] stops, const unsigned char[::1] is_idle):
-    """Returns the places that are left without the idle stops, but for those that shorten the way.
+    """Returns the places of the stops that have picks, and of idle ones that shorten the way.
 
     The first and the last stop always stay.
     """

@@ -21,13 +21,13 @@ DRIFT = 1.0  # how the price moves in one generation with the median excess
 
 STIFFENING = 1.05  # the factor on the stiffness in each generation
 IDLE_PACE = 4  # a generation counts as this many once most members stay as they are
-IDLE_LIMIT = 12  # generations without a better mean fitness
+IDLE_LIMIT = 12  # generations without a better mean fitness, after which breeding ends
 LEAST_RENT = 1e-4  # of the profit, so that no time is wasted
 NO_LIMIT = 1e150
 SHARED_SIZE = 20_000  # members times cities, from which threads pay
 
 # The least fit members are cut, so that the others converge within the budget.
-GENERATIONS = 25  # for which the budget must last
+GENERATIONS = 25  # the generations for which the budget must last
 FEWEST_GENERATIONS = 5  # for which the rest of the budget must always last
 CUTTING_SHARE = 0.8  # the last share of the budget, in which the population shrinks in any case
 SMALLEST_CUT = 0.8  # a cut leaves at most this share of the members

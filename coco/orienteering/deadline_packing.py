@@ -17,7 +17,7 @@ from coco.support.arrays import Bools, Floats, Ints
 NARROWEST = 32  # states, in the first search
 WIDEST_SEARCH = 1 << 17  # a wider one would be slow to hear a stop
 PRICE_PRECISION = 1e-4
-MOST_PRICES = 200  # that are tried
+MOST_PRICES = 200  # prices of time that are tried
 
 
 def route_along(instance: Instance, cities: Ints, plan: Bools | None = None) -> Route:
@@ -38,11 +38,10 @@ def is_feasible(route: Route) -> bool:
 def pack_on_time(
     route: Route, stop: Stop, max_width: int = MAX_WIDTH, floor: float = -math.inf
 ) -> float:
-    """Does what `pack_optimally` does, under a deadline.
+    """Improves the plan as `pack_optimally` does, but under a deadline.
 
-    The route's plan must be feasible, and stays so.
-
-    Plans that gain no more than `floor` are of no interest.
+    The route must be feasible, and stays so. Plans that gain no more than `floor` are of no
+    interest.
     """
     problem = route.problem
     if problem.deadline == math.inf or not problem.slowdown or not problem.items:

@@ -9,17 +9,20 @@ from coco.orienteering.route_searcher import RouteSearcher
 from coco.running.budget import Budget
 
 SHRUNK, GROWN = 0, 1
-WORK_SHARES = (2.0, 1.0)  # of those two kinds of starts
-BEHIND = 0.05  # a kind whose best start gains this share less than the other's
-RARELY = 0.1  # keeps only this part of its share
-MODEL_EVERY = 10  # members, after the first so many, between updates of the model
+WORK_SHARES = (2.0, 1.0)  # how those two kinds of start routes share the work
+# If one kind's best start gains less than the other's by the share BEHIND, it keeps only the part
+# RARELY of its work.
+BEHIND = 0.05
+RARELY = 0.1
+MODEL_EVERY = 10  # members between updates of the reference, after the first so many
 
 Rated = tuple[float, Member]  # a member with an estimate of its gain
 
 
 def initial_members(searcher: RouteSearcher, job: tuple[int, Rated], budget: Budget) -> list[Rated]:
-    """Returns briefly annealed starts: at most so many, and as many as the budget allows.
+    """Returns as many briefly annealed start routes as the budget allows.
 
+    The `job` holds the most that are wanted, and a first member as the reference for packing.
     Starts that shrink suit a long deadline, and those that grow a short one or sparse roads.
     """
     (most, first), began = job, searcher.work
@@ -43,7 +46,10 @@ def initial_members(searcher: RouteSearcher, job: tuple[int, Rated], budget: Bud
 
 
 def _model(members: list[Rated]) -> Member:
-    """Returns the best, with the prices of the better half: those of one anneal are erratic."""
+    """Returns the best member, with the median prices of the better half.
+
+    The prices of a single anneal are erratic.
+    """
     better = [member for _, member in sorted(members, key=lambda one: -one[0])][
         : len(members) // 2 + 1
     ]

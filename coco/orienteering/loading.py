@@ -27,7 +27,7 @@ class Loading:
 
 
 class Loader:
-    """Packs routes like a model: at its price of time, and up to its load."""
+    """Packs routes like a reference route: at its price of time, and up to its load."""
 
     def __init__(self, route_map: RouteMap, model: Member) -> None:
         self.route_map, problem = route_map, route_map.problem

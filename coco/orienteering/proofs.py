@@ -14,7 +14,7 @@ from coco.running.context import SolverContext
 from coco.solution import edge_lengths
 
 MOST_ENUMERATED = 6  # cities between the ends: 1,957 routes
-ENUMERATED_ITEMS = 300  # for that, as each route is packed to a proof
+ENUMERATED_ITEMS = 300  # the most items for that, as each route is packed to a proof
 KNAPSACK_WIDTH = 128
 CITIES_PER_KICK = 20
 
@@ -41,7 +41,10 @@ def best_knapsack(context: SolverContext, route_map: RouteMap) -> tuple[float, R
 
 
 def try_every_route(context: SolverContext, route_map: RouteMap) -> bool:
-    """Returns whether the best gain so far is then proven. Quicker ties are offered too."""
+    """Packs every route, and returns whether the best gain is then proven.
+
+    A route that ties is offered too, since it may be quicker.
+    """
     problem, instance, best = route_map.problem, context.instance, context.best
     end = [instance.end_city] if instance.end_city else []
     between = [city for city in problem.source_city.tolist() if city not in (0, *end)]

@@ -48,7 +48,7 @@ class RouteSearch:
         self.context, self.route_map = context, route_map
         seeds = np.random.SeedSequence(context.seed).spawn(context.workers)
         self.searchers = [RouteSearcher(context, route_map, seed) for seed in seeds]
-        self.bound = math.inf  # on the gain
+        self.bound = math.inf  # no route gains more
 
     @property
     def is_proven(self) -> bool:
@@ -68,7 +68,7 @@ class RouteSearch:
         return sum(searcher.work for searcher in self.searchers) / len(self.searchers)
 
     def begin(self) -> None:
-        """Submits a route that has grown from the direct one, and the user's."""
+        """Submits a first route, which is grown from the direct one, and the user's start."""
         searcher, route_map = self.searchers[0], self.route_map
         grown = searcher.submit(searcher.grown(route_map.direct))
         if grown.gain == -math.inf:  # it grew past the deadline, and no plan can mend that
@@ -172,7 +172,7 @@ class RouteSearch:
 
 
 def _ranked(members: Iterable[Member]) -> list[Member]:
-    """Returns them best first, and only one for each gain."""
+    """Returns the members best first, with only one for each gain."""
     return sorted(
         {member.gain: member for member in members}.values(), key=lambda member: -member.gain
     )

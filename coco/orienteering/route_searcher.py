@@ -19,11 +19,11 @@ from coco.scoring.numbering import solution_of
 from coco.support._control import Random
 from coco.support.arrays import Ints
 
-WAYPOINTS = 3  # at most, for a start that grows
+WAYPOINTS = 3  # the most cities through which a start is bent before it grows
 START_WORK = 6000  # per city on the route, for the anneal of a start
 FEWEST_CITIES = 10  # a shorter route gets the work of one with this many
-FITTING_WORK = (200_000, 1000, 300)  # of a fit besides its search: fixed, per city and per item
-ROUTE_KICK_WORK = 30_000
+FITTING_WORK = (200_000, 1000, 300)  # a fit's work besides its search: fixed, per city, per item
+ROUTE_KICK_WORK = 30_000  # what a Lin-Kernighan kick counts as
 QUICKENING_KICKS = 0.3  # the share of the search for a quicker route that goes to Lin-Kernighan
 
 # A temperature is in units of what the time of a mean edge costs.
@@ -72,7 +72,7 @@ class RouteSearcher:
         return self.judge.work + self.breeder.work + self.shrinker.work + self._other_work
 
     def grown(self, route: Ints) -> Member:
-        """Returns the route with all that pays at falling prices, until it just passes a limit."""
+        """Adds to the route whatever pays at falling prices, until it just passes a limit."""
         problem, route_map = self.problem, self.route_map
         self.judge.start(route, np.zeros(problem.items, np.uint8))
         time_price = route_map.most_profit / problem.deadline if problem.deadline else 0
@@ -108,7 +108,10 @@ class RouteSearcher:
         return int(np.dot(FITTING_WORK, (1, self.problem.cities, self.problem.items)))
 
     def reheat(self, start: Member, budget: Budget) -> Member:
-        """Returns the best of an anneal. If that is worse than its start, it may still be bred."""
+        """Returns the best route of an anneal.
+
+        It may be worse than the start, and still be bred.
+        """
         judge = self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
         self._cool(
@@ -149,7 +152,7 @@ class RouteSearcher:
                 self.submit(Member(route, plan))
 
     def submit(self, member: Member, width: int = NARROWEST) -> Member:
-        """Packs it properly and offers it, unless it is late even when empty."""
+        """Packs the route by the dynamic programme and offers it, unless it is late when empty."""
         problem = self.problem
         plan = np.zeros(len(problem.instance.profits), bool)
         plan[problem.source_item] = member.plan
@@ -176,9 +179,7 @@ class RouteSearcher:
             self.annealer.anneal(step, temperature, is_exact)
 
     def _is_news(self, member: Member) -> bool:
-        """Returns whether it is worth packing, since small maps give the same few routes again and
-        again.
-        """
+        """Returns whether the route is new or better. Small maps often repeat the same few."""
         before = len(self._packed)
         self._packed.add(hash(tuple(member.route.tolist())))
         return len(self._packed) > before or member.gain > self.best.gain

@@ -9,13 +9,13 @@ from coco.orienteering.subsequences import around_limit
 from coco.support._control import Stop
 from coco.support.arrays import Floats, Ints
 
-WAYPOINTS_SHARE = 0.7  # of the deadline, which the way through them may take when empty
+WAYPOINTS_SHARE = 0.7  # the share of the deadline that the empty thief may take through them
 
 SHRINKING = 0.7  # the share of its time that a route keeps in one step
 LATENESS = 1.04  # times the deadline, at which it stops shrinking
 TOLERANCE = 0.02  # of the time that a step aims at
 RENT_STEPS = (0.5, 0.75, 1.0)  # the shares of the rent that the first steps charge
-BLUR = 0.2  # at most, of the lengths in the greedy tour
+BLUR = 0.2  # the largest share by which lengths are blurred in the greedy tour
 # For variety, random waves make some regions look richer than they are.
 WAVES = 4
 WAVE_HEIGHT = 0.2  # at most, as a share of a city's worth
@@ -45,7 +45,7 @@ class Shrinker:
         self.work = 0
 
     def start(self, model: Member) -> Member | None:
-        """Returns a route that is a little late and is packed like the model, if one is left."""
+        """Returns a route that is a little late and packed like the reference, or None."""
         route_map, problem, random = self.route_map, self.route_map.problem, self.random
         loader, worth_factors, rent = (
             Loader(route_map, model),

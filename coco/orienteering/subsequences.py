@@ -11,7 +11,7 @@ from coco.orienteering.loading import Loading
 from coco.orienteering.route_map import Member, RouteMap
 from coco.support.arrays import Ints
 
-MOST_CUTS = 30  # prices that are tried
+MOST_CUTS = 30  # the most prices that are tried
 FITTING_WIDTH = 256  # the number of gains that a fit tells apart
 FITTING_RANGE = 16  # those gains span the worth of at least this many cities
 

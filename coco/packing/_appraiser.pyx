@@ -15,7 +15,7 @@ from coco.packing._prices cimport Prices
 from coco.packing._packing_dp cimport PackingDP
 
 cdef enum:
-    # The programme's width: wider finds better plans, and judges fewer tours.
+    # These set the programme's width. A wider one finds better plans, and judges fewer tours.
     LEAST_WIDTH = 16
     STATES = 8000  # over all items, so that few, heavy items get a wide one
 cdef double PRECISION = 1e-4  # of the first price
@@ -38,12 +38,12 @@ cdef class Appraiser:
         return value
 
     cdef void calibrate(self) noexcept nogil:
-        # On the route's tour, so that value_of() can reject others like it after one shot.
+        # Calibrates on the route's tour, so that value_of() can reject similar ones after one shot.
         if not self.is_exact:
             self.prices.calibrate()
 
     cdef double value_of(self, const int* tour, double floor) noexcept nogil:
-        # Puts the tour, which starts at city 0, on the route.
+        # Puts the tour, which starts at city 0, on the route, and returns its value.
         cdef int k
         for k in range(self.route.problem.cities):
             self.route.tour[k] = tour[k]
@@ -55,7 +55,8 @@ cdef class Appraiser:
         return self.value(floor)
 
     cdef double value(self, double floor) noexcept nogil:
-        # A value under `floor` may be wrong. Only with `is_exact` does the route get its plan.
+        # Returns the value of the route's tour. One under `floor` may be wrong. The route gets its
+        # plan only with `is_exact`.
         cdef long long shots = self.prices.shots
         self.prices.settle(PRECISION)
         self.work += (25 + 6 * (self.prices.shots - shots)) * self.route.problem.cities

@@ -12,8 +12,9 @@ cdef enum:
 
 
 def pack_in_order(Route route, const Py_ssize_t[::1] order, bint keep=False):
-    """Does PackIterative's Pack: it adds what fits, and goes back with a shorter stride when the
-    gain falls.
+    """Does PackIterative's Pack.
+
+    It adds what fits, and goes back with a shorter stride when the gain falls.
 
     With `keep`, it adds to the route's plan, and `order` lists items that are not in it.
     """
@@ -60,8 +61,7 @@ cdef inline void toggle(Route route, int item, int sign) noexcept nogil:
 
 
 def insert_in_order(Route route, const Py_ssize_t[::1] order, const double[::1] distance_left):
-    """Does Insertion: it takes an item if that pays in the worst case, or else in the expected one.
-    """
+    """Does Insertion: it takes an item that pays in the worst case, or else in the expected one."""
     cdef Problem problem = route.problem
     cdef double weight, distance, added_time, load = 0, length = np.sum(route.edge_length)
     cdef int rank, item
@@ -83,7 +83,8 @@ def insert_in_order(Route route, const Py_ssize_t[::1] order, const double[::1] 
 
 cdef inline double expected_time(Problem problem, double weight, double distance, double load,
                                  double length) noexcept nogil:
-    # The time that `weight` adds over the last `distance`, if the load rises evenly to `load`.
+    # Returns the time that `weight` adds over the last `distance`, if the load rises evenly to
+    # `load`.
     cdef double speed_per_distance = problem.slowdown * load / length
     cdef double speed_lost = speed_per_distance * distance
     return (log1p(speed_lost * problem.pace(load + weight))

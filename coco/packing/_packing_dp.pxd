@@ -7,7 +7,7 @@ from coco.packing._states cimport Decision, State
 
 @cython.final
 cdef class PackingDP:
-    # reserve() a width, price_loads(), then search().
+    # Call reserve() with a width, then price_loads(), and then search().
     cdef Route route
     cdef double[::1] slope          # by position: the price there, less the capacity price
     cdef double[::1] tangent_rent   # by edge: the tangent of its rent, at load 0

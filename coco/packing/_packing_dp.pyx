@@ -42,10 +42,7 @@ cdef class PackingDP:
         self.bids = np.empty((route.problem.items + 1, 2))
 
     def refer_to(self, const double[::1] loads, double capacity_price=-1):
-        """Prices these loads, and returns their bound.
-
-        By default, it uses the best capacity price.
-        """
+        """Prices these loads, by default with the best capacity price, and returns their bound."""
         with nogil:
             self.price_loads(&loads[0], capacity_price)
         return self.bound

@@ -22,7 +22,7 @@ CITY_PICK = np.dtype([(name, "f8")
                       for name in ("lowest_taken", "highest_left", "weight", "profit")])
 
 cdef enum:
-    SECANT_SHOTS = 6    # then every other one bisects, which no step in the plans can mislead
+    SECANT_SHOTS = 6    # after these, every other shot bisects, which no jump in the plans misleads
     MOST_SHOTS = 200
     TIE_SHOTS = 40
     TIE_ITEMS = 4       # a step of this many of the heaviest items is taken for a tie
@@ -48,8 +48,7 @@ cdef class Prices:
             self.adopt()
 
     def hope_for(self, tour):
-        """Calibrates on the route's tour, and returns a value that another is not expected to beat.
-        """
+        """Calibrates on the route's tour, and returns an optimistic value of this other tour."""
         self.settle(FINE_PRICES)
         self.calibrate()
         self.route.assign(tour)
@@ -113,14 +112,14 @@ cdef class Prices:
         self.route.measure_plan()
 
     cdef double spare_worth(self) noexcept nogil:
-        # What filling the rest with divisible items would add. With it, the gain is a smooth
-        # measure of a tour, whichever item happens to be the last that fits.
+        # Returns what filling the rest with divisible items would add. With it, the gain is a
+        # smooth measure of a tour, whichever item happens to be the last that fits.
         cdef double capacity = self.route.problem.capacity
         return self.capacity_price * min(capacity - self.route.load[self.route.problem.cities - 1],
                                          self.heaviest + self.precision * capacity)
 
     cdef void calibrate(self) noexcept nogil:
-        # Call after settle(), before hope() is asked about tours like this one.
+        # Call this after search(), and before asking optimistic_value() about similar tours.
         cdef Walk poor = self._shoot(self.start_price * (1 + PROBE), 0, 0)
         cdef Walk rich = self._shoot(self.start_price, 0, 0)
         self.price_by_load = 0
@@ -128,8 +127,8 @@ cdef class Prices:
             self.price_by_load = (poor.last_price - rich.last_price) / (rich.load - poor.load)
 
     cdef double hope(self) noexcept nogil:
-        # From one shot, a value that settle() is not expected to beat. A shot is optimal for the
-        # load that it ends with, and the best gain is concave in that load.
+        # Returns, from one shot, a value that search() is not expected to beat. A shot is optimal
+        # for the load that it ends with, and the best gain is concave in that load.
         if self.price_by_load <= 0:
             return INFINITY
         cdef Walk walk = self._shoot(self.start_price, 0, 0)
@@ -143,7 +142,8 @@ cdef class Prices:
         return walk.profit - walk.rent + missing * walk.last_price
 
     cdef double _margin(self, const Walk* walk) noexcept nogil:
-        # Negative if the first price is too low. Both parts grow about like its logarithm.
+        # The margin is negative if the first price is too low. Both parts grow about like its
+        # logarithm.
         cdef double limit = self.route.problem.load_limit
         return min((limit - walk.load) / limit if limit else 1, walk.last_price / walk.first_price)
 
@@ -160,7 +160,8 @@ cdef class Prices:
         return self._shoot(price, band, low)
 
     cdef inline Walk _shoot(self, double price, double band, double allowance) noexcept nogil:
-        # Also takes the first `allowance` of weight whose ratio is within `band` under the price.
+        # Packs along the tour from this first price. It also takes the first `allowance` of weight
+        # whose ratio is within `band` under the price.
         cdef const int* tour = &self.route.tour[0]
         cdef const double* lengths = &self.route.edge_length[0]
         cdef double* loads = &self.route.load[0]
@@ -190,7 +191,7 @@ cdef class Prices:
                     rise, fall)
 
     cdef double _split(self, int city, double price, double band, double allowance) noexcept nogil:
-        # Returns the allowance that is left.
+        # Splits the city's items at this price, and returns the allowance that is left.
         cdef int first = self.route.problem.first_item[city]
         cdef int end = self.route.problem.first_item[city + 1], item = first
         cdef double weight = 0, profit = 0

@@ -46,7 +46,7 @@ cdef inline int merge_states(const State* old, int old_count, const State* new, 
 
 
 cdef inline int mark(int trail) noexcept nogil:
-    # Its own inverse. Marked trails are below -1.
+    # Marks or unmarks a trail. Marked trails are below -1.
     return -3 - trail
 
 

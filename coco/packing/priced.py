@@ -10,12 +10,14 @@ from coco.support.arrays import Bools, Floats, Ints
 
 ROUGH_PRICES = 1e-4  # a precision that is enough to compare tours
 SWAPS = 4
-TOP_UPS = 8  # each prices the items anew
-WORTH_A_TOP_UP = 1e-5  # of the profit: if the last gained less, there is no further one
+TOP_UPS = 8  # the most top-ups of one plan; each prices the items anew
+WORTH_A_TOP_UP = 1e-5  # a top-up that gains less than this share of the profit is the last
 
 
 def pack_quickly(route: Route, stop: Stop, precision: float = FINE_PRICES) -> None:
-    """Packs by prices.
+    """Packs by prices, and then tops the knapsack up with lighter items.
+
+    Prices alone stop at the first item that is too heavy.
 
     They stop at the first item that is too heavy, so lighter ones then top the knapsack up.
     """

@@ -15,7 +15,7 @@ from coco.result import Result
 from coco.support.numerals import figure
 
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
-# Shares of the best gain.
+# These gaps are shares of the best gain.
 FINEST_GAPS = (0.001, 0.01)  # between which the axis turns from linear to logarithmic
 SHALLOWEST = 0.03
 TIME_RANGE = 500  # the most by which the end of the time axis exceeds its start
@@ -67,7 +67,7 @@ def curve_name(algorithm: str, runs: Sequence[Result | Run]) -> str:
 
 
 def draw_curve(ax: Axes, name: str, seconds: Any, gains: Any) -> Line2D:
-    """Dashes and markers tell curves apart in grey too."""
+    """Draws one curve, with dashes and markers that tell curves apart in grey too."""
     names = list(dict.fromkeys([*(line.get_gid() for line in _curves(ax)), name]))
     place = names.index(name)
     style: Any = {"c": f"C{place}", "ls": DASHES[place % len(DASHES)], "lw": 1.4, "mfc": "white"}

@@ -65,7 +65,7 @@ class RouteRules:
         return self.normalised(cities, first)
 
     def unpadded(self, route: Ints) -> Ints:
-        """Returns it without the entries of -1 that let routes of any length share an array."""
+        """Returns the route without the entries of -1 that let routes share an array."""
         return np.trim_zeros(route + 1, "b") - 1
 
     def fault(self, route: Ints, picked: Ints, time: float) -> str:

@@ -43,7 +43,10 @@ class TourRules:
         return from_city_zero(tour - first_number)
 
     def first_number(self, listed: Ints) -> int:
-        """Returns a file's number for city 0. A whole tour has 0 or the count, and never both."""
+        """Returns a file's number for city 0.
+
+        A whole tour holds either 0 or the number of cities, and never both.
+        """
         return int(0 not in listed or self.fewest_listed in listed)
 
     def from_file(self, listed: Ints) -> Ints:

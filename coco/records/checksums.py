@@ -28,7 +28,7 @@ def checksum(instance: Instance) -> str:
 
 
 def content_of(instance: Instance) -> str:
-    """Returns the start of its checksum, by which runs and published values know it."""
+    """Returns the start of the instance's checksum, by which runs and published values know it."""
     return checksum(instance)[:CONTENT_DIGITS]
 
 

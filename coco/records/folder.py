@@ -27,8 +27,8 @@ from coco.support.files import PathLike, write_atomically
 FORMAT = 1
 MANIFEST = "experiment.json"
 REPLACED = "replaced"  # the folder for runs that others have replaced
-COMPANIONS = (".sol", ".x", ".log")  # of a run's own file
-FIRST_FIELDS = 13  # of a run, which every release wrote
+COMPANIONS = (".sol", ".x", ".log")  # the files that belong to a run's own file
+FIRST_FIELDS = 13  # the fields of a run that every release has written
 UNSAFE_IN_NAMES = re.compile(r"^\.|[^\w .,=+()-]")
 COLUMNS = (
     "instance",
@@ -113,7 +113,7 @@ class Folder:
 
     def save(self, run: Run, solution: str, log: str = "") -> None:
         (own := self.file_of(run)).parent.mkdir(parents=True, exist_ok=True)
-        # As with two benches and no locks, or with names that differ only in their case.
+        # This can happen with two benches and no locks, or with names that differ only in case.
         if own.exists() and not (earlier := read_run(own)).error:
             cause = f"it held another finished run, which is now in {self.set_aside([earlier])}"
             warnings.warn(located(own, None, cause), stacklevel=2)
@@ -121,7 +121,7 @@ class Folder:
             write_atomically(self.solution_of(run), solution)
         if log:
             write_atomically(self.log_of(run), log)
-        else:  # of an earlier try
+        else:  # it is left from an earlier try
             self.log_of(run).unlink(missing_ok=True)
         _dump(own, asdict(run))
 
@@ -228,7 +228,7 @@ def read_run(path: Path) -> Run:
 
 
 def _parameters_by_label(manifest: dict[str, Any]) -> dict[str, dict[str, object]]:
-    """Returns the arguments of each function, by their columns. A long one shows as its digest."""
+    """Returns each function's arguments by their column names. A long value shows as its digest."""
     found: dict[str, dict[str, object]] = {}
     for label, record in (manifest.get("identities") or {}).items():
         for part, text in record.get("parts", {}).items():

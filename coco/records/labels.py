@@ -11,7 +11,7 @@ from coco.records.budgets import binding_budget, read_ours
 from coco.records.runs import Run
 from coco.support.files import digest
 
-RULE = 2  # of identities; records of an older one have no number
+RULE = 2  # the version of the rule for identities; records of the first have no number
 
 
 class Labels:
@@ -31,14 +31,14 @@ class Labels:
         return parts
 
     def is_older(self, label: str) -> bool:
-        """Returns whether its parts were recorded by an older rule."""
+        """Returns whether the label's identity was recorded by an older rule."""
         return label in self._records and "rule" not in self._records[label]
 
     def ignored(self, label: str) -> list[str]:
         return list(self._records.get(label, {}).get("ignored", []))
 
     def identities(self, label: str) -> set[str]:
-        """Returns the present one, and those that were accepted as the same."""
+        """Returns the label's present identity, and those that were accepted as the same."""
         if (parts := self.parts(label)) is None:
             return set()
         earlier = (edit["was"] for edit in self.edits(label))
@@ -81,7 +81,10 @@ class Labels:
         self._records[label]["ignored"] = sorted({*self.ignored(label), *names})
 
     def identity(self, label: str) -> str:
-        """Returns what its rows have. That stays when the rule or the ignored names change."""
+        """Returns the identity in the label's rows.
+
+        It stays the same when the rule or the ignored names change.
+        """
         record = self._records.get(label)
         return str(record.get("identity") or identity_of(record["parts"])) if record else ""
 

@@ -18,12 +18,14 @@ class Ranking:
     instances: int
     friedman_p: float | None
     critical_difference: float
-    left_out: list[str]  # for having results on too few instances
+    left_out: list[str]  # the algorithms that have results on too few instances
 
 
 @dataclass(frozen=True)
 class Pair:
     """Two algorithms on the instances that both solved.
+
+    Wins and losses are those of the first, by mean gain.
 
     Wins and losses are the first's, by mean gain.
     """

@@ -7,7 +7,7 @@ from coco.reports.tables import Cell, Table
 
 MOST_IN_A_CELL = 4  # values of one kind; a cluster has more machines than a cell can hold
 UNRECORDED = "not recorded"
-# By words of a run's warning. Stored runs have these words, so the warnings must keep them.
+# The keys are words of a run's warning. Stored runs have them, so the warnings must keep them.
 STAND_INS = {
     "stand in for the paper's Delaunay": "without the paper's Delaunay neighbours",
     "start tours come from our own": "without LKH's start tours",

@@ -104,7 +104,10 @@ def _grouped(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> list[list[R
 
 
 def _values(row: Row, names: set[str]) -> str:
-    """Returns its cells in these columns, as in "seed 3". Spreadsheets may turn 3 into 3.0."""
+    """Returns the row's cells in these columns, as in "seed 3".
+
+    Spreadsheets may turn 3 into 3.0.
+    """
     cells = ((name, cell) for name, cell in row.others.items() if name in names and cell)
     return ", ".join(f"{name} {cell.removesuffix('.0')}" for name, cell in cells)
 

@@ -15,8 +15,8 @@ from coco.reports.latex_text import UNBROKEN, escaped
 from coco.reports.tables import Cell, Figure, Table
 
 PREAMBLE = "% Needs \\usepackage{booktabs}\n"
-PAGE_POINTS = 345  # of a line in a plain article, the narrowest of the one-column classes
-HEIGHT_POINTS = 400  # of a page, for the rows and the note
+PAGE_POINTS = 345  # the width of a plain article, the narrowest of the one-column classes
+HEIGHT_POINTS = 400  # the height of a page that the rows and the note may take
 SIZES = {r"\small": (9.3, 11), r"\footnotesize": (8.5, 9.5), r"\scriptsize": (8, 8)}  # em and line
 DIGIT, BOLD_DIGIT, LETTER = 0.5, 0.58, 0.56  # in ems
 GAP_POINTS = 6  # between columns
@@ -129,7 +129,7 @@ class Layout:
         return rf"{span}{{{cell}}} \tabularnewline"
 
     def _row(self, cells: list[str], is_named: bool) -> str:
-        """Returns one row.
+        """Returns one row. A name stands once for its group of rows, and is indented if it wraps.
 
         A name stands once for its group of rows, and its further lines are indented.
         """
@@ -143,7 +143,7 @@ class Layout:
         return " & ".join(texts) + r" \tabularnewline"
 
     def _height(self, row: list[Cell]) -> int:
-        """Returns about the lines that it takes on the narrowest page."""
+        """Returns about how many lines the row takes on the narrowest page."""
         spare = (PAGE_POINTS - GAP_POINTS * (len(row) - 1)) / SIZES[self.size][0] - sum(self.least)
         lines = [
             1 + (self.is_stacked and isinstance(one, Figure) and bool(one.deviation)) for one in row
@@ -155,7 +155,7 @@ class Layout:
         return max(lines)
 
     def _share(self, column: int) -> float:
-        """Returns its part of the spare width. A little is kept back for rounding."""
+        """Returns the column's part of the spare width. A little is kept back for rounding."""
         extra = sum(self.wanted) - sum(self.least)
         return 0.98 * (self.wanted[column] - self.least[column]) / (extra or 1)
 

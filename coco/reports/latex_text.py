@@ -9,7 +9,7 @@ LATEX_ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    # After a row's end, these would be read as its options.
+    # After the end of a row, LaTeX would read these as its options.
     | {"[": "{[}", "]": "{]}", "*": "{*}"}
     | {"\N{DAGGER}": r"$^\dagger$", '"': r"\texttt{\char34}"}
 )
@@ -18,7 +18,7 @@ GREEK_NAMES = (
     "upsilon varphi chi psi omega"
 )
 GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψω", GREEK_NAMES.split(), strict=True))
-# Set as mathematics, which needs no package.
+# These are set as mathematics, which needs no package.
 SYMBOLS = (
     {letter: f"\\{name}" for letter, name in GREEK.items()}
     | {letter: f"\\{GREEK[letter.lower()].removeprefix('var').title()}" for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"}
@@ -39,8 +39,9 @@ UNBROKEN = 5  # characters of a word between the places where it may break
 
 
 def escaped(text: str) -> str:
-    """Returns text for LaTeX, which may break after an underscore or a slash, and inside any long
-    word.
+    """Returns text for LaTeX.
+
+    It may break after an underscore or a slash, and inside any long word.
     """
     pieces = re.findall(
         rf"[^\s_/MW@-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|.",
@@ -54,9 +55,7 @@ def escaped(text: str) -> str:
 
 
 def _typesettable(character: str) -> str:
-    """Returns a character in a form that pdflatex accepts, which for most of Unicode is its
-    code.
-    """
+    """Returns a character in a form that pdflatex accepts, which for most is its code point."""
     base, *marks = list(unicodedata.normalize("NFD", character))
     is_known = base.isascii() and set(marks) <= ACCENTS and ord(character) < 0x180
     is_known |= character in LETTERS or ord(character) in LATEX_ESCAPES

@@ -14,7 +14,7 @@ import numpy as np
 from coco.support.arrays import Floats, Ints
 
 RESAMPLES = 9_999
-MOST_SPLITS = 20_000  # that are listed in full
+MOST_SPLITS = 20_000  # rearrangements, up to which all are listed
 MOST_SIGNS = 16  # differences whose signs are listed in full
 MOST_STATES = 200_000  # of rank sums, in one step of an exact count
 BLOCK_CELLS = 2_000_000  # bounds the memory of resampling
@@ -22,14 +22,18 @@ SAME_STATISTIC = 1e-9
 
 
 def tail(statistics: Floats, observed: float, weights: Floats | None = None) -> float:
-    """Returns the share that is at least as extreme. The observed one must be among them."""
+    """Returns the share of the statistics that are at least as extreme as the observed one.
+
+    The observed one must be among them.
+    """
     is_extreme = statistics >= observed - SAME_STATISTIC * (1 + abs(observed))
     return min(1.0, float(np.average(is_extreme, weights=weights)))
 
 
 def regrouped(samples: Sequence[Floats], statistic: Callable[[list[Floats]], Floats]) -> float:
-    """Returns the p-value of a statistic of groups, each of which has a row for every
-    rearrangement.
+    """Returns the p-value of a statistic when the runs are dealt out to the groups anew.
+
+    The statistic is given each group as an array, with a row for every rearrangement.
     """
     pooled, sizes = np.concatenate(samples), tuple(map(len, samples))
     ends = np.cumsum(sizes)[:-1]
@@ -38,7 +42,7 @@ def regrouped(samples: Sequence[Floats], statistic: Callable[[list[Floats]], Flo
 
 
 def sign_flipped(differences: Floats) -> float:
-    """Returns the two-sided p-value of their sum."""
+    """Returns the two-sided p-value of the sum of the differences, by flipping their signs."""
     sizes = np.sort(np.abs(differences))
     if len(sizes) <= MOST_SIGNS:
         sums = np.zeros(1)
@@ -83,7 +87,7 @@ def _drawn_rank_sums(rows: Floats, observed: Floats) -> tuple[Floats, Floats]:
 
 
 def _orders(sizes: tuple[int, ...]) -> Iterator[Ints]:
-    """Yields blocks of rows of indices. The very first row leaves all as it is."""
+    """Yields blocks of permutations, one to a row. The very first is the identity."""
     total = sum(sizes)
     splits = math.prod(math.comb(sum(sizes[k:]), size) for k, size in enumerate(sizes))
     if splits <= MOST_SPLITS and splits * total <= BLOCK_CELLS:

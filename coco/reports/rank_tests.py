@@ -29,10 +29,9 @@ def ranks_by_row(table: ArrayLike) -> Floats:
 
 
 def friedman(ranks: Floats) -> tuple[float | None, float]:
-    """Returns the p-value for equal ranks, which takes three algorithms, and the critical
-    difference.
+    """Returns Friedman's p-value, which needs three algorithms, and the critical difference.
 
-    That is Nemenyi's, unless chance exceeds it too often on a sample of this size.
+    That difference is Nemenyi's, unless chance exceeds it too often on a sample of this size.
     """
     instances, algorithms = ranks.shape
     sums, weights = rank_sums(ranks)
@@ -51,7 +50,7 @@ def friedman(ranks: Floats) -> tuple[float | None, float]:
 
 @cache
 def critical_difference(algorithms: int, instances: int) -> float:
-    """Returns Nemenyi's: mean ranks that differ by more do so significantly (Demšar 2006)."""
+    """Returns Nemenyi's critical difference between mean ranks (Demšar 2006)."""
     from scipy.stats import studentized_range
 
     width = float(studentized_range.isf(SIGNIFICANCE, algorithms, df=math.inf))
@@ -77,9 +76,7 @@ def signed_rank(differences: Sample) -> float | None:
 
 
 def a12(first: Sample, second: Sample) -> float:
-    """Returns Vargha and Delaney's A12: the chance that a run of the first beats one of the
-    second.
-    """
+    """Returns Vargha and Delaney's A12: the chance that a run of `first` beats one of `second`."""
     total = midranks([*first, *second])[: len(first)].sum()
     return float(total / len(first) - (len(first) + 1) / 2) / len(second)
 

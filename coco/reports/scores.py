@@ -118,7 +118,7 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
 
 
 def _published_name(runs: list[Run]) -> str:
-    """Returns it for the runs of one instance, if they agree on it."""
+    """Returns the instance's name in the published tables, if all of its runs agree on it."""
     name, cities = runs[0].instance, max(run.cities for run in runs)
     contents = {run.content for run in runs if run.content} or {""}
     found = {published_name(name, cities, content) for content in contents}
@@ -129,7 +129,9 @@ def _published_name(runs: list[Run]) -> str:
 
 
 def tests_of(gains: dict[str, list[float]]) -> dict[str, dict[str, Any]]:
-    """Returns by algorithm the fields of its `Score` that compare it with the others.
+    """Returns, by algorithm, the fields of its `Score` that compare it with the others.
+
+    An algorithm with a single run enters no test.
 
     A single value enters no test.
     """

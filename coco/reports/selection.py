@@ -15,7 +15,7 @@ MOST_OFFERED = 10  # names, in a message
 
 
 def listed(names: Names, noun: str) -> list[str]:
-    """Returns no names only for None."""
+    """Returns the names as a list. Only None gives an empty one."""
     if names is None:
         return []
     found = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
@@ -27,7 +27,7 @@ def listed(names: Names, noun: str) -> list[str]:
 def chosen(
     all_runs: Collection, algorithms: Names, instances: Names
 ) -> tuple[Collection, list[str]]:
-    """Returns the chosen runs in the order of their names, and the algorithms in theirs."""
+    """Returns the chosen runs and the chosen algorithms, in the order in which they were named."""
     runs = all_runs.runs
     labels = _places(listed(algorithms, "algorithm"), {run.algorithm for run in runs}, "algorithm")
     names = _places(listed(instances, "instance"), {run.instance for run in runs}, "instance")

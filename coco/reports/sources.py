@@ -30,15 +30,17 @@ UNVERIFIED = "\N{DAGGER}"
 class Collection:
     runs: list[Run] = field(default_factory=list)
     unverified: set[str] = field(default_factory=set)  # algorithms
-    settings: list[dict[str, Any]] = field(default_factory=list)  # the distinct ones
-    remarks: list[tuple[frozenset[str], str]] = field(default_factory=list)  # on these labels
+    # The distinct settings of the sources.
+    settings: list[dict[str, Any]] = field(default_factory=list)
+    # Each remark comes with the labels that it is about.
+    remarks: list[tuple[frozenset[str], str]] = field(default_factory=list)
     has_fronts: bool = False  # then each run's hypervolume stands in for its gain
 
     def marked(self, algorithm: str) -> str:
         return algorithm + UNVERIFIED * (algorithm in self.unverified)
 
     def settings_text(self) -> str:
-        """Returns the settings for a note.
+        """Returns the settings for a note. Budgets may differ by label, so another table has them.
 
         The budgets are left to the table of conditions, as labels may differ.
         """

@@ -63,9 +63,7 @@ def anova(samples: Sequence[Sample]) -> float:
 
 
 def t_test(first: Sample, second: Sample, is_regular: bool) -> float:
-    """Returns the p-value of Welch's two-sided test, since solvers differ widely in their
-    spread.
-    """
+    """Returns the p-value of Welch's two-sided test, which allows for unequal spreads."""
     from scipy.stats import ttest_ind
 
     def t_value(groups: list[Floats]) -> Floats:

@@ -27,14 +27,14 @@ class BestSoFar(ABC):
         self.on_improvement: Callable[[], None] | None = None
         self.is_closed = False
         self.offers = 0  # taken or not; only a rough count, as threads share it
-        self.lock = threading.RLock()  # of the state; held only briefly
+        self.lock = threading.RLock()  # guards the state, and is held only briefly
 
     @abstractmethod
     def offer(self, route: Route) -> None: ...
 
     @abstractmethod
     def savable(self) -> Savable:
-        """Returns the same object for as long as nothing improves."""
+        """Returns the answer to save. It is the same object for as long as nothing improves."""
 
     @abstractmethod
     def tours(self) -> list[Ints]:
@@ -65,7 +65,7 @@ class BestSolution(BestSoFar):
         try:
             self._consider(route)
         finally:
-            self.offers += 1  # only now, as the supervisor waits for the first
+            self.offers += 1  # counted only now, as the supervisor waits for the first offer
 
     def _consider(self, route: Route) -> None:
         if (route.gain + 1e-9 * (route.profit + route.rent)) * route.problem.gain_unit < self.gain:

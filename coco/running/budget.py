@@ -11,7 +11,7 @@ from coco.running.limits import open_ended
 
 ITERATION_WORK = 20_000  # per city: about 150 proposals each
 WORK_PER_SECOND = 6e8  # of a typical core; only for planning a timed search
-PACKING_SECONDS = 2e-7  # per item, kept back for the last packing
+PACKING_SECONDS = 2e-7  # per item; kept back for the last packing
 NEGLIGIBLE = 0.02  # the share of a run that is kept back for it in any case
 
 
@@ -49,8 +49,9 @@ class Budget:
 
 
 def budgets_of(context: SolverContext, problem: Problem, workers: int) -> Iterator[Budget]:
-    """Yields the rest of the run but for its last packing, or with no limit, ever longer
-    budgets.
+    """Yields one budget for the rest of the run, or ever longer ones if there is no limit.
+
+    Time for the last packing is kept back.
     """
     left = context.stop.seconds_left
     work = (context.max_iterations or math.inf) * ITERATION_WORK * problem.cities / workers

@@ -11,15 +11,13 @@ GROUPS = Path("/sys/fs/cgroup")
 
 
 def available_cpus() -> int:
-    """Returns the least of the machine's, the affinity's, and the quota of any container
-    around us.
-    """
+    """Returns the fewest CPUs that the machine, our affinity or any container's quota allows."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min([count or 1, *map(math.ceil, _quotas())]))
 
 
 def own_groups(controller: str) -> set[Path]:
-    """Returns this process's control groups and their ancestors, since the limits of each bind."""
+    """Returns this process's control groups and their ancestors, whose limits all apply."""
     groups = {Path()}
     with suppress(OSError):
         for line in OWN_GROUPS.read_text(errors="replace").splitlines():

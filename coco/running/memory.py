@@ -16,7 +16,7 @@ BYTES_PER_ITEM = 60
 
 
 def memory_limit() -> float:
-    """Returns the least of the machine's bytes and those of any container around us.
+    """Returns the bytes of memory that the machine, or any container around us, allows.
 
     What is free at the moment has no say, so that a seeded run repeats.
     """

@@ -1,4 +1,4 @@
-"""One line that shows how work is going: tqdm's, so a widget in a notebook that has them."""
+"""A progress line from tqdm, which becomes a widget in a notebook that has widgets."""
 
 import os
 import sys

@@ -43,7 +43,10 @@ def supervise(
     output: OutputFile | None,
     progress: bool,
 ) -> Outcome:
-    """Sees a run through, and returns its result. Ctrl-C raises `Interrupted`, which carries it."""
+    """Runs a solver to its end, and returns the result.
+
+    Ctrl-C raises `Interrupted`, with the result.
+    """
     if message := map_warning(context.instance, context.curve_tour):
         context.tally.warn("map", message)
     announce = None if callback is None else lambda: callback(result())

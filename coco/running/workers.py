@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.random import SeedSequence, default_rng  # now, so that no run waits for the import
+from numpy.random import SeedSequence, default_rng  # early, so that no run waits for it
 
 from coco._core import Problem, Route
 from coco.packing.priced import better_direction
@@ -17,7 +17,7 @@ from coco.tours.starts import StartTours
 from coco.tours.tour_map import TourMap
 
 PATIENCE = 0.35  # the share of the time left that one start tour may take
-FIRST_PATIENCE = 0.7  # and the first, which has no kicks
+FIRST_PATIENCE = 0.7  # the same for the first tour, which has no kicks
 
 
 class Worker:
@@ -44,9 +44,7 @@ class Worker:
             self.context.tally.count(iterations=1)
 
     def next_start(self) -> Route:
-        """Returns a route on a new Lin-Kernighan tour, with no items, or once on the user's
-        start.
-        """
+        """Returns an empty route on a new Lin-Kernighan tour, or at first the user's start."""
         if self._has_initial:
             self._has_initial = False
             return self.context.first_route(self.problem)
@@ -60,9 +58,7 @@ class Worker:
         return better_direction(self.problem, tour)
 
     def offer_first(self, pack: Callable[[Route], object]) -> None:
-        """Offers a quick tour, packed by the solver's rule, so that there is an answer while LKH
-        works.
-        """
+        """Offers a quick tour that `pack` fills, so that there is an answer while LKH works."""
         if self._has_initial:
             route = self.context.first_route(self.problem)
         elif self.stop.seconds_left < math.inf:

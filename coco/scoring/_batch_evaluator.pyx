@@ -41,9 +41,9 @@ cdef class BatchEvaluator:
             self.has_table = np.array_equal(table, self.table)
 
     def measure(self, const long long[:, ::1] tours, const unsigned char[:, ::1] plans):
-        """Rows of profit, weight, distance and time, and the first row that is no tour, or -1.
+        """Returns rows of profit, weight, distance and time, and the first faulty row or -1.
 
-        One tour or one plan serves all of the other.
+        A row is faulty if it is no tour. One tour or one plan serves all of the other.
         """
         cdef Py_ssize_t row, faulty = -1, cities = self.problem.cities
         cdef Py_ssize_t count = plans.shape[0] if tours.shape[0] == 1 else tours.shape[0]
@@ -64,7 +64,7 @@ cdef class BatchEvaluator:
         return scores, faulty
 
     cdef double weigh(self, const unsigned char* plan, double* by_city) noexcept nogil:
-        # Returns the profit.
+        # Adds up the picked weight of each city, and returns the profit.
         cdef const double* weight = &self.weight[0]
         cdef const double* profit = &self.profit[0]
         cdef double lanes[4 * LANES]

@@ -17,7 +17,7 @@ from coco.scoring._batch_evaluator import BatchEvaluator
 from coco.solution import unchecked
 from coco.support.arrays import Bools, Floats, Ints
 
-NEAR_LIMIT = 1e-8  # of the capacity: within it, the order of adding could decide what fits
+NEAR_LIMIT = 1e-8  # within this share of the capacity, the order of adding could decide what fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,9 @@ def _score_routes(instance: Instance, routes: Any, plans: Bools) -> Scores:
 
 
 def as_tours(tours: ArrayLike, instance: Instance) -> Ints:
-    """Returns an array of the right shape and type.
+    """Returns the tours as an array of the right shape and type.
+
+    Whether each row is a tour is left to `check_rooted`.
 
     Whether each row is a tour is left to `check_rooted`.
     """

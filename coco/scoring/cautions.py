@@ -1,4 +1,4 @@
-"""Noticing that a result may not mean what its user thinks. Each gives a warning, or nothing."""
+"""Warnings that a result may not mean what its user thinks."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ from coco.model.distances import ON_THE_GLOBE, by_formula
 from coco.solution import edge_lengths
 from coco.support.arrays import Ints
 
-CLEARLY_MINUTES = 30  # distinct fractions under .60, which chance gives once in millions
+CLEARLY_MINUTES = 30  # so many distinct fractions, all under .60, are minutes but once in millions
 HIDING_ERROR = 0.2  # the share by which rounding changes a typical short edge; the suite has 0.1
 
 

@@ -16,7 +16,9 @@ def solution_of(route: Route) -> Solution:
 
 
 def route_of(problem: Problem, tour: Ints, plan: Bools | None = None) -> Route:
-    """Returns a route from the instance's numbering.
+    """Returns a route for a tour and a plan in the instance's numbering.
+
+    Items that can never help are left out of the plan.
 
     Items that can never help are left out of the plan.
     """

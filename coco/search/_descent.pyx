@@ -10,7 +10,7 @@ from coco.annealing._relocations cimport shift
 from coco.annealing._linked_tour cimport LinkedTour
 from coco.packing._prices cimport Prices
 
-# Share of a mean edge's time that a move must gain: the linked tour is in single precision.
+# A move must gain this share of a mean edge's time, since the linked tour is in single precision.
 cdef double LEAST_GAIN = 1e-4
 
 

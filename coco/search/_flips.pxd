@@ -26,7 +26,8 @@ cdef class Flips:
                 <= self.route.problem.load_limit)
 
     cdef inline double bound(self, int item) noexcept nogil:
-        # Never below change(). Bounds of several flips add up to a bound on them together.
+        # Returns a bound on change(). The bounds of several flips add up to a bound on them
+        # together.
         return (1 - 2 * self.route.picked[item]) * (
             self.route.problem.profit[item]
             - self.route.problem.weight[item] * self.slope_after[self.position_of(item)])

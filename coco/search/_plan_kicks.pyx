@@ -15,14 +15,14 @@ from coco.search._tour_descent cimport TourDescent, Piece
 
 cdef enum:
     MOST_FLIPS = 3
-    DRAWS = 6  # of items, of which a flip takes the richest or drops the poorest
-cdef double FLIP_SHARE = 0.25  # of the kicks
-cdef double REPACK_SHARE = 0.4  # of the other kicks, after which the plan follows first
+    DRAWS = 6  # random items, of which a flip takes the richest or drops the poorest
+cdef double FLIP_SHARE = 0.25  # the share of the kicks that flip items
+cdef double REPACK_SHARE = 0.4  # the share of the others after which the plan is repacked first
 
 
 @cython.final
 cdef class PlanKicks:
-    """Needs four cities, an item, and a positive renting rate."""
+    """Kicks a route and repairs it. It needs four cities, an item, and a positive renting rate."""
 
     cdef Route route, best
     cdef TourDescent descent
@@ -41,7 +41,7 @@ cdef class PlanKicks:
         return self.descent.work + self.appraiser.work
 
     def improve(self, int kicks, double work=INFINITY):
-        """Gives the route the best that so many kicks find, within about that much work."""
+        """Gives the route the best solution that so many kicks find, within about that work."""
         cdef int _kick
         cdef double end = self.work + work
         with nogil:

@@ -13,7 +13,10 @@ import numpy as np
 
 
 def flip_at_random(Flips flips, long long trials, double temperature, Random random, Stop stop):
-    """Metropolis trials on single flips. At temperature 0 only gains are kept, as in RLS."""
+    """Makes Metropolis trials of single flips.
+
+    At temperature 0 it keeps only gains, as RLS does.
+    """
     cdef long long trial
     cdef int item
     cdef double threshold
@@ -23,7 +26,7 @@ def flip_at_random(Flips flips, long long trials, double temperature, Random ran
             if trial % 256 == 0 and stop.reached():
                 break
             item = random.below(flips.route.problem.items)
-            # Beyond the coldest draw, so the logarithm can be skipped.
+            # No draw could accept so large a loss, so the logarithm is skipped.
             if flips.bound(item) < -37 * temperature:
                 continue
             threshold = temperature * log(random.uniform()) if temperature else flips.route.noise()

@@ -113,8 +113,8 @@ cdef class ReversalBounds:
             index = event.next
 
     cdef double bound(self, int first, int last) noexcept nogil:
-        # The most that the profit after the reversal, in first..last, minus all change of rent
-        # can be. The caller subtracts the profit that the segment holds now.
+        # Returns an upper bound on the profit in first..last after the reversal, minus all change
+        # of rent. The caller subtracts the profit that the segment holds now.
         cdef double budget = self.route.load[last] - self.route.load[first - 1]
         cdef int k = first, count = 0
         while k <= last:

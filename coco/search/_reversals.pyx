@@ -148,7 +148,7 @@ cdef class Reversals:
         self.place(slot, self.hopeful[end, 0], self.hopeful[end, 1], self.hope[end])
 
     cdef double evaluate(self, int first, int last, bint apply) noexcept nogil:
-        # The exact change of gain.
+        # Returns the exact change of gain.
         cdef int k, cities = self.route.problem.cities
         cdef double change = 0, load = self.route.load[first - 1]
         for k in range(first, last + 1):
@@ -179,7 +179,7 @@ cdef class Reversals:
         return change - self.bounds.rent_to[first - 1]
 
     cdef double exchange_items(self, int first, int last, bint apply) noexcept nogil:
-        # PGCH's change of plan, into new_weight. Returns the change of profit.
+        # Writes PGCH's change of plan into new_weight, and returns the change of profit.
         cdef const int* first_item = &self.route.problem.first_item[0]
         cdef int k, city, item
         cdef double weight, budget = 0, profit = 0

@@ -49,7 +49,7 @@ cdef class TourDescent:
         self.work += 15 * self.route.problem.cities
 
     cdef int descend(self) noexcept nogil:
-        # Until no waiting city has a move. Returns how many were made.
+        # Makes moves until no waiting city has one, and returns how many were made.
         cdef int city, made = 0
         while self.waiting_count:
             self.waiting_count -= 1

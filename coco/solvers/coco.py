@@ -10,7 +10,7 @@ from coco.search._flips import Flips
 from coco.search._reversals import Reversals
 
 ALPHA = 1e-4  # TSPSolver ends with the first move that gains less than this share of |G|
-PACKING = 0.06  # of the time left, after which PackIterative stops refining its exponent
+PACKING = 0.06  # the share of the time left after which PackIterative stops refining its exponent
 
 
 def solve(context: SolverContext, *, pgch: bool = True, boundary: bool = True) -> None:

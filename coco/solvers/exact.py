@@ -17,14 +17,15 @@ LEVELS_PER_ITEM = 8
 # far under the optimum keeps far more states, so it is lowered in small steps.
 FIRST_SHORTFALL = 1e-3
 SHORTFALL_GROWTH = 1.4
-# What `auto` hands over: cells times items, and states. Either takes a fraction of a second.
+# `auto` tries for a proof only up to this many cells times items, and this many states. Either
+# takes a fraction of a second.
 QUICK_WORK = 1_500_000
 QUICK_TABLE_ENTRIES = 6_000_000
 QUICK_STATES = 600_000
 
 
 def solve(context: SolverContext) -> None:
-    """Runs on one worker, and has no iterations to limit."""
+    """Solves a tiny instance to a proof. It runs on one worker, and has no iterations to limit."""
     cities, items = len(context.instance.coordinates), len(context.instance.profits)
     if cities > PROOF_CITIES or items > PROOF_ITEMS:
         raise InputError(

@@ -1,7 +1,7 @@
 """The bi-objective solver. docs/fronts.md explains it.
 
-It races for a tour at a few renting rates, and then goes round the front: each stretch gets its
-best tour cycled at its own rate, and that tour is packed for the stretches around it.
+It races for a tour at a few renting rates, and then improves the front stretch by stretch. Each
+stretch's best tour is reheated at its own rate, and then packed for the stretches around it.
 """
 
 import math
@@ -21,22 +21,23 @@ from coco.solvers.auto.team import Team
 from coco.solvers.auto.tour_searcher import Member
 from coco.support._control import Stop
 
-# Shares of the time.
-FIRST_TOUR = 0.3  # at most
-SURVEY = 0.1  # at most, for each direction of the first tour
-FULL_SURVEY = 0.4  # at most, for the one that fills the front
-SHORT_TOUR = 0.12
-QUICK_SHORTENING = 1.0  # seconds
-RACES = 0.5
-ONLY_RACES = 0.9  # where there is no time for FEWEST_VISITS
-FEWEST_VISITS = 20  # cycles, without which going round the front is not worth its time
-RICH_END = 0.02
-SETTLING = 0.04  # at the end, but at most LONGEST_SETTLING seconds
-LONGEST_SETTLING = 1.0
+# These are shares of the time.
+FIRST_TOUR = 0.3  # for the first tour, at most
+SURVEY = 0.1  # for packing one tour all along the front, at most
+FULL_SURVEY = 0.4  # for packing the shortest tour, which fills the front
+SHORT_TOUR = 0.12  # for making the shortest tour
+QUICK_SHORTENING = 1.0  # seconds; if that takes longer, the first tour makes a front before it
+RACES = 0.5  # for all races together
+ONLY_RACES = 0.9  # in its place, where there is no time for FEWEST_CYCLES
+FEWEST_VISITS = 20  # with time for fewer, improving the stretches does not pay
+RICH_END = 0.02  # for the plan with the most profit
+SETTLING = 0.04  # for the last repacking of all points
+LONGEST_SETTLING = 1.0  # seconds
 RACE_WORK = 1e5  # per city, times the square of the number of races
-MOST_RACES = 9
-FEWEST_STRETCHES = 7
-# The share for mutation, by cities plus items: it is all that a tiny instance needs.
+MOST_RACES = 9  # an odd number, so that one race is in the middle
+FEWEST_STRETCHES = 7  # in one pass along the front
+# The share of the time for mutation, by the most cities plus items. A tiny instance needs little
+# else.
 MUTATION = ((40, 0.7), (150, 0.3), (1000, 0.12), (5000, 0.04))
 
 
@@ -76,7 +77,7 @@ class FrontSolver:
         one_pass = before - stop.seconds_left  # which the last tour will need too
         for share in (0.5, 0.0):
             self.packer.spread(tour[::-1], self.rate_at(share)[1], stop.within(SURVEY * seconds))
-        if self.archive.max_time is None:  # this end is promised, and the races may take all time
+        if self.archive.max_time is None:  # the most profitable end is promised, so it comes first
             self.packer.enrich(stop.within(RICH_END * seconds))
         work = stop.within(
             stop.seconds_left - max(one_pass, min(LONGEST_SETTLING, SETTLING * seconds))
@@ -108,9 +109,7 @@ class FrontSolver:
                 self.packer.spread(best.tour, rate, self.context.stop)
 
     def go_round(self, stop: Stop) -> None:
-        """Improves as many stretches of the front as get a whole cycle each, up to one per
-        point.
-        """
+        """Improves as many stretches of the front as the time allows, up to one for each point."""
         cycles = self.cycles_in(stop)
         count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
         seconds = (
@@ -151,5 +150,5 @@ class FrontSolver:
 
 
 def from_the_middle(count: int, offset: float) -> list[float]:
-    """Returns evenly spaced shares, so ordered that each can start from its neighbour's work."""
+    """Returns evenly spaced shares from the middle outwards, so each can build on its neighbour."""
     return sorted(((k + offset) / count for k in range(count)), key=lambda share: abs(share - 0.5))

@@ -8,7 +8,7 @@ from coco._core import Problem, Route
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.support.arrays import Bools, Ints
 
-CYCLE_SHARE = 0.5  # of the AB-cycles in a child
+CYCLE_SHARE = 0.5  # the share of the AB-cycles that a child takes
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Population:
         self.members: list[Member] = []
 
     def admit(self, route: Route) -> None:
-        """Adds it, in place of the worst if full. A duplicate, known by its gain, is refused."""
+        """Adds the route, in place of the worst if there is no room. An equal gain is refused."""
         if all(abs(route.gain - member.gain) > 1e-12 * abs(route.gain) for member in self.members):
             self.members.append(Member(route.gain, route.copy_tour(), route.copy_plan()))
             self.members.sort(key=lambda member: -member.gain)

@@ -1,1 +1,1 @@
-"""What knows nothing of thieves: files, child processes, display, sorting, array types."""
+"""Helpers that know nothing of the problem: files, processes, display, sorting and array types."""

@@ -61,5 +61,5 @@ cdef class Random:
         return <int>(((self.bits() >> 32) * <uint64_t>limit) >> 32)
 
     cdef inline double uniform(self) noexcept nogil:
-        # Strictly between 0 and 1, so that its logarithm is finite.
+        # Returns a number strictly between 0 and 1, so that its logarithm is finite.
         return ((self.bits() >> 12) + 0.5) * (1.0 / 4503599627370496.0)

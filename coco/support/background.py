@@ -1,6 +1,6 @@
 """Plain threads. A `ThreadPoolExecutor` refuses work once the main thread has ended."""
 
-# Libraries that we import late import this, which fails too once the main thread has ended.
+# Libraries that we import late need this module, and its import fails after the main thread ends.
 import concurrent.futures.thread  # noqa: F401
 import queue
 import threading

@@ -23,7 +23,10 @@ def html_rows(header: Iterable[str], rows: Sequence[Iterable[object]]) -> str:
 
 
 def html_text(text: str) -> str:
-    """Notebooks take what stands between dollar signs for mathematics, but not across elements."""
+    """Escapes text for HTML.
+
+    Notebooks take what stands between dollar signs for mathematics, but not across elements.
+    """
     return html.escape(text).replace("$", "<span>$</span>")
 
 

@@ -17,13 +17,13 @@ STANDARD = "-"  # as a string, it names standard input or output
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Readers see the old content or the new, never a part."""
+    """Writes a file so that readers see the old content or the new, and never a part."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     write_together({path: [data]})
 
 
 def write_together(contents: Mapping[PathLike, Iterable[bytes]]) -> None:
-    """Files that belong together: none is replaced until all are on the disk."""
+    """Writes files that belong together. None is replaced until all are on the disk."""
     with ExitStack() as stack:
         drafts = []
         for path, parts in contents.items():
@@ -63,7 +63,7 @@ def check_output(path: PathLike, *inputs: object) -> None:
 
 
 def is_stream(path: PathLike) -> bool:
-    """Returns whether it is a device or a pipe, which must be written to and not replaced."""
+    """Returns whether the path is a device or a pipe, which is written to and never replaced."""
     if path == STANDARD:
         return True
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import IO
 
-LAST_BYTES = 1000  # of what a child wrote, which may be gigabytes
+LAST_BYTES = 1000  # how much of a child's errors is read; there may be gigabytes
 # Each is 1 unless the user has set it, as on a Dask worker. A run then keeps to its one core.
 THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
@@ -26,7 +26,7 @@ if os.getppid() == int(parent):
 
 
 def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Popen[bytes]:
-    """Runs a file with our import path, and talks to it through pipes.
+    """Starts a Python file with our import path, and with pipes. Only the parent hears Ctrl-C.
 
     Ctrl-C reaches only the parent.
     """
@@ -41,7 +41,7 @@ def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Pope
 
 
 def last_words(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
-    """Returns why a child that has ended did so."""
+    """Returns a message that says why a child has ended."""
     errors.seek(max(0, errors.seek(0, os.SEEK_END) - LAST_BYTES))
     return ending_of(process, errors.read().decode(errors="replace"))
 

@@ -9,7 +9,7 @@ class Tally:
     def __init__(self) -> None:
         self.iterations = 0
         self.unsaid: deque[str] = deque()  # warnings, for the calling thread to pass on
-        self.beginnings: list[tuple[str, float]] = []  # of steps: name and time.monotonic()
+        self.beginnings: list[tuple[str, float]] = []  # each step's name and time.monotonic()
         self._warnings: dict[str, str] = {}
         self._counts = Counter(start_tours=0, distinct_start_tours=0, lkh_tours=0, delaunay=0)
         self._lock = threading.Lock()

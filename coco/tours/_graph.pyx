@@ -20,9 +20,7 @@ def lengths_of(Problem problem, const Py_ssize_t[::1] tails, const Py_ssize_t[::
 
 
 def neighbour_lists(Problem problem, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
-    """Returns (first, cities, lengths), with each pair in both directions and each list nearest
-    first.
-    """
+    """Returns (first, cities, lengths), with each pair in both directions, nearest first."""
     degrees = np.bincount(np.concatenate([tails, heads]), minlength=problem.cities)
     cdef int[::1] end = (np.cumsum(degrees) - degrees).astype(np.intc)
     cdef int[::1] first = np.zeros(problem.cities + 1, np.intc)
@@ -57,8 +55,7 @@ def neighbour_lists(Problem problem, const Py_ssize_t[::1] tails, const Py_ssize
 
 
 def closest_pairs(Problem problem, int nearest, among=None):
-    """Pairs each city with its `nearest` closest others, by looking at all of them, or all `among`.
-    """
+    """Pairs each city with its `nearest` closest others, found among all cities or `among`."""
     among = np.arange(problem.cities) if among is None else among
     cdef const Py_ssize_t[::1] cities = among
     cdef int place, other, _step, slot, count = cities.shape[0]

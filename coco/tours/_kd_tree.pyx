@@ -34,7 +34,8 @@ cdef class KdTree:
     # Node k has the children 2k and 2k + 1, and each half of its points.
     cdef Point[::1] points
     cdef Box[::1] boxes
-    # Of the present query, as squares: four quadrants, and then the nearest in rising order.
+    # These belong to the present query. Its distances are squared: first those of the four
+    # quadrants, and then the nearest in rising order.
     cdef Point centre
     cdef int nearest
     cdef double reach[4 + MOST_NEAREST]
@@ -48,9 +49,7 @@ cdef class KdTree:
             self.build(1, 0, self.points.shape[0])
 
     def pairs(self, int nearest, bint by_quadrant=False):
-        """Pairs each point with its `nearest` closest others, and with the closest in each
-        quadrant.
-        """
+        """Pairs each point with its `nearest` closest others, and the closest in each quadrant."""
         cdef Py_ssize_t k, slot, count = 0
         cdef int leaf
         self.nearest = max(1, min(nearest, MOST_NEAREST))
@@ -114,7 +113,7 @@ cdef class KdTree:
                 self.visit(child ^ k)
 
     cdef inline bint is_enclosed_by(self, const Box* box) noexcept nogil:
-        # Whether all that is in reach lies in this box around the centre.
+        # Returns whether all that is in reach lies in this box around the centre.
         cdef double x = self.centre.at[0], y = self.centre.at[1]
         cdef double way_out = min(x - box.low[0], box.high[0] - x, y - box.low[1], box.high[1] - y)
         return way_out * way_out >= max(self.reach[3 + self.nearest], self.reach[0], self.reach[1],

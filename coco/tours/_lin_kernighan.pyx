@@ -17,8 +17,9 @@ from coco._core cimport GUIDED, Problem
 import numpy as np
 
 cdef enum:
-    # Steps of a chain, and how many are tried at its first depth; one fewer at each further one.
-    # Deeper and wider finds more, and leaves time for fewer kicks. It pays for long edges.
+    # The steps of a chain, and how many are tried at its first depth; one fewer is tried at each
+    # further depth. Deeper and wider chains find more, and leave time for fewer kicks. They pay
+    # where edges are long.
     DEPTH = 16
     WIDEST = 4
     PLAIN_DEPTH = 8
@@ -27,14 +28,14 @@ cdef enum:
     MOST_NEIGHBOURS = 10
     WALK = 25           # steps of the random walk between the cuts of a kick
     FAR_WALK = 100
-    JOURNAL = 20_000    # reversals after one kick
-    MENDING_KICKS = 8   # at one missing road, before the next is drawn
-    TRAPPED = 40        # such draws without a road gained, after which more may be opened,
-    MENDING_PATIENCE = 3000     # and after which there may be no way
+    JOURNAL = 20_000    # the most reversals after one kick
+    MENDING_KICKS = 8   # kicks at one missing road, before the next is drawn
+    TRAPPED = 40        # such draws in vain, after which more missing roads may be used
+    MENDING_PATIENCE = 3000     # such draws in vain, after which it gives up
 
 cdef double LONG_EDGE = 1.5  # times the way to the farthest neighbour
 
-cdef double MENDING_SLACK = 0.2  # of the toll for a missing road
+cdef double MENDING_SLACK = 0.2  # as a share of the penalty for a missing road
 
 cdef struct Step:
     double trade        # the length of the edge that is cut, less that of the new one
@@ -64,7 +65,7 @@ cdef class LinKernighan:
     cdef int joined[2 * DEPTH]      # the two cities of each new edge
     cdef int freed[DEPTH]
     cdef int depth, widest
-    cdef bint is_kicking            # the first descent is in a hurry, and tries less
+    cdef bint is_kicking            # false in the first descent, which tries less to be quick
     cdef int flips, best_flips, best_steps
     cdef double best_gain
 
@@ -150,7 +151,7 @@ cdef class LinKernighan:
             self.tour[k], self.position[self.mended[k]] = self.mended[k], k
 
     cdef double try_kick(self, int city, int walk, double slack) noexcept nogil:
-        # Returns the change of length that is kept.
+        # Kicks at this city and descends. Returns the change of length that is kept.
         cdef int k
         self.journal_size = 0
         cdef double change = self.kick(city, walk)
@@ -224,8 +225,8 @@ cdef class LinKernighan:
         return self.best_gain > self.noise
 
     cdef bint extend_by_insertion(self, int head, double gain) noexcept nogil:
-        # Close 0..j into a ring, and open it again at a neighbour of j + 1. No single reversal
-        # starts this move, which carries a stretch of the tour elsewhere.
+        # Closes 0..j into a ring, and opens it again at a neighbour of j + 1. No single reversal
+        # starts this move, which takes a stretch of the tour elsewhere.
         cdef int slot, inner, i, j, side, cut, loose, city, freed
         cdef double opened
         for slot in range(self.first[head], self.last_slot(head)):
@@ -265,7 +266,7 @@ cdef class LinKernighan:
             self.best_gain, self.best_flips, self.best_steps = gain, self.flips, depth
 
     cdef inline void note(self, int depth, int head, int city, int freed) noexcept nogil:
-        # Also fills the depths that an insertion skips.
+        # Notes a step of the chain. It also fills the depths that an insertion skips.
         cdef int k
         for k in range(depth, max(depth + 1, WIDEST)):
             self.joined[2 * k], self.joined[2 * k + 1], self.freed[k] = head, city, freed
@@ -309,7 +310,7 @@ cdef class LinKernighan:
         return change
 
     cdef int wander(self, int city, int steps) noexcept nogil:
-        # Where a random walk ends, or for a far one, the start of about the longest edge on it.
+        # Returns where a random walk ends. A far walk gives the start of about its longest edge.
         cdef int _step, chosen = city
         cdef double length, longest = 0
         for _step in range(steps):
@@ -365,7 +366,8 @@ cdef class LinKernighan:
             self.queue_size += 1
 
     cdef void reverse(self, int first, int last) noexcept nogil:
-        # Of the path's indices. Reversing the rest of the ring gives the same tour, mirrored.
+        # Reverses these indices of the path. It may reverse the rest of the ring instead, which
+        # gives the same tour, mirrored.
         cdef int size = last - first + 1
         cdef int start = self.place(first if self.direction > 0 else last)
         if 2 * size > self.cities:

@@ -48,8 +48,9 @@ def unit_square(coordinates: ArrayLike) -> Floats:
 
 
 def find_candidates(problem: Problem, nearest: int = 0, *, quickly: bool = False) -> Candidates:
-    """Returns each city's Delaunay neighbours, or `quickly` its quadrant ones, and its `nearest`
-    ones.
+    """Returns each city's Delaunay neighbours, and its `nearest` ones.
+
+    With `quickly`, the nearest in each quadrant stand in for Delaunay's.
     """
     links = [_pairs_by_place(np.asarray(problem.point), nearest, quickly)]
     found = Candidates(*neighbour_lists(problem, *_joined(links)))

@@ -28,8 +28,8 @@ MAP_SIZE = 1_000_000
 # on get dummy cities, which take them past that size. It is faster, too.
 PAD_FROM = 6_000
 MATRIX_LIMIT = 20_000
-LONGEST_WAIT = 1e6  # seconds that the system can time
-EXIT_SECONDS = 1.0  # for a child that has closed its output, so that its own status is reported
+LONGEST_WAIT = 1e6  # the most seconds that the system can wait
+EXIT_SECONDS = 1.0  # how long a child that closed its output gets to exit, and so give its status
 CITIES_PER_CHILD = 300_000  # LKH leaks a little with each tour, so children are replaced
 
 
@@ -91,7 +91,7 @@ class Lkh:
     def tour(
         self, effort: Effort, random: np.random.Generator, blur: float, patience: float
     ) -> Ints:
-        """Returns a tour in any rotation, or `TimeoutError` after `patience` seconds.
+        """Returns a tour in any rotation, or raises `TimeoutError` after `patience` seconds.
 
         `blur` first moves each city by that share of their spacing.
         """
@@ -111,7 +111,7 @@ class Lkh:
         return tour
 
     def rest(self) -> None:
-        """Ends the child and free its memory. The next tour starts another."""
+        """Ends the child, which frees its memory. The next tour starts another."""
         with self._lock:
             child, self._child, self._cities_served = self._child, None, 0
         if child:

@@ -18,15 +18,16 @@ GREEDY_NOISE = 0.2  # share by which edge lengths are blurred: variety against l
 
 
 def hilbert_tour(coordinates: ArrayLike) -> Ints:
-    """Returns the cities along a space-filling curve, from city 0: instant, and about 25%
-    too long.
+    """Returns the cities along a space-filling curve, from city 0.
+
+    That tour is about 25% too long.
     """
     order = np.argsort(curve_places(unit_square(coordinates)), kind="stable")
     return from_city_zero(order)
 
 
 def guide_of(problem: Problem) -> Problem:
-    """Returns the problem on which to make short tours: itself, unless roads are missing."""
+    """Returns the problem on which to make short tours. It differs only if roads are missing."""
     if problem.missing == np.inf:
         return problem
     return Problem(problem.instance, problem.source_city, guide=True)

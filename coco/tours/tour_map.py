@@ -52,8 +52,9 @@ class TourMap:
 
     @cached_property
     def has_fine_detail(self) -> bool:
-        """Returns whether the cities are so close for the map's size, as beside a far outlier, that
-        LKH's integers and Qhull's joggle would blur them.
+        """Returns whether the cities are too close for LKH's integers and Qhull's joggle.
+
+        That depends on the map's size, which one far outlier can make huge.
         """
         candidates = self.candidates(quickly=True)
         spacing = candidates.lengths[candidates.lengths > 0]

@@ -96,8 +96,9 @@ class Team:
         return ranked(self.spread(anneal, range(self.size // self.threads), budget))
 
     def breed(self, population: list[Member], budget: Budget) -> list[Member]:
-        """Breeds the population: in each generation, every tour may take features from the next in
-        a random ring.
+        """Breeds the population.
+
+        In each generation, every tour may take features from its neighbour in a random ring.
         """
         population, idle = ranked(population), 0
         if len(population) < 2 or self.context.stop.due:

@@ -19,8 +19,9 @@ TRIALS_PER_ITEM = (57872, 13896, 700, 350, 16, 1, 0.16, 0.0493, 0.03)
 
 
 def solve(context: SolverContext) -> None:
-    """Runs CS2SA*. An iteration is one round of both searches, and the run ends when a round gains
-    nothing.
+    """Runs CS2SA*.
+
+    An iteration is one round of both searches, and the run ends when a round gains nothing.
     """
     independently(context, alternate, insertion)
 

@@ -36,8 +36,9 @@ def evolve(worker: Worker) -> None:
 
 
 def order_crossover(mother: Ints, father: Ints, random: np.random.Generator) -> Ints:
-    """Returns a stretch of the mother, then the other cities in the father's order from where it
-    ends.
+    """Returns a stretch of the mother, followed by the other cities in the father's order.
+
+    That order is taken up where the stretch ends.
     """
     start, end = np.sort(random.integers(0, len(mother) + 1, 2))
     rest = np.roll(father, -end)
