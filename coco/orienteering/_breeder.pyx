@@ -14,7 +14,7 @@ cimport cython
 from coco.support._control cimport Padding, Random, Stop
 from coco._core cimport Problem
 from coco.crossover._route_assembly cimport Leg, RouteAssembly
-from coco.orienteering._itinerary cimport NONE, Totals
+from coco.orienteering._linked_route cimport NONE, Totals
 from coco.orienteering._limits cimport price_at
 from coco.orienteering._population cimport Cargo, Population
 

@@ -2,7 +2,7 @@ cimport cython
 
 from coco.support._control cimport Padding, Random
 from coco._core cimport Problem
-from coco.orienteering._itinerary cimport Itinerary
+from coco.orienteering._linked_route cimport LinkedRoute
 from coco.orienteering._route_judge cimport RouteJudge
 
 cdef enum:
@@ -17,7 +17,7 @@ cdef struct Waiting:    # a city that a search has reached
 @cython.final
 cdef class Detours:
     cdef Problem problem
-    cdef Itinerary itinerary
+    cdef LinkedRoute linked
     cdef RouteJudge judge
     cdef Random random
     cdef const int[::1] first, heads    # the roads, as in `Candidates`

@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 cimport cython
 
 from coco._core cimport plane_distance
-from coco.orienteering._itinerary cimport NONE, Call
+from coco.orienteering._linked_route cimport NONE, Visit
 from coco.orienteering._route_judge cimport WALK_WORK, RouteJudge
 
 import numpy as np
@@ -29,7 +29,7 @@ WAITING = np.dtype([("key", "f8"), ("city", "i8")])
 @cython.final
 cdef class Detours:
     def __init__(self, RouteJudge judge, candidates):
-        self.judge, self.itinerary = judge, judge.itinerary
+        self.judge, self.linked = judge, judge.linked
         self.problem, self.random = judge.problem, judge.random
         self.first, self.heads = candidates.first, candidates.cities
         self.lengths = candidates.lengths
@@ -52,18 +52,18 @@ cdef class Detours:
     cdef void propose(self, bint is_growing) noexcept nogil:
         if self.judge.stale:
             self.judge.refresh()
-        cdef const Call* calls = &self.itinerary.calls[0]
-        cdef int k, leg, size = self.itinerary.size
+        cdef const Visit* visits = &self.linked.visits[0]
+        cdef int k, leg, size = self.linked.size
         cdef int target = self.problem.item_city[self.random.below(self.problem.items)]
         cdef int legs[MOST_STOPS]
         if not is_growing and self.random.below(2):
-            target = self.itinerary.order[self.random.below(size)]
+            target = self.linked.order[self.random.below(size)]
         cdef int middle = self.place_near(target)
         cdef int first = self.far_place(middle, -1), last = self.far_place(middle + 1, 1)
-        self.list_stops(first, last, NONE if calls[target].next != NONE else target, is_growing)
+        self.list_stops(first, last, NONE if visits[target].next != NONE else target, is_growing)
         self.is_taken[:] = False
         for k in range(size):
-            self.is_taken[self.itinerary.order[k]] = not first < k < last
+            self.is_taken[self.linked.order[k]] = not first < k < last
         for k in range(self.stop_count):
             self.is_taken[self.stops[k]] = True
         for k in range(self.stop_count - 1):
@@ -71,7 +71,7 @@ cdef class Detours:
             legs[k], legs[leg] = legs[leg] if leg < k else k, k
         cdef double room = self.problem.deadline * self.problem.max_speed
         for k in range(size):
-            room -= 0 if first <= k < last else calls[self.itinerary.order[k]].edge
+            room -= 0 if first <= k < last else visits[self.linked.order[k]].edge
         room += 0 if is_growing else SLACK * self.problem.deadline * self.problem.max_speed
         cdef double blur = BLUR * self.random.uniform() * self.random.below(2)
         cdef double guidance = GUIDANCE * self.random.uniform()
@@ -86,20 +86,20 @@ cdef class Detours:
         # Returns the place of an edge that is about the nearest to this city.
         cdef int place, best = 0
         cdef double gap, least = INFINITY
-        for place in range(self.itinerary.size - self.problem.is_open):
+        for place in range(self.linked.size - self.problem.is_open):
             gap = (1 + self.random.uniform()) * plane_distance(
-                &self.problem.point[0, 0], city, self.itinerary.order[place])
+                &self.problem.point[0, 0], city, self.linked.order[place])
             if gap < least:
                 least, best = gap, place
         return best
 
     cdef int far_place(self, int place, int step) noexcept nogil:
         # Walks to a stop with picks, past a few others, or only some way towards it.
-        cdef int size = self.itinerary.size, skipped = self.random.below(MOST_SKIPPED + 1)
+        cdef int size = self.linked.size, skipped = self.random.below(MOST_SKIPPED + 1)
         cdef int steps = size if self.random.below(2) else <int>exp(
             self.random.uniform() * log(size + 1)) - 1
         while steps and 0 < place < size - self.problem.is_open:
-            skipped -= self.itinerary.calls[self.itinerary.order[place]].profit > 0
+            skipped -= self.linked.visits[self.linked.order[place]].profit > 0
             if skipped < 0:
                 break
             place, steps = place + step, steps - 1
@@ -112,8 +112,8 @@ cdef class Detours:
         cdef int k, city, low, high, count = 0, slot = 0
         cdef double cost, least = INFINITY
         for k in range(first, last + 1):
-            city = self.itinerary.order[k] if k < self.itinerary.size else 0
-            if k == first or k == last or self.itinerary.calls[city].profit > 0:
+            city = self.linked.order[k] if k < self.linked.size else 0
+            if k == first or k == last or self.linked.visits[city].profit > 0:
                 stops[count], count = city, count + 1
         if count > 2 and not is_growing and self.random.below(3):
             low, high = 1 + self.random.below(count - 2), 1 + self.random.below(count - 2)
@@ -180,11 +180,11 @@ cdef class Detours:
         # Writes the whole new route, and returns its size.
         cdef int k, size = first + 1, city = self.following[self.stops[0]]
         for k in range(size):
-            self.route[k] = self.itinerary.order[k]
+            self.route[k] = self.linked.order[k]
         while city != self.stops[self.stop_count - 1]:
             self.route[size], size, city = city, size + 1, self.following[city]
-        for k in range(last, self.itinerary.size):
-            self.route[size], size = self.itinerary.order[k], size + 1
+        for k in range(last, self.linked.size):
+            self.route[size], size = self.linked.order[k], size + 1
         return size
 
     cdef inline void push(self, Waiting entry) noexcept nogil:

@@ -1,7 +1,7 @@
 cimport cython
 
 from coco._core cimport Problem
-from coco.orienteering._itinerary cimport Totals
+from coco.orienteering._linked_route cimport Totals
 from coco.orienteering._limits cimport Limit
 
 cdef struct Cargo:      # what is picked in one city

@@ -1,11 +1,11 @@
 from coco._core import Problem
-from coco.orienteering._itinerary import Itinerary
+from coco.orienteering._linked_route import LinkedRoute
 from coco.orienteering._route_judge import RouteJudge
 from coco.support._control import Random, Stop
 from coco.tours.candidates import Candidates
 
 class RouteAnnealer:
-    itinerary: Itinerary
+    linked: LinkedRoute
     judge: RouteJudge
     proposed: int
     def __init__(

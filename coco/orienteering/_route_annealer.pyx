@@ -13,7 +13,7 @@ from coco.support._control cimport Padding, Random, Stop
 from coco._core cimport Problem
 from coco.annealing._neighbours cimport WIDTH, Neighbours
 from coco.orienteering._detours cimport Detours
-from coco.orienteering._itinerary cimport NONE, Call, Change, Itinerary
+from coco.orienteering._linked_route cimport NONE, Visit, Change, LinkedRoute
 from coco.orienteering._route_judge cimport WALK_WORK, RouteJudge
 
 import numpy as np
@@ -45,7 +45,7 @@ cdef class RouteAnnealer:
     """
 
     cdef Problem problem
-    cdef readonly Itinerary itinerary
+    cdef readonly LinkedRoute linked
     cdef readonly RouteJudge judge
     cdef const Neighbours[::1] neighbours
     cdef Detours detours            # or None
@@ -58,8 +58,8 @@ cdef class RouteAnnealer:
 
     def __init__(self, Problem problem, int end, table, Random random, Stop stop, roads=None):
         self.problem, self.neighbours, self.random, self.stop = problem, table, random, stop
-        self.itinerary = Itinerary(problem, end)
-        self.judge = RouteJudge(self.itinerary, random)
+        self.linked = LinkedRoute(problem, end)
+        self.judge = RouteJudge(self.linked, random)
         self.detours = None if roads is None else Detours(self.judge, roads)
         self.anchor = np.zeros(problem.cities, np.intc)
 
@@ -71,7 +71,7 @@ cdef class RouteAnnealer:
         with nogil:
             while steps < GROWTH_STEPS and self.has_room() and not self.stop.reached():
                 self.judge.fix_prices(time_price, load_price)
-                before, size = self.judge.accepted, self.itinerary.size
+                before, size = self.judge.accepted, self.linked.size
                 for _proposal in range(2 * self.round_size()):
                     if self.has_room():
                         self.propose()
@@ -80,8 +80,8 @@ cdef class RouteAnnealer:
                         self.detours.propose(True)
                 self.judge.refresh()
                 # Estimates can take and drop the same items for ever, so only new cities count.
-                idle = idle + 1 if self.itinerary.size == size else 0
-                if (self.judge.accepted - before) * SWEEPS < self.itinerary.size or idle > SWEEPS:
+                idle = idle + 1 if self.linked.size == size else 0
+                if (self.judge.accepted - before) * SWEEPS < self.linked.size or idle > SWEEPS:
                     steps, idle = steps + 1, 0
                     time_price, load_price = GROWTH * time_price, GROWTH * load_price
         self.is_growing = False
@@ -108,21 +108,21 @@ cdef class RouteAnnealer:
             self.detours.propose(False)
 
     cdef inline int round_size(self) noexcept nogil:
-        return SWEEPS * (self.itinerary.size + SWEEPS)
+        return SWEEPS * (self.linked.size + SWEEPS)
 
     cdef inline bint has_room(self) noexcept nogil:
-        return (self.itinerary.totals.time <= self.problem.deadline
-                and self.itinerary.totals.load <= self.problem.load_limit)
+        return (self.linked.totals.time <= self.problem.deadline
+                and self.linked.totals.load <= self.problem.load_limit)
 
     cdef void propose(self) noexcept nogil:
-        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef uint64_t bits = self.random.bits()
         cdef int other, kind = bits & 31, city = self.on_route(bits)
         cdef Change change
         change.first = change.after = change.flips[0] = change.flips[1] = NONE
         self.proposed, self.judge.work = self.proposed + 1, self.judge.work + PROPOSAL_WORK
         bits >>= 5
-        if calls[city].next == NONE:
+        if visits[city].next == NONE:
             return
         if kind < FLIPS // 2 and self.items_of(city) > MANY_ITEMS:
             self.repick(&change, city, bits)
@@ -135,20 +135,20 @@ cdef class RouteAnnealer:
             return
         if kind < FLIPS + REMOVALS + LEAPS:
             other = self.random.below(self.problem.cities)
-            if calls[other].next == NONE:
+            if visits[other].next == NONE:
                 city, bits = self.anchor_of(other), bits & ~1
         else:
             other = self.neighbours[city].city[bits >> 1 & 7]
             if bits & 48 == 0:
                 other = self.neighbours[other].city[bits >> 6 & 7]
-        if calls[other].next == NONE:
-            self.insert(&change, calls[city].previous if bits & 1 else city, other, bits >> 9)
+        if visits[other].next == NONE:
+            self.insert(&change, visits[city].previous if bits & 1 else city, other, bits >> 9)
         elif self.is_growing:
             return
         elif not bits >> 9 & 1:
             self.relocate(&change, other, city, bits & 1, bits >> 10)
         elif bits & 1:
-            self.reverse(calls[city].previous, calls[other].previous)
+            self.reverse(visits[city].previous, visits[other].previous)
         else:
             self.reverse(city, other)
 
@@ -156,7 +156,7 @@ cdef class RouteAnnealer:
         change.flips[0] = self.item_in(city)
         if change.flips[0] != NONE:
             if is_trade:
-                self.add_flip(change, not self.itinerary.picked[change.flips[0]])
+                self.add_flip(change, not self.linked.picked[change.flips[0]])
             self.judge.consider(change)
 
     cdef inline void repick(self, Change* change, int city, uint64_t bits) noexcept nogil:
@@ -173,17 +173,17 @@ cdef class RouteAnnealer:
     cdef inline void insert(self, Change* change, int after, int city,
                             uint64_t bits) noexcept nogil:
         # Proposes the city alone, in place of cities there or elsewhere, or in place of an item.
-        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef int last, other, kind = 0 if self.is_growing else bits & 7
         change.cities[0], change.count, change.price = city, 1, 0
         while change.count < run_length(bits >> 3):
             last = change.cities[change.count - 1]
             other = self.neighbours[last].city[self.random.below(WIDTH)]
-            if calls[other].next != NONE or other == city or other == last:
+            if visits[other].next != NONE or other == city or other == last:
                 break
             change.cities[change.count], change.count = other, change.count + 1
         if kind == 3 or kind == 4:
-            self.take_out(change, calls[after].next if kind == 3 else after, run_length(bits >> 7))
+            self.take_out(change, visits[after].next if kind == 3 else after, run_length(bits >> 7))
         elif kind == 5 or kind == 6:
             self.take_out(change, self.on_route(self.random.bits()), run_length(bits >> 7))
         elif kind == 7:
@@ -193,36 +193,36 @@ cdef class RouteAnnealer:
     cdef inline void relocate(self, Change* change, int first, int target, bint is_before,
                               uint64_t bits) noexcept nogil:
         # Proposes to move a run of cities, so that its first lies beside the target.
-        cdef const Call* calls = &self.itinerary.calls[0]
-        cdef int k, city = first, after = calls[target].previous if is_before else target
+        cdef const Visit* visits = &self.linked.visits[0]
+        cdef int k, city = first, after = visits[target].previous if is_before else target
         if (not self.take_out(change, first, 1 + (bits & 3) % 3)
-                or self.is_taken_out(change, after) or calls[after].next == first):
+                or self.is_taken_out(change, after) or visits[after].next == first):
             return
         change.count, change.price = 1, 0
         if self.judge.is_exact and bits & 4 or self.judge.least_profit > -INFINITY:
             change.price = -1
         while city != change.last:
-            city, change.count = calls[city].next, change.count + 1
+            city, change.count = visits[city].next, change.count + 1
         city = first
         for k in range(change.count):
-            change.cities[change.count - 1 - k if is_before else k], city = city, calls[city].next
+            change.cities[change.count - 1 - k if is_before else k], city = city, visits[city].next
         self.put_in(change, after, bits >> 3)
 
     cdef inline void reverse(self, int one, int other) noexcept nogil:
-        cdef const Call* calls = &self.itinerary.calls[0]
-        if calls[one].key > calls[other].key:
+        cdef const Visit* visits = &self.linked.visits[0]
+        if visits[one].key > visits[other].key:
             one, other = other, one
-        if (calls[one].key < calls[other].key and calls[one].next != other
-                and other != self.itinerary.end):
+        if (visits[one].key < visits[other].key and visits[one].next != other
+                and other != self.linked.end):
             self.judge.consider_reversal(one, other)
 
     cdef inline bint take_out(self, Change* change, int first, int count) noexcept nogil:
         cdef int _more, beyond, last = first
-        if not first or first == self.itinerary.end or self.itinerary.calls[first].next == NONE:
+        if not first or first == self.linked.end or self.linked.visits[first].next == NONE:
             return False
         for _more in range(count - 1):
-            beyond = self.itinerary.calls[last].next
-            if beyond and beyond != self.itinerary.end:
+            beyond = self.linked.visits[last].next
+            if beyond and beyond != self.linked.end:
                 last = beyond
         change.first, change.last = first, last
         return True
@@ -231,13 +231,13 @@ cdef class RouteAnnealer:
         # Completes a change that has its cities, and has it judged.
         cdef int items
         if self.is_taken_out(change, after):
-            after = self.itinerary.calls[change.first].previous
-        if after == self.itinerary.end:
+            after = self.linked.visits[change.first].previous
+        if after == self.linked.end:
             return
         change.after = after
         if change.price >= 0:
             change.price = (self.judge.load_price
-                            + self.judge.time_price * self.itinerary.calls[after].slope)
+                            + self.judge.time_price * self.linked.visits[after].slope)
             items = self.items_of(change.cities[0])
             self.judge.work += items // 2
             if self.judge.is_exact or items > MANY_ITEMS:
@@ -251,8 +251,8 @@ cdef class RouteAnnealer:
         for _draw in range(4):
             city = self.on_route(self.random.bits())
             item = self.item_in(city)
-            if (item != NONE and self.itinerary.picked[item] == is_picked
-                    and self.itinerary.calls[city].next != NONE
+            if (item != NONE and self.linked.picked[item] == is_picked
+                    and self.linked.visits[city].next != NONE
                     and not self.is_taken_out(change, city)):
                 change.flips[1] = item
                 return
@@ -260,28 +260,28 @@ cdef class RouteAnnealer:
     cdef int anchor_of(self, int city) noexcept nogil:
         # Returns the city after which this one fits best. Looking along the whole route is slow, so
         # that is done only about twice per city on it.
-        cdef const Call* calls = &self.itinerary.calls[0]
+        cdef const Visit* visits = &self.linked.visits[0]
         cdef int other = 0, best = self.anchor[city]
         cdef double there, back, cost, least = INFINITY
-        if self.random.below(self.itinerary.size) >= 2:
-            return best if calls[best].next != NONE else 0
+        if self.random.below(self.linked.size) >= 2:
+            return best if visits[best].next != NONE else 0
         there, best = self.problem.rough_distance(0, city), 0
-        while other != self.itinerary.end:
-            back = self.problem.rough_distance(city, calls[other].next)
-            cost = ((there + back - calls[other].edge) * calls[other].pace
-                    + calls[city].weight * calls[other].slope)
+        while other != self.linked.end:
+            back = self.problem.rough_distance(city, visits[other].next)
+            cost = ((there + back - visits[other].edge) * visits[other].pace
+                    + visits[city].weight * visits[other].slope)
             if cost < least:
                 least, best = cost, other
-            other, there = calls[other].next, back
+            other, there = visits[other].next, back
             if not other:
                 break
         self.anchor[city] = best
-        self.judge.work += 2 * WALK_WORK * self.itinerary.size
+        self.judge.work += 2 * WALK_WORK * self.linked.size
         return best
 
     cdef inline int on_route(self, uint64_t bits) noexcept nogil:
         # Returns a random city of the route. It may have left since the last refresh.
-        return self.itinerary.order[((bits >> 32) * self.itinerary.size) >> 32]
+        return self.linked.order[((bits >> 32) * self.linked.size) >> 32]
 
     cdef inline int item_in(self, int city) noexcept nogil:
         cdef int count = self.items_of(city)
@@ -293,7 +293,7 @@ cdef class RouteAnnealer:
     cdef inline bint is_taken_out(self, const Change* change, int city) noexcept nogil:
         cdef int other = change.first
         while other != NONE and other != city and other != change.last:
-            other = self.itinerary.calls[other].next
+            other = self.linked.visits[other].next
         return other == city
 
 

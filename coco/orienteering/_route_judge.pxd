@@ -2,7 +2,7 @@ cimport cython
 
 from coco.support._control cimport Padding, Random
 from coco._core cimport Problem
-from coco.orienteering._itinerary cimport Change, Itinerary, Totals
+from coco.orienteering._linked_route cimport Change, LinkedRoute, Totals
 from coco.orienteering._limits cimport Limit
 
 cdef enum:
@@ -13,7 +13,7 @@ cdef enum:
 cdef class RouteJudge:
     # Decides on changes to one linked route, makes them, and remembers its best feasible state.
     cdef Problem problem
-    cdef Itinerary itinerary
+    cdef LinkedRoute linked
     cdef Random random
     cdef Limit time, load
     cdef double rate                    # the rent, but at least a little, so that no time is wasted

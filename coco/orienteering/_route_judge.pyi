@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from coco.orienteering._itinerary import Itinerary
+from coco.orienteering._linked_route import LinkedRoute
 from coco.support._control import Random
 from coco.support.arrays import Ints
 
@@ -11,7 +11,7 @@ class RouteJudge:
     work: int
     accepted: int
     best_gain: float
-    def __init__(self, itinerary: Itinerary, random: Random) -> None: ...
+    def __init__(self, linked: LinkedRoute, random: Random) -> None: ...
     def start(
         self,
         route: Ints,

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 cimport cython
 
 from coco.support._control cimport Random
-from coco.orienteering._itinerary cimport NONE, Call, Change, Itinerary, Totals
+from coco.orienteering._linked_route cimport NONE, Visit, Change, LinkedRoute, Totals
 from coco.orienteering._limits cimport Limit, price_at, toll
 
 import numpy as np
@@ -36,8 +36,8 @@ def toll_between(Limit limit, double old, double new):
 
 @cython.final
 cdef class RouteJudge:
-    def __init__(self, Itinerary itinerary, Random random):
-        self.problem, self.itinerary, self.random = itinerary.problem, itinerary, random
+    def __init__(self, LinkedRoute linked, Random random):
+        self.problem, self.linked, self.random = linked.problem, linked, random
         self.best_route = np.zeros(self.problem.cities, np.intc)
         self.best_picks = np.zeros(self.problem.items, np.uint8)
         self.typical_profit = np.median(self.problem.profit)
@@ -47,7 +47,7 @@ cdef class RouteJudge:
 
         `prices` are the base prices of time and of weight.
         """
-        self.itinerary.assign(route, plan)
+        self.linked.assign(route, plan)
         self.time = Limit(min(self.problem.deadline, NO_LIMIT), prices[0], 0)
         self.load = Limit(self.problem.load_limit, prices[1], 0)
         self.best_gain = self.least_profit = -INFINITY
@@ -62,12 +62,12 @@ cdef class RouteJudge:
         that rises meanwhile.
         """
         self.shortfall_price = LEAST_RENT if is_soft else NO_LIMIT
-        self.least_profit = self.itinerary.totals.profit * (1 - ROUNDING)
+        self.least_profit = self.linked.totals.profit * (1 - ROUNDING)
 
     def best(self):
         """Returns the route and the plan, if `best_gain` is finite."""
         route = np.array(self.best_route[:self.best_size])
-        return route, self.itinerary.plan_on(route, self.best_picks)
+        return route, self.linked.plan_on(route, self.best_picks)
 
     @property
     def prices(self):
@@ -77,8 +77,8 @@ cdef class RouteJudge:
         # Moves the prices, and sets the temperature in units of what a mean edge's time costs.
         if self.stale:
             self.refresh()
-        cdef Totals totals = self.itinerary.totals
-        cdef double size = self.itinerary.size, profit = max(totals.profit, self.typical_profit)
+        cdef Totals totals = self.linked.totals
+        cdef double size = self.linked.size, profit = max(totals.profit, self.typical_profit)
         if self.least_profit > -INFINITY:
             self.fix_prices(0, self.load.price)
             if self.shortfall_price < NO_LIMIT:
@@ -109,37 +109,37 @@ cdef class RouteJudge:
         self._note_prices()
 
     cdef void refresh(self) noexcept nogil:
-        self.itinerary.refresh()
-        cdef Totals totals = self.itinerary.totals
+        self.linked.refresh()
+        cdef Totals totals = self.linked.totals
         cdef double gain = totals.profit - self.problem.renting_rate * totals.time
-        self.stale, self.work = 0, self.work + 2 * WALK_WORK * self.itinerary.size
+        self.stale, self.work = 0, self.work + 2 * WALK_WORK * self.linked.size
         if totals.time <= self.problem.deadline and totals.load <= self.problem.load_limit and (
                 gain > self.best_gain + ROUNDING * totals.profit * (
                     -1 if totals.time < self.best_time else 1)):
-            self.best_gain, self.best_time, self.best_size = gain, totals.time, self.itinerary.size
-            memcpy(&self.best_route[0], &self.itinerary.order[0], self.best_size * sizeof(int))
-            memcpy(&self.best_picks[0], &self.itinerary.picked[0], self.problem.items)
+            self.best_gain, self.best_time, self.best_size = gain, totals.time, self.linked.size
+            memcpy(&self.best_route[0], &self.linked.order[0], self.best_size * sizeof(int))
+            memcpy(&self.best_picks[0], &self.linked.picked[0], self.problem.items)
             self.work += self.problem.items // 16
 
     cdef void consider(self, Change* change) noexcept nogil:
-        self.itinerary.estimate(change)
+        self.linked.estimate(change)
         cdef double gain = self._gain_of(&change.totals)
         cdef double threshold = self._threshold(gain, self.item_temperature if (
             change.first == NONE and change.after == NONE) else self.temperature)
         if not gain > threshold:
             return
         if self.is_exact:
-            self.itinerary.measure(change)
-            self.work += WALK_WORK * self.itinerary.size
+            self.linked.measure(change)
+            self.work += WALK_WORK * self.linked.size
             if not self._gain_of(&change.totals) > threshold:
                 return
-        self.itinerary.apply(change)
+        self.linked.apply(change)
         self._note_change()
 
     cdef void consider_reversal(self, int before, int last) noexcept nogil:
-        cdef const Call* one = &self.itinerary.calls[before]
-        cdef const Call* other = &self.itinerary.calls[last]
-        cdef Totals totals = self.itinerary.totals
+        cdef const Visit* one = &self.linked.visits[before]
+        cdef const Visit* other = &self.linked.visits[last]
+        cdef Totals totals = self.linked.totals
         cdef int walked
         cdef double time = ((self.problem.distance(before, last) - one.edge) * one.pace
                             + (self.problem.distance(one.next, other.next) - other.edge)
@@ -149,10 +149,10 @@ cdef class RouteJudge:
         cdef double threshold = self._threshold(gain, self.temperature)
         if not gain > threshold or (other.key - one.key) * self.random.uniform() > SURE_SPAN:
             return
-        time = self.itinerary.reversal_time(before, last, &walked)
+        time = self.linked.reversal_time(before, last, &walked)
         self.work, totals.time = self.work + 3 * WALK_WORK * walked, totals.time + time
         if self._gain_of(&totals) > threshold:
-            self.itinerary.reverse(before, last, time)
+            self.linked.reverse(before, last, time)
             self._note_change()
 
     cdef void consider_route(self, const int* route, int size, bint must_fit) noexcept nogil:
@@ -160,22 +160,22 @@ cdef class RouteJudge:
         # picks.
         cdef int k, busy = 1
         cdef double noise = 2 * self.random.uniform() if self.random.below(2) else 1
-        cdef Totals totals = self.itinerary.measure_route(
+        cdef Totals totals = self.linked.measure_route(
             route, size, noise * self.time_price, noise * self.load_price)
         if must_fit and (totals.time > self.problem.deadline
                          or totals.load > self.problem.load_limit):
             return
-        for k in range(1, self.itinerary.size):
-            busy += self.itinerary.calls[self.itinerary.order[k]].profit > 0
+        for k in range(1, self.linked.size):
+            busy += self.linked.visits[self.linked.order[k]].profit > 0
         cdef double gain = self._gain_of(&totals)
-        if gain > self._threshold(gain, self.temperature * self.itinerary.size / busy):
-            self.itinerary.follow(route, size)
+        if gain > self._threshold(gain, self.temperature * self.linked.size / busy):
+            self.linked.follow(route, size)
             self.accepted += 1
             self.refresh()
             self._note_prices()
 
     cdef inline double _gain_of(self, const Totals* new) noexcept nogil:
-        cdef const Totals* old = &self.itinerary.totals
+        cdef const Totals* old = &self.linked.totals
         if self.least_profit > -INFINITY:
             if new.load > self.problem.load_limit:
                 return -INFINITY
@@ -191,10 +191,10 @@ cdef class RouteJudge:
     cdef void _note_change(self) noexcept nogil:
         self.accepted, self.stale = self.accepted + 1, self.stale + 1
         self.work += CHANGE_WORK
-        if self.is_exact or self.stale * REFRESH_PARTS > self.itinerary.size:
+        if self.is_exact or self.stale * REFRESH_PARTS > self.linked.size:
             self.refresh()
         self._note_prices()
 
     cdef inline void _note_prices(self) noexcept nogil:
-        self.time_price = self.rate + price_at(&self.time, self.itinerary.totals.time)
-        self.load_price = price_at(&self.load, self.itinerary.totals.load)
+        self.time_price = self.rate + price_at(&self.time, self.linked.totals.time)
+        self.load_price = price_at(&self.load, self.linked.totals.load)

@@ -59,7 +59,7 @@ class RouteSearcher:
         setting = self.problem, route_map.end, route_map.neighbours, random, stop
         roads = route_map.candidates if route_map.has_junctions else None
         self.annealer, self.breeder = RouteAnnealer(*setting, roads), Breeder(*setting)
-        self.judge, self.itinerary = self.annealer.judge, self.annealer.itinerary
+        self.judge, self.linked = self.annealer.judge, self.annealer.linked
         self.shrinker = Shrinker(route_map, self.random, stop)
         self.best = Member(
             route_map.direct, np.zeros(self.problem.items, np.uint8)
@@ -78,7 +78,7 @@ class RouteSearcher:
         time_price = route_map.most_profit / problem.deadline if problem.deadline else 0
         load_price = route_map.load_price * self.random.random()
         self.annealer.grow(max(time_price, 2 * problem.renting_rate), load_price)
-        return Member(*self.itinerary.state(), self.judge.prices)
+        return Member(*self.linked.state(), self.judge.prices)
 
     def grown_start(self) -> Member:
         count = int(self.random.integers(WAYPOINTS + 1))
@@ -91,7 +91,7 @@ class RouteSearcher:
         self._cool(
             START_TEMPERATURE, budget.capped(START_WORK * (len(start.route) + FEWEST_CITIES))
         )
-        totals, member = self.itinerary.totals, Member(*self.itinerary.state(), judge.prices)
+        totals, member = self.linked.totals, Member(*self.linked.state(), judge.prices)
         excess = np.array([totals["time"] - problem.deadline, totals["load"] - problem.load_limit])
         toll = EXCESS_PRICE * float(np.maximum(excess, 0) @ judge.prices)
         if judge.best_gain > self.best.gain:
@@ -117,11 +117,11 @@ class RouteSearcher:
         self._cool(
             REHEAT * self._spread() if len(start.route) < SPREAD_SIZE else LONG_REHEAT, budget
         )
-        outcomes = [Member(*self.itinerary.state(), judge.prices)]
+        outcomes = [Member(*self.linked.state(), judge.prices)]
         if judge.best_gain > -math.inf:
             outcomes.insert(0, Member(*judge.best(), judge.prices, judge.best_gain))
         # The last state may be a little over a limit, and yet the better route.
-        totals, best = self.itinerary.totals, self.best.gain
+        totals, best = self.linked.totals, self.best.gain
         hope = max(judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"])
         if hope > best - WORTH_PACKING * abs(best) or len(outcomes) == 1:
             outcomes = [
@@ -173,7 +173,7 @@ class RouteSearcher:
         """Anneals the judge's route, from this first temperature down to 0."""
         started, step = self.work, min(LONGEST_STEP, 1 + budget.expected_work / STEPS)
         while (left := 1 - budget.spent(self.work - started)) > 0 and not self.context.stop.due:
-            size = self.itinerary.size
+            size = self.linked.size
             is_exact = size <= EXACT_SIZE or left < EXACT_SHARE * min(1, EXACT_CITIES / size)
             temperature = first * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
             self.annealer.anneal(step, temperature, is_exact)

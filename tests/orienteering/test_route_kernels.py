@@ -9,7 +9,7 @@ from routes import SETTINGS, all_routes, best_on, random_journey, totals
 
 import coco
 from coco._core import Problem
-from coco.orienteering._itinerary import Itinerary
+from coco.orienteering._linked_route import LinkedRoute
 from coco.orienteering._route_annealer import RouteAnnealer
 from coco.orienteering._route_judge import toll_between
 from coco.orienteering.deadline_packing import pack_on_time, route_along
@@ -51,36 +51,36 @@ def test_changes_are_measured_exactly_and_leave_the_state_as_if_rebuilt(seed, en
         Problem(random_journey(seed, end, cities=12, items=25)),
     )
     end = problem.instance.end_city
-    itinerary, route = Itinerary(problem, end), [0, end] if end else [0]
-    itinerary.assign(np.array(route, np.intc), np.zeros(problem.items, np.uint8))
+    linked, route = LinkedRoute(problem, end), [0, end] if end else [0]
+    linked.assign(np.array(route, np.intc), np.zeros(problem.items, np.uint8))
     for _ in range(40):
         if random.random() < 0.3 and len(route) > 4:
             a, b = sorted(random.choice(len(route) - bool(end), 2, replace=False))
-            measured = itinerary.assess_reversal(route[a], route[b])
+            measured = linked.assess_reversal(route[a], route[b])
             route = route[: a + 1] + route[b:a:-1] + route[b + 1 :]
         else:
             change, route = random_change(random, problem, route, end)
-            estimated, measured = itinerary.assess(**change)
+            estimated, measured = linked.assess(**change)
             assert (estimated["profit"], estimated["load"]) == (
                 measured["profit"],
                 measured["load"],
             )
-        found, plan = itinerary.state()
+        found, plan = linked.state()
         assert found.tolist() == route
-        assert measured == totals_of(problem, found, plan) == itinerary.totals
+        assert measured == totals_of(problem, found, plan) == linked.totals
 
 
 def test_an_estimate_errs_only_to_second_order():
     random = np.random.default_rng(1)
     problem = Problem(coco.generate(400, 3, capacity_level=10, visit_all=False))
-    itinerary, route = Itinerary(problem, 399), [*range(300), 399]
-    itinerary.assign(np.array(route, np.intc), np.ones(problem.items, np.uint8))
+    linked, route = LinkedRoute(problem, 399), [*range(300), 399]
+    linked.assign(np.array(route, np.intc), np.ones(problem.items, np.uint8))
     errors, changes = [], []
     for _ in range(50):
         change, route = random_change(random, problem, route, 399)
-        itinerary.state()
-        before = itinerary.totals["time"]
-        estimated, measured = itinerary.assess(**change)
+        linked.state()
+        before = linked.totals["time"]
+        estimated, measured = linked.assess(**change)
         errors.append(abs(estimated["time"] - measured["time"]))
         changes.append(abs(measured["time"] - before))
     assert 0 < sum(errors) < 0.02 * sum(changes)
@@ -111,8 +111,8 @@ def test_annealing_keeps_sound_routes_and_a_feasible_best(seed, end, has_deadlin
     annealer.grow(1, 1)
     for temperature in (2, 0.3, 0):
         annealer.anneal(1e6, temperature, is_exact)
-        route, plan = annealer.itinerary.state()
-        assert annealer.itinerary.totals == totals_of(problem, route, plan)
+        route, plan = annealer.linked.state()
+        assert annealer.linked.totals == totals_of(problem, route, plan)
     route, plan = annealer.judge.best()
     picks = np.isin(np.arange(150), problem.source_item[plan.astype(bool)])
     found = coco.evaluate(instance, coco.Solution(problem.source_city[route], picks))

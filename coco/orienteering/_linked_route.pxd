@@ -7,7 +7,7 @@ cdef enum:
     LONGEST_RUN = 3     # cities that one change takes out, or puts in
     NONE = -1
 
-cdef struct Call:       # one city, whether it is visited or not
+cdef struct Visit:       # one city, whether it is visited or not
     int next, previous  # NONE if it is not
     double key          # rises along the route
     double edge         # to the next
@@ -33,13 +33,13 @@ cdef struct Change:
 
 
 @cython.final
-cdef class Itinerary:
+cdef class LinkedRoute:
     # A route as a ring through city 0. If it ends elsewhere, no change touches the edge back.
     # Links, edges, picks, profit and load are always right. Speeds, slopes and the time are exact
     # after refresh(), and changes mend them only where they act.
     cdef Problem problem
     cdef int end                    # NONE for a round trip
-    cdef Call[::1] calls            # by city
+    cdef Visit[::1] visits            # by city
     cdef unsigned char[::1] picked  # by item
     cdef int[::1] order             # the route at the last refresh()
     cdef readonly int size          # the number of cities in `order`
@@ -60,7 +60,7 @@ cdef class Itinerary:
 
     cdef inline double slope_ahead(self, int city) noexcept nogil:
         # Returns the slope at a city that is arrived at. City 0 is then the end of the route.
-        return self.calls[city].slope if city else 0
+        return self.visits[city].slope if city else 0
 
     cdef inline double slower(self, double speed, double weight) noexcept nogil:
         return max(speed - self.problem.slowdown * weight, self.problem.min_speed)

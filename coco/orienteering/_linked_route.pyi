@@ -8,7 +8,7 @@ from coco.support.arrays import Ints
 
 Totals = dict[str, float]
 
-class Itinerary:
+class LinkedRoute:
     size: int
     totals: Totals
     def __init__(self, problem: Problem, end: int) -> None: ...
