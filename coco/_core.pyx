@@ -19,7 +19,7 @@ cdef double EARTH_RADIUS = distances.EARTH_RADIUS
 cdef double MEAN_RADIUS = globe.MEAN_RADIUS
 # The penalty for a missing road, in units of the longest road. It is more than any detour that
 # avoids the missing road is likely to add.
-cdef double TOLL = 30
+cdef double PENALTY = 30
 # A missing road also costs this many times its length on the map, which favours short ones.
 cdef double PULL = 3
 cdef enum:
@@ -35,7 +35,7 @@ cdef class Problem:
     In orienteering, that order may leave out cities, and their items with them.
 
     A `guide` is only for making tours. All missing roads are equally long, which tells a search
-    nothing, so there they cost a toll and their length on the map.
+    nothing, so there they cost a penalty and their length on the map.
     """
 
     def __init__(self, instance, city_order=None, bint guide=False):
@@ -55,7 +55,7 @@ cdef class Problem:
             self.table = globe.unit_vectors(instance.coordinates[self.source_city])
         elif self.metric == EXPLICIT:
             self.table, self.missing = instance.distances, instance._roads.missing
-            self.metric, self.toll = GUIDED if guide else EXPLICIT, TOLL * instance._roads.longest
+            self.metric, self.penalty = GUIDED if guide else EXPLICIT, PENALTY * instance._roads.longest
 
         knapsack = instance._knapsack
         useful = np.flatnonzero(
@@ -125,7 +125,7 @@ cdef class Problem:
             return self.table[self.row[a], self.row[b]]
         cdef double square = square_between(&self.point[0, 0], a, b)
         if self.metric == GUIDED:
-            return self.toll + PULL * sqrt(square)
+            return self.penalty + PULL * sqrt(square)
         return ceil(sqrt(square / 10)) if self.metric == ATT else sqrt(square)
 
 

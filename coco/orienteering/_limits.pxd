@@ -10,7 +10,7 @@ cdef inline double price_at(const Limit* limit, double amount) noexcept nogil:
     return max(0.0, limit.price + limit.stiffness * (amount - limit.most))
 
 
-cdef inline double toll(const Limit* limit, double old, double new) noexcept nogil:
+cdef inline double penalty(const Limit* limit, double old, double new) noexcept nogil:
     # Returns what it costs to go from the old amount to the new: the integral of the price.
     cdef double one = price_at(limit, old), other = price_at(limit, new)
     if one > 0 and other > 0:

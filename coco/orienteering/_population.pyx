@@ -4,7 +4,7 @@ cimport cython
 
 from coco._core cimport Problem
 from coco.orienteering._linked_route cimport Totals
-from coco.orienteering._limits cimport toll
+from coco.orienteering._limits cimport penalty
 
 import numpy as np
 
@@ -70,8 +70,8 @@ cdef class Population:
 
     cdef double fitness(self, Totals totals) noexcept nogil:
         return (totals.profit - self.rate * totals.time
-                - toll(&self.time, self.time.most, totals.time)
-                - toll(&self.load, self.load.most, totals.load))
+                - penalty(&self.time, self.time.most, totals.time)
+                - penalty(&self.load, self.load.most, totals.load))
 
     cdef double entropy_change(self, int a, int b, int change) noexcept nogil:
         # Returns the change of entropy if so many more members had the edge between these cities.

@@ -5,7 +5,7 @@ from coco.orienteering._linked_route import LinkedRoute
 from coco.support._control import Random
 from coco.support.arrays import Ints
 
-def toll_between(limit: dict[str, float], old: float, new: float) -> float: ...
+def penalty_between(limit: dict[str, float], old: float, new: float) -> float: ...
 
 class RouteJudge:
     work: int

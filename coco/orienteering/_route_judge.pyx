@@ -11,7 +11,7 @@ cimport cython
 
 from coco.support._control cimport Random
 from coco.orienteering._linked_route cimport NONE, Visit, Change, LinkedRoute, Totals
-from coco.orienteering._limits cimport Limit, price_at, toll
+from coco.orienteering._limits cimport Limit, price_at, penalty
 
 import numpy as np
 
@@ -30,8 +30,8 @@ cdef double ROUNDING = 1e-13    # gains that differ by this share of the profit 
 cdef double NO_LIMIT = 1e150
 
 
-def toll_between(Limit limit, double old, double new):
-    return toll(&limit, old, new)
+def penalty_between(Limit limit, double old, double new):
+    return penalty(&limit, old, new)
 
 
 @cython.final
@@ -182,7 +182,7 @@ cdef class RouteJudge:
             return self.rate * (old.time - new.time) + self.shortfall_price * (
                 min(new.profit, self.least_profit) - min(old.profit, self.least_profit))
         return (new.profit - old.profit - self.rate * (new.time - old.time)
-                - toll(&self.time, old.time, new.time) - toll(&self.load, old.load, new.load))
+                - penalty(&self.time, old.time, new.time) - penalty(&self.load, old.load, new.load))
 
     cdef inline double _threshold(self, double gain, double temperature) noexcept nogil:
         # Most proposals are far too bad to be worth a logarithm.

@@ -93,10 +93,10 @@ class RouteSearcher:
         )
         totals, member = self.linked.totals, Member(*self.linked.state(), judge.prices)
         excess = np.array([totals["time"] - problem.deadline, totals["load"] - problem.load_limit])
-        toll = EXCESS_PRICE * float(np.maximum(excess, 0) @ judge.prices)
+        penalty = EXCESS_PRICE * float(np.maximum(excess, 0) @ judge.prices)
         if judge.best_gain > self.best.gain:
             self.submit(Member(*judge.best(), judge.prices))
-        return totals["profit"] - problem.renting_rate * totals["time"] - toll, member
+        return totals["profit"] - problem.renting_rate * totals["time"] - penalty, member
 
     def fitted(self, member: Member, _: Budget) -> Member:
         member, work = fitted(self.route_map, member, self.best.gain, self.random)

@@ -128,11 +128,11 @@ cdef class LinKernighan:
         # Kicks at the missing roads that the tour uses. They may make it longer, and so move those
         # about until they can be closed. One that is trapped is freed by opening further ones.
         cdef int _try, k, city = 0, gaps, fewest = self.cities + 1, idle = 0
-        cdef double slack, toll = self.problem.toll
+        cdef double slack, penalty = self.problem.penalty
         while True:
             gaps = 0
             for k in range(self.cities):
-                if self.problem.distance(self.tour[k], self.tour[self.wrapped(k + 1)]) >= toll:
+                if self.problem.distance(self.tour[k], self.tour[self.wrapped(k + 1)]) >= penalty:
                     gaps += 1
                     if self.random.below(gaps) == 0:
                         city = self.tour[k]
@@ -143,7 +143,7 @@ cdef class LinKernighan:
                     self.mended[k] = self.tour[k]
             if not gaps or idle > MENDING_PATIENCE or stop.reached():
                 break
-            slack = toll * (MENDING_SLACK + 2 * (gaps <= fewest + 1 and idle % TRAPPED == 0 < idle))
+            slack = penalty * (MENDING_SLACK + 2 * (gaps <= fewest + 1 and idle % TRAPPED == 0 < idle))
             for _try in range(MENDING_KICKS):
                 if self.try_kick(city, 1 + self.random.below(WALK), slack):
                     break

@@ -11,7 +11,7 @@ import coco
 from coco._core import Problem
 from coco.orienteering._linked_route import LinkedRoute
 from coco.orienteering._route_annealer import RouteAnnealer
-from coco.orienteering._route_judge import toll_between
+from coco.orienteering._route_judge import penalty_between
 from coco.orienteering.deadline_packing import pack_on_time, route_along
 from coco.orienteering.route_map import RouteMap
 from coco.support._control import Random, Stop
@@ -93,7 +93,7 @@ def test_a_toll_is_the_integral_of_the_price(seed):
     prices = np.maximum(0, price + stiffness * (amounts - most))
     expected = np.sum((prices[1:] + prices[:-1]) / 2 * np.diff(amounts))
     limit = {"most": most, "price": price, "stiffness": stiffness}
-    assert toll_between(limit, old, new) == pytest.approx(expected, abs=1e-5)
+    assert penalty_between(limit, old, new) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("is_exact", [False, True])
