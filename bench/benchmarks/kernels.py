@@ -179,7 +179,7 @@ class Merging(OnARoute):
             annealer.anneal(5_000 * cities, 0.1)
             self.tours.append(annealer.best_tour())
         self.merger = Merger(
-            annealer.appraiser, EdgeAssembly(self.problem, self.candidates, self.random), self.stop
+            annealer.estimator, EdgeAssembly(self.problem, self.candidates, self.random), self.stop
         )
 
     def time_merge(self, _: int) -> None:

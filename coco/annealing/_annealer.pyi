@@ -2,13 +2,13 @@ from coco._core import Problem
 from coco.annealing._linked_tour import LinkedTour
 from coco.annealing._long_moves import Proposer
 from coco.annealing._sweeper import Sweeper
-from coco.packing._appraiser import Appraiser
+from coco.packing._estimator import Estimator
 from coco.support._control import Random, Stop
 from coco.support.arrays import Ints
 from coco.tours.candidates import Candidates
 
 class Annealer:
-    appraiser: Appraiser
+    estimator: Estimator
     linked: LinkedTour
     sweeper: Sweeper
     best_value: float

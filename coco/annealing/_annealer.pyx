@@ -11,7 +11,7 @@ from coco.annealing._global_judge cimport GlobalJudge
 from coco.annealing._long_moves cimport Proposer, propose_batch
 from coco.annealing._sweeper cimport Sweeper
 from coco.annealing._linked_tour cimport LinkedTour
-from coco.packing._appraiser cimport Appraiser
+from coco.packing._estimator cimport Estimator
 
 import numpy as np
 
@@ -32,7 +32,7 @@ cdef class Annealer:
     """
 
     cdef Route route
-    cdef readonly Appraiser appraiser
+    cdef readonly Estimator estimator
     cdef readonly LinkedTour linked
     cdef readonly Sweeper sweeper
     cdef GlobalJudge global_judge
@@ -47,7 +47,7 @@ cdef class Annealer:
 
     def __init__(self, Problem problem, candidates, Random random, Stop stop):
         self.route, self.linked = Route(problem), LinkedTour(problem)
-        self.appraiser, self.stop = Appraiser(self.route, stop), stop
+        self.estimator, self.stop = Estimator(self.route, stop), stop
         self.table = neighbour_table(problem, candidates)
         self.sweeper = Sweeper(self.linked, self.table, random, stop)
         self.best = np.zeros(problem.cities, np.intc)
@@ -71,7 +71,7 @@ cdef class Annealer:
             self.route.assign(tour)
         self.best_value, self.long_credit = -INFINITY, 0
         with nogil:
-            self.appraise()
+            self.repack()
 
     def anneal(self, double work, double temperature):
         """Makes whole rounds until that much work is done."""
@@ -84,7 +84,7 @@ cdef class Annealer:
                 before = self.work_done()
                 self.sweeper.run(temperature * self.linked.mean_edge, sweeps, INFINITY)
                 self.linked.store(self.route)
-                self.appraise()
+                self.repack()
                 self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
     def descend(self, double work):
@@ -118,7 +118,7 @@ cdef class Annealer:
         """Books the work of the sweepers and proposers, and repacks."""
         self.helpers_work += helpers_work
         with nogil:
-            self.appraise()
+            self.repack()
 
     def present_tour(self):
         return self.route.copy_tour()
@@ -131,13 +131,13 @@ cdef class Annealer:
         return self.work_done()
 
     cdef inline long long work_done(self) noexcept nogil:
-        return (self.sweeper.judge.work + self.helpers_work + self.appraiser.work
+        return (self.sweeper.judge.work + self.helpers_work + self.estimator.work
                 + (self.global_judge.work if self.global_judge is not None else 0))
 
-    cdef void appraise(self) noexcept nogil:
+    cdef void repack(self) noexcept nogil:
         cdef int k
-        cdef double value = self.appraiser.value(-INFINITY)
-        self.linked.load(self.route, self.appraiser.prices, True)
+        cdef double value = self.estimator.value(-INFINITY)
+        self.linked.load(self.route, self.estimator.prices, True)
         if value > self.best_value:
             self.best_value = value
             for k in range(self.linked.cities):
@@ -158,5 +158,5 @@ cdef class Annealer:
             if self.stop.reached():
                 break
         if accepted:
-            self.appraise()
+            self.repack()
         self.long_credit -= self.work_done() - before

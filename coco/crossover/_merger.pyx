@@ -12,7 +12,7 @@ cimport cython
 
 from coco.support._control cimport Stop
 from coco._core cimport Route
-from coco.packing._appraiser cimport Appraiser
+from coco.packing._estimator cimport Estimator
 from coco.crossover._edge_assembly cimport EdgeAssembly
 
 import numpy as np
@@ -25,7 +25,7 @@ cdef double HOPE = 1.5
 @cython.final
 cdef class Merger:
     # With c cycles, change k < c is the cycle k, and change c + k is the group that k leads.
-    cdef Appraiser appraiser
+    cdef Estimator estimator
     cdef Route route
     cdef EdgeAssembly assembly
     cdef Stop stop
@@ -34,8 +34,8 @@ cdef class Merger:
     cdef int[::1] cycle_of      # by city: a cycle through it, or -1
     cdef double[::1] promise    # by change: an optimistic estimate of the time that it saves
 
-    def __init__(self, Appraiser appraiser, EdgeAssembly assembly, Stop stop):
-        self.appraiser, self.route, self.stop = appraiser, appraiser.route, stop
+    def __init__(self, Estimator estimator, EdgeAssembly assembly, Stop stop):
+        self.estimator, self.route, self.stop = estimator, estimator.route, stop
         cities = self.route.problem.cities
         self.assembly = assembly
         self.next_in_group, self.parent, self.cycle_of = np.zeros((3, cities), np.intc)
@@ -45,24 +45,24 @@ cdef class Merger:
         """Returns the merged tour and its value, which is at least that of `tour`."""
         cdef int[::1] merged = np.array(tour)
         cdef int k, change
-        cdef double found, value = self.appraiser.appraise(tour)
-        cdef double last_work = self.appraiser.work + most_work
+        cdef double found, value = self.estimator.estimate(tour)
+        cdef double last_work = self.estimator.work + most_work
         with nogil:
             self.assembly.split(&tour[0], &donor[0])
             self.find_groups()
             self.weigh_changes()
-            self.appraiser.calibrate()
+            self.estimator.calibrate()
         promise = np.asarray(self.promise)[:2 * self.assembly.cycles]
         cdef int[::1] order = np.argsort(-promise, kind="stable").astype(np.intc)
         with nogil:
             for change in range(order.shape[0]):
-                if (self.promise[order[change]] <= 0 or self.appraiser.work > last_work
+                if (self.promise[order[change]] <= 0 or self.estimator.work > last_work
                         or self.stop.reached()):
                     break
                 if not self.apply(order[change]):
                     continue
                 self.assembly.finish()
-                found = self.appraiser.value_of(&self.assembly.members[0], value)
+                found = self.estimator.value_of(&self.assembly.members[0], value)
                 if found > value + self.route.noise():
                     value = found
                     self.assembly.adopt_child()
@@ -91,7 +91,7 @@ cdef class Merger:
                 self.parent[self.leader_of(cycle)] = self.leader_of(other)
                 self.next_in_group[cycle], self.next_in_group[other] = (
                     self.next_in_group[other], self.next_in_group[cycle])
-        self.appraiser.work += 5000 + 30 * self.route.problem.cities
+        self.estimator.work += 5000 + 30 * self.route.problem.cities
 
     cdef inline int leader_of(self, int cycle) noexcept nogil:
         while self.parent[cycle] != cycle:

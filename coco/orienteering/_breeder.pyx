@@ -145,7 +145,7 @@ cdef class Breeder:
         for place in range(size):
             city = self.assembly.order[place]
             self.slope[city] = self.problem.slowdown * (sums.squares - self.sums[place].squares)
-            self.appraise(city)
+            self.estimate(city)
 
     cdef bint repick(self) noexcept nogil:
         # Flips the items that pay at the prices, in some of the cities. Returns whether it did.
@@ -172,7 +172,7 @@ cdef class Breeder:
                                         - self.problem.first_item[city]) // 4
         return has_changed
 
-    cdef inline void appraise(self, int city) noexcept nogil:
+    cdef inline void estimate(self, int city) noexcept nogil:
         self.rate[city] = self.time_price * self.pace[city]
         self.worth[city] = self.cargo[city].profit - self.cargo[city].weight * self.price_in(city)
 
@@ -301,7 +301,7 @@ cdef class Breeder:
             cargo.profit += self.picked[item] * self.problem.profit[item]
             cargo.weight += self.picked[item] * self.problem.weight[item]
         self.cargo[city] = cargo
-        self.appraise(city)
+        self.estimate(city)
         self.assembly.steps += (self.problem.first_item[city + 1]
                                 - self.problem.first_item[city]) // 4
 

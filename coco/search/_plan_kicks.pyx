@@ -10,7 +10,7 @@ cimport cython
 
 from coco.support._control cimport Random, Stop
 from coco._core cimport Route
-from coco.packing._appraiser cimport Appraiser
+from coco.packing._estimator cimport Estimator
 from coco.search._tour_descent cimport TourDescent, Piece
 
 cdef enum:
@@ -26,19 +26,19 @@ cdef class PlanKicks:
 
     cdef Route route, best
     cdef TourDescent descent
-    cdef Appraiser appraiser
+    cdef Estimator estimator
     cdef Random random
     cdef Stop stop
 
     def __init__(self, Route route, candidates, Random random, Stop stop):
         self.route, self.best = route, Route(route.problem)
         self.descent, self.random, self.stop = TourDescent(route, candidates), random, stop
-        self.appraiser = Appraiser(Route(route.problem), stop)
-        self.appraiser.is_exact = True
+        self.estimator = Estimator(Route(route.problem), stop)
+        self.estimator.is_exact = True
 
     @property
     def work(self):
-        return self.descent.work + self.appraiser.work
+        return self.descent.work + self.estimator.work
 
     def improve(self, int kicks, double work=INFINITY):
         """Gives the route the best solution that so many kicks find, within about that work."""
@@ -48,7 +48,7 @@ cdef class PlanKicks:
             self.descent.measure()
             self.settle()
             for _kick in range(kicks):
-                if self.stop.reached() or self.descent.work + self.appraiser.work > end:
+                if self.stop.reached() or self.descent.work + self.estimator.work > end:
                     break
                 self.kick()
                 if self.route.gain > self.best.gain + self.route.noise():
@@ -117,13 +117,13 @@ cdef class PlanKicks:
     cdef bint pack(self, double floor) noexcept nogil:
         # Returns whether it found a better plan, and wakes the cities where that differs.
         cdef int city
-        cdef double gain = self.appraiser.value_of(&self.route.tour[0], max(floor, self.route.gain))
+        cdef double gain = self.estimator.value_of(&self.route.tour[0], max(floor, self.route.gain))
         if not gain > self.route.gain + self.route.noise():
             return False
         for city in range(self.route.problem.cities):
-            if self.route.city_weight[city] != self.appraiser.route.city_weight[city]:
+            if self.route.city_weight[city] != self.estimator.route.city_weight[city]:
                 self.descent.wake(city)
-        copy(self.appraiser.route, self.route)
+        copy(self.estimator.route, self.route)
         self.descent.measure()
         return True
 

@@ -14,7 +14,7 @@ from coco.annealing._linked_tour import LinkedTour
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
 from coco.annealing._neighbours import slots_both_ways
-from coco.packing._appraiser import Appraiser
+from coco.packing._estimator import Estimator
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.support._control import Random, Stop
@@ -149,11 +149,11 @@ def test_the_global_judge_errs_by_less_than_its_stated_bound(packed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_appraiser_is_near_the_optimum_by_prices_and_on_it_when_exact(seed):
     route = random_route(random_instance(seed, items=8), seed)
-    twin, tour, appraiser = Twin(route.problem), route.copy_tour(), Appraiser(route, Stop())
-    value = appraiser.appraise(tour)
+    twin, tour, estimator = Twin(route.problem), route.copy_tour(), Estimator(route, Stop())
+    value = estimator.estimate(tour)
     assert twin.gain(*tour_and_plan(route)) - 1e-9 <= value
-    appraiser.is_exact = True
-    assert appraiser.appraise(tour) == pytest.approx(twin.best_gain_on(tour.tolist()))
+    estimator.is_exact = True
+    assert estimator.estimate(tour) == pytest.approx(twin.best_gain_on(tour.tolist()))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -168,7 +168,7 @@ def test_annealing_keeps_valid_tours_and_remembers_the_best(seed):
         annealer.anneal(20_000 * problem.cities, temperature)
         assert_consistent(annealer.linked, twin)
     assert annealer.best_value > first_value or problem.cities < 8
-    assert annealer.appraiser.appraise(annealer.best_tour()) == pytest.approx(
+    assert annealer.estimator.estimate(annealer.best_tour()) == pytest.approx(
         annealer.best_value, rel=1e-2
     )
 

@@ -11,7 +11,7 @@ import coco
 from coco._core import Problem, Route
 from coco.crossover._edge_assembly import EdgeAssembly
 from coco.crossover._merger import Merger
-from coco.packing._appraiser import Appraiser
+from coco.packing._estimator import Estimator
 from coco.running.budget import Budget
 from coco.solvers.auto.team import Team
 from coco.solvers.auto.tour_searcher import AnnealSettings
@@ -23,10 +23,10 @@ WINDOWS = [slice(first, first + 6) for first in range(2, CITIES, 8)]
 
 
 def merger_of(problem, seed, stop=None):
-    appraiser = Appraiser(Route(problem), Stop())
-    appraiser.is_exact = True
+    estimator = Estimator(Route(problem), Stop())
+    estimator.is_exact = True
     return Merger(
-        appraiser,
+        estimator,
         EdgeAssembly(problem, find_candidates(problem), Random(seed)),
         stop or Stop(),
     )

@@ -7,7 +7,7 @@ from twins import Twin, brute_force
 
 import coco
 from coco._core import Problem, Route
-from coco.packing._appraiser import Appraiser
+from coco.packing._estimator import Estimator
 from coco.packing._greedy import pack_in_order
 from coco.packing._packing_dp import PackingDP
 from coco.packing._prices import Prices
@@ -66,7 +66,7 @@ def test_one_shot_is_hopeful_about_a_like_tour_but_not_by_much(kind, level):
     for first in random.integers(1, 1800, 15):
         other = np.concatenate([tour[:first], tour[first : first + 20][::-1], tour[first + 20 :]])
         hope = Prices(route := Route(problem, tour)).hope_for(other)
-        value = Appraiser(route, Stop()).appraise(other)
+        value = Estimator(route, Stop()).estimate(other)
         excesses.append((hope - value) / (route.rent / 2000))
     assert min(excesses) > -0.05  # in rents of a mean edge
     assert np.median(excesses) < 0.5 or level == 1  # where single items swing the last price

@@ -63,7 +63,7 @@ class TourSearcher:
 
     @cached_property
     def merger(self) -> Merger:
-        return Merger(self.annealer.appraiser, self.assembly, self.worker.stop)
+        return Merger(self.annealer.estimator, self.assembly, self.worker.stop)
 
     def first_start(self) -> Member:
         route = self.worker.quick_route()
@@ -169,7 +169,7 @@ class TourSearcher:
     def evaluate(self, tour: Ints) -> Member:
         """Returns the tour with its value, and submits it."""
         with self._comparing():
-            member = Member(tour, self.annealer.appraiser.appraise(tour))
+            member = Member(tour, self.annealer.estimator.estimate(tour))
         self.submit(member)
         return member
 
@@ -194,9 +194,9 @@ class TourSearcher:
     @contextmanager
     def _comparing(self) -> Iterator[None]:
         """Values tours by exact plans if items are few. Every job ends so, and books its work."""
-        self.annealer.appraiser.is_exact = self._has_few_items
+        self.annealer.estimator.is_exact = self._has_few_items
         yield
-        self.annealer.appraiser.is_exact = False
+        self.annealer.estimator.is_exact = False
         self.work = self.annealer.work + self.plan_search_work
 
     def _configure(self, settings: AnnealSettings) -> None:

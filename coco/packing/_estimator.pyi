@@ -2,9 +2,9 @@ from coco._core import Route
 from coco.support._control import Stop
 from coco.support.arrays import Ints
 
-class Appraiser:
+class Estimator:
     route: Route
     is_exact: bool
     work: int
     def __init__(self, route: Route, stop: Stop) -> None: ...
-    def appraise(self, tour: Ints) -> float: ...
+    def estimate(self, tour: Ints) -> float: ...

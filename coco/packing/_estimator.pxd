@@ -7,7 +7,7 @@ from coco.packing._packing_dp cimport PackingDP
 
 
 @cython.final
-cdef class Appraiser:
+cdef class Estimator:
     cdef readonly Route route
     cdef readonly Prices prices
     cdef PackingDP dp

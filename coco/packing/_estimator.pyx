@@ -22,13 +22,13 @@ cdef double PRECISION = 1e-4  # of the first price
 
 
 @cython.final
-cdef class Appraiser:
+cdef class Estimator:
     def __init__(self, Route route, Stop stop):
         self.route, self.stop = route, stop
         self.prices, self.dp = Prices(route), PackingDP(route)
         self.dp.reserve(max(LEAST_WIDTH, STATES // max(route.problem.items, 50)))
 
-    def appraise(self, tour):
+    def estimate(self, tour):
         cdef double value
         self.route.assign(tour)
         with nogil:
