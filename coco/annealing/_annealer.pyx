@@ -61,7 +61,7 @@ cdef class Annealer:
         cdef int least = int(0.6 * self.sweeper.judge.carry_limit)
         if long_share and self.global_judge is None:
             self.global_judge = GlobalJudge(self.linked, self.route, least)
-        self.long_reach = Reach(depth=5, slack=long_slack, hope=1 + 2 * long_slack,
+        self.long_reach = Reach(depth=5, slack=long_slack, allowance=1 + 2 * long_slack,
                                 least_span=least, most_subtour=self.linked.cities, patch_tries=16)
         self.long_heat, self.long_share, self.long_credit = long_heat, long_share, 0
 

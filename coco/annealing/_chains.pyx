@@ -26,7 +26,7 @@ import numpy as np
 
 cdef enum:
     PATCH_CUTS = 4  # deeper chains cost too much already to be worth a patch
-    FULL_HOPE_PARTS = 8  # a move that spans one such part of the tour gets the whole allowance
+    ALLOWANCE_PARTS = 8  # a move that spans one such part of the tour gets the whole allowance
     TABLED_CUTS = 6  # the patterns of more are too many
     DRAWS = 4   # random steps that are compared: more is greedier
     DECK = 64
@@ -207,7 +207,7 @@ cdef class Chains:
         cdef Chain* chain
         cdef Py_ssize_t index, kept = 0
         cdef int width, least_width = reach.least_span * self.linked.spacing
-        cdef float length, hope = reach.hope * self.linked.mean_edge * FULL_HOPE_PARTS / END_KEY
+        cdef float length, allowance = reach.allowance * self.linked.mean_edge * ALLOWANCE_PARTS / END_KEY
         for index in range(count):
             chain = self.growing[index]
             length = (plane_distance(points, chain.loose, chain.near[0]) if is_plain
@@ -215,7 +215,7 @@ cdef class Chains:
             chain.closed = chain.gain - length * <float>0.5 * (chain.pace + chain.first_pace)
             width, self.closing[kept] = chain.highest - chain.lowest, chain
             kept += (width >= least_width) & (
-                chain.closed + hope * chain.pace * min(width, <int>(END_KEY // FULL_HOPE_PARTS))
+                chain.closed + allowance * chain.pace * min(width, <int>(END_KEY // ALLOWANCE_PARTS))
                 >= chain.threshold)
         return kept
 

@@ -26,7 +26,7 @@ cdef enum:
     MOST_CARRIED = 250  # cities; past this, the global judge is quicker
 # A city is allowed to gain this many mean edges by crossing the whole tour. A move that loses more
 # at its edges is not judged.
-cdef double HOPE = 3
+cdef double ALLOWANCE = 3
 
 
 @cython.final
@@ -50,7 +50,7 @@ cdef class LocalJudge(Judge):
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
         cdef double displaced, span = move.width * self.linked.per_key
-        cdef double hope = (HOPE * self.linked.mean_edge * self.linked.visits[move.before].pace
+        cdef double allowance = (ALLOWANCE * self.linked.mean_edge * self.linked.visits[move.before].pace
                             * span / self.linked.cities)
         cdef bint repick = self.may_repick and span >= self.repick_span
         if self.may_repick and span > CARRY_RATIO:
@@ -58,12 +58,12 @@ cdef class LocalJudge(Judge):
             if span > self.walk_limit or span > CARRY_RATIO * displaced:
                 # Cities differ at random in what they gain by a move, hence the square root.
                 if (displaced > self.carry_limit
-                        or edge_gain + hope * sqrt(displaced + 1) < threshold
+                        or edge_gain + allowance * sqrt(displaced + 1) < threshold
                         or not self.carry(move) > threshold):
                     return False
                 self.apply(True)
                 return True
-        if edge_gain + hope * sqrt(span) < threshold:
+        if edge_gain + allowance * sqrt(span) < threshold:
             return False
         cdef double gain = self.walk(move)
         if repick and -INFINITY < gain <= threshold:

@@ -35,7 +35,7 @@ cdef inline bint patch(LinkedTour linked, const Neighbours* rows, Random random,
     for index in range(pieces):
         width += loose[index].width
     cdef float subtour = width * linked.per_key
-    cdef float hope = linked.mean_edge * linked.mean_pace * sqrtf(subtour)
+    cdef float allowance = linked.mean_edge * linked.mean_pace * sqrtf(subtour)
     tries = min(tries, <int>(2 * subtour))
     judge.work += 15 * tries
     for _try in range(tries):
@@ -65,8 +65,8 @@ cdef inline bint patch(LinkedTour linked, const Neighbours* rows, Random random,
                   - <float>0.5 * (tail.pace + other_tail.pace) * (
                       linked.problem.rough_distance(city, other)
                       + linked.problem.rough_distance(mate, other_mate)))
-        promise = change + hope * abs(other_tail.key - tail.key) * <float>(2.0 / END_KEY)
-        if gain + promise + hope * cycle.width * <float>(1.0 / END_KEY) < threshold:
+        promise = change + allowance * abs(other_tail.key - tail.key) * <float>(2.0 / END_KEY)
+        if gain + promise + allowance * cycle.width * <float>(1.0 / END_KEY) < threshold:
             continue
         if promise > best and not (is_cut(exchange, cuts, tail.key)
                                    | is_cut(exchange, cuts, other_tail.key)):

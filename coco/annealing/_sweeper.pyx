@@ -28,7 +28,7 @@ cdef class Sweeper:
         self.judge.may_repick = True
         self.own = np.arange(linked.cities, dtype=np.intc)
         # Deep, greedy chains with a strict gain criterion did best at every size measured.
-        self.reach = Reach(depth=8, slack=-0.05, hope=4, least_span=0,
+        self.reach = Reach(depth=8, slack=-0.05, allowance=4, least_span=0,
                            most_subtour=self.judge.carry_limit, patch_tries=10)
 
     def sweep_region(self, region_of, int region, own, double temperature, double work):

@@ -19,7 +19,7 @@ import numpy as np
 
 # A change that spans the whole tour is allowed to gain this many mean edges by its new order, times
 # the root of its cuts. With more, more changes are tried.
-cdef double HOPE = 1.5
+cdef double ALLOWANCE = 1.5
 
 
 @cython.final
@@ -139,7 +139,7 @@ cdef class Merger:
                 slowest = max(slowest, pace)
             cuts += size // 2
             cycle = self.following(change, cycle)
-        return saved + (HOPE * mean_edge * slowest * sqrt(cuts)
+        return saved + (ALLOWANCE * mean_edge * slowest * sqrt(cuts)
                         * (highest - lowest) / self.route.problem.cities)
 
     cdef bint apply(self, int change) noexcept nogil:

@@ -69,7 +69,7 @@ cdef class Breeder:
     cdef double[::1] pace, slope    # by city; one that comes in has those of a city near it
     cdef double[::1] worth, rate    # by city, at the prices
     cdef int[::1] untried           # cycles
-    cdef double[::1] hope           # by cycle: its gain at the prices, if it leaves no subtour
+    cdef double[::1] promised           # by cycle: its gain at the prices, if it leaves no subtour
     cdef Trade trades[TRADES]
     cdef int trade_count
     cdef Child children[CHILDREN]
@@ -80,7 +80,7 @@ cdef class Breeder:
         self.assembly = RouteAssembly(problem, end, table, random)
         self.sums = np.zeros(problem.cities + 1, SUMS)
         self.untried = np.zeros(problem.cities, np.intc)
-        self.pace, self.slope, self.worth, self.rate, self.hope = np.zeros((5, problem.cities))
+        self.pace, self.slope, self.worth, self.rate, self.promised = np.zeros((5, problem.cities))
 
     @property
     def work(self):
@@ -214,12 +214,12 @@ cdef class Breeder:
             k, left = self.random.below(left), left - 1
             cycle = self.untried[k]
             self.untried[k], self.untried[left] = self.untried[left], cycle
-            self.hope[cycle] = self.at_prices(self.promise(cycle))
-            if self.hope[cycle] > self.noise:
+            self.promised[cycle] = self.at_prices(self.promise(cycle))
+            if self.promised[cycle] > self.noise:
                 tried, most = tried + 1, max(most, self.try_cycle(cycle, self.noise))
         leaders, tried = self.trade_count, 0
         for k in range(left, self.assembly.cycles if leaders else 0):
-            if tried < PARTNERS and -most < self.hope[self.untried[k]] <= self.noise:
+            if tried < PARTNERS and -most < self.promised[self.untried[k]] <= self.noise:
                 tried += 1
                 self.try_cycle(self.untried[k], -most)
         return leaders
@@ -244,21 +244,21 @@ cdef class Breeder:
         # expected.
         cdef int k, side, trade, room = 1 + self.assembly.size // CITIES_PER_CYCLE
         cdef unsigned long long taken = 0, wanted
-        cdef Totals hoped = self.parent, more
+        cdef Totals expected = self.parent, more
         self.assembly.undo()
         for k in range(count):
-            more, wanted = hoped, 0
+            more, wanted = expected, 0
             for side in range(1 + (self.children[k].trades[1] != NONE)):
                 trade = self.children[k].trades[side]
                 more, wanted = added(more, self.trades[trade].change), wanted | 1ULL << trade
-            if room and not taken & wanted and self.gains(more, hoped):
-                hoped, taken, room = more, taken | wanted, room - 1
+            if room and not taken & wanted and self.gains(more, expected):
+                expected, taken, room = more, taken | wanted, room - 1
         for trade in range(TRADES):
             if taken >> trade & 1:
                 self.assembly.take(self.trades[trade].cycle)
         return self.finish(totals) and self.gains(totals[0], self.parent) and (
             2 * self.population.fitness(totals[0])
-            > self.population.fitness(self.parent) + self.population.fitness(hoped))
+            > self.population.fitness(self.parent) + self.population.fitness(expected))
 
     cdef inline double at_prices(self, Totals change) noexcept nogil:
         return change.profit - self.time_price * change.time - self.load_price * change.load

@@ -2,7 +2,7 @@
 
 A change is *estimated* in constant time: its own edges are timed at the speeds they would have,
 and the weight that it adds or removes costs the slope of all that follows. Time is convex in the
-load, so that is a little hopeful. *Measuring* walks the whole route, and is exact.
+load, so that is a little optimistic. *Measuring* walks the whole route, and is exact.
 """
 
 cimport cython

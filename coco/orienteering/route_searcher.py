@@ -122,8 +122,10 @@ class RouteSearcher:
             outcomes.insert(0, Member(*judge.best(), judge.prices, judge.best_gain))
         # The last state may be a little over a limit, and yet the better route.
         totals, best = self.linked.totals, self.best.gain
-        hope = max(judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"])
-        if hope > best - WORTH_PACKING * abs(best) or len(outcomes) == 1:
+        highest = max(
+            judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"]
+        )
+        if highest > best - WORTH_PACKING * abs(best) or len(outcomes) == 1:
             outcomes = [
                 self.submit(member) if self._is_news(member) else member for member in outcomes
             ]

@@ -49,9 +49,9 @@ cdef class Estimator:
             self.route.tour[k] = tour[k]
         self.route.measure_tour()
         self.work += 20 * self.route.problem.cities
-        cdef double hope = INFINITY if self.is_exact or floor == -INFINITY else self.prices.hope()
-        if hope < floor:
-            return hope
+        cdef double most = INFINITY if self.is_exact or floor == -INFINITY else self.prices.optimistic_value()
+        if most < floor:
+            return most
         return self.value(floor)
 
     cdef double value(self, double floor) noexcept nogil:

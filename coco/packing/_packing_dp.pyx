@@ -182,14 +182,14 @@ cdef class PackingDP:
                      double ceiling) noexcept nogil:
         cdef const State* source = &self.states[self.side, 0]
         cdef State* merged = &self.states[1 - self.side, 0]
-        cdef int index, hopeful = 0, kept = 0
+        cdef int index, within_gap = 0, kept = 0
         cdef int count = merge_states(
             source, self.count, source, self.count, self.route.problem.weight[item],
             self.route.problem.profit[item], room, merged)
         for index in range(count):
-            self.regrets[hopeful] = ceiling - (merged[index].value - price * merged[index].load)
-            hopeful += self.regrets[hopeful] <= gap
-        cdef Beam beam = beam_for(&self.regrets[0], hopeful, width, gap, &self.least_cut)
+            self.regrets[within_gap] = ceiling - (merged[index].value - price * merged[index].load)
+            within_gap += self.regrets[within_gap] <= gap
+        cdef Beam beam = beam_for(&self.regrets[0], within_gap, width, gap, &self.least_cut)
         for index in range(count):
             if survives(&beam, ceiling - (merged[index].value - price * merged[index].load)):
                 merged[kept] = merged[index]

@@ -33,7 +33,7 @@ cdef class Prices:
     cdef void adopt(self) noexcept nogil
     cdef double spare_worth(self) noexcept nogil
     cdef void calibrate(self) noexcept nogil
-    cdef double hope(self) noexcept nogil
+    cdef double optimistic_value(self) noexcept nogil
     cdef Walk _shoot(self, double price, double band, double allowance) noexcept nogil
     cdef Walk _split_tie(self, double price, double band) noexcept nogil
     cdef double _margin(self, const Walk* walk) noexcept nogil

@@ -47,12 +47,12 @@ cdef class Prices:
             self.settle(precision)
             self.adopt()
 
-    def hope_for(self, tour):
+    def optimistic_value_of(self, tour):
         """Calibrates on the route's tour, and returns an optimistic value of this other tour."""
         self.settle(FINE_PRICES)
         self.calibrate()
         self.route.assign(tour)
-        return self.hope()
+        return self.optimistic_value()
 
     cdef void settle(self, double precision) noexcept nogil:
         # Every first price under `low` is too low, and none over `high` is needed.
@@ -126,7 +126,7 @@ cdef class Prices:
         if rich.load - poor.load > TIE_ITEMS * self.heaviest:
             self.price_by_load = (poor.last_price - rich.last_price) / (rich.load - poor.load)
 
-    cdef double hope(self) noexcept nogil:
+    cdef double optimistic_value(self) noexcept nogil:
         # Returns, from one shot, a value that search() is not expected to beat. A shot is optimal
         # for the load that it ends with, and the best gain is concave in that load.
         if self.price_by_load <= 0:

@@ -31,9 +31,9 @@ cdef class Reversals:
     # The candidates, chained by mirror sum.
     cdef int[::1] first_candidate, next_candidate, candidate_start
     # A max-heap of those whose bound is positive.
-    cdef int[:, ::1] hopeful
-    cdef double[::1] hope
-    cdef int hopeful_count
+    cdef int[:, ::1] heap
+    cdef double[::1] heap_bounds
+    cdef int heap_size
     cdef readonly long accepted, reversed_cities
 
     def __init__(self, Route route, candidates, bint repack):
@@ -45,8 +45,8 @@ cdef class Reversals:
         self.profit_to, self.new_weight = np.zeros((2, cities + 1))
         self.first_candidate = np.zeros(2 * cities, np.intc)
         self.next_candidate, self.candidate_start = np.zeros((2, pairs), np.intc)
-        self.hopeful = np.zeros((pairs, 2), np.intc)
-        self.hope = np.zeros(pairs)
+        self.heap = np.zeros((pairs, 2), np.intc)
+        self.heap_bounds = np.zeros(pairs)
 
     def ascend(self, Stop stop, double alpha):
         """Makes best moves, up to the first that gains less than `alpha` times |gain|."""
@@ -88,8 +88,8 @@ cdef class Reversals:
         cdef double change, best = self.route.noise()
         self.prepare()
         self.bound_candidates()
-        while self.hopeful_count and self.hope[0] > best and not stop.reached():
-            first, last = self.hopeful[0, 0], self.hopeful[0, 1]
+        while self.heap_size and self.heap_bounds[0] > best and not stop.reached():
+            first, last = self.heap[0, 0], self.heap[0, 1]
             self.pop()
             change = self.evaluate(first, last, False)
             if change > best:
@@ -103,7 +103,7 @@ cdef class Reversals:
 
     cdef void bound_candidates(self) noexcept nogil:
         cdef int first, last, slot, city, mirror_sum, cities = self.route.problem.cities
-        cdef double hope
+        cdef double upper
         self.first_candidate[:] = -1
         for first in range(1, cities - 1):
             city = self.route.tour[first]
@@ -113,39 +113,39 @@ cdef class Reversals:
                     self.candidate_start[slot] = first
                     self.next_candidate[slot] = self.first_candidate[first + last]
                     self.first_candidate[first + last] = slot
-        self.hopeful_count = 0
+        self.heap_size = 0
         for mirror_sum in range(2 * cities):
             self.bounds.advance(mirror_sum)
             slot = self.first_candidate[mirror_sum]
             while slot >= 0:
                 first = self.candidate_start[slot]
-                hope = self.bound(first, mirror_sum - first)
-                if hope > 0:
-                    self.push(first, mirror_sum - first, hope)
+                upper = self.bound(first, mirror_sum - first)
+                if upper > 0:
+                    self.push(first, mirror_sum - first, upper)
                 slot = self.next_candidate[slot]
 
-    cdef inline void place(self, int slot, int first, int last, double hope) noexcept nogil:
-        self.hopeful[slot, 0], self.hopeful[slot, 1], self.hope[slot] = first, last, hope
+    cdef inline void place(self, int slot, int first, int last, double upper) noexcept nogil:
+        self.heap[slot, 0], self.heap[slot, 1], self.heap_bounds[slot] = first, last, upper
 
-    cdef void push(self, int first, int last, double hope) noexcept nogil:
-        cdef int parent, slot = self.hopeful_count
-        self.hopeful_count += 1
-        while slot and self.hope[(slot - 1) // 2] < hope:
+    cdef void push(self, int first, int last, double upper) noexcept nogil:
+        cdef int parent, slot = self.heap_size
+        self.heap_size += 1
+        while slot and self.heap_bounds[(slot - 1) // 2] < upper:
             parent = (slot - 1) // 2
-            self.place(slot, self.hopeful[parent, 0], self.hopeful[parent, 1], self.hope[parent])
+            self.place(slot, self.heap[parent, 0], self.heap[parent, 1], self.heap_bounds[parent])
             slot = parent
-        self.place(slot, first, last, hope)
+        self.place(slot, first, last, upper)
 
     cdef void pop(self) noexcept nogil:
-        self.hopeful_count -= 1
-        cdef int end = self.hopeful_count, slot = 0, child = 1
+        self.heap_size -= 1
+        cdef int end = self.heap_size, slot = 0, child = 1
         while child < end:
-            child += child + 1 < end and self.hope[child + 1] > self.hope[child]
-            if self.hope[child] <= self.hope[end]:
+            child += child + 1 < end and self.heap_bounds[child + 1] > self.heap_bounds[child]
+            if self.heap_bounds[child] <= self.heap_bounds[end]:
                 break
-            self.place(slot, self.hopeful[child, 0], self.hopeful[child, 1], self.hope[child])
+            self.place(slot, self.heap[child, 0], self.heap[child, 1], self.heap_bounds[child])
             slot, child = child, 2 * child + 1
-        self.place(slot, self.hopeful[end, 0], self.hopeful[end, 1], self.hope[end])
+        self.place(slot, self.heap[end, 0], self.heap[end, 1], self.heap_bounds[end])
 
     cdef double evaluate(self, int first, int last, bint apply) noexcept nogil:
         # Returns the exact change of gain.
