@@ -58,7 +58,7 @@ cdef class Estimator:
         # Returns the value of the route's tour. One under `floor` may be wrong. The route gets its
         # plan only with `is_exact`.
         cdef long long shots = self.prices.shots
-        self.prices.settle(PRECISION)
+        self.prices.search(PRECISION)
         self.work += (25 + 6 * (self.prices.shots - shots)) * self.route.problem.cities
         if not self.is_exact:
             return self.route.gain + self.prices.spare_worth()

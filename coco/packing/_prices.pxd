@@ -7,7 +7,7 @@ cdef struct CityPick:        # the items of one city, split at a price
     double highest_left   # ratio; minus infinity if none is left
     double weight, profit  # of those taken
 
-cdef struct Walk:         # what one shot from a first price comes to
+cdef struct Shot:         # what one shot from a first price comes to
     double first_price, last_price
     double load, profit, rent
     double rise, fall     # how far the first price may move before the plan changes
@@ -15,7 +15,7 @@ cdef struct Walk:         # what one shot from a first price comes to
 
 @cython.final
 cdef class Prices:
-    # After settle(), the route's loads and gain are those of the picks. Its plan follows only
+    # After search(), the route's loads and gain are those of the picks. Its plan follows only
     # with adopt(), which is a pass over all items.
     cdef readonly Route route
     cdef readonly double[::1] price       # by position: the cost of a unit of weight taken there
@@ -29,12 +29,12 @@ cdef class Prices:
     cdef CityPick[::1] picks               # by city
     cdef int[::1] split                   # by city: the first item that is left
 
-    cdef void settle(self, double precision) noexcept nogil
+    cdef void search(self, double precision) noexcept nogil
     cdef void adopt(self) noexcept nogil
     cdef double spare_worth(self) noexcept nogil
     cdef void calibrate(self) noexcept nogil
     cdef double optimistic_value(self) noexcept nogil
-    cdef Walk _shoot(self, double price, double band, double allowance) noexcept nogil
-    cdef Walk _split_tie(self, double price, double band) noexcept nogil
-    cdef double _margin(self, const Walk* walk) noexcept nogil
+    cdef Shot _shoot(self, double price, double band, double allowance) noexcept nogil
+    cdef Shot _split_tie(self, double price, double band) noexcept nogil
+    cdef double _margin(self, const Shot* shot) noexcept nogil
     cdef double _split(self, int city, double price, double band, double allowance) noexcept nogil

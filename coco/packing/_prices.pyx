@@ -44,51 +44,51 @@ cdef class Prices:
     def pack(self, double precision=FINE_PRICES):
         """Replaces the route's plan. The first price is found to this relative precision."""
         with nogil:
-            self.settle(precision)
+            self.search(precision)
             self.adopt()
 
     def optimistic_value_of(self, tour):
         """Calibrates on the route's tour, and returns an optimistic value of this other tour."""
-        self.settle(FINE_PRICES)
+        self.search(FINE_PRICES)
         self.calibrate()
         self.route.assign(tour)
         return self.optimistic_value()
 
-    cdef void settle(self, double precision) noexcept nogil:
+    cdef void search(self, double precision) noexcept nogil:
         # Every first price under `low` is too low, and none over `high` is needed.
         cdef double low = 0, high = INFINITY, margin, last_price = 0, last_margin = 0
         cdef double price = self.start_price if self.start_price > 0 else self.typical_ratio
         cdef double least_step, too_heavy = 0, steepness = self.steepness
-        cdef Walk walk, best = Walk(1e300, 0, 0, 0, 0, 0, 0)
-        cdef int shot
-        for shot in range(MOST_SHOTS):
-            walk = self._shoot(price, 0, 0)
-            margin = self._margin(&walk)
+        cdef Shot shot, best = Shot(1e300, 0, 0, 0, 0, 0, 0)
+        cdef int count
+        for count in range(MOST_SHOTS):
+            shot = self._shoot(price, 0, 0)
+            margin = self._margin(&shot)
             if margin >= 0:
-                best, high = walk, max(low, price - min(walk.fall, walk.last_price))
-                if margin <= precision or walk.last_price <= walk.fall:
+                best, high = shot, max(low, price - min(shot.fall, shot.last_price))
+                if margin <= precision or shot.last_price <= shot.fall:
                     too_heavy = 0
                     break
             else:
-                too_heavy, low = walk.load, price + (
-                    walk.rise if walk.load > self.route.problem.load_limit
-                    else min(walk.rise, -walk.last_price))
+                too_heavy, low = shot.load, price + (
+                    shot.rise if shot.load > self.route.problem.load_limit
+                    else min(shot.rise, -shot.last_price))
             if high - low <= precision * high < INFINITY:
                 break
             # Far too low a price takes everything, and its margin says nothing of the slope.
-            if shot and (margin - last_margin) * (price - last_price) > 0 and (
+            if count and (margin - last_margin) * (price - last_price) > 0 and (
                     min(margin, last_margin) > -1):
                 steepness = min(STEEPEST, max(1 / STEEPEST, (margin - last_margin) * price
                                               / (price - last_price)))
-                self.steepness = steepness if shot == 1 else self.steepness
+                self.steepness = steepness if count == 1 else self.steepness
             last_price, last_margin = price, margin
             price *= 1 - max(-0.5, min(0.5, (margin - 0.5 * precision) / steepness))
-            least_step = 0.1 * precision * 4.0 ** min(shot, 20)  # until there is a bracket
+            least_step = 0.1 * precision * 4.0 ** min(count, 20)  # until there is a bracket
             if high == INFINITY:
                 price = max(price, low * (1 + least_step))
             elif low == 0:
                 price = min(price, high / (1 + least_step))
-            elif not low < price < high or margin <= -1 or shot >= SECANT_SHOTS and shot % 2:
+            elif not low < price < high or margin <= -1 or count >= SECANT_SHOTS and count % 2:
                 price = sqrt(low) * sqrt(high)
         if high < INFINITY and too_heavy - best.load > (
                 TIE_ITEMS * self.heaviest + STEEPEST * precision * self.route.problem.load_limit):
@@ -120,8 +120,8 @@ cdef class Prices:
 
     cdef void calibrate(self) noexcept nogil:
         # Call this after search(), and before asking optimistic_value() about similar tours.
-        cdef Walk poor = self._shoot(self.start_price * (1 + PROBE), 0, 0)
-        cdef Walk rich = self._shoot(self.start_price, 0, 0)
+        cdef Shot poor = self._shoot(self.start_price * (1 + PROBE), 0, 0)
+        cdef Shot rich = self._shoot(self.start_price, 0, 0)
         self.price_by_load = 0
         if rich.load - poor.load > TIE_ITEMS * self.heaviest:
             self.price_by_load = (poor.last_price - rich.last_price) / (rich.load - poor.load)
@@ -131,35 +131,35 @@ cdef class Prices:
         # for the load that it ends with, and the best gain is concave in that load.
         if self.price_by_load <= 0:
             return INFINITY
-        cdef Walk walk = self._shoot(self.start_price, 0, 0)
+        cdef Shot shot = self._shoot(self.start_price, 0, 0)
         cdef double capacity = self.route.problem.capacity
-        cdef double missing = min(capacity - walk.load, walk.last_price / self.price_by_load)
+        cdef double missing = min(capacity - shot.load, shot.last_price / self.price_by_load)
         cdef double slope = self.route.problem.rate_slope(1 / self.route.problem.min_speed)
         cdef int k = self.route.problem.cities - 1
         while k >= 0 and self.route.load[k] > capacity:  # there, the rent follows its tangent
-            walk.rent += self.route.edge_length[k] * slope * (self.route.load[k] - capacity)
+            shot.rent += self.route.edge_length[k] * slope * (self.route.load[k] - capacity)
             k -= 1
-        return walk.profit - walk.rent + missing * walk.last_price
+        return shot.profit - shot.rent + missing * shot.last_price
 
-    cdef double _margin(self, const Walk* walk) noexcept nogil:
+    cdef double _margin(self, const Shot* shot) noexcept nogil:
         # The margin is negative if the first price is too low. Both parts grow about like its
         # logarithm.
         cdef double limit = self.route.problem.load_limit
-        return min((limit - walk.load) / limit if limit else 1, walk.last_price / walk.first_price)
+        return min((limit - shot.load) / limit if limit else 1, shot.last_price / shot.first_price)
 
-    cdef Walk _split_tie(self, double price, double band) noexcept nogil:
+    cdef Shot _split_tie(self, double price, double band) noexcept nogil:
         cdef double low = 0, high = self.route.problem.load_limit, middle
-        cdef Walk walk
+        cdef Shot shot
         cdef int _shot
         for _shot in range(TIE_SHOTS):
             middle = 0.5 * (low + high)
-            walk = self._shoot(price, band, middle)
-            low, high = (middle, high) if self._margin(&walk) >= 0 else (low, middle)
+            shot = self._shoot(price, band, middle)
+            low, high = (middle, high) if self._margin(&shot) >= 0 else (low, middle)
             if high - low < 0.25 * self.heaviest:
                 break
         return self._shoot(price, band, low)
 
-    cdef inline Walk _shoot(self, double price, double band, double allowance) noexcept nogil:
+    cdef inline Shot _shoot(self, double price, double band, double allowance) noexcept nogil:
         # Packs along the tour from this first price. It also takes the first `allowance` of weight
         # whose ratio is within `band` under the price.
         cdef const int* tour = &self.route.tour[0]
@@ -187,7 +187,7 @@ cdef class Prices:
             time += leg
             price -= slope * leg * pace
         self.shots += 1
-        return Walk(first_price, price, load, profit, self.route.problem.renting_rate * time,
+        return Shot(first_price, price, load, profit, self.route.problem.renting_rate * time,
                     rise, fall)
 
     cdef double _split(self, int city, double price, double band, double allowance) noexcept nogil:
