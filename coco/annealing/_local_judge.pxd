@@ -22,7 +22,7 @@ cdef class LocalJudge(Judge):
     cdef int walk_limit         # the longest span that is walked
     cdef int repick_span        # from this span on, a walk also repicks
     cdef int carry_limit        # the most cities that a longer move may displace
-    cdef Placement[::1] stays
+    cdef Placement[::1] placements
     cdef Gap gaps[MAX_CUTS + 1]
     cdef int gap_count
     cdef Padding behind

@@ -37,7 +37,7 @@ cdef class LocalJudge(Judge):
         scale = linked.cities ** (2.0 / 3.0)
         self.walk_limit, self.repick_span = int(0.8 * scale), int(0.2 * scale)
         self.carry_limit = max(3, min(MOST_CARRIED, linked.cities // 10))
-        self.stays = np.zeros(linked.cities, PLACEMENT)
+        self.placements = np.zeros(linked.cities, PLACEMENT)
 
     def assess(self, segments, bint by_carrying, bint apply=False):
         """Returns the estimated change of gain, or minus infinity if the move cannot be made."""
@@ -77,7 +77,7 @@ cdef class LocalJudge(Judge):
         # Lists the displaced cities. Fails if they are too many, another thread's, or out of keys.
         cdef const Visit* visits = &self.linked.visits[0]
         cdef const unsigned short* region_of = &self.region_of[0]
-        cdef Placement* stays = &self.stays[0]
+        cdef Placement* placements = &self.placements[0]
         cdef const Segment* segment
         cdef Py_ssize_t index, city, last, side, first = 0, count = 0
         cdef unsigned short region = self.region
@@ -100,7 +100,7 @@ cdef class LocalJudge(Judge):
             while True:
                 if count == most or region_of[city] != region:
                     return False
-                stays[count].city, stays[count].edge = city, length
+                placements[count].city, placements[count].edge = city, length
                 count += 1
                 if city == last:
                     break
@@ -111,7 +111,7 @@ cdef class LocalJudge(Judge):
     cdef double walk(self, Move* move) noexcept nogil:
         cdef const Visit* visits = &self.linked.visits[0]
         cdef const float* weight = &self.linked.weight[0]
-        cdef Placement* stays = &self.stays[0]
+        cdef Placement* placements = &self.placements[0]
         cdef Py_ssize_t k, old = move.before
         for k in range(move.count):
             move.segments[k].stays = False
@@ -120,33 +120,33 @@ cdef class LocalJudge(Judge):
         cdef double slowdown = self.linked.problem.slowdown, slowest = self.linked.problem.min_speed
         cdef double pace = visits[old].pace, speed = 1 / pace, old_speed = speed
         cdef double time = visits[old].edge[0] * pace
-        cdef Placement* stay
+        cdef Placement* placed
         for k in range(self.gaps[0].end):
-            stay, old = &stays[k], visits[old].link[0]
+            placed, old = &placements[k], visits[old].link[0]
             old_speed -= slowdown * weight[old]
-            time += visits[old].edge[0] / max(old_speed, slowest) - stay.edge * pace
-            speed -= slowdown * weight[stay.city]
+            time += visits[old].edge[0] / max(old_speed, slowest) - placed.edge * pace
+            speed -= slowdown * weight[placed.city]
             pace = 1 / max(speed, slowest)
-            stay.pace, stay.price = pace, visits[old].price
+            placed.pace, placed.price = pace, visits[old].price
         return time - self.gaps[0].edge * pace
 
     cdef double repicking_gain(self) noexcept nogil:
         # Returns what picking anew would add to the move that walk() has valued. It is at least 0.
         cdef const Visit* visit
-        cdef const Placement* stay
+        cdef const Placement* placed
         cdef Py_ssize_t k
         cdef float gain = 0
         for k in range(self.gaps[0].end):
-            stay = &self.stays[k]
-            visit = &self.linked.visits[stay.city]
-            gain += (self.linked.worth(stay.city, stay.price) - visit.worth
-                     - (visit.price - stay.price) * self.linked.weight[stay.city])
+            placed = &self.placements[k]
+            visit = &self.linked.visits[placed.city]
+            gain += (self.linked.worth(placed.city, placed.price) - visit.worth
+                     - (visit.price - placed.price) * self.linked.weight[placed.city])
         return gain / self.linked.problem.renting_rate
 
     cdef double carry(self, const Move* move) noexcept nogil:
         cdef const Visit* visits = &self.linked.visits[0]
         cdef const Visit* visit
-        cdef Placement* stay
+        cdef Placement* placed
         cdef const Gap* gap
         cdef int index, k
         cdef float pace, price, share, pace_step, price_step
@@ -163,23 +163,23 @@ cdef class LocalJudge(Judge):
             time += visit.edge[0] * pace
             pace += <float>0.5 * pace_step
             for k in range(gap.first, gap.end):
-                stay = &self.stays[k]
-                visit = &visits[stay.city]
-                time += visit.edge[0] * visit.pace - stay.edge * pace
+                placed = &self.placements[k]
+                visit = &visits[placed.city]
+                time += visit.edge[0] * visit.pace - placed.edge * pace
                 pace, price = pace + pace_step, price + price_step
-                stay.pace, stay.price = pace, price
-                worth += self.linked.worth(stay.city, price) - visit.worth
+                placed.pace, placed.price = pace, price
+                worth += self.linked.worth(placed.city, price) - visit.worth
             time -= gap.edge * pace
         return time + worth / self.linked.problem.renting_rate
 
     cdef void apply(self, bint repick) noexcept nogil:
         cdef Visit* visits = &self.linked.visits[0]
         cdef const float* weight = &self.linked.weight[0]
-        cdef const Placement* stays = &self.stays[0]
+        cdef const Placement* placements = &self.placements[0]
         cdef Visit* visit
         cdef Visit* before
         cdef Gap gap
-        cdef Placement stay
+        cdef Placement placed
         cdef Py_ssize_t index, k
         cdef int key, step, previous
         for index in range(self.gap_count):
@@ -187,13 +187,13 @@ cdef class LocalJudge(Judge):
             previous, before, key = gap.left, &visits[gap.left], visits[gap.left].key
             step = (self.linked.key_ahead(gap.right) - key) // (gap.end - gap.first + 1)
             for k in range(gap.first, gap.end):
-                stay, key = stays[k], key + step
-                visit = &visits[stay.city]
-                before.link[0], visit.link[1] = stay.city, previous
-                before.edge[0] = visit.edge[1] = stay.edge
-                visit.worth += (visit.price - stay.price) * weight[stay.city]
-                visit.key, visit.pace, visit.price = key, stay.pace, stay.price
-                previous, before = stay.city, visit
+                placed, key = placements[k], key + step
+                visit = &visits[placed.city]
+                before.link[0], visit.link[1] = placed.city, previous
+                before.edge[0] = visit.edge[1] = placed.edge
+                visit.worth += (visit.price - placed.price) * weight[placed.city]
+                visit.key, visit.pace, visit.price = key, placed.pace, placed.price
+                previous, before = placed.city, visit
             self.linked.link(previous, gap.right, gap.edge)
         for k in range(self.gaps[self.gap_count - 1].end if repick else 0):
-            self.linked.repick(stays[k].city)
+            self.linked.repick(placements[k].city)
