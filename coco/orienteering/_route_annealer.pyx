@@ -92,7 +92,7 @@ cdef class RouteAnnealer:
         self.judge.is_exact = is_exact
         with nogil:
             while self.judge.work < end and not self.stop.reached():
-                self.judge.steer(temperature)
+                self.judge.update_prices(temperature)
                 before = self.judge.work
                 for _proposal in range(self.round_size()):
                     if self.judge.work < end:

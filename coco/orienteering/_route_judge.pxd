@@ -32,7 +32,7 @@ cdef class RouteJudge:
     cdef readonly double best_gain
     cdef Padding behind
 
-    cdef void steer(self, double temperature) noexcept nogil
+    cdef void update_prices(self, double temperature) noexcept nogil
     cdef void fix_prices(self, double time_price, double load_price) noexcept nogil
     cdef void refresh(self) noexcept nogil
     cdef void consider(self, Change* change) noexcept nogil

@@ -55,7 +55,7 @@ cdef class RouteJudge:
         self.work += 2 * (self.problem.cities + self.problem.items)
         self.refresh()
 
-    def hurry(self, bint is_soft):
+    def minimise_time(self, bint is_soft):
         """Changes the goal to the quickest route that fits the knapsack and keeps this profit.
 
         Call it after start(). If the goal `is_soft`, profit may be given up for a while, at a price
@@ -73,7 +73,7 @@ cdef class RouteJudge:
     def prices(self):
         return self.time.price, self.load.price
 
-    cdef void steer(self, double temperature) noexcept nogil:
+    cdef void update_prices(self, double temperature) noexcept nogil:
         # Moves the prices, and sets the temperature in units of what a mean edge's time costs.
         if self.stale:
             self.refresh()

@@ -57,7 +57,7 @@ class Breeding:
         self.limits = np.array([min(self.problem.deadline, NO_LIMIT), self.problem.load_limit])
         self.prices = np.median([one.prices for one in members], axis=0)
         self.stiffness, self.best = FIRST_STIFFNESS, Member(members[0].route, members[0].plan)
-        self._enlist(members)
+        self._set_members(members)
 
     def run(self, budget: Budget) -> None:
         first_size, started = self.population.size, self._work()
@@ -77,7 +77,7 @@ class Breeding:
                 first_size * ((1 - spent) / CUTTING_SHARE) ** 2,
             )
             if spent < 1 and size > FEWEST_MEMBERS and room < SMALLEST_CUT * size:
-                self._enlist(self.ranked()[: max(FEWEST_MEMBERS, size // 2, int(room))])
+                self._set_members(self.ranked()[: max(FEWEST_MEMBERS, size // 2, int(room))])
 
     def ranked(self) -> list[Member]:
         _, distinct = np.unique(self.population.fitnesses(), return_index=True)
@@ -86,7 +86,7 @@ class Breeding:
     def _member(self, index: int, gain: float = -np.inf) -> Member:
         return Member(*self.population.member(index), (self.prices[0], self.prices[1]), gain)
 
-    def _enlist(self, members: list[Member]) -> None:
+    def _set_members(self, members: list[Member]) -> None:
         routes, plans = [one.route for one in members], [one.plan for one in members]
         self.population = Population(self.problem, routes, plans)
         self.searcher.breeder.measure(self.population)
@@ -94,7 +94,7 @@ class Breeding:
         self.profit = float(self.totals["profit"].max())
         least_rent = LEAST_RENT * self.profit / (self.totals["time"].max() or 1)
         self.population.rate = max(self.problem.renting_rate, least_rent)
-        self._steer()
+        self._update_prices()
 
     def _generation(self) -> int:
         """Crosses each member with its neighbour in a random ring. Returns how many changed."""
@@ -107,14 +107,14 @@ class Breeding:
 
         in_parallel(cross, range(workers), self.searcher.context.halt)
         changed, totals = self.population.commit(), self.totals
-        self._steer()
+        self._update_prices()
         gains = totals["profit"] - self.problem.renting_rate * totals["time"]
         gains[(totals["time"] > self.limits[0]) | (totals["load"] > self.limits[1])] = -np.inf
         if gains.max() > self.best.gain:
             self.best = self._member(int(gains.argmax()), gains.max())
         return changed
 
-    def _steer(self) -> None:
+    def _update_prices(self) -> None:
         units = self.profit / np.maximum(self.limits**2, 1 / NO_LIMIT)
         excess = [np.median(self.totals["time"]), np.median(self.totals["load"])] - self.limits
         self.prices = np.maximum(0, self.prices + DRIFT * units * excess)

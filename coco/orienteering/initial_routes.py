@@ -14,7 +14,7 @@ WORK_SHARES = (2.0, 1.0)  # how those two kinds of start routes share the work
 # RARELY of its work.
 BEHIND = 0.05
 RARELY = 0.1
-MODEL_EVERY = 10  # members between updates of the reference, after the first so many
+REFERENCE_EVERY = 10  # members between updates of the reference, after the first so many
 
 Rated = tuple[float, Member]  # a member with an estimate of its gain
 
@@ -27,7 +27,7 @@ def initial_members(searcher: RouteSearcher, job: tuple[int, Rated], budget: Bud
     """
     (most, first), began = job, searcher.work
     members: list[Rated] = []
-    model, efforts, records = first[1], np.array([0.0, 1.0]), np.array([-math.inf, first[0]])
+    reference, efforts, records = first[1], np.array([0.0, 1.0]), np.array([-math.inf, first[0]])
     while len(members) < most and not searcher.context.stop.due:
         if members and budget.spent(searcher.work - began) * (1 + 0.5 / len(members)) > 1:
             break
@@ -36,16 +36,16 @@ def initial_members(searcher: RouteSearcher, job: tuple[int, Rated], budget: Bud
             (efforts / WORK_SHARES / np.where(is_behind, RARELY, 1)).argmin(),
             searcher.work,
         )
-        if start := searcher.grown_start() if kind == GROWN else searcher.shrinker.start(model):
-            members.append(searcher.settled(start, budget.rest(searcher.work - began)))
+        if start := searcher.grown_start() if kind == GROWN else searcher.shrinker.start(reference):
+            members.append(searcher.anneal_start(start, budget.rest(searcher.work - began)))
             records[kind] = max(records[kind], members[-1][0])
         efforts[kind] += searcher.work - before
-        if len(members) < MODEL_EVERY or len(members) % MODEL_EVERY == 0:
-            model = _model([first, *members])
+        if len(members) < REFERENCE_EVERY or len(members) % REFERENCE_EVERY == 0:
+            reference = _reference([first, *members])
     return members
 
 
-def _model(members: list[Rated]) -> Member:
+def _reference(members: list[Rated]) -> Member:
     """Returns the best member, with the median prices of the better half.
 
     The prices of a single anneal are erratic.

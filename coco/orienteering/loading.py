@@ -29,22 +29,22 @@ class Loading:
 class Loader:
     """Packs routes like a reference route: at its price of time, and up to its load."""
 
-    def __init__(self, route_map: RouteMap, model: Member) -> None:
+    def __init__(self, route_map: RouteMap, reference: Member) -> None:
         self.route_map, problem = route_map, route_map.problem
-        self.model = Loading(route_map, model.route, model.plan)
-        self.time_price = problem.renting_rate + model.prices[0]
-        self.load = min(float(model.plan @ route_map.weight), problem.load_limit)
+        self.reference = Loading(route_map, reference.route, reference.plan)
+        self.time_price = problem.renting_rate + reference.prices[0]
+        self.load = min(float(reference.plan @ route_map.weight), problem.load_limit)
 
     def pack(self, route: Ints) -> tuple[Loading, Floats]:
         """Returns the route's loading, and the price of weight in each city."""
-        route_map, problem, model = self.route_map, self.route_map.problem, self.model
+        route_map, problem, reference = self.route_map, self.route_map.problem, self.reference
         lengths = route_map.lengths(route)
-        shares, model_shares = _shares_before(lengths), _shares_before(model.lengths)
-        time = float(lengths @ np.interp(shares[:-1], model_shares, model.paces))
+        shares, reference_shares = _shares_before(lengths), _shares_before(reference.lengths)
+        time = float(lengths @ np.interp(shares[:-1], reference_shares, reference.paces))
         scale = max(1, time / (problem.deadline or 1))
         prices = np.zeros(problem.cities)
         prices[route] = (
-            self.time_price * np.interp(shares, model_shares, model.delays)[: len(route)]
+            self.time_price * np.interp(shares, reference_shares, reference.delays)[: len(route)]
         )
         # All prices then rise alike, until the items that pay are no heavier than the load.
         margins = route_map.ratio - prices[route_map.item_city]

@@ -17,7 +17,7 @@ from coco.running.context import SolverContext
 from coco.running.sharing import count_iterations, rounds_of, share_out
 
 # Each step gets this share of what is left of the budget.
-MODEL_SHARE = 0.05
+REFERENCE_SHARE = 0.05
 INITIALISING_SHARE = 0.5
 BREEDING_SHARE = 0.55
 FITTING_SHARE = 0.06
@@ -118,9 +118,9 @@ class RouteSearch:
         """Returns new members, best first. Each worker makes its part of them."""
         problem, workers, began = self.route_map.problem, len(self.searchers), self.work
         self._announce("found")
-        model = self.searchers[0].settled(self.best, budget.anew(MODEL_SHARE))
+        reference = self.searchers[0].anneal_start(self.best, budget.anew(REFERENCE_SHARE))
         room = MEMBERS_MEMORY // np.dot(MEMBER_BYTES, (problem.cities, problem.items))
-        jobs = [(max(1, int(min(MOST_MEMBERS, room)) // workers), model)] * workers
+        jobs = [(max(1, int(min(MOST_MEMBERS, room)) // workers), reference)] * workers
         part = budget.rest(self.work - began).anew(INITIALISING_SHARE)
         made = share_out(self.context, self.searchers, initial_members, jobs, part)
         members = sorted((one for some in made for one in some), key=lambda one: -one[0])

@@ -84,7 +84,7 @@ class RouteSearcher:
         count = int(self.random.integers(WAYPOINTS + 1))
         return self.grown(through_waypoints(self.route_map, count, self.random))
 
-    def settled(self, start: Member, budget: Budget) -> tuple[float, Member]:
+    def anneal_start(self, start: Member, budget: Budget) -> tuple[float, Member]:
         """Anneals a start briefly. Returns a rough gain for it, and its last state."""
         problem, judge = self.problem, self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
@@ -127,7 +127,8 @@ class RouteSearcher:
         )
         if highest > best - WORTH_PACKING * abs(best) or len(outcomes) == 1:
             outcomes = [
-                self.submit(member) if self._is_news(member) else member for member in outcomes
+                self.submit(member) if self._is_worth_packing(member) else member
+                for member in outcomes
             ]
         return max(outcomes, key=lambda member: member.gain)
 
@@ -147,7 +148,7 @@ class RouteSearcher:
             (START_TEMPERATURE, 1, True),
         ):
             self.judge.start(route, plan, (0, route_map.load_price))
-            self.judge.hurry(route_map.has_junctions and may_be_soft)
+            self.judge.minimise_time(route_map.has_junctions and may_be_soft)
             self._cool(temperature, budget.portion(share, of_rest))
             if self.judge.best_gain > -math.inf:
                 route, plan = self.judge.best()
@@ -180,7 +181,7 @@ class RouteSearcher:
             temperature = first * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
             self.annealer.anneal(step, temperature, is_exact)
 
-    def _is_news(self, member: Member) -> bool:
+    def _is_worth_packing(self, member: Member) -> bool:
         """Returns whether the route is new or better. Small maps often repeat the same few."""
         before = len(self._packed)
         self._packed.add(hash(tuple(member.route.tolist())))

@@ -44,11 +44,11 @@ class Shrinker:
         self.route_map, self.random, self.stop = route_map, random, stop
         self.work = 0
 
-    def start(self, model: Member) -> Member | None:
+    def start(self, reference: Member) -> Member | None:
         """Returns a route that is a little late and packed like the reference, or None."""
         route_map, problem, random = self.route_map, self.route_map.problem, self.random
         loader, worth_factors, rent = (
-            Loader(route_map, model),
+            Loader(route_map, reference),
             self._worth_factors(),
             problem.renting_rate,
         )
@@ -58,7 +58,7 @@ class Shrinker:
             route = route_map.shortened(route, random, self.stop)
             self.work += int(np.dot(SHRINKING_WORK, (1, len(route), problem.items)))
             loading, prices = loader.pack(route)
-            start, stops = Member(route, loading.plan, model.prices), route_map.stops_of(route)
+            start, stops = Member(route, loading.plan, reference.prices), route_map.stops_of(route)
             if loading.time <= (LATENESS + TOLERANCE) * problem.deadline and not rents:
                 return start
             setting = loading.paces, rents.pop(0) if rents else rent, np.zeros(len(stops), np.uint8)
