@@ -67,7 +67,7 @@ class Packer:
             pack_optimally(self.route, stop, self.width)
         return self.archive.admit(self.route)
 
-    def survey(self, tour: Ints, points: int, stop: Stop) -> None:
+    def pack_whole_front(self, tour: Ints, points: int, stop: Stop) -> None:
         """Makes a whole front from one tour.
 
         It packs again and again, each time at the slope of the widest gap between its points.
@@ -90,7 +90,7 @@ class Packer:
             middle = self._objectives()
             line = [low, middle, high] if (low < middle).all() and (middle < high).all() else []
 
-    def spread(self, tour: Ints, rate: float, stop: Stop) -> None:
+    def pack_around(self, tour: Ints, rate: float, stop: Stop) -> None:
         """Packs a new tour for the chosen points on both sides of its rate, while it beats them."""
         points, rates, _ = own_rates(self.archive)
         centre = int(np.argmin(np.abs(np.log(rates / rate))))
@@ -105,7 +105,7 @@ class Packer:
                 lead = profit - points[place].profit - rates[place] * (time - points[place].time)
                 misses = 0 if lead > 0 else misses + 1
 
-    def settle(self, stop: Stop, with_jitter: bool) -> None:
+    def repack_points(self, stop: Stop, with_jitter: bool) -> None:
         """Moves each chosen point towards where it adds most, given its neighbours."""
         points, rates, _ = own_rates(self.archive)
         steps = np.abs(np.gradient(np.log(rates))) if len(rates) > 1 else np.ones(1)
@@ -116,7 +116,7 @@ class Packer:
                 self.route.assign(self.tour_of(point))
                 self.pack(rate, stop)
 
-    def enrich(self, stop: Stop) -> None:
+    def add_most_profitable(self, stop: Stop) -> None:
         """Adds the most profitable plan that it can find, on the tours of the slowest points."""
         self.set_rate(0)
         points = self.archive.points()

@@ -23,16 +23,16 @@ from coco.support._control import Stop
 
 # These are shares of the time.
 FIRST_TOUR = 0.3  # for the first tour, at most
-SURVEY = 0.1  # for packing one tour all along the front, at most
-FULL_SURVEY = 0.4  # for packing the shortest tour, which fills the front
+FRONT_PACKING = 0.1  # for packing one tour all along the front, at most
+FULL_FRONT_PACKING = 0.4  # for packing the shortest tour, which fills the front
 SHORT_TOUR = 0.12  # for making the shortest tour
 QUICK_SHORTENING = 1.0  # seconds; if that takes longer, the first tour makes a front before it
 RACES = 0.5  # for all races together
 ONLY_RACES = 0.9  # in its place, where there is no time for FEWEST_CYCLES
-FEWEST_VISITS = 20  # with time for fewer, improving the stretches does not pay
-RICH_END = 0.02  # for the plan with the most profit
-SETTLING = 0.04  # for the last repacking of all points
-LONGEST_SETTLING = 1.0  # seconds
+FEWEST_CYCLES = 20  # with time for fewer, improving the stretches does not pay
+MOST_PROFITABLE = 0.02  # for the plan with the most profit
+REPACKING = 0.04  # for the last repacking of all points
+LONGEST_REPACKING = 1.0  # seconds
 RACE_WORK = 1e5  # per city, times the square of the number of races
 MOST_RACES = 9  # an odd number, so that one race is in the middle
 FEWEST_STRETCHES = 7  # in one pass along the front
@@ -69,31 +69,37 @@ class FrontSolver:
         seconds = stop.seconds_left
         tour = self.team.first_tour(FIRST_TOUR * seconds)
         if SHORT_TOUR * seconds > QUICK_SHORTENING:  # for a run that is stopped early
-            self.packer.survey(tour, self.archive.size, stop.within(SURVEY * seconds))
+            self.packer.pack_whole_front(
+                tour, self.archive.size, stop.within(FRONT_PACKING * seconds)
+            )
         # The fast end is a plain travelling salesman's tour, and all others start from it.
         tour = self.team.shortest_tour(tour, SHORT_TOUR * seconds)
         before = stop.seconds_left
-        self.packer.survey(tour, self.archive.size, stop.within(FULL_SURVEY * seconds))
+        self.packer.pack_whole_front(
+            tour, self.archive.size, stop.within(FULL_FRONT_PACKING * seconds)
+        )
         one_pass = before - stop.seconds_left  # which the last tour will need too
         for share in (0.5, 0.0):
-            self.packer.spread(tour[::-1], self.rate_at(share)[1], stop.within(SURVEY * seconds))
+            self.packer.pack_around(
+                tour[::-1], self.rate_at(share)[1], stop.within(FRONT_PACKING * seconds)
+            )
         if self.archive.max_time is None:  # the most profitable end is promised, so it comes first
-            self.packer.enrich(stop.within(RICH_END * seconds))
+            self.packer.add_most_profitable(stop.within(MOST_PROFITABLE * seconds))
         work = stop.within(
-            stop.seconds_left - max(one_pass, min(LONGEST_SETTLING, SETTLING * seconds))
+            stop.seconds_left - max(one_pass, min(LONGEST_REPACKING, REPACKING * seconds))
         )
         if self.problem.cities >= FEWEST_FOR_A_RACE:
-            can_cycle = self.cycles_in(work) > FEWEST_VISITS
+            can_cycle = self.cycles_in(work) > FEWEST_CYCLES
             self.race(
                 work.within((RACES * (1 - self.mutation) if can_cycle else ONLY_RACES) * seconds)
             )
         if self.archive.max_time is None or self.archive.points()[-1].time < self.archive.max_time:
-            self.packer.enrich(work.within(RICH_END * seconds))
+            self.packer.add_most_profitable(work.within(MOST_PROFITABLE * seconds))
         while not work.due:
-            self.go_round(work)
-        self.packer.settle(stop, with_jitter=False)
+            self.improve_stretches(work)
+        self.packer.repack_points(stop, with_jitter=False)
         while not stop.due:
-            self.packer.settle(stop, with_jitter=True)
+            self.packer.repack_points(stop, with_jitter=True)
             self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
 
     def race(self, stop: Stop) -> None:
@@ -106,9 +112,9 @@ class FrontSolver:
                 seconds = stop.seconds_left * (2 / (count + 1) if left == count else 1 / left)
                 budget = Budget(seconds, math.inf)
                 best = Race(self.team, budget, member).run()
-                self.packer.spread(best.tour, rate, self.context.stop)
+                self.packer.pack_around(best.tour, rate, self.context.stop)
 
-    def go_round(self, stop: Stop) -> None:
+    def improve_stretches(self, stop: Stop) -> None:
         """Improves as many stretches of the front as the time allows, up to one for each point."""
         cycles = self.cycles_in(stop)
         count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
@@ -123,11 +129,11 @@ class FrontSolver:
             if self.problem.cities >= FEWEST_FOR_A_RACE:
                 member, rate = self.move_to(share)
                 cycled = self.team.cycle(member, Budget(0.9 * part.seconds_left, math.inf))
-                self.packer.spread(cycled.tour, rate, stop)
+                self.packer.pack_around(cycled.tour, rate, stop)
             else:  # there are at most two tours
                 point, rate = self.rate_at(share)
-                self.packer.spread(self.packer.tour_of(point)[::-1], rate, part)
-                self.packer.settle(part, with_jitter=True)
+                self.packer.pack_around(self.packer.tour_of(point)[::-1], rate, part)
+                self.packer.repack_points(part, with_jitter=True)
 
     def cycles_in(self, stop: Stop) -> float:
         return self.team.cycles_in(Budget(stop.seconds_left, math.inf))
