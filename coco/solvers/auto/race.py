@@ -70,7 +70,7 @@ class Race:
         team, best, population = self.team, self.best, self.population
         match stage.action:
             case "preview":
-                return team.spread(TourSearcher.initialise, [best] * team.size, budget)
+                return team.share_out(TourSearcher.initialise, [best] * team.size, budget)
             case "shorten":
                 return team.shorten(best, budget)
             case "found":
@@ -80,12 +80,12 @@ class Race:
                     population[0] if is_first else 0,
                     *range(1, stage.tours),
                 ]
-                return team.spread(TourSearcher.initialise, starts, budget) + [best] * is_first
+                return team.share_out(TourSearcher.initialise, starts, budget) + [best] * is_first
             case "breed":
                 return team.breed(population, budget)
             case "anneal" if stage.tours > 1:
                 survivors = population[: stage.tours]
-                return team.spread(TourSearcher.reheat, survivors, budget) + survivors
+                return team.share_out(TourSearcher.reheat, survivors, budget) + survivors
             case "anneal":
                 tuning, work = self.tuning, budget.expected_work * team.size
                 temperature = first_temperature(tuning, work, team.problem.cities)
@@ -96,6 +96,6 @@ class Race:
             case "cycle":
                 return [team.cycle(best, budget)]
             case "plans":
-                return team.spread(
+                return team.share_out(
                     search_plans, [ranked([best, *self.leaders])] * team.size, budget
                 )

@@ -35,7 +35,7 @@ class Team:
         self._partitions = cache(partial(partitions, problem.point))
         self._random = np.random.default_rng([context.seed, 1])
 
-    def spread(
+    def share_out(
         self,
         task: Callable[[TourSearcher, Job, Budget], Outcome],
         jobs: Sequence[Job],
@@ -54,7 +54,7 @@ class Team:
 
     def shortest_tour(self, start: Ints, seconds: float) -> Ints:
         """Returns the shortest tour that any worker makes of this one, whatever it would gain."""
-        tours = self.spread(
+        tours = self.share_out(
             lambda searcher, tour, part: searcher.worker.tours.shortest(tour, part.seconds),
             [start] * self.size,
             Budget(seconds, math.inf),
@@ -74,7 +74,7 @@ class Team:
         if self.threads == 1 or tours.is_thorough_lkh_wanted(
             budget.seconds, budget.work / kick_work
         ):
-            return self.spread(TourSearcher.shorten, [member] * self.size, budget)
+            return self.share_out(TourSearcher.shorten, [member] * self.size, budget)
 
         def kick(searcher: TourSearcher, job: tuple[Ints, Ints], part: Budget) -> Ints:
             start, region = job
@@ -82,9 +82,9 @@ class Team:
 
         for done, partition in enumerate(self._partitions(self.size)[:rounds]):
             jobs = [(tour, region) for region in partition.members]
-            variants = self.spread(kick, jobs, budget.portion(1 / rounds, 1 / (rounds - done)))
+            variants = self.share_out(kick, jobs, budget.portion(1 / rounds, 1 / (rounds - done)))
             tour = self.leader.assembly.combine(tour, variants)
-        return self.spread(lambda one, way, _: one.evaluate(way), [tour, turned(tour)], budget)
+        return self.share_out(lambda one, way, _: one.evaluate(way), [tour, turned(tour)], budget)
 
     def anneal(self, member: Member, settings: AnnealSettings, budget: Budget) -> list[Member]:
         """Returns the tours best first. Workers share one anneal, or on a small map make a few."""
@@ -93,7 +93,7 @@ class Team:
         def anneal(searcher: TourSearcher, _: int, part: Budget) -> Member:
             return searcher.anneal(member, settings, part, regions)
 
-        return ranked(self.spread(anneal, range(self.size // self.threads), budget))
+        return ranked(self.share_out(anneal, range(self.size // self.threads), budget))
 
     def breed(self, population: list[Member], budget: Budget) -> list[Member]:
         """Breeds the population.
@@ -110,7 +110,9 @@ class Team:
         ):
             parents = [population[k] for k in self._random.permutation(len(population))]
             pairs = [(parent, parents[k - 1]) for k, parent in enumerate(parents)]
-            children = self.spread(lambda searcher, pair, _: searcher.cross(*pair), pairs, budget)
+            children = self.share_out(
+                lambda searcher, pair, _: searcher.cross(*pair), pairs, budget
+            )
             population = children + parents[len(children) :]
             gained = any(new is not old for new, old in zip(population, parents, strict=True))
             idle = 0 if gained else idle + 1
@@ -128,7 +130,7 @@ class Team:
         rounds = max(1, min(most, int(self.cycles_in(budget) / 2)))
         for left in range(rounds, 0, -1):
             part = budget.portion(1 / rounds, 1 / left)
-            cycled = self.spread(TourSearcher.cycle, [member] * self.size, part)
+            cycled = self.share_out(TourSearcher.cycle, [member] * self.size, part)
             member, *others = ranked(cycled) or [member]
             for other in others:
                 member = self.leader.merge(member, other, part.anew(1 / rounds / len(others)))
