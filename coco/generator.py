@@ -7,7 +7,7 @@ import numpy as np
 from coco.errors import InputError
 from coco.instance import MAX_CITIES, MAX_ITEMS, Instance
 from coco.model.checks import whole_number
-from coco.model.journeys import check_journey
+from coco.model.route_settings import check_route_settings
 from coco.support.arrays import Floats
 
 # Each kind's name in the suite's file names, and in its headers.
@@ -68,7 +68,7 @@ def generate(
     coordinates = _coordinates(cities, layout, random)
     if not visit_all and end_city is None:
         end_city = cities - 1
-    end_city = check_journey(visit_all, end_city, max_time, cities).end_city
+    end_city = check_route_settings(visit_all, end_city, max_time, cities).end_city
     item_cities = np.tile(np.setdiff1d(np.arange(1, cities), [end_city or 0]), per_city)
     profits, weights = _items(len(item_cities), kind, random)
     capacity = float(weights.sum() * level // (CAPACITY_LEVELS + 1))

@@ -17,9 +17,9 @@ from coco.model.distances import (
     east_and_north,
 )
 from coco.model.globe import check_places, flattened
-from coco.model.journeys import check_journey, latest_arrival, shortest_route
 from coco.model.knapsack import Knapsack, knapsack_of
 from coco.model.roads import Roads, roads_of
+from coco.model.route_settings import check_route_settings, latest_arrival, shortest_route
 from coco.support.arrays import Floats, Ints
 from coco.support.display import html_fields
 
@@ -144,8 +144,8 @@ class Instance:
                 vars(self)["coordinates"] = east_and_north(given_type, self.coordinates)
         self._check_items()
         self._check_knapsack()
-        journey = check_journey(visit_all, end_city, max_time, len(self.coordinates))
-        vars(self).update(journey._asdict())
+        route_settings = check_route_settings(visit_all, end_city, max_time, len(self.coordinates))
+        vars(self).update(route_settings._asdict())
         if self.max_time is not None:
             self._check_deadline()
         self.__setstate__(vars(self))

@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from routes import SETTINGS, lengths, random_journey
+from routes import SETTINGS, lengths, random_route_instance
 
 import coco
 
@@ -38,7 +38,7 @@ def test_a_tour_ends_at_home():
 @pytest.mark.parametrize(("end", "has_deadline", "rent"), SETTINGS)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_last_stop_of_a_route_has_its_totals(seed, end, has_deadline, rent):
-    instance = random_journey(seed, end, has_deadline, rent)
+    instance = random_route_instance(seed, end, has_deadline, rent)
     result = coco.run(instance, max_iterations=1, workers=1)
     stops, found = coco.schedule(instance, result), coco.evaluate(instance, result)
     assert stops[-1].tolist() == pytest.approx(

@@ -24,9 +24,9 @@ KEYS = {
     "renting_rate": "RENTING RATIO",
     "distance_type": "EDGE_WEIGHT_TYPE",
 }
-JOURNEY_KEYS = {"visit_all": "VISIT ALL", "end_city": "END CITY", "max_time": "MAX TIME"}
+ROUTE_KEYS = {"visit_all": "VISIT ALL", "end_city": "END CITY", "max_time": "MAX TIME"}
 TRUTHS = {"YES": True, "TRUE": True, "1": True, "NO": False, "FALSE": False, "0": False}
-FIELDS = {key.replace("_", " "): field for field, key in (KEYS | JOURNEY_KEYS).items()} | {
+FIELDS = {key.replace("_", " "): field for field, key in (KEYS | ROUTE_KEYS).items()} | {
     "NAME": "name",
     "CAPACITY": "capacity",
     "RENTING RATE": "renting_rate",
@@ -99,12 +99,12 @@ class Header:
         self._refuse_other_problems(end_line)
         self._ignore(self.text.keys() & {"cost_limit"})
         values: dict[str, Any] = {field: self.text.get(field, "") for field in KEYS}
-        journey = self._journey()
-        if journey:
-            values |= journey | {"renting_rate": self.text.get("renting_rate", "0")}
-        fields = (*NUMERIC, *journey, "distance_type")
+        route_settings = self._route_settings()
+        if route_settings:
+            values |= route_settings | {"renting_rate": self.text.get("renting_rate", "0")}
+        fields = (*NUMERIC, *route_settings, "distance_type")
         values |= self._converted({field: values[field] for field in fields}, end_line)
-        if journey:
+        if route_settings:
             if values["end_city"] > values["cities"]:
                 raise self.blame("end_city", f"END CITY: cities run from 1 to {values['cities']}")
             values |= {"visit_all": False, "end_city": values["end_city"] - 1}
@@ -128,7 +128,7 @@ class Header:
         for field in sorted(fields):
             self.unknown[_key(field)] = self.line[field]
 
-    def _journey(self) -> dict[str, str]:
+    def _route_settings(self) -> dict[str, str]:
         """Returns the end and any deadline, if this is orienteering.
 
         If not, their keys are unknown.
@@ -159,12 +159,12 @@ class Header:
             raise self.blame("layout", str(error)) from None
 
     def warn_of_unknown_keys(self) -> None:
-        misplaced = [key for key in JOURNEY_KEYS.values() if key in self.unknown]
+        misplaced = [key for key in ROUTE_KEYS.values() if key in self.unknown]
         for key in [] if self.is_oplib else misplaced:
             cause = f"the key {key!r} is ignored, as all cities are visited; for orienteering, "
             line = self.unknown.pop(key)
             warnings.warn(located(self.path, line, f"{cause}add VISIT ALL: no"), stacklevel=2)
-        known = ["COST_LIMIT"] if self.is_oplib else (KEYS | JOURNEY_KEYS).values()
+        known = ["COST_LIMIT"] if self.is_oplib else (KEYS | ROUTE_KEYS).values()
         warn_of_unknown(self.path, self.unknown, known)
 
     def _missing(self, field: str, end_line: int) -> InputError:
@@ -219,9 +219,9 @@ def _orienteering_keys(instance: Instance) -> dict[str, str]:
     if ends_last and not instance.renting_rate and not left_out:
         left_out = {"renting_rate", "visit_all", "end_city"}
     keys = [*KEYS.items()]
-    keys[5:5] = JOURNEY_KEYS.items()  # after the capacity, where other programs expect MAX TIME
+    keys[5:5] = ROUTE_KEYS.items()  # after the capacity, where other programs expect MAX TIME
     return {field: key for field, key in keys if field not in left_out}
 
 
 def _key(field: str) -> str:
-    return (KEYS | JOURNEY_KEYS | {"cost_limit": "COST_LIMIT"})[field]
+    return (KEYS | ROUTE_KEYS | {"cost_limit": "COST_LIMIT"})[field]

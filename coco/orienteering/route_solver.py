@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from coco.model.journeys import FEW_FOR_A_PATH, shortest_route
+from coco.model.route_settings import FEW_FOR_A_PATH, shortest_route
 from coco.orienteering.deadline_packing import pack_on_time, route_along
 from coco.orienteering.offers import offer
 from coco.orienteering.proofs import best_knapsack, try_every_route

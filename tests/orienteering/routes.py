@@ -15,7 +15,7 @@ ENDS, DEADLINES, RENTS = ("home", "elsewhere"), (True, False), (0, 0.2)
 SETTINGS = list(itertools.product(ENDS, DEADLINES, RENTS))
 
 
-def random_journey(seed, end="elsewhere", has_deadline=True, rent=0, cities=6, items=7):
+def random_route_instance(seed, end="elsewhere", has_deadline=True, rent=0, cities=6, items=7):
     """Every third has a matrix that is no metric, so that a detour can be a short cut."""
     random = np.random.default_rng([seed, 2])
     base = random_instance(seed, cities, items, renting_rate=rent)

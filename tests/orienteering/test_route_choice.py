@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 import pytest
-from routes import lengths, random_journey, route_map_of
+from routes import lengths, random_route_instance, route_map_of
 from sparse_roads import NO_ROAD, town
 
 import coco
-from coco.model.journeys import shortest_route
+from coco.model.route_settings import shortest_route
 from coco.orienteering._detours import Detours
 from coco.orienteering._route_annealer import RouteAnnealer
 from coco.orienteering._subsequences import Subsequences, needed_stops, with_outsiders
@@ -46,7 +46,7 @@ def all_choices(size):
 def test_the_best_subsequence_at_a_price_and_within_a_limit(seed, end):
     random, route_map = (
         np.random.default_rng(seed),
-        route_map_of(random_journey(seed, end, False, 0, 12, 60)),
+        route_map_of(random_route_instance(seed, end, False, 0, 12, 60)),
     )
     problem, stops = route_map.problem, route_map.stops_of(some_route(route_map, random, 8))
     worth, paces = random.integers(0, 40, problem.cities) * 1.0, random.uniform(1, 3, len(stops))
@@ -88,7 +88,7 @@ def test_the_best_subsequence_at_a_price_and_within_a_limit(seed, end):
 def test_an_idle_stop_stays_only_if_it_shortens_the_way(seed, end):
     random, route_map = (
         np.random.default_rng(seed),
-        route_map_of(random_journey(seed, end, False, 0, 10, 60)),
+        route_map_of(random_route_instance(seed, end, False, 0, 10, 60)),
     )
     stops = route_map.stops_of(some_route(route_map, random, 7))
     is_idle = random.random(len(stops)) < 0.6
@@ -107,7 +107,10 @@ def test_an_idle_stop_stays_only_if_it_shortens_the_way(seed, end):
 @ENDS
 @pytest.mark.parametrize("seed", range(6))
 def test_outsiders_take_their_cheapest_place_beside_a_neighbour(seed, end):
-    random, instance = np.random.default_rng(seed), random_journey(seed, end, False, 0, 40, 300)
+    random, instance = (
+        np.random.default_rng(seed),
+        random_route_instance(seed, end, False, 0, 40, 300),
+    )
     if instance.distances is None:
         instance = dataclasses.replace(
             instance, coordinates=random.random((40, 2)), distance_type="EXACT_2D"
@@ -209,7 +212,7 @@ def test_detours_leave_a_route_whose_totals_are_true(limit, seed):
 @pytest.mark.parametrize("few", [10, 10_000])
 @pytest.mark.parametrize("side", [12, 100, 1000])
 def test_the_shortest_route_by_rounded_distances(side, few, monkeypatch):
-    monkeypatch.setattr("coco.model.journeys.FEW_FOR_A_PATH", few)
+    monkeypatch.setattr("coco.model.route_settings.FEW_FOR_A_PATH", few)
     points = np.random.default_rng(side).random((120, 2)) * side
     matrix = np.floor(np.linalg.norm(points[:, None] - points, axis=2) + 0.5)
     for end, least in list(enumerate(shortest_lengths(matrix, 0)))[1:40]:

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from routes import SETTINGS, random_journey, totals
+from routes import SETTINGS, random_route_instance, totals
 
 import coco
 from coco.formats.ttp_writer import instance_text
@@ -55,7 +55,7 @@ def test_a_thop_file_ends_at_its_last_city_and_its_solution_lists_those_between(
 @pytest.mark.parametrize(("end", "has_deadline", "rent"), SETTINGS)
 @pytest.mark.parametrize("seed", range(3))
 def test_every_setting_is_written_and_read_back(seed, end, has_deadline, rent, tmp_path):
-    instance = random_journey(seed, end, has_deadline, rent)
+    instance = random_route_instance(seed, end, has_deadline, rent)
     coco.write_instance(instance, tmp_path / "a.thop")
     for copy in (coco.read(tmp_path / "a.thop"), pickle.loads(pickle.dumps(instance))):
         for name in ("visit_all", "end_city", "max_time", "renting_rate"):

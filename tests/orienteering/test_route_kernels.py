@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from routes import SETTINGS, all_routes, best_on, random_journey, totals
+from routes import SETTINGS, all_routes, best_on, random_route_instance, totals
 
 import coco
 from coco._core import Problem
@@ -48,7 +48,7 @@ def random_change(random, problem, route, end):
 def test_changes_are_measured_exactly_and_leave_the_state_as_if_rebuilt(seed, end):
     random, problem = (
         np.random.default_rng(seed),
-        Problem(random_journey(seed, end, cities=12, items=25)),
+        Problem(random_route_instance(seed, end, cities=12, items=25)),
     )
     end = problem.instance.end_city
     linked, route = LinkedRoute(problem, end), [0, end] if end else [0]
@@ -100,7 +100,7 @@ def test_a_toll_is_the_integral_of_the_price(seed):
 @pytest.mark.parametrize(("end", "has_deadline", "rent"), SETTINGS)
 @pytest.mark.parametrize("seed", range(3))
 def test_annealing_keeps_sound_routes_and_a_feasible_best(seed, end, has_deadline, rent, is_exact):
-    instance = random_journey(seed, end, has_deadline, rent, cities=60, items=150)
+    instance = random_route_instance(seed, end, has_deadline, rent, cities=60, items=150)
     route_map = RouteMap(instance, np.arange(60))
     problem = route_map.problem
     annealer = RouteAnnealer(
@@ -125,7 +125,7 @@ def test_annealing_keeps_sound_routes_and_a_feasible_best(seed, end, has_deadlin
 def test_pack_proves_the_best_plan_and_a_narrow_bound_is_never_below_it(
     seed, end, has_deadline, rent
 ):
-    instance = random_journey(seed, end, False, rent, cities=5, items=9)
+    instance = random_route_instance(seed, end, False, rent, cities=5, items=9)
     route = list(all_routes(instance))[-1 - seed]
     if has_deadline:  # between the times when empty and when full
         empty, full = (totals(instance, route, items)[2] for items in ([], range(9)))

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from routes import all_routes, lengths, random_journey, totals
+from routes import all_routes, lengths, random_route_instance, totals
 from sparse_roads import NO_ROAD, town
 
 import coco
@@ -88,7 +88,7 @@ def test_of_equal_prizes_the_nearest_fill_the_knapsack():
 @pytest.mark.parametrize("end", ["home", "elsewhere"])
 @pytest.mark.parametrize("seed", range(6))
 def test_no_route_with_the_best_gain_is_quicker(seed, end):
-    instance = random_journey(seed, end, seed % 2 == 0, items=5)
+    instance = random_route_instance(seed, end, seed % 2 == 0, items=5)
     instance = dataclasses.replace(instance, profits=np.ceil(instance.profits / 40))
     found = coco.evaluate(instance, coco.run(instance, **SHORT))
     plans = [plan for k in range(6) for plan in itertools.combinations(range(5), k)]

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from roads import road_network
-from routes import SETTINGS, optimum, random_journey
+from routes import SETTINGS, optimum, random_route_instance
 
 import coco
 from coco.reports.published import published_values
@@ -19,7 +19,7 @@ ROUTE = coco.generate(150, 3, visit_all=False)
 def test_the_optimum_is_proven_and_annealing_alone_finds_it(
     seed, end, has_deadline, rent, monkeypatch
 ):
-    instance = random_journey(seed, end, has_deadline, rent)
+    instance = random_route_instance(seed, end, has_deadline, rent)
     best, result = optimum(instance), coco.run(instance, max_iterations=1, workers=1)
     assert result.gain == pytest.approx(best) == coco.evaluate(instance, result).gain
     assert result.optimal

@@ -20,20 +20,22 @@ def latest_arrival(max_time: float | None) -> float:
     return math.inf if max_time is None else max_time * (1 + ROOM_FOR_ROUNDING)
 
 
-class Journey(NamedTuple):
+class RouteSettings(NamedTuple):
     visit_all: bool
     end_city: int | None
     max_time: float | None
 
 
-def check_journey(visit_all: Any, end_city: Any, max_time: Any, cities: int) -> Journey:
+def check_route_settings(
+    visit_all: Any, end_city: Any, max_time: Any, cities: int
+) -> RouteSettings:
     if not isinstance(visit_all, bool | np.bool_):
         raise FieldError(f"visit_all must be True or False, not {visit_all!r}", "visit_all")
     for name, value in (("end_city", end_city), ("max_time", max_time)):
         if visit_all and value is not None:
             raise FieldError(f"{name} is for orienteering, and needs visit_all=False", name)
     if visit_all:
-        return Journey(True, None, None)
+        return RouteSettings(True, None, None)
     try:
         end_city = whole_number(0 if end_city is None else end_city, "end_city", 0, cities - 1)
     except InputError as error:
@@ -44,7 +46,7 @@ def check_journey(visit_all: Any, end_city: Any, max_time: Any, cities: int) -> 
         seconds = math.nan
     if not seconds >= 0:
         raise FieldError(f"max_time must be a number of at least 0, not {max_time!r}", "max_time")
-    return Journey(False, end_city, None if seconds == math.inf else seconds)
+    return RouteSettings(False, end_city, None if seconds == math.inf else seconds)
 
 
 def shortest_route(
