@@ -82,7 +82,7 @@ cdef class Problem:
         self.item_city = np.repeat(np.arange(self.cities, dtype=np.intc), counts)
         self.profit, self.weight, self.ratio = np.empty((3, self.items))
         self.source_item = by_city(useful, city, self.first_item)
-        shelve(self, self.source_item, instance.profits, knapsack.weights, weight_unit)
+        fill_items(self, self.source_item, instance.profits, knapsack.weights, weight_unit)
 
     def tabulate(self):
         """Stores all distances, if the formula is slow. No kernel may be running."""
@@ -163,7 +163,7 @@ cdef by_city(const Py_ssize_t[::1] items, const int[::1] city, const int[::1] fi
     return np.asarray(order)
 
 
-cdef void shelve(Problem problem, Py_ssize_t[::1] source, const double[::1] profits,
+cdef void fill_items(Problem problem, Py_ssize_t[::1] source, const double[::1] profits,
                  const double[::1] weights, double weight_unit) noexcept nogil:
     # Fills in the items, and sorts each city's by falling ratio and profit.
     cdef double* ratios = &problem.ratio[0] if problem.items else NULL

@@ -93,12 +93,12 @@ cdef class Annealer:
         A tour that was built for length has most to gain by them.
         """
         cdef long long end = self.work_done() + <long long>work
-        self.global_judge.is_choosy = True
+        self.global_judge.is_selective = True
         with nogil:
             while self.work_done() < end and not self.stop.reached():
                 self.long_credit = end - self.work_done()
                 self.long_moves(0)
-        self.global_judge.is_choosy, self.global_judge.bar, self.long_credit = False, 0, 0
+        self.global_judge.is_selective, self.global_judge.bar, self.long_credit = False, 0, 0
 
     def new_sweeper(self, Random random):
         return Sweeper(self.linked, self.table, random, self.stop)

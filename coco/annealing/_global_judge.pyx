@@ -27,7 +27,7 @@ cdef enum:
     MAX_SHOTS = 8
 cdef double MARGIN = 0.2      # levels reach this share of the price range beyond both its ends
 cdef double DRIFT = 0.1       # and are made anew when the range has moved by this share
-cdef double SETTLED = 2e-3    # a shot that misses the load by this share of the capacity will do
+cdef double TOLERANCE = 2e-3    # a shot that misses the load by this share of the capacity will do
 # Applying a move costs as much as judging one for every 50 cities. So a descent is selective: a
 # move must beat the last one's gain, and that bar falls by this share per city with each move that
 # is judged.
@@ -63,7 +63,7 @@ cdef class GlobalJudge(Judge):
         cdef double change = self.change(&self.trial, move, threshold + self.bar)
         if not change > threshold + self.bar:
             return False
-        if self.is_choosy:
+        if self.is_selective:
             self.bar = change
         self._apply(move)
         self.start_price = self.trial.solved_price
@@ -279,7 +279,7 @@ cdef class GlobalJudge(Judge):
                 return value
             value -= 0.5 * self.price_by_load * missing * missing
             trial.solved_price = price
-            if fabs(missing) < SETTLED * capacity:
+            if fabs(missing) < TOLERANCE * capacity:
                 break
             if missing > 0:
                 highest = price

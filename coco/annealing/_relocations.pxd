@@ -8,7 +8,7 @@ from coco.annealing._neighbours cimport Neighbours
 from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 
 cdef enum:
-    DOUBT = 16  # in edges / cities: how wrong the first-order gain of a relocation may be
+    ERROR_MARGIN = 16  # in edges / cities: how wrong the first-order gain of a relocation may be
 
 
 cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bits, int first,
@@ -41,7 +41,7 @@ cdef inline bint relocate(LinkedTour linked, const Neighbours* rows, uint64_t bi
         + worth / linked.problem.renting_rate)
     # Both conditions share one branch, as nearly all proposals fail one of them.
     cdef int wanted = (
-        (gain + linked.mean_edge * visits[tail].pace * DOUBT / linked.cities >= threshold)
+        (gain + linked.mean_edge * visits[tail].pace * ERROR_MARGIN / linked.cities >= threshold)
         + (<unsigned int>(visits[tail].key - visits[before].key)
            > <unsigned int>(visits[last].key - visits[before].key)))
     if wanted < 2:

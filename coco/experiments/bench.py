@@ -138,7 +138,7 @@ def bench(
                     pool = LocalPool(jobs) if scheduler is None else ClusterPool(scheduler, jobs)
                     total = len(instances) * len(contenders) * len(seeds)
                     with closing(pool), closing(ProgressLine(progress)) as line:
-                        Dispatcher(pool, folder, line).work_off(waiting, total)
+                        Dispatcher(pool, folder, line).run_all(waiting, total)
             finally:
                 folder.write_table(runs := folder.runs())
                 _ignore_outputs(folder, contenders)

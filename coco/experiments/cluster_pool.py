@@ -36,7 +36,7 @@ class ClusterPool:
         self._content = lru_cache(maxsize=1)(_packed)  # jobs come sorted by instance
         self._complain_at: float | None = time.monotonic() + EMPTY_SECONDS
         for log in DASK_LOGS:
-            log.addFilter(self._is_news)
+            log.addFilter(self._should_show)
 
     def slots(self) -> int:
         """Returns how many jobs may run at once. It asks each time, since workers come and go."""
@@ -74,9 +74,9 @@ class ClusterPool:
             self._client.close(timeout=CONNECT_SECONDS)
         if self._client.status == "closed":
             for log in DASK_LOGS:
-                log.removeFilter(self._is_news)
+                log.removeFilter(self._should_show)
 
-    def _is_news(self, record: logging.LogRecord) -> bool:
+    def _should_show(self, record: logging.LogRecord) -> bool:
         """Returns whether a record of Dask's log should be shown.
 
         Dask logs tracebacks as it loses the scheduler, and we name that cause in one line.

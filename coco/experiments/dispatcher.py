@@ -26,7 +26,7 @@ class Dispatcher:
         self.losses: Counter[int] = Counter()
         self.warned: set[object] = set()
 
-    def work_off(self, jobs: list[Job], total: int) -> None:
+    def run_all(self, jobs: list[Job], total: int) -> None:
         self.waiting.extend(jobs)
         try:
             while self.waiting or self.running:

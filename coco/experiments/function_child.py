@@ -19,7 +19,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from coco.errors import InputError
-from coco.experiments.function_loading import Loading
+from coco.experiments.function_loading import LoadedFunction
 from coco.experiments.messages import send_note, send_solution
 from coco.experiments.preloading import preload
 from coco.experiments.signatures import free_parameters
@@ -41,9 +41,9 @@ class Caller:
 
     def serve(self, request: dict[str, Any]) -> dict[str, Any]:
         """Carries out the request, and returns the facts for the last note to the job."""
-        loading = Loading(request["details"], Path(request["folder"]))
-        function, accepted = loading.function, free_parameters(loading.function)
-        send_note(self.channel, 0, about=loading.about(request.get("wanted", "files")))
+        loaded = LoadedFunction(request["details"], Path(request["folder"]))
+        function, accepted = loaded.function, free_parameters(loaded.function)
+        send_note(self.channel, 0, about=loaded.about(request.get("wanted", "files")))
         if "keywords" not in request:
             return {}
         instance, keywords, limits = read(request["path"]), request["keywords"], request["limits"]

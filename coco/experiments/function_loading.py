@@ -18,7 +18,7 @@ from coco.support.files import digest
 NO_DATA = re.compile(r"^/(etc|proc|sys)/|/(__pycache__|\.cache|\.config)/")  # libraries read these
 
 
-class Loading:
+class LoadedFunction:
     def __init__(self, details: dict[str, Any], folder: Path) -> None:
         opened, is_loading, before = list[str](), True, set(sys.modules)
 

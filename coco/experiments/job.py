@@ -17,7 +17,7 @@ from coco._version import __version__, commit
 from coco.experiments.contenders import Contender
 from coco.records.labels import now_text
 from coco.records.runs import Run
-from coco.support.processes import last_words, start_script
+from coco.support.processes import exit_message, start_script
 
 Outcome = tuple[Run, str, str]  # a run, with the texts of its solution and of its log
 LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "elkai": "elkai", "moocore": "moocore"}
@@ -56,7 +56,7 @@ def execute(
         on_start(child)
         answer, _ = child.communicate(json.dumps(asdict(job)).encode())
         if child.returncode:
-            return job.stamped(job.row(error=last_words(child, errors))), "", ""
+            return job.stamped(job.row(error=exit_message(child, errors))), "", ""
     row, solution, log = json.loads(answer)
     return job.stamped(Run(**row)), solution, log
 

@@ -51,7 +51,7 @@ class ProgramRun:
             with ProcessGuard() as guard, self.screen.open("wb") as self.copy:
                 runtime = self._watch(guard, filled(words, values))
             call.check_unchanged(command_parts(words))  # it may have read them at any time
-            return self._last_word(runtime)
+            return self._final_answer(runtime)
 
     def _watch(self, guard: ProcessGuard, words: list[str]) -> float:
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -126,7 +126,7 @@ class ProgramRun:
                 self.answers.offer(seconds, reader.solution(entry, self.instance))
         self.next_reading = seconds + (self._clock() - seconds) / READING_SHARE
 
-    def _last_word(self, runtime: float) -> Answer:
+    def _final_answer(self, runtime: float) -> Answer:
         """Returns the answer in the program's whole output.
 
         Some forms can be read only once they are complete.

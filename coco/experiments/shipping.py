@@ -16,7 +16,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from coco.experiments.fingerprints import is_library
-from coco.experiments.signatures import settle_annotations
+from coco.experiments.signatures import annotations_to_text
 
 PYTHON = f"Python {sys.version_info[0]}.{sys.version_info[1]}"
 # What multiprocessing takes for the user's script, and runs again in each process that it spawns.
@@ -40,7 +40,7 @@ def packed(function: object, home: ModuleType | None = None) -> tuple[dict[str, 
                 return marshal.loads, (marshal.dumps(value),)
             if type(value) is type(cache(len)) and value.__module__ == "__main__":
                 return _cached, (value.__wrapped__, value.cache_parameters())
-            settle_annotations(value)
+            annotations_to_text(value)
             if (reduced := super().reducer_override(value)) is not NotImplemented:
                 sent.append(value)
             return reduced

@@ -37,7 +37,7 @@ def is_generator(function: Any) -> bool:
     return any(map(inspect.isgeneratorfunction, (inner, type(inner).__call__)))
 
 
-def settle_annotations(value: object) -> None:
+def annotations_to_text(value: object) -> None:
     """Turns a function's annotations into text, if only a type checker can evaluate them."""
     if sys.version_info >= (3, 14) and inspect.isfunction(value):
         from annotationlib import Format, get_annotations

@@ -109,7 +109,7 @@ def whole_lines(
         yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest) + "\n"
 
 
-class _Patient(io.RawIOBase):
+class _FullReads(io.RawIOBase):
     """Waits until each read is full, whereas a pipe or a decompressor returns any amount."""
 
     def __init__(self, source: Any) -> None:
@@ -122,12 +122,12 @@ class _Patient(io.RawIOBase):
         return int(self._source.readinto(buffer))
 
 
-def _decompressed(path: PathLike, source: Any) -> "io.BufferedReader[_Patient]":
-    file = io.BufferedReader(_Patient(source))
+def _decompressed(path: PathLike, source: Any) -> "io.BufferedReader[_FullReads]":
+    file = io.BufferedReader(_FullReads(source))
     if file.peek(HEAD_BYTES).startswith(b"\x1f\x8b"):
-        file = io.BufferedReader(_Patient(gzip.GzipFile(fileobj=file)))
+        file = io.BufferedReader(_FullReads(gzip.GzipFile(fileobj=file)))
     elif file.peek(HEAD_BYTES).startswith(b"\xfd7zXZ\0"):
-        file = io.BufferedReader(_Patient(lzma.LZMAFile(file)))  # noqa: SIM115 (owns no file)
+        file = io.BufferedReader(_FullReads(lzma.LZMAFile(file)))  # noqa: SIM115 (owns no file)
     for kind, mark in FOREIGN_ARCHIVES.items():
         if mark.match(file.peek(HEAD_BYTES)):
             cause = f"this is a {kind} archive; unpack it first (gzip and xz are read directly)"

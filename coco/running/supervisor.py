@@ -51,7 +51,7 @@ def supervise(
         context.tally.warn("map", message)
     announce = None if callback is None else lambda: callback(result())
     try:
-        Supervisor(context, announce, output, progress).see_through(solve)
+        Supervisor(context, announce, output, progress).run_to_end(solve)
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
     return result()
@@ -82,7 +82,7 @@ class Supervisor:
         grace = GRACE_SECONDS if offers > 1 else FIRST_GRACE_SECONDS
         return self.halted_at + grace + FIRST_PLAN_SECONDS * size * (offers == 0)
 
-    def see_through(self, solve: Callable[[], None]) -> None:
+    def run_to_end(self, solve: Callable[[], None]) -> None:
         thread = threading.Thread(target=self._solve, args=(solve,), name="coco", daemon=True)
         try:
             if self.callback:
@@ -164,6 +164,6 @@ class Supervisor:
         )
 
     def _pass_on_warnings(self) -> None:
-        while self.context.tally.unsaid:
+        while self.context.tally.pending_warnings:
             self.line.close()
-            warnings.warn(self.context.tally.unsaid.popleft(), stacklevel=2)
+            warnings.warn(self.context.tally.pending_warnings.popleft(), stacklevel=2)

@@ -46,18 +46,18 @@ cdef class PlanKicks:
         cdef double end = self.work + work
         with nogil:
             self.descent.measure()
-            self.settle()
+            self.descend_everywhere()
             for _kick in range(kicks):
                 if self.stop.reached() or self.descent.work + self.estimator.work > end:
                     break
                 self.kick()
                 if self.route.gain > self.best.gain + self.route.noise():
-                    self.settle()
+                    self.descend_everywhere()
                 else:
                     copy(self.best, self.route)
                     self.descent.measure()
 
-    cdef void settle(self) noexcept nogil:
+    cdef void descend_everywhere(self) noexcept nogil:
         # A change of load bears on moves everywhere, so a new best has all its cities tried.
         cdef int city
         cdef bint is_repacked = True

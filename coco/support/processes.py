@@ -40,7 +40,7 @@ def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Pope
     )
 
 
-def last_words(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
+def exit_message(process: subprocess.Popen[bytes], errors: IO[bytes]) -> str:
     """Returns a message that says why a child has ended."""
     errors.seek(max(0, errors.seek(0, os.SEEK_END) - LAST_BYTES))
     return ending_of(process, errors.read().decode(errors="replace"))

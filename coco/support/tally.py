@@ -8,7 +8,7 @@ from collections import Counter, deque
 class Tally:
     def __init__(self) -> None:
         self.iterations = 0
-        self.unsaid: deque[str] = deque()  # warnings, for the calling thread to pass on
+        self.pending_warnings: deque[str] = deque()  # warnings, for the calling thread to pass on
         self.beginnings: list[tuple[str, float]] = []  # each step's name and time.monotonic()
         self._warnings: dict[str, str] = {}
         self._counts = Counter(start_tours=0, distinct_start_tours=0, lkh_tours=0, delaunay=0)
@@ -33,7 +33,7 @@ class Tally:
         with self._lock:
             if topic not in self._warnings:
                 self._warnings[topic] = message
-                self.unsaid.append(message)
+                self.pending_warnings.append(message)
 
     def statistics(self) -> dict[str, int]:
         with self._lock:

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from coco.support._control import Stop
 from coco.support.arrays import Ints
-from coco.support.processes import last_words, start_script
+from coco.support.processes import exit_message, start_script
 from coco.tours.candidates import unit_square
 
 # LKH adds 32-bit integers, so every map is scaled to this size.
@@ -161,7 +161,7 @@ class Lkh:
             return answer
         child.kill()
         child.wait()
-        raise LkhError(last_words(child, self._errors))
+        raise LkhError(exit_message(child, self._errors))
 
 
 def _converse(child: subprocess.Popen[bytes], request: bytes, stop: Stop) -> bytes:
