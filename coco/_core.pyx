@@ -55,7 +55,8 @@ cdef class Problem:
             self.table = globe.unit_vectors(instance.coordinates[self.source_city])
         elif self.metric == EXPLICIT:
             self.table, self.missing = instance.distances, instance._roads.missing
-            self.metric, self.penalty = GUIDED if guide else EXPLICIT, PENALTY * instance._roads.longest
+            self.metric = GUIDED if guide else EXPLICIT
+            self.penalty = PENALTY * instance._roads.longest
 
         knapsack = instance._knapsack
         useful = np.flatnonzero(

@@ -207,7 +207,8 @@ cdef class Chains:
         cdef Chain* chain
         cdef Py_ssize_t index, kept = 0
         cdef int width, least_width = reach.least_span * self.linked.spacing
-        cdef float length, allowance = reach.allowance * self.linked.mean_edge * ALLOWANCE_PARTS / END_KEY
+        cdef float length
+        cdef float allowance = reach.allowance * self.linked.mean_edge * ALLOWANCE_PARTS / END_KEY
         for index in range(count):
             chain = self.growing[index]
             length = (plane_distance(points, chain.loose, chain.near[0]) if is_plain
@@ -215,7 +216,8 @@ cdef class Chains:
             chain.closed = chain.gain - length * <float>0.5 * (chain.pace + chain.first_pace)
             width, self.closing[kept] = chain.highest - chain.lowest, chain
             kept += (width >= least_width) & (
-                chain.closed + allowance * chain.pace * min(width, <int>(END_KEY // ALLOWANCE_PARTS))
+                chain.closed
+                + allowance * chain.pace * min(width, <int>(END_KEY // ALLOWANCE_PARTS))
                 >= chain.threshold)
         return kept
 

@@ -50,8 +50,8 @@ cdef class LocalJudge(Judge):
 
     cdef bint consider(self, Move* move, double edge_gain, double threshold) noexcept nogil:
         cdef double displaced, span = move.width * self.linked.per_key
-        cdef double allowance = (ALLOWANCE * self.linked.mean_edge * self.linked.visits[move.before].pace
-                            * span / self.linked.cities)
+        cdef double allowance = (ALLOWANCE * self.linked.mean_edge
+                                 * self.linked.visits[move.before].pace * span / self.linked.cities)
         cdef bint repick = self.may_repick and span >= self.repick_span
         if self.may_repick and span > CARRY_RATIO:
             displaced = displaced_width(move) * self.linked.per_key

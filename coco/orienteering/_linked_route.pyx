@@ -99,7 +99,8 @@ cdef class LinkedRoute:
                 slope = visit.slope
             totals.profit, totals.load = totals.profit + visit.profit, totals.load + visit.weight
             totals.time += self.problem.pace(totals.load) * (
-                visit.edge if visit.next == following else self.problem.distance(route[k], following))
+                visit.edge if visit.next == following
+                else self.problem.distance(route[k], following))
         return totals
 
     cdef void refresh(self) noexcept nogil:

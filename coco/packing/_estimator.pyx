@@ -49,10 +49,10 @@ cdef class Estimator:
             self.route.tour[k] = tour[k]
         self.route.measure_tour()
         self.work += 20 * self.route.problem.cities
-        cdef double most = INFINITY if self.is_exact or floor == -INFINITY else self.prices.optimistic_value()
-        if most < floor:
-            return most
-        return self.value(floor)
+        if self.is_exact or floor == -INFINITY:
+            return self.value(floor)
+        cdef double most = self.prices.optimistic_value()
+        return most if most < floor else self.value(floor)
 
     cdef double value(self, double floor) noexcept nogil:
         # Returns the value of the route's tour. One under `floor` may be wrong. The route gets its

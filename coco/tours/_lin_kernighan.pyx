@@ -143,7 +143,8 @@ cdef class LinKernighan:
                     self.mended[k] = self.tour[k]
             if not gaps or idle > MENDING_PATIENCE or stop.reached():
                 break
-            slack = penalty * (MENDING_SLACK + 2 * (gaps <= fewest + 1 and idle % TRAPPED == 0 < idle))
+            slack = penalty * (MENDING_SLACK
+                               + 2 * (gaps <= fewest + 1 and idle % TRAPPED == 0 < idle))
             for _try in range(MENDING_KICKS):
                 if self.try_kick(city, 1 + self.random.below(WALK), slack):
                     break

@@ -147,7 +147,7 @@ def test_the_global_judge_errs_by_less_than_its_stated_bound(packed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_appraiser_is_near_the_optimum_by_prices_and_on_it_when_exact(seed):
+def test_the_estimator_is_near_the_optimum_by_prices_and_on_it_when_exact(seed):
     route = random_route(random_instance(seed, items=8), seed)
     twin, tour, estimator = Twin(route.problem), route.copy_tour(), Estimator(route, Stop())
     value = estimator.estimate(tour)

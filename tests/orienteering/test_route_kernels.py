@@ -1,4 +1,4 @@
-"""The itinerary, the judge's tolls, the annealer and the deadline programme, against twins."""
+"""The linked route, its penalties, the annealer and the deadline programme, against twins."""
 
 import dataclasses
 import math

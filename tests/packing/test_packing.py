@@ -65,9 +65,9 @@ def test_one_shot_is_hopeful_about_a_like_tour_but_not_by_much(kind, level):
     excesses = []
     for first in random.integers(1, 1800, 15):
         other = np.concatenate([tour[:first], tour[first : first + 20][::-1], tour[first + 20 :]])
-        hope = Prices(route := Route(problem, tour)).optimistic_value_of(other)
+        optimistic = Prices(route := Route(problem, tour)).optimistic_value_of(other)
         value = Estimator(route, Stop()).estimate(other)
-        excesses.append((hope - value) / (route.rent / 2000))
+        excesses.append((optimistic - value) / (route.rent / 2000))
     assert min(excesses) > -0.05  # in rents of a mean edge
     assert np.median(excesses) < 0.5 or level == 1  # where single items swing the last price
 
