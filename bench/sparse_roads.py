@@ -62,7 +62,7 @@ def town(kind: str, junctions: int, prizes: int, limit: str, seed: int) -> coco.
 
 
 def by_shortest_paths(instance: coco.Instance) -> coco.Instance:
-    stops = [0, *instance.item_cities, *[instance.end_city] * bool(instance.end_city)]
+    stops = [0, *instance.item_cities, *([instance.end_city] if instance.end_city else [])]
     paths = dijkstra(instance.distances * (instance.distances < NO_ROAD), indices=stops)
     return dataclasses.replace(
         instance,

@@ -26,7 +26,7 @@ def outcome(options: argparse.Namespace, row: dict[str, str]) -> list[str]:
         return ["instances", "refused"]
     excess = result.gain - float(row["optimal_objective"])
     verdict = "reached" if abs(excess) <= TOLERANCE else "above" if excess > 0 else "missed"
-    return ["instances", verdict, *["proven"] * result.optimal]
+    return ["instances", verdict, *(["proven"] if result.optimal else [])]
 
 
 def main() -> None:

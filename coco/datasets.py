@@ -103,7 +103,8 @@ def _download(path: Path, mirror: str, line: ProgressLine) -> Instance:
             status, asked = getattr(reply, "status_code", None), _asked_pause(reply)
             if pause is None or status not in (None, *PASSING_STATUSES) or asked > LONGEST_PAUSE:
                 cause = f"HTTP status {status}" if status else type(error).__name__
-                cause += f", and it asks to wait {asked:.0f} s" * (asked > LONGEST_PAUSE)
+                if asked > LONGEST_PAUSE:
+                    cause += f", and it asks to wait {asked:.0f} s"
                 raise ConnectionError(
                     f"cannot download {address} ({cause}); check the name, set another mirror, or "
                     f"get the map's archive from {OFFICIAL_PAGE} and put {path.name} "

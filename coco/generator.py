@@ -76,6 +76,7 @@ def generate(
         direct = math.dist(coordinates[0], coordinates[end_city])
         max_time = math.ceil(direct) + round(_tour_time(coordinates) / 2)
     has_rent = max_time in (None, math.inf)
+    name = f"{layout}{cities}_n{len(profits)}_{kind}_{level:02}"
     return Instance(
         coordinates=coordinates,
         profits=profits,
@@ -83,7 +84,7 @@ def generate(
         item_cities=item_cities,
         capacity=capacity,
         renting_rate=_break_even_rate(coordinates, profits, weights, capacity) if has_rent else 0,
-        name=f"{layout}{cities}_n{len(profits)}_{kind}_{level:02}" + f"_seed{seed}" * (seed != 1),
+        name=name if seed == 1 else f"{name}_seed{seed}",
         knapsack_type=KINDS[kind],
         visit_all=visit_all,
         end_city=end_city,

@@ -269,8 +269,8 @@ class Instance:
     def _check_deadline(self) -> None:
         if (least := self._shortest_route[1] / self.max_speed) > self._deadline:
             cause = f"no route can meet the deadline: max_time is {self.max_time:.15g}, "
-            cause += "and the quickest takes " + "at least " * (not len(self._shortest_route[0]))
-            raise FieldError(f"{cause}{least:.15g}", "max_time")
+            takes = "takes" if len(self._shortest_route[0]) else "takes at least"
+            raise FieldError(f"{cause}and the quickest {takes} {least:.15g}", "max_time")
 
 
 def _resolve_distance_type(name: str, has_matrix: bool, has_coordinates: bool) -> str:

@@ -81,7 +81,7 @@ class Result:
         sources = sources_of(self.statistics).items()
         used = "; ".join(f"{name.replace('_', ' ')}: {source}" for name, source in sources)
         return {
-            "gain": figure(self.gain) + " (proven optimal)" * self.optimal,
+            "gain": figure(self.gain) + (" (proven optimal)" if self.optimal else ""),
             "solution": f"{len(self.solution.tour)} cities, {plan.sum()} of {len(plan)} items",
             "time": f"{self.runtime:.2f} s, best found at {found:.2f} s",
             "algorithm": f"{self.algorithm}, seed {self.seed}, workers {self.workers}, "

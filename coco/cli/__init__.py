@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog="coco", description="A solver for the travelling thief problem.")
     # A checkout has to ask git, which no other command should wait for.
     built = commit() if "--version" in (sys.argv if arguments is None else arguments) else ""
-    version = f"coco {__version__}" + f" (commit {built})" * bool(built)
+    version = f"coco {__version__}" + (f" (commit {built})" if built else "")
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in COMMANDS:

@@ -118,4 +118,4 @@ def _line(verdict: Verdict) -> str:
     if not verdict["feasible"]:
         return "infeasible"
     values = [f"{name} {figure(verdict[name])}" for name in ("gain", "time", "profit")]
-    return ", ".join(["feasible", *values, *["dominated"] * verdict["dominated"]])
+    return ", ".join(["feasible", *values, *(["dominated"] if verdict["dominated"] else [])])

@@ -52,9 +52,9 @@ def main(options: argparse.Namespace) -> int:
         )
     except Interrupted as interruption:
         found, status = interruption.result, INTERRUPTED
-        tell("interrupted" + f"; the front so far is in {files}" * is_saved)
+        tell("interrupted" + (f"; the front so far is in {files}" if is_saved else ""))
     fields = {"times": found.times.tolist(), "profits": found.profits.tolist()}
     fields |= {name: getattr(found, name) for name in FRONT_FIELDS}
-    text = found.summary() + f"\n{'saved to':<12} {files}" * is_saved
+    text = found.summary() + (f"\n{'saved to':<12} {files}" if is_saved else "")
     show(options, fields | {"interrupted": status == INTERRUPTED}, text)
     return status

@@ -64,12 +64,12 @@ def main(options: argparse.Namespace) -> int:
         )
     except Interrupted as interruption:
         result, status = interruption.result, INTERRUPTED
-        tell("interrupted" + (f"; the best solution is in {options.output}" * is_saved))
+        tell("interrupted" + (f"; the best solution is in {options.output}" if is_saved else ""))
     fields = {name: getattr(result, name) for name in JSON_FIELDS}
     fields |= {"interrupted": status == INTERRUPTED, "history": result.history}
     fields |= {"warnings": result.warnings, "statistics": result.statistics}
     fields |= {"steps": [step._asdict() for step in result.steps]}
-    text = result.summary() + f"\n{'saved to':<10} {options.output}" * is_saved
+    text = result.summary() + (f"\n{'saved to':<10} {options.output}" if is_saved else "")
     show(options, fields, f"{step_table(result)}\n\n{text}" if options.verbose else text)
     return status
 

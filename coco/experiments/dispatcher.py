@@ -70,7 +70,7 @@ class Dispatcher:
         for message in run.warning.splitlines():
             self._warn(_kind_of(message), f"{place}: {message}")
         if run.error:
-            see = f"; see {self.folder.log_of(run)}" * bool(log)
+            see = f"; see {self.folder.log_of(run)}" if log else ""
             self._warn((run.algorithm, _kind_of(run.error)), f"{place} failed: {run.error}{see}")
         if run.overrun:
             took = f"took {run.runtime:.2f} s of {run.time_limit:g}"
@@ -85,7 +85,9 @@ class Dispatcher:
 
     def _show(self, total: int, slots: int, guess: float | None) -> None:
         left = len(self.waiting) + len(self.running)
-        text = f"{total - left} of {total} runs" + f", {self.failed} failed" * bool(self.failed)
+        text = f"{total - left} of {total} runs"
+        if self.failed:
+            text += f", {self.failed} failed"
         if each := sum(self.durations) / len(self.durations) if self.durations else guess:
             spent = sum(time.monotonic() - started for _, started in self.running.values())
             text += (

@@ -23,7 +23,7 @@ LIBRARY_FOLDERS = (*SYSTEM_FOLDERS, sysconfig.get_path("stdlib"), Path(__file__)
 
 def add_part(parts: dict[str, str], name: str, value: str) -> None:
     """Adds a value to an identity, or a digest that starts with #. Namesakes are numbered."""
-    names = (name + f" ({count})" * (count > 1) for count in range(1, len(parts) + 2))
+    names = (name + (f" ({count})" if count > 1 else "") for count in range(1, len(parts) + 2))
     parts[next(one for one in names if one not in parts)] = value
 
 

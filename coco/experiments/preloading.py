@@ -10,5 +10,5 @@ def preload(is_front: bool) -> None:
 
     SciPy is not among that: `run` counts its import, so that it plans alike everywhere.
     """
-    for name in ("numpy.ma", "numpy.random", *["moocore"] * is_front):
+    for name in ("numpy.ma", "numpy.random", *(["moocore"] if is_front else [])):
         importlib.import_module(name)

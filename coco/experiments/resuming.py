@@ -31,7 +31,7 @@ def admit(
     edits, identity = labels.edits(label) if has_runs else [], identity_of(parts)
     if has_runs and (changes := _changes(labels, contender, parts)):
         more = len(changes) - MOST_CHANGES
-        listed = "; ".join(changes[:MOST_CHANGES]) + f"; and {more} more" * (more > 0)
+        listed = "; ".join(changes[:MOST_CHANGES]) + (f"; and {more} more" if more > 0 else "")
         if label not in accepted:
             raise InputError(
                 f"its runs of {label} were made with another solver: {listed}. Choose a new "
@@ -95,7 +95,7 @@ def _change(name: str, before: str | None, now: str | None) -> str:
         )
     if before is None or now is None:
         value = before or now or "#"
-        shown = f" ({value})" * (not value.startswith("#"))
+        shown = "" if value.startswith("#") else f" ({value})"
         return f"{name}{shown} is {'new' if before is None else 'gone'}"
     if before.startswith("#") or now.startswith("#"):
         return f"{name} has changed"

@@ -51,10 +51,8 @@ def likelier_layout(numbers: Floats, layout: str, cities: int, widths: list[int]
     other = next(name for name, kind in TRIANGLES.items() if kind == (not is_upper, has_diagonal))
     rising = np.arange(1, cities + has_diagonal)  # the rows of a lower triangle
     if has_diagonal:
-        lower, upper = (
-            numbers[np.cumsum(rising) - 1],
-            numbers[np.cumsum(rising[::-1]) - rising[::-1]],
-        )
+        lower = numbers[np.cumsum(rising) - 1]
+        upper = numbers[np.cumsum(rising[::-1]) - rising[::-1]]
         ours, theirs = (upper, lower) if is_upper else (lower, upper)
         if not np.ptp(ours):
             return None

@@ -45,7 +45,7 @@ def read_plan(listing: Listing, instance: Instance, first_city: int, items: str 
 
 def _by_numbers(listing: Listing, instance: Instance) -> Bools:
     if (index := first_true(~np.isin(listing.numbers, instance.item_numbers))) is not None:
-        hint = "; if items count from 0, use --items indices" * bool(listing.numbers[index] == 0)
+        hint = "; if items count from 0, use --items indices" if listing.numbers[index] == 0 else ""
         raise InfeasibleError(f"the instance has no item {listing.numbers[index]}{hint}")
     _check_once(listing.numbers)
     return np.isin(instance.item_numbers, listing.numbers)

@@ -205,7 +205,8 @@ class TtpReader:
             elif len(words) < len(table.columns):
                 cause += "; the row is truncated"
             elif table.noun == "city" and len(words) == len(self.items.columns):
-                cause += "; is the line ITEMS SECTION missing?" * (self.goods is self.items)
+                if self.goods is self.items:
+                    cause += "; is the line ITEMS SECTION missing?"
             raise self._error(number, cause)
         try:
             if "," in line:
@@ -262,7 +263,7 @@ class TtpReader:
             self.cities,
             self.matrix,
             self.goods,
-            *[self.picture] * bool(self.picture.title_line),
+            *([self.picture] if self.picture.title_line else []),
         ):
             if table.count < table.expected:
                 cause = f"{self._promise(table)}, but the file lists {table.count} {table.name}"

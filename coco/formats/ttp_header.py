@@ -169,7 +169,7 @@ class Header:
 
     def _missing(self, field: str, end_line: int) -> InputError:
         # With neither, it may be the deadline of a .thop file that is misspelt.
-        for meant in (_key(field), *["MAX TIME"] * (field == "renting_rate")):
+        for meant in (_key(field), *(["MAX TIME"] if field == "renting_rate" else [])):
             if field not in self.line and (key := closest(meant.replace("_", " "), self.unknown)):
                 cause = f"unknown key {excerpt(key)}; did you mean {meant}?"
                 if key != meant:

@@ -42,7 +42,8 @@ def real_array(values: ArrayLike, field: str, label: str, skip_diagonal: bool = 
         place = tuple(np.argwhere(~(np.abs(array) <= _limit(field)))[0])
         cause = f"{label} {_range_fault(array[place], field)}"
         if np.isnan(array[place]):
-            cause += " (None and masked entries count as NaN)" * (not _is_plain(values))
+            if not _is_plain(values):
+                cause += " (None and masked entries count as NaN)"
         if skip_diagonal and array.ndim == 2:
             cause += f", from city {place[0]} to city {place[1]} (counted from 0); give a missing "
             raise FieldError(f"{cause}road a huge length, such as 1e9", field)

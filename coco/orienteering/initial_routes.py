@@ -27,18 +27,18 @@ def initial_members(searcher: RouteSearcher, job: tuple[int, Rated], budget: Bud
     """
     (most, first), began = job, searcher.work
     members: list[Rated] = []
-    reference, efforts, records = first[1], np.array([0.0, 1.0]), np.array([-math.inf, first[0]])
+    first_gain, reference = first
+    efforts, best_gains = np.array([0.0, 1.0]), np.array([-math.inf, first_gain])  # by kind
     while len(members) < most and not searcher.context.stop.due:
         if members and budget.spent(searcher.work - began) * (1 + 0.5 / len(members)) > 1:
             break
-        is_behind = records < records.max() - BEHIND * abs(records.max())
-        kind, before = (
-            (efforts / WORK_SHARES / np.where(is_behind, RARELY, 1)).argmin(),
-            searcher.work,
-        )
-        if start := searcher.grown_start() if kind == GROWN else searcher.shrinker.start(reference):
+        is_behind = best_gains < best_gains.max() - BEHIND * abs(best_gains.max())
+        kind = (efforts / WORK_SHARES / np.where(is_behind, RARELY, 1)).argmin()
+        before = searcher.work
+        start = searcher.grown_start() if kind == GROWN else searcher.shrinker.start(reference)
+        if start:
             members.append(searcher.anneal_start(start, budget.rest(searcher.work - began)))
-            records[kind] = max(records[kind], members[-1][0])
+            best_gains[kind] = max(best_gains[kind], members[-1][0])
         efforts[kind] += searcher.work - before
         if len(members) < REFERENCE_EVERY or len(members) % REFERENCE_EVERY == 0:
             reference = _reference([first, *members])
@@ -50,8 +50,7 @@ def _reference(members: list[Rated]) -> Member:
 
     The prices of a single anneal are erratic.
     """
-    better = [member for _, member in sorted(members, key=lambda one: -one[0])][
-        : len(members) // 2 + 1
-    ]
+    ranked = sorted(members, key=lambda one: -one[0])
+    better = [member for _, member in ranked[: len(members) // 2 + 1]]
     time_price, load_price = np.median([member.prices for member in better], axis=0)
     return Member(better[0].route, better[0].plan, (time_price, load_price))

@@ -61,9 +61,8 @@ class RouteSearcher:
         self.annealer, self.breeder = RouteAnnealer(*setting, roads), Breeder(*setting)
         self.judge, self.linked = self.annealer.judge, self.annealer.linked
         self.shrinker = Shrinker(route_map, self.random, stop)
-        self.best = Member(
-            route_map.direct, np.zeros(self.problem.items, np.uint8)
-        )  # of those that it has submitted
+        empty = np.zeros(self.problem.items, np.uint8)
+        self.best = Member(route_map.direct, empty)  # of those that it has submitted
         self._packed: set[int] = set()
         self._other_work = 0
 
@@ -88,9 +87,8 @@ class RouteSearcher:
         """Anneals a start briefly. Returns a rough gain for it, and its last state."""
         problem, judge = self.problem, self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
-        self._cool(
-            START_TEMPERATURE, budget.capped(START_WORK * (len(start.route) + FEWEST_CITIES))
-        )
+        work = START_WORK * (len(start.route) + FEWEST_CITIES)
+        self._cool(START_TEMPERATURE, budget.capped(work))
         totals, member = self.linked.totals, Member(*self.linked.state(), judge.prices)
         excess = np.array([totals["time"] - problem.deadline, totals["load"] - problem.load_limit])
         penalty = EXCESS_PRICE * float(np.maximum(excess, 0) @ judge.prices)
@@ -114,9 +112,8 @@ class RouteSearcher:
         """
         judge = self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
-        self._cool(
-            REHEAT * self._spread() if len(start.route) < SPREAD_SIZE else LONG_REHEAT, budget
-        )
+        temperature = REHEAT * self._spread() if len(start.route) < SPREAD_SIZE else LONG_REHEAT
+        self._cool(temperature, budget)
         outcomes = [Member(*self.linked.state(), judge.prices)]
         if judge.best_gain > -math.inf:
             outcomes.insert(0, Member(*judge.best(), judge.prices, judge.best_gain))
@@ -138,10 +135,8 @@ class RouteSearcher:
         kicks = int(QUICKENING_KICKS * budget.expected_work / ROUTE_KICK_WORK)
         short = route_map.shortened(member.route, self.random, stop, kicks)
         routes = [member.route, short] if route_map.end else [member.route, short, turned(short)]
-        route, plan = (
-            min(routes, key=lambda one: Loading(route_map, one, member.plan).time),
-            member.plan,
-        )
+        route = min(routes, key=lambda one: Loading(route_map, one, member.plan).time)
+        plan = member.plan
         share = (1 - QUICKENING_KICKS) / 2
         for temperature, of_rest, may_be_soft in (
             (LONG_REHEAT, 0.5, False),

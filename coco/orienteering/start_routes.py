@@ -47,11 +47,8 @@ class Shrinker:
     def start(self, reference: Member) -> Member | None:
         """Returns a route that is a little late and packed like the reference, or None."""
         route_map, problem, random = self.route_map, self.route_map.problem, self.random
-        loader, worth_factors, rent = (
-            Loader(route_map, reference),
-            self._worth_factors(),
-            problem.renting_rate,
-        )
+        loader, rent = Loader(route_map, reference), problem.renting_rate
+        worth_factors = self._worth_factors()
         route = route_map.greedy_route(np.arange(problem.cities), random, BLUR * random.random())
         rents = [share * rent for share in (RENT_STEPS if rent else [1])]
         while len(route) > 1 and not self.stop.due:

@@ -159,9 +159,8 @@ def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
     ax.spines[["left", "right", "bottom"]].set_visible(False)
     ax.xaxis.tick_top()
     difference = f"critical difference {ranked.critical_difference:.2f}"
-    difference += f"\nleft out, for lack of results: {', '.join(ranked.left_out)}" * bool(
-        ranked.left_out
-    )
+    if ranked.left_out:
+        difference += f"\nleft out, for lack of results: {', '.join(ranked.left_out)}"
     ax.set_title(
         f"mean rank on {ranked.instances} instances; {difference}",
         parse_math=False,
@@ -184,7 +183,7 @@ def _chosen(runs: list[Run], instance: str | None) -> str:
     names = sorted({run.instance for run in runs})
     if instance in names or (instance is None and len(names) == 1):
         return instance or names[0]
-    choice = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+    choice = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
     raise InputError(f"choose an instance with --instance: {choice}")
 
 

@@ -164,4 +164,5 @@ def _on_paper(instance: Instance, ax: Axes) -> Floats:
 
 
 def _title(ax: Axes, instance: Instance, gain: float) -> None:
-    ax.set_title(f"{instance.name}: " * bool(instance.name) + f"gain {gain:,.2f}", parse_math=False)
+    name = f"{instance.name}: " if instance.name else ""
+    ax.set_title(f"{name}gain {gain:,.2f}", parse_math=False)

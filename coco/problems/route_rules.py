@@ -53,11 +53,8 @@ class RouteRules:
 
     def from_file(self, listed: Ints) -> Ints:
         """Adds each end unless it is listed, since neither is ever among the cities between."""
-        first, cities, end = (
-            self.first_number(listed),
-            listed.astype(np.int64),
-            self.instance.end_city,
-        )
+        first, end = self.first_number(listed), self.instance.end_city
+        cities = listed.astype(np.int64)
         if first not in cities[:1]:
             cities = np.append(first, cities)
         if end and end + first not in cities:

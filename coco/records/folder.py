@@ -131,7 +131,7 @@ class Folder:
         Wherever a kill stops this, each run is whole in one of the two folders.
         """
         date = datetime.now(UTC).strftime("%Y-%m-%d-%H%M%S")
-        paths = (self.path / REPLACED / (date + f"-{k}" * (k > 1)) for k in count(1))
+        paths = (self.path / REPLACED / (date + (f"-{k}" if k > 1 else "")) for k in count(1))
         aside = Folder(next(path for path in paths if not path.exists()))
         aside.path.mkdir(parents=True)
         aside.write_manifest(self.manifest())

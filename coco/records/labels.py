@@ -56,7 +56,8 @@ class Labels:
 
     def remarks(self, label: str) -> list[str]:
         ignored = ", ".join(self.ignored(label))
-        return [f"changes of {ignored} were ignored."] * bool(ignored) + [
+        remarks = [f"changes of {ignored} were ignored."] if ignored else []
+        return remarks + [
             f"an edit was accepted as harmless on {edit['date'][:10]} ({edit['changes']})."
             for edit in self.edits(label)
         ]

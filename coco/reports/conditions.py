@@ -17,7 +17,7 @@ STAND_INS = {
 def conditions_table(runs: list[Run], remarks: list[str]) -> Table:
     kinds: dict[str, Callable[[Run], str]] = {
         "budgets": budget_text,
-        "versions": lambda run: run.version + f" at {run.commit}" * bool(run.commit),
+        "versions": lambda run: run.version + (f" at {run.commit}" if run.commit else ""),
         "machines": lambda run: run.machine,
         "libraries": lambda run: run.libraries,
     }
@@ -54,13 +54,13 @@ def _alterations(label: str, runs: list[Run]) -> list[str]:
 def budget_text(run: Run) -> str:
     limits = [f"{run.time_limit:g} s"] if run.time_limit else []
     limits += [_counted(run.max_iterations, "iteration")] if run.max_iterations else []
-    return " or ".join(limits) + f", {run.workers} workers" * (run.workers > 1)
+    return " or ".join(limits) + (f", {run.workers} workers" if run.workers > 1 else "")
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _listed(values: list[str]) -> str:
     more = len(values) - MOST_IN_A_CELL
-    return "; ".join(values[:MOST_IN_A_CELL]) + f"; and {more} more" * (more > 0)
+    return "; ".join(values[:MOST_IN_A_CELL]) + (f"; and {more} more" if more > 0 else "")

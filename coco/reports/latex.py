@@ -48,7 +48,7 @@ def _floats(table: Table, label: str) -> Iterator[str]:
         lines = [r"\begin{table*}[tp]", r"\centering", caption, r"\smallskip"]
         lines += [rf"{layout.size}\setlength{{\tabcolsep}}{{{GAP_POINTS / 2:g}pt}}"]
         lines += [rf"\begin{{tabular}}{{@{{}}{layout.columns()}@{{}}}}", layout.head(), *rows]
-        lines += [r"\bottomrule", r"\end{tabular}", *[note] * (number == len(pages))]
+        lines += [r"\bottomrule", r"\end{tabular}", *([note] if number == len(pages) else [])]
         yield "\n".join([*lines, r"\end{table*}", ""])
 
 
@@ -112,8 +112,10 @@ class Layout:
                 if pages[-1] and used + needed > room:
                     pages, used, is_first = [*pages, []], 0, True
                 if is_first:
-                    pages[-1] += [r"\addlinespace[0.3em]"] * (has_gaps and bool(pages[-1]))
-                    pages[-1] += [self._heading(name)] * bool(self.headings)
+                    if has_gaps and pages[-1]:
+                        pages[-1].append(r"\addlinespace[0.3em]")
+                    if self.headings:
+                        pages[-1].append(self._heading(name))
                     used += 0.4 * has_gaps + bool(self.headings) * math.ceil(
                         len(name) * LETTER * em / PAGE_POINTS
                     )
@@ -176,7 +178,8 @@ class Layout:
         for cell in (row[column] for row in self.table.rows):
             if isinstance(cell, Figure):
                 parts = [_digits_width(cell.text, cell.bold) + 0.6 * cell.star]
-                parts += [_digits_width(cell.deviation, False) + 1.2] * bool(cell.deviation)
+                if cell.deviation:
+                    parts.append(_digits_width(cell.deviation, False) + 1.2)
                 widths.append(max(parts) if self.is_stacked else sum(parts))
         return max(widths)
 

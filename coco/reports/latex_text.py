@@ -50,7 +50,7 @@ def escaped(text: str) -> str:
     result = ""
     for piece, following in zip(pieces, [*pieces[1:], " "], strict=False):
         may_break = not (piece.isspace() or following.isspace())
-        result += piece.translate(LATEX_ESCAPES) + r"\penalty0{}" * may_break
+        result += piece.translate(LATEX_ESCAPES) + (r"\penalty0{}" if may_break else "")
     return result
 
 

@@ -46,7 +46,8 @@ def _places(wanted: list[str], present: set[str], noun: str) -> dict[str, int]:
         exact = [one for one in spellings if one in present][:1]
         if not (matches := exact or [one for one in known if fnmatchcase(one, name)]):
             offer = f"it has {', '.join(known[:MOST_OFFERED])}"
-            offer += " and more" * (len(known) > MOST_OFFERED)
+            if len(known) > MOST_OFFERED:
+                offer += " and more"
             offer = f"did you mean {meant!r}?" if (meant := closest(name, known)) else offer
             raise InputError(f"the report has no {noun} {name!r}; {offer}")
         found += matches

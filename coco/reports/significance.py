@@ -41,9 +41,9 @@ def rdi_table(scores: list[Score], samples: Samples, labels: list[str]) -> Table
         columns = {name: [by_instance[one][name].rdi or 0.0 for one in group] for name in names}
         means = {name: fmean(column) for name, column in columns.items()}
         best, *others = sorted(names, key=lambda name: -means[name])
-        p_value, is_regular = (
-            paired_t_test(columns[best], columns[others[0]]) if others else (None, False)
-        )
+        p_value, is_regular = None, False
+        if others:
+            p_value, is_regular = paired_t_test(columns[best], columns[others[0]])
         marked = _marked(algorithms, means, best if is_significant(p_value) else None)
         rows.append([label, *marked, "", cell_of(p_value, "p")])
         if p_value is not None:
@@ -113,11 +113,10 @@ def _sources_of_p(tests: dict[str, list[str]]) -> str:
         "uneven or much tied"
     )
     if regular and others:
-        few, usual, rare = (
-            (regular, permuted, f"the {BY_DISTRIBUTION}")
-            if len(regular) < len(others)
-            else (others, f"the {BY_DISTRIBUTION}", permuted)
-        )
+        if len(regular) < len(others):
+            few, usual, rare = regular, permuted, f"the {BY_DISTRIBUTION}"
+        else:
+            few, usual, rare = others, f"the {BY_DISTRIBUTION}", permuted
         source = f"{usual}. For {'; '.join(few)}, they come from {rare}"
     elif regular or others:
         source = f"the {BY_DISTRIBUTION}" if regular else permuted

@@ -90,7 +90,8 @@ def collect(sources: Sources) -> Collection:
             _compare_files(origin.name, origin.manifest.get("instances", {}), checksums)
             has_fronts = settings.get("front") or any(run.front for run in origin.runs)
             goals.add((bool(has_fronts), settings.get("max_time")))
-            collection.settings += [settings] * (settings not in collection.settings)
+            if settings not in collection.settings:
+                collection.settings.append(settings)
         for algorithm in dict.fromkeys(run.algorithm for run in origin.runs):
             own = [labels.with_budget(run) for run in origin.runs if run.algorithm == algorithm]
             entry = Entry(
@@ -179,7 +180,7 @@ def _origins(sources: Sources) -> Iterator[Origin]:
     is_one = isinstance(sources, str | os.PathLike | Runs) or not isinstance(sources, Iterable)
     given: list[Any] = [sources] if is_one else list(sources)  # type: ignore[arg-type]
     loose = [one for one in given if isinstance(one, Run)]
-    given = [one for one in given if not isinstance(one, Run)] + [loose] * bool(loose)
+    given = [one for one in given if not isinstance(one, Run)] + ([loose] if loose else [])
     if not given:
         raise InputError("name at least one experiment folder or table of results")
     seen = set()
@@ -227,7 +228,7 @@ def _table(path: PathLike) -> list[Run]:
     for row in runs_among(path, rows):
         key = row.instance, row.algorithm
         counts[key] += 1
-        error = "its row has no gain" * (row.gain is None)
+        error = "its row has no gain" if row.gain is None else ""
         runs.append(Run(*key, counts[key], "", "", row.gain, error=error))
     return runs
 

@@ -14,7 +14,7 @@ def wide_table(scores: list[Score], algorithms: list[str], quantity: str) -> Tab
     by_instance = solved_by_instance(scores)
     rows = [[name, *_cells(rivals, algorithms)] for name, rivals in by_instance.items()]
     counts = sorted({score.runs for score in scores if score.runs}) or [0]
-    runs = f"{counts[0]}" + f" to {counts[-1]}" * (len(counts) > 1)
+    runs = f"{counts[0]}" + (f" to {counts[-1]}" if len(counts) > 1 else "")
     note = (
         f"Mean ± sample standard deviation; runs for each figure: {runs}. The best mean is in bold "
         "where the format has that. A star marks the best mean of those with several runs, if "

@@ -75,7 +75,7 @@ def _score_routes(instance: Instance, routes: Any, plans: Bools) -> Scores:
             padded = whole_array(route, "tour", "the city")
             checked.append(rules.checked(rules.unpadded(padded)))
         except InputError as error:
-            raise type(error)(f"row {row}: " * is_list + str(error)) from None
+            raise type(error)((f"row {row}: " if is_list else "") + str(error)) from None
     rows, is_single = np.atleast_2d(plans), not is_list and plans.ndim == 1
     found = [
         unchecked(instance, checked[row % len(checked)], rows[row % len(rows)])

@@ -25,8 +25,9 @@ def road_warning(instance: Instance, tours: Iterable[Ints]) -> str:
         lengths = edge_lengths(instance, tour)
         if len(huge := np.flatnonzero(lengths >= roads.missing)):
             tail, head = tour[huge[0]], tour[(huge[0] + 1) % len(tour)]
+            edges = "edges" if len(huge) > 1 else "edge"
             return (
-                f"the tour uses {len(huge)} huge edge{'s' * (len(huge) > 1)}, as from city {tail} "
+                f"the tour uses {len(huge)} huge {edges}, as from city {tail} "
                 f"to city {head} (counted from 0) with the length {lengths[huge[0]]:g}, where "
                 f"ordinary ones have at most {roads.longest:g}; if that marks a missing road, the "
                 "tour cannot be driven: shortest paths as distances would let it pass a city again"

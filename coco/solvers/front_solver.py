@@ -118,9 +118,9 @@ class FrontSolver:
         """Improves as many stretches of the front as the time allows, up to one for each point."""
         cycles = self.cycles_in(stop)
         count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
-        seconds = (
-            stop.seconds_left / count if cycles < 6 * count else 0.5 * stop.seconds_left / count
-        )
+        seconds = stop.seconds_left / count
+        if cycles >= 6 * count:  # enough for a second pass
+            seconds /= 2
         for share in from_the_middle(count, self.random.random()):
             if stop.due:
                 return

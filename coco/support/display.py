@@ -18,7 +18,7 @@ def html_fields(title: str, fields: Mapping[str, object]) -> str:
 def html_rows(header: Iterable[str], rows: Sequence[Iterable[object]]) -> str:
     lines = ["".join(f"<th>{_text(name)}</th>" for name in header)]
     lines += ("".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows[:SHOWN_ROWS])
-    more = f"<p>and {len(rows) - SHOWN_ROWS} more</p>" * (len(rows) > SHOWN_ROWS)
+    more = f"<p>and {len(rows) - SHOWN_ROWS} more</p>" if len(rows) > SHOWN_ROWS else ""
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>{more}"
 
 

@@ -51,7 +51,7 @@ class Race:
         for stage in stages:
             if team.context.stop.due:
                 break
-            team.context.tally.begin(stage.action + f" {stage.tours}" * (stage.tours > 1))
+            team.context.tally.begin(stage.action + (f" {stage.tours}" if stage.tours > 1 else ""))
             budget = self.budget.portion(stage.share / total, stage.share / left)
             self.population = ranked(self.do(stage, budget)) or self.population
             self.best = ranked([self.best, self.population[0]])[0]
@@ -80,7 +80,8 @@ class Race:
                     population[0] if is_first else 0,
                     *range(1, stage.tours),
                 ]
-                return team.share_out(TourSearcher.initialise, starts, budget) + [best] * is_first
+                members = team.share_out(TourSearcher.initialise, starts, budget)
+                return [*members, best] if is_first else members
             case "breed":
                 return team.breed(population, budget)
             case "anneal" if stage.tours > 1:

@@ -38,7 +38,9 @@ def stages_for(
     shorten = Stage("shorten", sum(stage.share for stage in stages) if is_about_length else kicks)
     # A run that is stopped early should have a good tour, if that costs next to nothing.
     preview = Stage("preview", 2 * tuning.brief_work * cities / work)
-    stages = [preview] * (preview.share < tuning.preview_share) + [shorten, *stages]
+    stages.insert(0, shorten)
+    if preview.share < tuning.preview_share:
+        stages.insert(0, preview)
     others = sum(stage.share for stage in stages)
     stages.append(Stage("plans", others * plan_share / (1 - plan_share)))
     return [stage for stage in stages if stage.share and stage.name not in tuning.left_out]
@@ -50,10 +52,8 @@ def _annealing_stages(
     """Returns the stages from the initial tours to the last anneal, and how often they repeat."""
     # On a small map, a population makes better use of the time than a long anneal.
     spared = tuning.last_anneal_share * max(0, 1 - cities / tuning.population_cities)
-    initialising, breeding = (
-        tuning.initialising_share + spared / 2,
-        tuning.breeding_share + spared / 2,
-    )
+    initialising = tuning.initialising_share + spared / 2
+    breeding = tuning.breeding_share + spared / 2
     each = tuning.brief_work * cities * (1 + cities / tuning.initial_tour_cities)
     initial_tours = initialising * work * workers / each
     populations = max(1, math.ceil(initial_tours / tuning.largest_population))
