@@ -253,8 +253,6 @@ class Instance:
         """Warns that the default minimum speed applies.
 
         It suits the benchmark's units, and seldom those of a real map.
-
-        It suits the benchmark's units, and seldom those of a real map.
         """
         is_real_route = not self.visit_all and self.distance_type in ("EXPLICIT", *ON_THE_GLOBE)
         is_slowed = self.capacity and self.weights.any() and self.min_speed < self.max_speed

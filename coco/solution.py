@@ -146,8 +146,6 @@ def edge_lengths(instance: Instance, tour: Ints) -> Floats:
     """Returns the length of the edge that leaves each position.
 
     The last is 0 for a route that does not return to its start.
-
-    A route that ends elsewhere than at home has 0 in the last.
     """
     heads = np.append(tour[1:], tour[-1] if instance.end_city else tour[0])
     return lengths_between(instance, tour, heads)

@@ -78,8 +78,6 @@ def _is_table(path: str) -> bool:
     """Returns whether the file is a table of results.
 
     A pipe can be read only once, so it is not tried.
-
-    A pipe can be read only once, so it is not tried.
     """
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         return path.lower().endswith((".csv", ".tsv")) or (

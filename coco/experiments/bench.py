@@ -155,8 +155,6 @@ def _admit(
     """Returns the contenders with their identities, and the runs that are done.
 
     No run is set aside unless every label may go on.
-
-    Nothing is set aside unless every label may go on.
     """
     runs, labels = folder.runs(), Labels(manifest)
     kept = [run for run in runs if run.algorithm not in redo and not run.error]
@@ -184,8 +182,6 @@ def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> C
 
 def _ignore_outputs(folder: Folder, contenders: list[Contender]) -> None:
     """Leaves a program's own output out of its identity.
-
-    That is any data file that the program names and that first appeared during its runs.
 
     That is any data file that the program names and that first appeared during its runs.
     """

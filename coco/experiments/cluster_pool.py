@@ -80,8 +80,6 @@ class ClusterPool:
         """Returns whether a record of Dask's log should be shown.
 
         Dask logs tracebacks as it loses the scheduler, and we name that cause in one line.
-
-        Dask logs tracebacks as it loses the scheduler, and we name that cause in one line.
         """
         is_cut_off = bool(record.exc_info and isinstance(record.exc_info[1], OSError))
         return self._client.status == "running" and not is_cut_off

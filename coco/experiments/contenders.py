@@ -70,8 +70,6 @@ def contenders_of(
     """Returns the solvers of a bench.
 
     If they go to a cluster (`travels`), each carries the code that another machine may lack.
-
-    If they travel, each carries what another machine may lack.
     """
     if isinstance(algorithms, str) or callable(algorithms):
         algorithms = [algorithms]

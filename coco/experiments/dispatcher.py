@@ -100,7 +100,5 @@ def _kind_of(message: str) -> str:
     """Returns the message without the figures that differ from run to run.
 
     The number of a line stays, since it tells causes apart.
-
-    The number of a line stays, since it tells causes apart.
     """
     return re.sub(r"(?<!line )(?<![\w.])-?\d[\d.,]*(e[-+]?\d+)?", "#", message)

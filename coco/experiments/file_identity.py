@@ -59,10 +59,7 @@ def dependency_parts(paths: Iterable[str], ignored: Collection[str]) -> dict[str
 
 
 class Files:
-    """The files that decide what a function does. Its own package, `home`, counts if installed.
-
-    Its `home` is its package, which counts even if it is installed.
-    """
+    """The files that decide what a function does. Its own package, `home`, counts if installed."""
 
     def __init__(self, home: Path | None = None) -> None:
         self.parts, self.paths, self.home = dict[str, str](), list[Path](), home

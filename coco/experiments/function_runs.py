@@ -99,8 +99,6 @@ class FunctionRun:
         """Returns whether the solver has stopped yielding.
 
         One that yields only its improvements would otherwise never reach its iteration limit.
-
-        A solver that yields only its improvements would otherwise never reach its iteration limit.
         """
         is_endless = math.isinf(self.call.kill_after) and self.yields and not self.about["counts"]
         patience = max(SILENT_SECONDS, SILENT_FACTOR * self.told)

@@ -24,8 +24,6 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
     """Returns the files by their names, without the usual extensions.
 
     An `Instance` is first saved in `scratch`.
-
-    An `Instance` is first saved in `scratch`.
     """
     found: dict[str, Path] = {}
     for source in sources:

@@ -65,8 +65,6 @@ def execute_on_copy(job: Job, packed: bytes) -> Outcome:
     """Runs a job on a machine that cannot see the instance's file.
 
     A program gets a copy with the same name and bytes.
-
-    A program gets a copy with the same name and bytes.
     """
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, Path(job.path).name)).write_bytes(gzip.decompress(packed))

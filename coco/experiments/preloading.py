@@ -7,8 +7,6 @@ def preload(is_front: bool) -> None:
     """Imports what every run needs.
 
     SciPy is left out, since `run` always budgets for its import, to plan alike everywhere.
-
-    SciPy is not among that: `run` counts its import, so that it plans alike everywhere.
     """
     for name in ("numpy.ma", "numpy.random", *(["moocore"] if is_front else [])):
         importlib.import_module(name)

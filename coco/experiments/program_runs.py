@@ -110,8 +110,6 @@ class ProgramRun:
         """Takes the solution in the program's output file, if there is a new one.
 
         The file may be half written, so a fault in it is not held against the program.
-
-        The file may be half written, so a fault in it is not held against the program.
         """
         if self.call.front or (seconds := self._clock()) < self.next_reading:
             return
@@ -128,8 +126,6 @@ class ProgramRun:
 
     def _final_answer(self, runtime: float) -> Answer:
         """Returns the answer in the program's whole output.
-
-        Some forms can be read only once they are complete.
 
         Some forms can be read only once they are complete.
         """

@@ -24,8 +24,6 @@ def admit(
     """Records a solver under its label, and returns it with its identity.
 
     Raises `InputError` if the label has runs of another solver.
-
-    Raises `InputError` if the label has runs of another solver.
     """
     label, parts = contender.label, _without(contender.parts, contender.ignored)
     edits, identity = labels.edits(label) if has_runs else [], identity_of(parts)

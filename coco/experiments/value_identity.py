@@ -29,10 +29,7 @@ class Values:
         self.parts["the function"] = f"#{digest(self.text(function))}"
 
     def note_all(self, form: str, values: Mapping[Any, Any]) -> None:
-        """Records these values. Text that is no argument may be secret, so only its digest is kept.
-
-        Text that is no argument could be a secret, so only its digest is kept.
-        """
+        """Records these values. Text that is no argument may be secret, so only its digest is kept."""
         for name in sorted((one for one in values if not PYTHONS_OWN.fullmatch(str(one))), key=str):
             text = self.text(value := values[name])
             is_shown = "argument" in form or isinstance(value, int | float | None)
@@ -101,8 +98,6 @@ class Values:
 
 def _imported(value: Any, name: str = "") -> str:
     """Returns the name under which an import counts.
-
-    A library counts as a whole, since it may move things between its private modules.
 
     A library counts as a whole, since it may move things between its private modules.
     """

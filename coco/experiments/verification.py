@@ -132,8 +132,6 @@ class Verification:
         """Yields remarks on missing runs.
 
         They are no faults, since an experiment may be unfinished, or uneven on purpose.
-
-        They are no faults, since an experiment may be unfinished, or uneven on purpose.
         """
         labels = sorted({*self.manifest.get("algorithms", {}), *(label for _, label in self._runs)})
         for name, label in ((name, label) for name in names for label in labels):

@@ -71,8 +71,6 @@ class SolutionFile:
         """Returns the listed tour from city 0.
 
         A tour may be listed in any rotation, and a route without either of its ends.
-
-        A tour may be listed in any rotation, and a route without either of its ends.
         """
         with self._blaming(listing.line):
             return rules_of(instance).from_file(listing.numbers)

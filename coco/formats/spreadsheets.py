@@ -12,8 +12,6 @@ def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """Returns a CSV text.
 
     Text that a spreadsheet would take for a formula gets a leading apostrophe.
-
-    Text that a spreadsheet would take for a formula gets a leading apostrophe.
     """
     buffer = io.StringIO()
     for row in (header, *rows):

@@ -25,9 +25,8 @@ END_FACTOR = 4  # by which the rate at an end of the front goes beyond its last 
 def own_rates(archive: Archive) -> tuple[list[Point], Floats, Floats]:
     """Returns the chosen points, each one's rate, and its share of the search effort.
 
-    Its rate is the one at which it adds most to the hypervolume.
-
-    A point adds (next time - its time) * (its profit - the profit before) to the hypervolume.
+    Its rate is the one at which it adds most to the hypervolume. What it adds is
+    (next time - its time) * (its profit - the profit before).
     """
     points = archive.chosen()
     times, profits = objectives(points)

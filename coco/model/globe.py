@@ -39,8 +39,6 @@ def flattened(degrees: Floats) -> Floats:
     """Returns a stereographic map in about kilometres.
 
     It keeps circles, and so Delaunay's neighbours.
-
-    It keeps circles, and so Delaunay's neighbours.
     """
     vectors = unit_vectors(degrees)
     centre = vectors.mean(axis=0)

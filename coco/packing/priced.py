@@ -18,8 +18,6 @@ def pack_quickly(route: Route, stop: Stop, precision: float = FINE_PRICES) -> No
     """Packs by prices, and then tops the knapsack up with lighter items.
 
     Prices alone stop at the first item that is too heavy.
-
-    They stop at the first item that is too heavy, so lighter ones then top the knapsack up.
     """
     Prices(route).pack(precision)
     problem = route.problem

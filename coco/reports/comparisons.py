@@ -26,8 +26,6 @@ class Pair:
     """Two algorithms on the instances that both solved.
 
     Wins and losses are those of the first, by mean gain.
-
-    Wins and losses are the first's, by mean gain.
     """
 
     first: str

@@ -132,8 +132,6 @@ def tests_of(gains: dict[str, list[float]]) -> dict[str, dict[str, Any]]:
     """Returns, by algorithm, the fields of its `Score` that compare it with the others.
 
     An algorithm with a single run enters no test.
-
-    A single value enters no test.
     """
     ranked = sorted(gains, key=lambda name: (len(gains[name]) < 2, -fmean(gains[name]), name))
     fields: dict[str, dict[str, Any]] = {name: {} for name in ranked}

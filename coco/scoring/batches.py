@@ -90,8 +90,6 @@ def as_tours(tours: ArrayLike, instance: Instance) -> Ints:
     """Returns the tours as an array of the right shape and type.
 
     Whether each row is a tour is left to `check_rooted`.
-
-    Whether each row is a tour is left to `check_rooted`.
     """
     if not (isinstance(tours, np.ndarray) and tours.dtype.kind in "iu"):
         tours = real_array(tours, "tours", "a city")

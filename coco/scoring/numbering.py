@@ -19,8 +19,6 @@ def route_of(problem: Problem, tour: Ints, plan: Bools | None = None) -> Route:
     """Returns a route for a tour and a plan in the instance's numbering.
 
     Items that can never help are left out of the plan.
-
-    Items that can never help are left out of the plan.
     """
     route = Route(problem, np.argsort(problem.source_city)[tour])
     if plan is not None:

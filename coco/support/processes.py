@@ -26,10 +26,7 @@ if os.getppid() == int(parent):
 
 
 def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Popen[bytes]:
-    """Starts a Python file with our import path, and with pipes. Only the parent hears Ctrl-C.
-
-    Ctrl-C reaches only the parent.
-    """
+    """Starts a Python file with our import path, and with pipes. Only the parent hears Ctrl-C."""
     return subprocess.Popen(
         [sys.executable, "-P", "-c", BOOTSTRAP, str(os.getpid()), str(script), *map(str, sys.path)],
         stdin=subprocess.PIPE,
