@@ -93,11 +93,8 @@ def _labelled(algorithm: Algorithm) -> tuple[str, Algorithm]:
     label, has_label, rest = algorithm.partition("=")
     is_ours = algorithm.partition(":")[0] in SOLVERS  # then an = belongs to an option
     function = FUNCTION_TEXT.fullmatch(algorithm)
-    if (
-        has_label
-        and not is_ours
-        and not (function and function.start("arguments") in range(len(label)))
-    ):
+    is_in_arguments = function and function.start("arguments") in range(len(label))
+    if has_label and not is_ours and not is_in_arguments:
         return label, rest
     return algorithm[function.start("name") :] if function and not is_ours else algorithm, algorithm
 
@@ -157,8 +154,7 @@ def _function(label: str, function: Callable[..., object], travels: bool) -> Con
         parts, details["definitions"] = script_parts(sent)
         if travels:
             details["portable"], sent = packed(function, inspect.getmodule(unwrapped(function)))
-            # A cluster gets the code that this process has loaded, which may be older than its
-            # file.
+            # A cluster gets the code that is loaded here, which may be older than its file.
             parts |= {name: part for name, part in script_parts(sent)[0].items() if part[0] == "?"}
     except Warning:
         raise

@@ -68,9 +68,8 @@ class Files:
         return not is_library(path.absolute()) or bool(self.home and path.is_relative_to(self.home))
 
     def add(self, path: Path, content: bytes | None = None) -> None:
-        if path.resolve() in self.paths or not (
-            content or (path.is_file() and os.access(path, os.R_OK))
-        ):
+        is_readable = content or (path.is_file() and os.access(path, os.R_OK))
+        if path.resolve() in self.paths or not is_readable:
             return
         self.paths.append(path.resolve())
         content = content or path.read_bytes()
@@ -96,11 +95,8 @@ class Files:
             self._add_sources_in(folder)
 
     def add_imported(self, module: str, folder: Path) -> None:
-        places = [
-            folder,
-            *folder.absolute().parents[:2],
-            *filter(self.is_users, map(Path, sys.path)),
-        ]
+        places = [folder, *folder.absolute().parents[:2]]
+        places += filter(self.is_users, map(Path, sys.path))
         for name in re.findall(r"\w+", module):
             forms = (f"{name}/__init__.py", f"{name}.*so", f"{name}.py")
             found = (file for one in places for form in forms for file in one.glob(form))

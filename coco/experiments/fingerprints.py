@@ -51,11 +51,10 @@ def tree_text(node: object) -> str:
 
 def is_written(function: object) -> bool:
     """Returns whether the user wrote the function, and no library or class factory did."""
-    if not isinstance(function, FunctionType) or is_library(
-        (code := function.__code__).co_filename
-    ):
+    if not isinstance(function, FunctionType) or is_library(function.__code__.co_filename):
         return False
-    is_made = function.__name__ == "__new__" != code.co_name  # by namedtuple
+    code = function.__code__
+    is_made = function.__name__ == "__new__" and code.co_name != "__new__"  # by namedtuple
     return not is_made and not GENERATED.search(f"{code.co_filename} {code.co_qualname}")
 
 

@@ -61,11 +61,8 @@ def _settings(paths: list[str]) -> list[tuple[str, str, str]]:
     found = []
     for module in list(sys.modules.values()):
         file = str(getattr(module, "__dict__", {}).get("__file__"))
-        if (
-            file.endswith(".py")
-            and module.__name__ != "__main__"
-            and os.path.realpath(file) in paths
-        ):
+        is_imported = file.endswith(".py") and module.__name__ != "__main__"
+        if is_imported and os.path.realpath(file) in paths:
             found += (changed := list(settings_of(module)))
             if changed and os.path.getmtime(file) > IMPORTED_AT:
                 cause = f"{module.__name__}.{changed[0][1]} differs from its file"
@@ -88,9 +85,8 @@ def _about(details: dict[str, Any], wanted: str) -> dict[str, Any]:
                 inbox = Inbox()
                 while data := os.read(child.stdout.fileno(), 1 << 16):
                     for _, note in inbox.take(data):
-                        if isinstance(note, dict) and (
-                            about := note.get("about", note.get("ended"))
-                        ):
+                        about = isinstance(note, dict) and note.get("about", note.get("ended"))
+                        if about:
                             return dict(about)
             finally:
                 timer.cancel()

@@ -54,7 +54,7 @@ def packed(function: object, home: ModuleType | None = None) -> tuple[dict[str, 
         of_main = {name: one for one in sent if main.get(name := one.__name__) is one}
         Pickler(pickled := io.BytesIO()).dump((function, of_main))
     details = {"pickle": base64.b64encode(pickled.getvalue()).decode(), "settings": []}
-    return details | {"python": PYTHON * bool(sent)}, sent
+    return details | {"python": PYTHON if sent else ""}, sent
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

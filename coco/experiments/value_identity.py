@@ -29,7 +29,7 @@ class Values:
         self.parts["the function"] = f"#{digest(self.text(function))}"
 
     def note_all(self, form: str, values: Mapping[Any, Any]) -> None:
-        """Records these values. Text that is no argument may be secret, so only its digest is kept."""
+        """Records these values. Text that is no argument may be secret, so it gets a digest."""
         for name in sorted((one for one in values if not PYTHONS_OWN.fullmatch(str(one))), key=str):
             text = self.text(value := values[name])
             is_shown = "argument" in form or isinstance(value, int | float | None)

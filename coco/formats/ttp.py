@@ -200,13 +200,13 @@ class TtpReader:
                 f"expected the {len(table.columns)} values of one {table.noun} "
                 f"({', '.join(table.columns)}), but found {len(words)} in {excerpt(line)}"
             )
+            is_like_an_item = self.goods is self.items and len(words) == len(self.items.columns)
             if "," in line or ";" in line:
                 cause += "; separate values by spaces or tabs, not by commas or semicolons"
             elif len(words) < len(table.columns):
                 cause += "; the row is truncated"
-            elif table.noun == "city" and len(words) == len(self.items.columns):
-                if self.goods is self.items:
-                    cause += "; is the line ITEMS SECTION missing?"
+            elif table.noun == "city" and is_like_an_item:
+                cause += "; is the line ITEMS SECTION missing?"
             raise self._error(number, cause)
         try:
             if "," in line:

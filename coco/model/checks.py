@@ -41,9 +41,8 @@ def real_array(values: ArrayLike, field: str, label: str, skip_diagonal: bool = 
     if not -_limit(field) <= array.min(initial=0) <= array.max(initial=0) <= _limit(field):
         place = tuple(np.argwhere(~(np.abs(array) <= _limit(field)))[0])
         cause = f"{label} {_range_fault(array[place], field)}"
-        if np.isnan(array[place]):
-            if not _is_plain(values):
-                cause += " (None and masked entries count as NaN)"
+        if np.isnan(array[place]) and not _is_plain(values):
+            cause += " (None and masked entries count as NaN)"
         if skip_diagonal and array.ndim == 2:
             cause += f", from city {place[0]} to city {place[1]} (counted from 0); give a missing "
             raise FieldError(f"{cause}road a huge length, such as 1e9", field)

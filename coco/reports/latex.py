@@ -131,7 +131,7 @@ class Layout:
         return rf"{span}{{{cell}}} \tabularnewline"
 
     def _row(self, cells: list[str], is_named: bool) -> str:
-        """Returns one row. A name stands once for its group of rows, and is indented if it wraps."""
+        """Returns one row. A name stands once for its group, and is indented if it wraps."""
         cells = [cells[0] * is_named, *cells[1:]]
         texts = (
             rf"\raggedright\hangindent=0.7em {cell}"
