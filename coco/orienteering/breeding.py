@@ -14,24 +14,8 @@ from coco.orienteering.route_searcher import RouteSearcher
 from coco.running.budget import Budget
 from coco.running.threads import in_parallel
 
-# These three are in units of profit / limit².
-FIRST_STIFFNESS = 8.0  # how the price of a limit rises with a member's excess
-LAST_STIFFNESS = 2000.0
-DRIFT = 1.0  # how the price moves in one generation with the median excess
-
-STIFFENING = 1.05  # the factor on the stiffness in each generation
-IDLE_PACE = 4  # a generation counts as this many once most members stay as they are
-IDLE_LIMIT = 12  # generations without a better mean fitness, after which breeding ends
-LEAST_RENT = 1e-4  # of the profit, so that no time is wasted
+LEAST_RENT = 1e-4  # the share of the profit that is charged for time, so that none is wasted
 NO_LIMIT = 1e150
-SHARED_SIZE = 20_000  # members times cities, from which threads pay
-
-# The least fit members are cut, so that the others converge within the budget.
-GENERATIONS = 25  # the generations for which the budget must last
-FEWEST_GENERATIONS = 5  # for which the rest of the budget must always last
-CUTTING_SHARE = 0.8  # the last share of the budget, in which the population shrinks in any case
-SMALLEST_CUT = 0.8  # a cut leaves at most this share of the members
-FEWEST_MEMBERS = 8  # that a cut leaves
 
 
 def breed(
@@ -51,33 +35,39 @@ def breed(
 class Breeding:
     def __init__(self, searchers: Sequence[RouteSearcher], members: list[Member]) -> None:
         self.searcher, self.problem = searchers[0], searchers[0].problem
-        self.searchers = (
-            searchers if self.problem.cities * len(members) >= SHARED_SIZE else searchers[:1]
-        )
+        self.tuning = self.searcher.tuning
+        is_shared = self.problem.cities * len(members) >= self.tuning.shared_breeding_size
+        self.searchers = searchers if is_shared else searchers[:1]
         self.limits = np.array([min(self.problem.deadline, NO_LIMIT), self.problem.load_limit])
         self.prices = np.median([one.prices for one in members], axis=0)
-        self.stiffness, self.best = FIRST_STIFFNESS, Member(members[0].route, members[0].plan)
+        self.stiffness = self.tuning.first_stiffness
+        self.best = Member(members[0].route, members[0].plan)
         self._set_members(members)
 
     def run(self, budget: Budget) -> None:
-        first_size, started = self.population.size, self._work()
-        generations, idle, spent, record = 0, 0, 0.0, -np.inf
-        while idle < IDLE_LIMIT and spent < 1 and not self.searcher.context.stop.due:
+        tuning, first_size, started = self.tuning, self.population.size, self._work()
+        generations, idle, spent, best_mean = 0, 0, 0.0, -np.inf
+        while idle < tuning.idle_generations and spent < 1 and not self.searcher.context.stop.due:
             changed, size, generations = self._generation(), self.population.size, generations + 1
             mean = self.population.fitnesses().mean()
-            idle = 0 if mean > record + 1e-6 * self.profit else idle + (1 if changed else IDLE_PACE)
-            record = max(record, mean)
-            if self.stiffness < LAST_STIFFNESS:
-                self.stiffness *= STIFFENING ** (1 if 2 * changed > size else IDLE_PACE)
-                idle, record = 0, -np.inf
+            idle += 1 if changed else tuning.idle_factor
+            if mean > best_mean + 1e-6 * self.profit:
+                idle = 0
+            best_mean = max(best_mean, mean)
+            if self.stiffness < tuning.last_stiffness:
+                steps = 1 if 2 * changed > size else tuning.idle_factor
+                self.stiffness *= tuning.stiffening**steps
+                idle, best_mean = 0, -np.inf
             before, spent = spent, budget.spent(self._work() - started)
-            needed = (spent - before) * max(FEWEST_GENERATIONS, GENERATIONS - generations)
-            room = min(
-                size * (1 - spent) / max(needed, 1e-9),
-                first_size * ((1 - spent) / CUTTING_SHARE) ** 2,
+            to_come = max(tuning.fewest_generations, tuning.generations - generations)
+            affordable = min(
+                size * (1 - spent) / max((spent - before) * to_come, 1e-9),
+                first_size * ((1 - spent) / tuning.cutting_share) ** 2,
             )
-            if spent < 1 and size > FEWEST_MEMBERS and room < SMALLEST_CUT * size:
-                self._set_members(self.ranked()[: max(FEWEST_MEMBERS, size // 2, int(room))])
+            is_too_large = size > tuning.fewest_members and affordable < tuning.smallest_cut * size
+            if spent < 1 and is_too_large:
+                survivors = max(tuning.fewest_members, size // 2, int(affordable))
+                self._set_members(self.ranked()[:survivors])
 
     def ranked(self) -> list[Member]:
         _, distinct = np.unique(self.population.fitnesses(), return_index=True)
@@ -117,7 +107,7 @@ class Breeding:
     def _update_prices(self) -> None:
         units = self.profit / np.maximum(self.limits**2, 1 / NO_LIMIT)
         excess = [np.median(self.totals["time"]), np.median(self.totals["load"])] - self.limits
-        self.prices = np.maximum(0, self.prices + DRIFT * units * excess)
+        self.prices = np.maximum(0, self.prices + self.tuning.price_drift * units * excess)
         self.population.time, self.population.load = (
             {"most": most, "price": price, "stiffness": self.stiffness * unit}
             for most, price, unit in zip(self.limits, self.prices, units, strict=True)

@@ -12,42 +12,21 @@ from coco.orienteering.breeding import breed
 from coco.orienteering.initial_routes import initial_members
 from coco.orienteering.route_map import Member, RouteMap
 from coco.orienteering.route_searcher import FEWEST_CITIES, RouteSearcher
+from coco.orienteering.tuning import RouteTuning
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.running.sharing import count_iterations, rounds_of, share_out
 
-# Each step gets this share of what is left of the budget.
-REFERENCE_SHARE = 0.05
-INITIALISING_SHARE = 0.5
-BREEDING_SHARE = 0.55
-FITTING_SHARE = 0.06
-# A round of anneals gives this share to breeding, or less if it has fewer routes than FULL_ROUND.
-REBREEDING_SHARE = 0.3
-FULL_ROUND = 4
-REHEATS_SHARE = 0.15  # for reheating the best route, if that pays for one anneal
-FIRST_ROUND_SHARE = 0.25  # the first round has as many routes as this share can anneal briefly
-
-MOST_MEMBERS = 300
-MEMBERS_MEMORY = 2e8  # bytes
+MEMBERS_MEMORY = 2e8  # the bytes that a population may take
 MEMBER_BYTES = (60, 3)  # per city and per item
-MOST_FIRST = 100  # routes in the first round of anneals
-MOST_FITS = 32  # members that are fitted to the deadline
-# A new population begins if NEW_START_LENGTH times the work of the last initialisation is left.
-# The narrowing before it then gets only NARROWING_LENGTH times that work.
-NEW_START_LENGTH = 2
-NARROWING_LENGTH = 1.0
-ANNEAL_WORK = 1e4  # per city on the route, for a brief anneal; a reheat gets twice that
-PACKING_WORK = 500  # per item, besides
-MOST_REHEATS = 400  # in a row, for each worker; past this, they get longer
-QUICKENING_WORK = 3e5  # per city on the route, at most, for the search for a quicker route
-JUNCTION_FACTOR = 10  # on that work, on sparse roads
+PACKING_WORK = 500  # per item, for packing a route after its anneal
 
 
 class RouteSearch:
-    def __init__(self, context: SolverContext, route_map: RouteMap) -> None:
-        self.context, self.route_map = context, route_map
+    def __init__(self, context: SolverContext, route_map: RouteMap, tuning: RouteTuning) -> None:
+        self.context, self.route_map, self.tuning = context, route_map, tuning
         seeds = np.random.SeedSequence(context.seed).spawn(context.workers)
-        self.searchers = [RouteSearcher(context, route_map, seed) for seed in seeds]
+        self.searchers = [RouteSearcher(context, route_map, seed, tuning) for seed in seeds]
         self.bound = math.inf  # no route gains more
 
     @property
@@ -82,46 +61,43 @@ class RouteSearch:
 
         On a small map, a population is soon done, and the next begins afresh.
         """
-        began, is_last = self.work, False
+        tuning, began, is_last = self.tuning, self.work, False
         while not is_last and not self.is_over:
             before = self.work
             members = self._initialise(budget.rest(self.work - began))
             initialising, rest = self.work - before, budget.rest(self.work - began)
             self._announce("breed", len(members))
-            members = self._breed(members, rest.anew(BREEDING_SHARE))
+            members = self._breed(members, rest.anew(tuning.breeding_share))
             self._announce("fit")
-            self._fit(members, budget.rest(self.work - began).anew(FITTING_SHARE), MOST_FITS)
             rest = budget.rest(self.work - began)
-            if not (is_last := rest.expected_work <= NEW_START_LENGTH * initialising):
-                rest = rest.anew(NARROWING_LENGTH * initialising / rest.expected_work)
+            self._fit(members, rest.anew(tuning.fitting_share), tuning.most_fits)
+            rest = budget.rest(self.work - began)
+            if not (is_last := rest.expected_work <= tuning.new_start_length * initialising):
+                rest = rest.anew(tuning.narrowing_length * initialising / rest.expected_work)
             self._narrow([*members[:1], self.best, *members[1:]], rest)
 
     def quicken(self, budget: Budget) -> None:
         """Looks for a quicker route than the best one, with the same gain."""
-        route_map, solution = self.route_map, self.context.best.solution
+        route_map, tuning, solution = self.route_map, self.tuning, self.context.best.solution
         if route_map.problem.renting_rate or self.context.stop.due:
             return  # with a rent, a quicker route gains more
         self.context.tally.begin("quicken")
         plan = solution.plan[route_map.problem.source_item].view(np.uint8)
         member = Member(route_map.renumbered(solution.tour), plan)
-        work = QUICKENING_WORK * (JUNCTION_FACTOR if route_map.has_junctions else 1)
+        work = tuning.quickening_work * (tuning.junction_factor if route_map.has_junctions else 1)
         budget = budget.capped(work * (len(member.route) + FEWEST_CITIES))
-        share_out(
-            self.context,
-            self.searchers,
-            RouteSearcher.quicken,
-            [member] * len(self.searchers),
-            budget,
-        )
+        jobs = [member] * len(self.searchers)
+        share_out(self.context, self.searchers, RouteSearcher.quicken, jobs, budget)
 
     def _initialise(self, budget: Budget) -> list[Member]:
         """Returns new members, best first. Each worker makes its part of them."""
-        problem, workers, began = self.route_map.problem, len(self.searchers), self.work
+        problem, tuning = self.route_map.problem, self.tuning
+        workers, began = len(self.searchers), self.work
         self._announce("found")
-        reference = self.searchers[0].anneal_start(self.best, budget.anew(REFERENCE_SHARE))
+        reference = self.searchers[0].anneal_start(self.best, budget.anew(tuning.reference_share))
         room = MEMBERS_MEMORY // np.dot(MEMBER_BYTES, (problem.cities, problem.items))
-        jobs = [(max(1, int(min(MOST_MEMBERS, room)) // workers), reference)] * workers
-        part = budget.rest(self.work - began).anew(INITIALISING_SHARE)
+        jobs = [(max(1, int(min(tuning.most_members, room)) // workers), reference)] * workers
+        part = budget.rest(self.work - began).anew(tuning.initialising_share)
         made = share_out(self.context, self.searchers, initial_members, jobs, part)
         members = sorted((one for some in made for one in some), key=lambda one: -one[0])
         return [member for _, member in members]
@@ -138,16 +114,17 @@ class RouteSearch:
 
     def _narrow(self, members: list[Member], budget: Budget) -> None:
         """Anneals ever fewer of the members for ever longer, and then reheats the best."""
-        workers, items = len(self.searchers), self.route_map.problem.items
-        brief = ANNEAL_WORK * (len(self.best.route) + FEWEST_CITIES) + PACKING_WORK * items
-        first = min(MOST_FIRST, FIRST_ROUND_SHARE * workers * budget.expected_work / brief)
+        tuning, workers, items = self.tuning, len(self.searchers), self.route_map.problem.items
+        brief = tuning.brief_work * (len(self.best.route) + FEWEST_CITIES) + PACKING_WORK * items
+        work = budget.expected_work
+        first = min(tuning.largest_round, tuning.first_round_share * workers * work / brief)
         rounds = [*rounds_of(max(1, first), workers), workers]
-        reheats = int(min(MOST_REHEATS, REHEATS_SHARE * budget.expected_work / (2 * brief)))
-        left, share = 1.0, (1 - REHEATS_SHARE * bool(reheats)) / len(rounds)
+        reheats = int(min(tuning.most_reheats, tuning.reheats_share * work / (2 * brief)))
+        left, share = 1.0, (1 - tuning.reheats_share * bool(reheats)) / len(rounds)
         for count in rounds:
             self._announce("anneal", count)
             part, left = budget.portion(share, share / left), left - share
-            breeding = REBREEDING_SHARE * min(1, count / FULL_ROUND)
+            breeding = tuning.rebreeding_share * min(1, count / tuning.full_round)
             members = self._anneal((members * count)[:count], part.anew(1 - breeding))
             if len(members) > 1:
                 bred = self._breed(members, part.anew(breeding))
@@ -155,9 +132,8 @@ class RouteSearch:
         if reheats:
             self._announce("reheat")
         for done in range(reheats):
-            self._anneal(
-                [self.best] * workers, budget.portion(left / reheats, 1 / (reheats - done))
-            )
+            part = budget.portion(left / reheats, 1 / (reheats - done))
+            self._anneal([self.best] * workers, part)
 
     def _anneal(self, members: list[Member], budget: Budget) -> list[Member]:
         jobs = [] if self.is_over else members
@@ -173,6 +149,5 @@ class RouteSearch:
 
 def _ranked(members: Iterable[Member]) -> list[Member]:
     """Returns the members best first, with only one for each gain."""
-    return sorted(
-        {member.gain: member for member in members}.values(), key=lambda member: -member.gain
-    )
+    by_gain = {member.gain: member for member in members}
+    return sorted(by_gain.values(), key=lambda member: -member.gain)

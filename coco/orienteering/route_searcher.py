@@ -13,54 +13,34 @@ from coco.orienteering.offers import offer
 from coco.orienteering.route_map import Member, RouteMap
 from coco.orienteering.start_routes import Shrinker, through_waypoints
 from coco.orienteering.subsequences import fitted
+from coco.orienteering.tuning import RouteTuning
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.scoring.numbering import solution_of
 from coco.support._control import Random
 from coco.support.arrays import Ints
 
-WAYPOINTS = 3  # the most cities through which a start is bent before it grows
-START_WORK = 6000  # per city on the route, for the anneal of a start
 FEWEST_CITIES = 10  # a shorter route gets the work of one with this many
 FITTING_WORK = (200_000, 1000, 300)  # a fit's work besides its search: fixed, per city, per item
 ROUTE_KICK_WORK = 30_000  # what a Lin-Kernighan kick counts as
-QUICKENING_KICKS = 0.3  # the share of the search for a quicker route that goes to Lin-Kernighan
-
-# A temperature is in units of what the time of a mean edge costs.
-START_TEMPERATURE = 0.5
-# No single setting suits all maps. So each anneal of a finished route draws its temperature, and
-# the stiffness of its limits, within a factor of SPREAD.
-REHEAT = 0.25
-SPREAD = 2.5
-# A route of SPREAD_SIZE cities gets few anneals and little time to cool, so it always gets this.
-LONG_REHEAT = 0.15
-SPREAD_SIZE = 1000
-COOLING_FACTOR = 0.06  # by which the temperature falls over an anneal
-LAST_COOLING = 0.05  # the last share of an anneal, over which it falls further to 0
-STEPS = 30  # the fewest temperatures in an anneal
-LONGEST_STEP = 1e7  # work at one of them
-
-# On up to EXACT_SIZE cities, every change is measured exactly. On a longer route, that is so only
-# in the last EXACT_SHARE of an anneal. From EXACT_CITIES on, that share shrinks in proportion.
-EXACT_SIZE = 20
-EXACT_SHARE = 0.1
-EXACT_CITIES = 200
-WORTH_PACKING = 0.005  # routes within this share of the best gain get the dynamic programme
-EXCESS_PRICE = 1.5  # times the price of a limit, when starts that pass it are compared
 
 
 class RouteSearcher:
     def __init__(
-        self, context: SolverContext, route_map: RouteMap, seed: np.random.SeedSequence
+        self,
+        context: SolverContext,
+        route_map: RouteMap,
+        seed: np.random.SeedSequence,
+        tuning: RouteTuning,
     ) -> None:
         self.context, self.route_map, self.problem = context, route_map, route_map.problem
-        self.random = np.random.default_rng(seed)
+        self.random, self.tuning = np.random.default_rng(seed), tuning
         random, stop = Random(int(self.random.integers(2**63))), context.stop
         setting = self.problem, route_map.end, route_map.neighbours, random, stop
         roads = route_map.candidates if route_map.has_junctions else None
         self.annealer, self.breeder = RouteAnnealer(*setting, roads), Breeder(*setting)
         self.judge, self.linked = self.annealer.judge, self.annealer.linked
-        self.shrinker = Shrinker(route_map, self.random, stop)
+        self.shrinker = Shrinker(route_map, self.random, stop, tuning)
         empty = np.zeros(self.problem.items, np.uint8)
         self.best = Member(route_map.direct, empty)  # of those that it has submitted
         self._packed: set[int] = set()
@@ -80,18 +60,17 @@ class RouteSearcher:
         return Member(*self.linked.state(), self.judge.prices)
 
     def grown_start(self) -> Member:
-        count = int(self.random.integers(WAYPOINTS + 1))
-        return self.grown(through_waypoints(self.route_map, count, self.random))
+        return self.grown(through_waypoints(self.route_map, self.random, self.tuning))
 
     def anneal_start(self, start: Member, budget: Budget) -> tuple[float, Member]:
         """Anneals a start briefly. Returns a rough gain for it, and its last state."""
         problem, judge = self.problem, self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
-        work = START_WORK * (len(start.route) + FEWEST_CITIES)
-        self._cool(START_TEMPERATURE, budget.capped(work))
+        work = self.tuning.start_work * (len(start.route) + FEWEST_CITIES)
+        self._cool(self.tuning.start_temperature, budget.capped(work))
         totals, member = self.linked.totals, Member(*self.linked.state(), judge.prices)
         excess = np.array([totals["time"] - problem.deadline, totals["load"] - problem.load_limit])
-        penalty = EXCESS_PRICE * float(np.maximum(excess, 0) @ judge.prices)
+        penalty = self.tuning.excess_price * float(np.maximum(excess, 0) @ judge.prices)
         if judge.best_gain > self.best.gain:
             self.submit(Member(*judge.best(), judge.prices))
         return totals["profit"] - problem.renting_rate * totals["time"] - penalty, member
@@ -112,7 +91,9 @@ class RouteSearcher:
         """
         judge = self.judge
         judge.start(start.route, start.plan, start.prices, self._spread())
-        temperature = REHEAT * self._spread() if len(start.route) < SPREAD_SIZE else LONG_REHEAT
+        temperature = self.tuning.long_route_temperature
+        if len(start.route) < self.tuning.long_route_cities:
+            temperature = self.tuning.reheat_temperature * self._spread()
         self._cool(temperature, budget)
         outcomes = [Member(*self.linked.state(), judge.prices)]
         if judge.best_gain > -math.inf:
@@ -122,7 +103,7 @@ class RouteSearcher:
         highest = max(
             judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"]
         )
-        if highest > best - WORTH_PACKING * abs(best) or len(outcomes) == 1:
+        if highest > best - self.tuning.worth_packing * abs(best) or len(outcomes) == 1:
             outcomes = [
                 self.submit(member) if self._is_worth_packing(member) else member
                 for member in outcomes
@@ -132,16 +113,14 @@ class RouteSearcher:
     def quicken(self, member: Member, budget: Budget) -> None:
         """Offers the quickest routes that it finds with as much profit. There must be no rent."""
         route_map, stop = self.route_map, self.context.stop
-        kicks = int(QUICKENING_KICKS * budget.expected_work / ROUTE_KICK_WORK)
+        kicks = int(self.tuning.quickening_kicks_share * budget.expected_work / ROUTE_KICK_WORK)
         short = route_map.shortened(member.route, self.random, stop, kicks)
         routes = [member.route, short] if route_map.end else [member.route, short, turned(short)]
         route = min(routes, key=lambda one: Loading(route_map, one, member.plan).time)
         plan = member.plan
-        share = (1 - QUICKENING_KICKS) / 2
-        for temperature, of_rest, may_be_soft in (
-            (LONG_REHEAT, 0.5, False),
-            (START_TEMPERATURE, 1, True),
-        ):
+        share = (1 - self.tuning.quickening_kicks_share) / 2
+        cold, hot = self.tuning.quickening_temperatures
+        for temperature, of_rest, may_be_soft in ((cold, 0.5, False), (hot, 1, True)):
             self.judge.start(route, plan, (0, route_map.load_price))
             self.judge.minimise_time(route_map.has_junctions and may_be_soft)
             self._cool(temperature, budget.portion(share, of_rest))
@@ -169,12 +148,14 @@ class RouteSearcher:
 
     def _cool(self, first: float, budget: Budget) -> None:
         """Anneals the judge's route, from this first temperature down to 0."""
-        started, step = self.work, min(LONGEST_STEP, 1 + budget.expected_work / STEPS)
+        tuning, started = self.tuning, self.work
+        step = min(tuning.longest_step, 1 + budget.expected_work / tuning.temperature_steps)
         while (left := 1 - budget.spent(self.work - started)) > 0 and not self.context.stop.due:
             size = self.linked.size
-            is_exact = size <= EXACT_SIZE or left < EXACT_SHARE * min(1, EXACT_CITIES / size)
-            temperature = first * COOLING_FACTOR ** (1 - left) * min(1, left / LAST_COOLING)
-            self.annealer.anneal(step, temperature, is_exact)
+            exact_share = tuning.exact_share * min(1, tuning.exact_share_cities / size)
+            is_exact = size <= tuning.always_exact_cities or left < exact_share
+            temperature = first * tuning.cooling_factor ** (1 - left)
+            self.annealer.anneal(step, temperature * min(1, left / tuning.freezing_share), is_exact)
 
     def _is_worth_packing(self, member: Member) -> bool:
         """Returns whether the route is new or better. Small maps often repeat the same few."""
@@ -183,4 +164,4 @@ class RouteSearcher:
         return len(self._packed) > before or member.gain > self.best.gain
 
     def _spread(self) -> float:
-        return float(SPREAD ** (2 * self.random.random() - 1))
+        return float(self.tuning.spread ** (2 * self.random.random() - 1))

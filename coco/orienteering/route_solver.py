@@ -10,25 +10,22 @@ from coco.orienteering.offers import offer
 from coco.orienteering.proofs import best_knapsack, try_every_route
 from coco.orienteering.route_map import RouteMap
 from coco.orienteering.route_search import RouteSearch
+from coco.orienteering.tuning import DEFAULT_ROUTE_TUNING, RouteTuning
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
 
-LAST_WIDTH = 1024
-QUICKENING_SHARE = 0.02  # of the budget, unless the gain is proven sooner
-ROADS_SHARE = 0.7  # of the budget, for a route that takes all it can without missing roads
 
-
-def solve(context: SolverContext) -> None:
+def solve(context: SolverContext, tuning: RouteTuning = DEFAULT_ROUTE_TUNING) -> None:
     context.tally.begin("first route")
     instance, best = context.instance, context.best
     route = route_along(instance, best.solution.tour, best.solution.plan)
-    pack_on_time(route, context.stop, LAST_WIDTH)
+    pack_on_time(route, context.stop, tuning.last_packing_width)
     offer(best, route)
     route_map = RouteMap(instance, context.curve_tour)
     if not route_map.problem.items or route_map.problem.cities == 1:
         _take_the_shortest_way(context)
         return
-    search = RouteSearch(context, route_map)
+    search = RouteSearch(context, route_map, tuning)
     is_sparse = route_map.problem.missing < math.inf
     if not is_sparse:
         search.begin()  # before the slower steps, so that a short run has a fair route
@@ -42,16 +39,17 @@ def solve(context: SolverContext) -> None:
     if not search.is_over and try_every_route(context, route_map):
         search.bound = best.gain
     for budget in budgets_of(context, route_map.problem, len(search.searchers)):
-        search.run(budget.anew(1 - QUICKENING_SHARE * (not instance.renting_rate)))
+        search.run(budget.anew(1 - tuning.quickening_share * (not instance.renting_rate)))
         if not search.is_over:
             context.tally.begin("pack")
-            search.searchers[0].submit(search.best, LAST_WIDTH)
+            search.searchers[0].submit(search.best, tuning.last_packing_width)
         if search.is_proven:
             break
-        search.quicken(budget.portion(QUICKENING_SHARE, 1))
+        search.quicken(budget.portion(tuning.quickening_share, 1))
     if search.is_proven:
         best.note_proof()
-        search.quicken(Budget(context.stop.seconds_left * (1 - QUICKENING_SHARE), math.inf))
+        seconds = context.stop.seconds_left * (1 - tuning.quickening_share)
+        search.quicken(Budget(seconds, math.inf))
 
 
 def _look_for_real_roads(search: RouteSearch) -> None:
@@ -61,13 +59,11 @@ def _look_for_real_roads(search: RouteSearch) -> None:
     """
     problem = search.route_map.problem
     deadline, problem.deadline = problem.deadline, 0.99 * problem.missing / problem.max_speed
-    if (
-        search.route_map.lengths(search.route_map.direct).sum() / problem.max_speed
-        <= problem.deadline
-    ):
+    quickest = search.route_map.lengths(search.route_map.direct).sum() / problem.max_speed
+    if quickest <= problem.deadline:
         search.begin()
         if budget := next(budgets_of(search.context, problem, len(search.searchers)), None):
-            search.run(budget.anew(ROADS_SHARE))
+            search.run(budget.anew(search.tuning.real_roads_share))
     problem.deadline = deadline
 
 

@@ -52,8 +52,8 @@ def fitted(
 ) -> tuple[Member, int]:
     """Returns the best choice that is on time among the route's cities and those near it.
 
-    Paces and the prices of weight stay as they are on the route, so with
-    loads the result still needs packing. The work that it took is returned too.
+    Paces and the prices of weight stay as they are on the route, so with loads the result still needs
+    packing. The work that it took is returned too.
     """
     problem, is_old = route_map.problem, route_map.is_on(member.route)
     outsiders = random.permutation(np.flatnonzero(~is_old)).astype(np.intc)
@@ -72,15 +72,11 @@ def fitted(
     unit, places = least_gain(problem), early.places
     wanted = max(early.gain, to_beat - charge) + unit * (1 - 1e-6)
     step = max(unit * (not charge), FITTING_RANGE * worth[member.route].mean() / FITTING_WIDTH)
-    if (
-        early is not late
-        and step
-        and wanted <= early.gain + price * (problem.deadline - early.time)
-    ):
+    bound = early.gain + price * (problem.deadline - early.time)
+    if early is not late and step and wanted <= bound:
         better = choices.within(problem.deadline, wanted, step, FITTING_WIDTH)
         places = places if better is None else better
     route = route_map.route_of(stops[places])
-    pays = (route_map.ratio >= prices[route_map.item_city]) & route_map.is_on(route)[
-        route_map.item_city
-    ]
+    is_visited = route_map.is_on(route)[route_map.item_city]
+    pays = is_visited & (route_map.ratio >= prices[route_map.item_city])
     return Member(route, pays.view(np.uint8), member.prices), choices.work
