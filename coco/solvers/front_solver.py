@@ -13,6 +13,7 @@ from coco.front_result import Point
 from coco.fronts.archive import Archive
 from coco.fronts.mutation import Mutator
 from coco.fronts.rates import Packer, own_rates
+from coco.fronts.tuning import DEFAULT_FRONT_TUNING, FrontTuning
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.limits import open_ended
@@ -21,29 +22,12 @@ from coco.solvers.auto.team import Team
 from coco.solvers.auto.tour_searcher import Member
 from coco.support._control import Stop
 
-# These are shares of the time.
-FIRST_TOUR = 0.3  # for the first tour, at most
-FRONT_PACKING = 0.1  # for packing one tour all along the front, at most
-FULL_FRONT_PACKING = 0.4  # for packing the shortest tour, which fills the front
-SHORT_TOUR = 0.12  # for making the shortest tour
-QUICK_SHORTENING = 1.0  # seconds; if that takes longer, the first tour makes a front before it
-RACES = 0.5  # for all races together
-ONLY_RACES = 0.9  # in its place, where there is no time for FEWEST_CYCLES
-FEWEST_CYCLES = 20  # with time for fewer, improving the stretches does not pay
-MOST_PROFITABLE = 0.02  # for the plan with the most profit
-REPACKING = 0.04  # for the last repacking of all points
-LONGEST_REPACKING = 1.0  # seconds
-RACE_WORK = 1e5  # per city, times the square of the number of races
-MOST_RACES = 9  # an odd number, so that one race is in the middle
-FEWEST_STRETCHES = 7  # in one pass along the front
-# The share of the time for mutation, by the most cities plus items. A tiny instance needs little
-# else.
-MUTATION = ((40, 0.7), (150, 0.3), (1000, 0.12), (5000, 0.04))
 
-
-def solve(context: Context[Archive], reserve: float) -> None:
+def solve(
+    context: Context[Archive], reserve: float, tuning: FrontTuning = DEFAULT_FRONT_TUNING
+) -> None:
     """Searches for a front. It ends `reserve` seconds early, so that there is time to save it."""
-    solver = FrontSolver(context)
+    solver = FrontSolver(context, tuning)
     seconds = context.stop.seconds_left
     if seconds < math.inf:
         solver.run(context.stop.within(max(0.5 * seconds, seconds - reserve)))
@@ -55,56 +39,59 @@ def solve(context: Context[Archive], reserve: float) -> None:
 
 
 class FrontSolver:
-    def __init__(self, context: Context[Archive]) -> None:
-        self.context, self.archive = context, context.best
+    def __init__(self, context: Context[Archive], tuning: FrontTuning) -> None:
+        self.context, self.archive, self.tuning = context, context.best, tuning
         self.problem = Problem(context.instance, context.curve_tour)
         self.team = Team(context, self.problem)
         self.random = np.random.default_rng([context.seed, 2])
         self.packer = Packer(self.problem, self.archive, self.random)
         size = len(context.instance.coordinates) + len(context.instance.profits)
-        self.mutation = next((share for most, share in MUTATION if size <= most), 0.0)
+        shares = (share for most, share in tuning.mutation_shares if size <= most)
+        self.mutation = next(shares, 0.0)
         self.mutator = Mutator(self.archive, self.random) if self.mutation else None
 
     def run(self, stop: Stop) -> None:
-        seconds = stop.seconds_left
-        tour = self.team.first_tour(FIRST_TOUR * seconds)
-        if SHORT_TOUR * seconds > QUICK_SHORTENING:  # for a run that is stopped early
-            self.packer.pack_whole_front(
-                tour, self.archive.size, stop.within(FRONT_PACKING * seconds)
-            )
-        # The fast end is a plain travelling salesman's tour, and all others start from it.
-        tour = self.team.shortest_tour(tour, SHORT_TOUR * seconds)
-        before = stop.seconds_left
-        self.packer.pack_whole_front(
-            tour, self.archive.size, stop.within(FULL_FRONT_PACKING * seconds)
-        )
-        one_pass = before - stop.seconds_left  # which the last tour will need too
-        for share in (0.5, 0.0):
-            self.packer.pack_around(
-                tour[::-1], self.rate_at(share)[1], stop.within(FRONT_PACKING * seconds)
-            )
+        tuning, seconds = self.tuning, stop.seconds_left
+        one_pass = self.fill_front(stop)  # the last repacking may take as long
         if self.archive.max_time is None:  # the most profitable end is promised, so it comes first
-            self.packer.add_most_profitable(stop.within(MOST_PROFITABLE * seconds))
-        work = stop.within(
-            stop.seconds_left - max(one_pass, min(LONGEST_REPACKING, REPACKING * seconds))
-        )
+            self.packer.add_most_profitable(stop.within(tuning.most_profit_share * seconds))
+        repacking = max(one_pass, min(tuning.longest_repacking, tuning.repacking_share * seconds))
+        search = stop.within(stop.seconds_left - repacking)
         if self.problem.cities >= FEWEST_FOR_A_RACE:
-            can_cycle = self.cycles_in(work) > FEWEST_CYCLES
-            self.race(
-                work.within((RACES * (1 - self.mutation) if can_cycle else ONLY_RACES) * seconds)
-            )
+            share = tuning.only_races_share
+            if self.cycles_in(search) > tuning.fewest_cycles:
+                share = tuning.races_share * (1 - self.mutation)
+            self.race(search.within(share * seconds))
         if self.archive.max_time is None or self.archive.points()[-1].time < self.archive.max_time:
-            self.packer.add_most_profitable(work.within(MOST_PROFITABLE * seconds))
-        while not work.due:
-            self.improve_stretches(work)
+            self.packer.add_most_profitable(search.within(tuning.most_profit_share * seconds))
+        while not search.due:
+            self.improve_stretches(search)
         self.packer.repack_points(stop, with_jitter=False)
         while not stop.due:
             self.packer.repack_points(stop, with_jitter=True)
             self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
 
+    def fill_front(self, stop: Stop) -> float:
+        """Makes a whole front from one short tour. Returns the seconds of one pass along it."""
+        tuning, packer, seconds = self.tuning, self.packer, stop.seconds_left
+        shortening, packing = tuning.shortening_share * seconds, tuning.packing_share * seconds
+        tour = self.team.first_tour(tuning.first_tour_share * seconds)
+        if shortening > tuning.quick_shortening:  # for a run that is stopped early
+            packer.pack_whole_front(tour, self.archive.size, stop.within(packing))
+        # The fast end is a plain travelling salesman's tour, and all others start from it.
+        tour = self.team.shortest_tour(tour, shortening)
+        before, filling = stop.seconds_left, stop.within(tuning.filling_share * seconds)
+        packer.pack_whole_front(tour, self.archive.size, filling)
+        one_pass = before - stop.seconds_left
+        for share in (0.5, 0.0):
+            packer.pack_around(tour[::-1], self.rate_at(share)[1], stop.within(packing))
+        return one_pass
+
     def race(self, stop: Stop) -> None:
+        """Races for a tour at a few rates, from the middle of the front outwards."""
         work = Budget(stop.seconds_left, math.inf).expected_work * self.team.size
-        count = min(MOST_RACES, int(math.sqrt(work / (RACE_WORK * self.problem.cities))) | 1)
+        affordable = math.sqrt(work / (self.tuning.race_work * self.problem.cities))
+        count = min(self.tuning.most_races, int(affordable) | 1)
         for left, share in zip(range(count, 0, -1), from_the_middle(count, 0.5), strict=True):
             if not stop.due:
                 member, rate = self.move_to(share)
@@ -116,8 +103,8 @@ class FrontSolver:
 
     def improve_stretches(self, stop: Stop) -> None:
         """Improves as many stretches of the front as the time allows, up to one for each point."""
-        cycles = self.cycles_in(stop)
-        count = int(np.clip(cycles / 3, FEWEST_STRETCHES, max(FEWEST_STRETCHES, self.archive.size)))
+        cycles, fewest = self.cycles_in(stop), self.tuning.fewest_stretches
+        count = int(np.clip(cycles / 3, fewest, max(fewest, self.archive.size)))
         seconds = stop.seconds_left / count
         if cycles >= 6 * count:  # enough for a second pass
             seconds /= 2
