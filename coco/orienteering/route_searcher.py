@@ -100,9 +100,8 @@ class RouteSearcher:
             outcomes.insert(0, Member(*judge.best(), judge.prices, judge.best_gain))
         # The last state may be a little over a limit, and yet the better route.
         totals, best = self.linked.totals, self.best.gain
-        highest = max(
-            judge.best_gain, totals["profit"] - self.problem.renting_rate * totals["time"]
-        )
+        last_gain = totals["profit"] - self.problem.renting_rate * totals["time"]
+        highest = max(judge.best_gain, last_gain)
         if highest > best - self.tuning.worth_packing * abs(best) or len(outcomes) == 1:
             outcomes = [
                 self.submit(member) if self._is_worth_packing(member) else member

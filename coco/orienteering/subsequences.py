@@ -52,8 +52,8 @@ def fitted(
 ) -> tuple[Member, int]:
     """Returns the best choice that is on time among the route's cities and those near it.
 
-    Paces and the prices of weight stay as they are on the route, so with loads the result still needs
-    packing. The work that it took is returned too.
+    Paces and the prices of weight stay as they are on the route, so with loads the result still
+    needs packing. The work that it took is returned too.
     """
     problem, is_old = route_map.problem, route_map.is_on(member.route)
     outsiders = random.permutation(np.flatnonzero(~is_old)).astype(np.intc)
