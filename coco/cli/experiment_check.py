@@ -7,8 +7,8 @@ from pathlib import Path
 from coco.cli.common import DONE, INFEASIBLE
 from coco.errors import InputError, located
 from coco.experiments.instance_files import find_instances
-from coco.experiments.verification import Verification
 from coco.records.folder import Folder
+from coco.records.verification import Verification
 
 
 def check_experiment(options: argparse.Namespace) -> int:

@@ -59,7 +59,7 @@ def checksums_of(instances: dict[str, Path], stored: dict[str, str]) -> dict[str
     """
     found, names = {}, {value: name for name, value in stored.items()}
     for name, path in list(instances.items()):
-        found[name] = checksum(path)
+        found[name] = checksums.file_checksum(path)
         with path.open("rb") as file:
             if found[name] in names or not SEED.search(first := file.readline(200)):
                 continue
@@ -96,8 +96,3 @@ def _files_below(folder: Path, seen: set[Path]) -> Iterator[Path]:
                 yield from _files_below(path, seen)
             elif INSTANCE_FILE.fullmatch(path.name):
                 yield path
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

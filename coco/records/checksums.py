@@ -1,9 +1,10 @@
-"""Checksums of the paper's 60 instances, for fetching and reporting. No solver reads them."""
+"""Checksums of instances, and those known for the paper's 60. No solver reads them."""
 
 import csv
 import hashlib
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 
@@ -25,6 +26,12 @@ def checksum(instance: Instance) -> str:
     if rules_of(instance).may_skip_cities:
         digest.update(repr((instance.end_city, instance.max_time)).encode())
     return digest.hexdigest()
+
+
+def file_checksum(path: Path) -> str:
+    """Returns a digest of the file's bytes, by which an experiment knows that it is unchanged."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def content_of(instance: Instance) -> str:

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from coco.errors import InputError
-from coco.experiments.instance_files import checksum
 from coco.formats.instances import read
 from coco.formats.solutions import SolutionFile
 from coco.formats.spreadsheets import unguarded
 from coco.instance import Instance
+from coco.records.checksums import file_checksum
 from coco.records.competition import task_of
 from coco.records.folder import Folder, read_run
 from coco.records.runs import Run
@@ -67,7 +67,7 @@ class Verification:
         elif files:
             try:
                 instance = read(path := self.instances[name])
-                if self.manifest["instances"].get(name) != checksum(path):
+                if self.manifest["instances"].get(name) != file_checksum(path):
                     cause = f"{path} differs from the file that was run, if only in its form"
                     yield Finding(f"{name}: {cause}", is_fault=False)
             except (InputError, OSError) as error:
