@@ -13,9 +13,9 @@ from coco.errors import InputError
 from coco.experiments.answers import LATE_SHARE, Answer, BestAnswer, Call, Failure
 from coco.experiments.file_identity import command_parts
 from coco.experiments.logs import Log
-from coco.experiments.printed import PRINTED, Printed
 from coco.experiments.process_guard import ProcessGuard
 from coco.experiments.templates import filled
+from coco.formats.printed import PRINTED, Printed
 from coco.formats.solutions import SolutionFile, longest_solution
 from coco.instance import Instance
 from coco.problems import rules_of
