@@ -165,7 +165,7 @@ cdef by_city(const Py_ssize_t[::1] items, const int[::1] city, const int[::1] fi
 
 
 cdef void fill_items(Problem problem, Py_ssize_t[::1] source, const double[::1] profits,
-                 const double[::1] weights, double weight_unit) noexcept nogil:
+                     const double[::1] weights, double weight_unit) noexcept nogil:
     # Fills in the items, and sorts each city's by falling ratio and profit.
     cdef double* ratios = &problem.ratio[0] if problem.items else NULL
     cdef Py_ssize_t k, item, slot, first

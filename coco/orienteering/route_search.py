@@ -12,7 +12,7 @@ from coco.orienteering.breeding import breed
 from coco.orienteering.initial_routes import initial_members
 from coco.orienteering.route_map import Member, RouteMap
 from coco.orienteering.route_searcher import FEWEST_CITIES, RouteSearcher
-from coco.orienteering.tuning import RouteTuning
+from coco.orienteering.route_tuning import RouteTuning
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.running.sharing import count_iterations, rounds_of, share_out

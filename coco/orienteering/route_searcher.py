@@ -11,9 +11,9 @@ from coco.orienteering.deadline_packing import NARROWEST, is_feasible, pack_on_t
 from coco.orienteering.loading import Loading
 from coco.orienteering.offers import offer
 from coco.orienteering.route_map import Member, RouteMap
+from coco.orienteering.route_tuning import RouteTuning
 from coco.orienteering.start_routes import Shrinker, through_waypoints
 from coco.orienteering.subsequences import fitted
-from coco.orienteering.tuning import RouteTuning
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.scoring.numbering import solution_of

@@ -10,7 +10,7 @@ from coco.orienteering.offers import offer
 from coco.orienteering.proofs import best_knapsack, try_every_route
 from coco.orienteering.route_map import RouteMap
 from coco.orienteering.route_search import RouteSearch
-from coco.orienteering.tuning import DEFAULT_ROUTE_TUNING, RouteTuning
+from coco.orienteering.route_tuning import DEFAULT_ROUTE_TUNING, RouteTuning
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
 

@@ -5,8 +5,8 @@ import numpy as np
 from coco.orienteering._subsequences import Subsequences
 from coco.orienteering.loading import Loader
 from coco.orienteering.route_map import Member, RouteMap
+from coco.orienteering.route_tuning import RouteTuning
 from coco.orienteering.subsequences import around_limit
-from coco.orienteering.tuning import RouteTuning
 from coco.support._control import Stop
 from coco.support.arrays import Floats, Ints
 

@@ -11,9 +11,9 @@ import numpy as np
 from coco._core import Problem
 from coco.front_result import Point
 from coco.fronts.archive import Archive
+from coco.fronts.front_tuning import DEFAULT_FRONT_TUNING, FrontTuning
 from coco.fronts.mutation import Mutator
 from coco.fronts.rates import Packer, own_rates
-from coco.fronts.tuning import DEFAULT_FRONT_TUNING, FrontTuning
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.limits import open_ended
