@@ -59,6 +59,7 @@ def solve(
     with (
         patch.object(SharedAnneal, "on_all_threads", path.forking(SharedAnneal.on_all_threads, 1)),
         patch("coco.running.sharing.in_parallel", path.forking(in_parallel, 0)),
+        patch("coco.solvers.auto.team.in_parallel", path.forking(in_parallel, 0)),
     ):
         gain = coco.run(instance, workers=workers, seed=seed, **budget).gain
     return gain, time.process_time() - started - path.hidden

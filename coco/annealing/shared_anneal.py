@@ -21,7 +21,7 @@ from coco.support.background import Helper
 class Rounds:
     """The tuned numbers of a round. It is longer than one thread's, since its end is serial."""
 
-    work: float = 6000  # per city: about 30 sweeps
+    work: float = 3000  # per city: about 15 sweeps
     least_work: float = 500  # per city, when time is short
     work_per_long_move: float = 80  # per city: a round applies one long move for each such amount
     long_share_factor: float = 0.5  # on one thread's share for long moves

@@ -28,15 +28,19 @@ class TourMap:
         self._seen: set[bytes] = set()
         self._links: list[lkh.Lkh] = []
         self._candidates: dict[tuple[int, bool], Candidates] = {}
-        self._lock, self._candidate_lock = threading.Lock(), threading.Lock()
+        self._lock = threading.Lock()
+        # One for each kind, so that no thread waits for Delaunay's when it wants the quick ones.
+        self._candidate_locks = {False: threading.Lock(), True: threading.Lock()}
 
     def candidates(self, nearest: int = 0, *, quickly: bool = False) -> Candidates:
-        key = nearest, quickly or self._is_hurried or self.has_fine_detail
-        with self._candidate_lock:
-            if key not in self._candidates:
-                self._candidates[key] = find_candidates(self.problem, nearest, quickly=key[1])
-                self.tally.note(delaunay=int(not all(quick for _, quick in self._candidates)))
-            return self._candidates[key]
+        quickly = quickly or self._is_hurried or self.has_fine_detail
+        with self._candidate_locks[quickly]:
+            if (nearest, quickly) not in self._candidates:
+                found = find_candidates(self.problem, nearest, quickly=quickly)
+                with self._lock:
+                    self._candidates[nearest, quickly] = found
+                    self.tally.note(delaunay=int(not all(quick for _, quick in self._candidates)))
+            return self._candidates[nearest, quickly]
 
     @property
     def why_not_delaunay(self) -> str:

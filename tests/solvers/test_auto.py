@@ -31,14 +31,15 @@ def test_more_iterations_give_more_and_beat_the_papers_solver(kind, layout):
     assert long > max(short, paper)
 
 
-def test_workers_that_share_an_anneal_repeat(monkeypatch):
+@pytest.mark.parametrize("iterations", [4, 12])  # with one start tour for all, and with one each
+def test_workers_that_share_an_anneal_repeat(monkeypatch, iterations):
     instance, entered = coco.generate(3200, 1), []
     monkeypatch.setattr(
         SharedAnneal,
         "__enter__",
         lambda shared, enter=SharedAnneal.__enter__: entered.append(1) or enter(shared),
     )
-    first, second = (coco.run(instance, max_iterations=4, workers=2, seed=3) for _ in "ab")
+    first, second = (coco.run(instance, max_iterations=iterations, workers=2, seed=3) for _ in "ab")
     assert entered and first.solution == second.solution
 
 
@@ -94,6 +95,27 @@ def test_workers_that_kick_their_own_regions_gain_more_than_any_one_of_them():
     tours = start, team.leader.shorten(start, budget), team.shorten(start, budget)[0]
     before, alone, shared = (np.sum(Route(problem, one.tour).edge_length) for one in tours)
     assert shared < alone < before
+
+
+@pytest.mark.parametrize(("work_per_city", "new_tours"), [(5e3, 0), (2e4, 3)])
+def test_workers_make_new_start_tours_only_if_they_can_anneal_them_too(work_per_city, new_tours):
+    context = context_of(instance := coco.generate(3200, 1), workers=4)
+    team = Team(context, Problem(instance))
+    team.leader.worker.map.has_lkh = False
+    start, work = team.first_start(), work_per_city * 3200
+    members = team.initialise(start, 4, Budget(math.inf, work))
+    assert context.tally.statistics()["start_tours"] == new_tours
+    assert len({member.value for member in members}) == 4
+    assert max(member.value for member in members) > start.value
+    assert sum(searcher.work for searcher in team.searchers) == pytest.approx(4 * work, rel=0.25)
+
+
+def test_many_threads_shorten_for_a_smaller_share():
+    one, two, eight = (
+        stages_for(DEFAULT_TUNING, 1e9, 20_000, workers, is_about_length=False)[0]
+        for workers in (1, 2, 8)
+    )
+    assert one.action == eight.action == "shorten" and one.share == two.share > 2 * eight.share
 
 
 def test_a_light_load_gives_half_of_the_race_to_length():

@@ -1,5 +1,6 @@
 import itertools
 import math
+import threading
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ import coco
 from coco._core import Problem
 from coco.solution import edge_lengths
 from coco.support._control import Random, Stop
+from coco.support.background import in_background
 from coco.support.tally import Tally
 from coco.tours._fragments import Fragments
 from coco.tours._graph import closest_pairs, lengths_of, neighbour_lists
@@ -181,3 +183,21 @@ def test_baselines_get_their_tours_in_either_direction():
         for seed in range(8)
     }
     assert any((0, *tour[:0:-1]) in tours for tour in tours)
+
+
+def test_quick_neighbours_do_not_wait_for_delaunays(monkeypatch):
+    shared = TourMap(Problem(coco.generate(50, 0)), Stop(), Tally(), math.inf)
+    has_begun, may_end = threading.Event(), threading.Event()
+
+    def slowly(problem, nearest, quickly):
+        if not quickly:
+            has_begun.set()
+            assert may_end.wait(30)
+        return find_candidates(problem, nearest, quickly=quickly)
+
+    monkeypatch.setattr("coco.tours.tour_map.find_candidates", slowly)
+    delaunay = in_background(shared.candidates)
+    assert has_begun.wait(30)
+    quick = shared.candidates(quickly=True)
+    may_end.set()
+    assert delaunay.result() is not quick and shared.tally.statistics()["delaunay"] == 1

@@ -20,7 +20,7 @@ FEWEST_FOR_A_RACE = 4  # cities; fewer make at most two tours
 def race(context: SolverContext, problem: Problem, tuning: Tuning) -> None:
     context.tally.begin("first tour")
     team, stop = Team(context, problem, tuning), context.stop
-    best = team.leader.first_start()
+    best = team.first_start()
     if context.initial and not stop.due:
         best = ranked([best, team.leader.evaluate(context.first_route(problem).copy_tour())])[0]
     for budget in budgets_of(context, problem, team.size):
@@ -76,11 +76,7 @@ class Race:
             case "found":
                 # Only the first population gets the tours so far, so that later ones may differ.
                 is_first, self.is_first_population = self.is_first_population, False
-                starts: list[Member | int] = [
-                    population[0] if is_first else 0,
-                    *range(1, stage.tours),
-                ]
-                members = team.share_out(TourSearcher.initialise, starts, budget)
+                members = team.initialise(population[0] if is_first else None, stage.tours, budget)
                 return [*members, best] if is_first else members
             case "breed":
                 return team.breed(population, budget)

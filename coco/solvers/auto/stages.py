@@ -3,6 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
+from coco.annealing.regions import threads_per_anneal
 from coco.running.sharing import rounds_of
 from coco.solvers.auto.tuning import Tuning
 
@@ -34,7 +35,11 @@ def stages_for(
     stages, populations = _annealing_stages(tuning, work, cities, workers)
     if tuning.cycling_share * work > 2 * cycle_work(tuning, cities):
         stages.append(Stage("cycle", tuning.cycling_share * populations))
-    kicks = min(tuning.shortening_share, tuning.shortening_kicks * tuning.kick_work * cities / work)
+    kicks = min(
+        tuning.shortening_share,
+        tuning.shared_shortening_share / threads_per_anneal(cities, workers),
+        tuning.shortening_kicks * tuning.kick_work * cities / work,
+    )
     shorten = Stage("shorten", sum(stage.share for stage in stages) if is_about_length else kicks)
     # A run that is stopped early should have a good tour, if that costs next to nothing.
     preview = Stage("preview", 2 * tuning.brief_work * cities / work)
@@ -59,7 +64,7 @@ def _annealing_stages(
     populations = max(1, math.ceil(initial_tours / tuning.largest_population))
     first, *later = rounds_of(initial_tours / populations, workers)
     if not later:  # a population that is too small to narrow is not worth making
-        # The best of one start for each worker gains more than one start that they all share.
+        # The best of one brief anneal by each worker gains more than one that they all share.
         lone_start = Stage("found", tuning.lone_start_share, workers)
         return [lone_start, Stage("anneal", tuning.last_anneal_share)], populations
     breed = Stage("breed", breeding / (1 + len(later)))

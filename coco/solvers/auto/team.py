@@ -14,6 +14,7 @@ from coco.running.best import BestSoFar
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.sharing import count_iterations, share_out
+from coco.running.threads import in_parallel
 from coco.running.workers import create_workers
 from coco.solvers.auto.stages import cycle_work
 from coco.solvers.auto.tour_searcher import AnnealSettings, Member, TourSearcher, ranked
@@ -47,6 +48,15 @@ class Team:
         )
         count_iterations(self.context, self._work(), self.problem.cities)
         return outcomes
+
+    def first_start(self) -> Member:
+        """Returns a sound tour at once. On a large map, a second worker finds the neighbours."""
+        if self.threads == 1:
+            return self.leader.first_start()
+        found: list[Member] = []
+        jobs = [lambda: found.append(self.leader.first_start()), self.leader.worker.map.candidates]
+        in_parallel(lambda job: job(), jobs, self.context.halt)
+        return found[0]
 
     def first_tour(self, seconds: float) -> Ints:
         """Returns a fairly short tour at once."""
@@ -85,6 +95,23 @@ class Team:
             variants = self.share_out(kick, jobs, budget.portion(1 / rounds, 1 / (rounds - done)))
             tour = self.leader.assembly.combine(tour, variants)
         return self.share_out(lambda one, way, _: one.evaluate(way), [tour, turned(tour)], budget)
+
+    def initialise(self, first: Member | None, count: int, budget: Budget) -> list[Member]:
+        """Returns that many briefly annealed tours: the given one, and new start tours.
+
+        If new tours would take all of the budget, each worker begins from the given one instead.
+        """
+        is_short = budget.expected_work < self.tuning.own_start_work * self.problem.cities
+        if first and is_short and self.threads > 1:
+            directions = ([first.tour, turned(first.tour)] * count)[:count]
+            started = self._work()
+            descended = ranked(self.share_out(TourSearcher.descend, directions, budget))
+            # Each of the better half gets two anneals.
+            better = [member for member in descended for _ in range(2)][:count]
+            rest = budget.rest((self._work() - started) / self.size)
+            return self.share_out(TourSearcher.reheat, better, rest)
+        starts: list[Member | int] = [first or 0, *range(1, count)]
+        return self.share_out(TourSearcher.initialise, starts, budget)
 
     def anneal(self, member: Member, settings: AnnealSettings, budget: Budget) -> list[Member]:
         """Returns the tours best first. Workers share one anneal, or on a small map make a few."""

@@ -86,15 +86,16 @@ class TourSearcher:
             tour, budget = tours.next(patience, tuning.start_kicks), budget.anew(1)
         else:
             tour = tours.own(budget.seconds / 2, tuning.start_kicks)
-        directions = [self._descend(direction, budget) for direction in (tour, turned(tour))]
+        directions = [self.descend(direction, budget) for direction in (tour, turned(tour))]
         return self.reheat(ranked(directions)[0], budget.rest(self.annealer.work - started))
 
-    def _descend(self, tour: Ints, budget: Budget) -> Member:
+    def descend(self, tour: Ints, budget: Budget) -> Member:
         """Returns the tour after a brief descent by long moves, to judge its direction by."""
         tuning, annealer = self.tuning, self.annealer
         self._configure(AnnealSettings(0, tuning.descent_slack, long_heat=0))
         annealer.start(tour)
         annealer.descend(min(tuning.descent_work * self.problem.cities, budget.expected_work / 4))
+        self._book_work()
         return Member(annealer.best_tour(), annealer.best_value)
 
     def reheat(self, member: Member, budget: Budget) -> Member:
@@ -197,6 +198,9 @@ class TourSearcher:
         self.annealer.estimator.is_exact = self._has_few_items
         yield
         self.annealer.estimator.is_exact = False
+        self._book_work()
+
+    def _book_work(self) -> None:
         self.work = self.annealer.work + self.plan_search_work
 
     def _configure(self, settings: AnnealSettings) -> None:

@@ -12,6 +12,7 @@ from coco.annealing.shared_anneal import Rounds
 class Tuning:
     # The stages' shares of the budget. One that is left out gives its share to the others.
     shortening_share: float = 0.1  # at most
+    shared_shortening_share: float = 0.3  # divided by the threads that share a tour, if less
     initialising_share: float = 0.27
     lone_start_share: float = 0.0675  # in its place, where the budget pays for no population
     narrowing_share: float = 0.12  # for all rounds between the first population and the last tour
@@ -36,6 +37,7 @@ class Tuning:
     shortening_kicks: float = 2  # per city, at most
     shortening_rounds: int = 4  # when workers share it: each round mends the last one's borders
     start_kicks: float = 0.1  # per city: annealing forgets most of what more would gain
+    own_start_work: float = 1e4  # per city: about what a new tour with those kicks costs
     lkh_every: int = 8  # initial tours, of which one comes from LKH
     lkh_share: float = 1 / 8  # of the time limit, which LKH may take for one tour
     descent_work: float = 1500  # per city, for the descent that tries one direction of a tour
