@@ -52,7 +52,7 @@ class FrontSolver:
 
     def run(self, stop: Stop) -> None:
         tuning, seconds = self.tuning, stop.seconds_left
-        one_pass = self.fill_front(stop)  # the last repacking may take as long
+        one_pass = self.fill_front(stop, seconds)  # the last repacking may take as long
         if self.archive.max_time is None:  # the most profitable end is promised, so it comes first
             self.packer.add_most_profitable(stop.within(tuning.most_profit_share * seconds))
         repacking = max(one_pass, min(tuning.longest_repacking, tuning.repacking_share * seconds))
@@ -71,9 +71,9 @@ class FrontSolver:
             self.packer.repack_points(stop, with_jitter=True)
             self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
 
-    def fill_front(self, stop: Stop) -> float:
+    def fill_front(self, stop: Stop, seconds: float) -> float:
         """Makes a whole front from one short tour. Returns the seconds of one pass along it."""
-        tuning, packer, seconds = self.tuning, self.packer, stop.seconds_left
+        tuning, packer = self.tuning, self.packer
         shortening, packing = tuning.shortening_share * seconds, tuning.packing_share * seconds
         tour = self.team.first_tour(tuning.first_tour_share * seconds)
         if shortening > tuning.quick_shortening:  # for a run that is stopped early
