@@ -5,6 +5,7 @@ Only one instance and one run are in memory at a time.
 
 import csv
 import math
+import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
@@ -44,7 +45,7 @@ class Verification:
     def findings(self, progress: bool = False) -> Iterator[Finding]:
         root = self.folder.path / "runs"
         names = sorted({*self.manifest["instances"], *(path.name for path in root.glob("*/"))})
-        total = sum(1 for _ in root.glob("*/[!.]*.json"))
+        total = sum(len(_files_in(root / name, ".json")) for name in names)
         with closing(ProgressLine(progress)) as line:
             for name in names:
                 for finding in self._of_instance(name, root / name):
@@ -60,7 +61,7 @@ class Verification:
 
     def _of_instance(self, name: str, place: Path) -> Iterator[Finding | None]:
         """Yields the findings on one instance's runs, and None for each run that is in order."""
-        files = sorted(path.name for path in place.glob("[!.]*.json"))
+        files = _files_in(place, ".json")
         instance = None
         if files and name not in self.instances:
             yield Finding(f"{name}: its file is not among the instances, so no run is checked")
@@ -78,11 +79,10 @@ class Verification:
                 yield None
             except (InputError, OSError) as error:
                 self.counts["wrong"] += 1
-                yield Finding(
-                    str(error) if str(place) in str(error) else f"{place / file}: {error}"
-                )
-        for path in place.glob("[!.]*"):
-            if path.suffix in (".sol", ".x") and not path.with_suffix(".json").exists():
+                is_located = str(place) in str(error)
+                yield Finding(str(error) if is_located else f"{place / file}: {error}")
+        for file in _files_in(place, ".sol", ".x"):
+            if not (path := place / file).with_suffix(".json").exists():
                 yield Finding(f"{path}: the solution has no run", is_fault=False)
 
     def _verdict(self, path: Path, instance: Instance | None) -> str:
@@ -137,11 +137,19 @@ class Verification:
         for name, label in ((name, label) for name in names for label in labels):
             if self._runs[name, label] < len(self._seeds):
                 runs = (Run(name, label, seed, "", "") for seed in sorted(self._seeds))
-                if seeds := [
-                    str(run.seed) for run in runs if not self.folder.file_of(run).exists()
-                ]:
+                seeds = [str(run.seed) for run in runs if not self.folder.file_of(run).exists()]
+                if seeds:
                     cause = f"runs are missing for the seeds {', '.join(seeds)}"
                     yield Finding(f"{label} on {name}: {cause}", is_fault=False)
+
+
+def _files_in(place: Path, *suffixes: str) -> list[str]:
+    """Returns the names with these suffixes, in order. `Path.glob` would hold far more memory."""
+    if not place.is_dir():
+        return []
+    with os.scandir(place) as entries:
+        names = (entry.name for entry in entries)
+        return sorted(name for name in names if name.endswith(suffixes) and name[0] != ".")
 
 
 def _check_gain(run: Run, instance: Instance, file: SolutionFile) -> None:
