@@ -101,8 +101,10 @@ def fake_elkai(tmp_path, monkeypatch, pytestconfig):
 
 
 @pytest.fixture(scope="session")
-def shared():
+def shared(pytestconfig):
     """The benchmark data. It is other people's, so it lives beside the project."""
+    if pytestconfig.getoption("quick"):
+        pytest.skip("the benchmark data takes too long for --quick")
     if not (SHARED / "instances").is_dir():
         pytest.skip("needs the benchmark data in ../shared")
     return SHARED
