@@ -54,8 +54,14 @@ class Team:
         if self.threads == 1:
             return self.leader.first_start()
         found: list[Member] = []
-        jobs = [lambda: found.append(self.leader.first_start()), self.leader.worker.map.candidates]
-        in_parallel(lambda job: job(), jobs, self.context.halt)
+
+        def prepare(searcher: TourSearcher) -> None:
+            if searcher is self.leader:
+                found.append(searcher.first_start())
+            else:
+                searcher.worker.map.candidates()
+
+        in_parallel(prepare, self.searchers[:2], self.context.halt)
         return found[0]
 
     def first_tour(self, seconds: float) -> Ints:
