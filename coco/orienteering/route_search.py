@@ -144,7 +144,7 @@ class RouteSearch:
 
     def _announce(self, step: str, routes: int = 1) -> None:
         if not self.is_over:
-            self.context.tally.begin(step + (f" {routes}" if routes > 1 else ""))
+            self.context.tally.begin(step, routes)
 
 
 def _ranked(members: Iterable[Member]) -> list[Member]:

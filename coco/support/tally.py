@@ -24,9 +24,13 @@ class Tally:
             for name, value in statistics.items():
                 self._counts[name] = value
 
-    def begin(self, step: str) -> None:
-        """Notes that a step begins, which ends the step before it."""
-        self.beginnings.append((step, time.monotonic()))
+    def begin(self, step: str, tours: int = 1) -> None:
+        """Notes that a step begins, which ends the step before it.
+
+        A step that works on several tours has their number in its name.
+        """
+        name = f"{step} {tours}" if tours > 1 else step
+        self.beginnings.append((name, time.monotonic()))
 
     def warn(self, topic: str, message: str) -> None:
         """Notes a warning, unless there is one on this topic already."""

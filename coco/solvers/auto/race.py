@@ -51,7 +51,7 @@ class Race:
         for stage in stages:
             if team.context.stop.due:
                 break
-            team.context.tally.begin(stage.action + (f" {stage.tours}" if stage.tours > 1 else ""))
+            team.context.tally.begin(stage.action, stage.tours)
             budget = self.budget.portion(stage.share / total, stage.share / left)
             self.population = ranked(self.do(stage, budget)) or self.population
             self.best = ranked([self.best, self.population[0]])[0]
