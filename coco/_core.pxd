@@ -44,7 +44,7 @@ cdef class Problem:
     cdef readonly double[:, ::1] point      # in the plane; from GEO on, they only resemble the map
     cdef const double[:, ::1] table         # distances or radians by `row`, or unit vectors
     cdef readonly double missing            # distances from here on are no roads
-    cdef double penalty                        # what GUIDED charges for a missing road
+    cdef double penalty                     # what GUIDED charges for a missing road
     cdef Problem whole                      # of a PART
     cdef double tie                         # see part()
     cdef const int[::1] row                 # by city: its row in that table, or in the whole

@@ -14,7 +14,7 @@ cdef enum:
 cdef struct Reach:      # how far a generator looks; lengths are in mean edges
     int depth           # the most edges that a chain cuts
     double slack        # what an open chain may be behind its threshold
-    double allowance         # what a move across the whole tour may gain by its new order
+    double allowance    # what a move across the whole tour may gain by its new order
     int least_span      # moves within fewer positions are not wanted
     int most_subtour    # larger subtours are not patched
     int patch_tries

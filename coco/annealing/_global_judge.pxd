@@ -53,7 +53,7 @@ cdef class GlobalJudge(Judge):
     # These describe the present tour: its value, its first price, and how a shot answers to that.
     cdef double value, start_price, load_by_price, price_by_load
     cdef double bar                     # what a move must gain beyond its threshold
-    cdef bint is_selective                 # whether there is a bar
+    cdef bint is_selective              # whether there is a bar
 
     cdef void prepare(self) noexcept nogil
     cdef bint is_long(self, Move* move) noexcept nogil

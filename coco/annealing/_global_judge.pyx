@@ -27,7 +27,7 @@ cdef enum:
     MAX_SHOTS = 8
 cdef double MARGIN = 0.2      # levels reach this share of the price range beyond both its ends
 cdef double DRIFT = 0.1       # and are made anew when the range has moved by this share
-cdef double TOLERANCE = 2e-3    # a shot that misses the load by this share of the capacity will do
+cdef double TOLERANCE = 2e-3  # a shot that misses the load by this share of the capacity will do
 # Applying a move costs as much as judging one for every 50 cities. So a descent is selective: a
 # move must beat the last one's gain, and that bar falls by this share per city with each move that
 # is judged.

@@ -9,8 +9,8 @@ cdef inline int extended(int pattern, int cut, int rank, int side) noexcept nogi
 
 cdef inline int loose_ends(int pattern, int cuts) noexcept nogil:
     # Returns a bit for each cut that starts a segment of a subtour, and 8 bits higher one for each
-    # cut that ends one. Ends are numbered along the tour, so segment s lies between 2s + 1 and 2s +
-    # 2.
+    # cut that ends one. Ends are numbered along the tour, so segment s lies between the ends
+    # 2s + 1 and 2s + 2.
     cdef int ends[8]
     cdef int mates[17]
     cdef int _step, cut, other, end, met = 0, found = 0

@@ -69,7 +69,7 @@ cdef class Breeder:
     cdef double[::1] pace, slope    # by city; one that comes in has those of a city near it
     cdef double[::1] worth, rate    # by city, at the prices
     cdef int[::1] untried           # cycles
-    cdef double[::1] promised           # by cycle: its gain at the prices, if it leaves no subtour
+    cdef double[::1] promised       # by cycle: its gain at the prices, if it leaves no subtour
     cdef Trade trades[TRADES]
     cdef int trade_count
     cdef Child children[CHILDREN]

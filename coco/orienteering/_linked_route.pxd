@@ -7,7 +7,7 @@ cdef enum:
     LONGEST_RUN = 3     # cities that one change takes out, or puts in
     NONE = -1
 
-cdef struct Visit:       # one city, whether it is visited or not
+cdef struct Visit:      # one city, whether it is visited or not
     int next, previous  # NONE if it is not
     double key          # rises along the route
     double edge         # to the next
@@ -39,7 +39,7 @@ cdef class LinkedRoute:
     # after refresh(), and changes mend them only where they act.
     cdef Problem problem
     cdef int end                    # NONE for a round trip
-    cdef Visit[::1] visits            # by city
+    cdef Visit[::1] visits          # by city
     cdef unsigned char[::1] picked  # by item
     cdef int[::1] order             # the route at the last refresh()
     cdef readonly int size          # the number of cities in `order`

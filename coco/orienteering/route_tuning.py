@@ -79,7 +79,7 @@ class RouteTuning:
     # and the stiffness of its limits, within a factor of `spread`.
     reheat_temperature: float = 0.25
     spread: float = 2.5
-    long_route_cities: int = 1000  # such a route has little time to cool, so it draws nothing
+    long_route_cities: int = 1000  # such a route has little time to cool, so it always gets:
     long_route_temperature: float = 0.15
 
     # The schedule of an anneal.

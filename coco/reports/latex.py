@@ -132,7 +132,7 @@ class Layout:
 
     def _row(self, cells: list[str], is_named: bool) -> str:
         """Returns one row. A name stands once for its group, and is indented if it wraps."""
-        cells = [cells[0] * is_named, *cells[1:]]
+        cells = [cells[0] if is_named else "", *cells[1:]]
         texts = (
             rf"\raggedright\hangindent=0.7em {cell}"
             if k in self.texts

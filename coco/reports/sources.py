@@ -40,7 +40,7 @@ class Collection:
         return algorithm + UNVERIFIED * (algorithm in self.unverified)
 
     def settings_text(self) -> str:
-        """Returns the settings for a note. Budgets differ by label, so another table has them."""
+        """Returns the settings for a note. Budgets may differ, so another table has them."""
         texts = (
             "; ".join(f"{k.replace('_', ' ')} {one[k]}" for k in ("size", "max_time") if one.get(k))
             for one in self.settings
