@@ -13,7 +13,7 @@ if _find_spec("coco._core") is None:
     )
 
 from coco._version import __version__
-from coco.datasets import fetch
+from coco.datasets.fetching import fetch
 from coco.errors import InfeasibleError, InputError
 from coco.evaluation import evaluate, schedule
 from coco.experiments.bench import bench

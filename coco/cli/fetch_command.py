@@ -4,21 +4,24 @@ import argparse
 import sys
 
 from coco.cli.common import DONE, Commands, add_command
-from coco.datasets import fetch
+from coco.datasets.fetching import fetch
 
 
 def add_to(commands: Commands) -> None:
     parser = add_command(
-        commands, "fetch", "download benchmark instances, and print their paths", main
+        commands, "fetch", "build instances of the benchmark suite, and print their paths", main
     )
     add = parser.add_argument
-    add("names", nargs="+", metavar="NAME", help="an instance, or paper for the paper's 60")
+    names = "an instance, a quoted pattern such as 'a280_*_0[1-3]', or paper for the paper's 60"
+    add("names", nargs="+", metavar="NAME", help=names)
     add("--folder", metavar="DIR", help="default: $COCO_CACHE, or the user's cache")
-    add("--mirror", metavar="URL", help="default: $COCO_MIRROR, or ttplib's")
+    maps = "has maps as .tsp, .tsp.gz or .ttp files; others are downloaded (default: $COCO_MAPS)"
+    add("--maps", metavar="DIR", help=maps)
+    add("--mirror", metavar="URL", help="serves whole instances (default: $COCO_MIRROR, or none)")
 
 
 def main(options: argparse.Namespace) -> int:
-    progress = sys.stderr.isatty()
-    paths = fetch(options.names, folder=options.folder, mirror=options.mirror, progress=progress)
+    places = {name: getattr(options, name) for name in ("folder", "maps", "mirror")}
+    paths = fetch(options.names, progress=sys.stderr.isatty(), **places)
     print(*paths, sep="\n")
     return DONE

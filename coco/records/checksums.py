@@ -1,15 +1,14 @@
 """Checksums of instances, and those known for the paper's 60. No solver reads them."""
 
-import csv
 import hashlib
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from coco.instance import Instance
 from coco.problems import rules_of
+from coco.support.files import packaged_table
 
 CONTENT_DIGITS = 16
 
@@ -41,5 +40,5 @@ def content_of(instance: Instance) -> str:
 
 @cache
 def known_checksums() -> dict[str, str]:
-    text = files("coco.records").joinpath("checksums.csv").read_text(encoding="utf-8")
-    return {row["instance"]: row["sha256"] for row in csv.DictReader(text.splitlines())}
+    rows = packaged_table("coco.records", "checksums.csv")
+    return {name: row["sha256"] for name, row in rows.items()}

@@ -1,5 +1,6 @@
 """Writing files so that a crash or a full disk never destroys what was there."""
 
+import csv
 import errno
 import hashlib
 import io
@@ -7,8 +8,10 @@ import os
 import secrets
 import shutil
 import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from importlib.resources import files
 from pathlib import Path
 from typing import BinaryIO
 
@@ -57,9 +60,17 @@ def check_output(path: PathLike, *inputs: object) -> None:
         return
     with _draft_of(path) as (draft, _):
         draft.touch(exist_ok=False)
-    files = (one for one in inputs if isinstance(one, str | os.PathLike) and os.path.isfile(one))
-    if os.path.isfile(path) and any(os.path.samefile(path, one) for one in files):
+    given = (one for one in inputs if isinstance(one, str | os.PathLike) and os.path.isfile(one))
+    if os.path.isfile(path) and any(os.path.samefile(path, one) for one in given):
         raise OSError(errno.EEXIST, "the output would overwrite the input", str(path))
+
+
+def seconds_to_write(path: PathLike, size: int) -> float:
+    """Returns how long that many bytes take to reach the disk beside this file."""
+    data, started = bytes(range(256)) * (size // 256), time.monotonic()
+    with _draft_of(path) as (draft, target):
+        _fill(draft, target, [data])
+        return time.monotonic() - started
 
 
 def is_stream(path: PathLike) -> bool:
@@ -122,6 +133,12 @@ def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+def packaged_table(package: str, name: str) -> dict[str, dict[str, str]]:
+    """Returns the rows of one of our own CSV files, by their first cells."""
+    rows = csv.DictReader(files(package).joinpath(name).read_text(encoding="utf-8").splitlines())
+    return {next(iter(row.values())): row for row in rows}
 
 
 def digest(data: bytes | str) -> str:

@@ -1,0 +1,1 @@
+"""The benchmark suite: its rule, its maps, and fetching its instances."""

@@ -1,0 +1,46 @@
+"""The cities alone, of a TSPLIB file or of an instance on its map."""
+
+import re
+from contextlib import closing
+from itertools import chain
+
+import numpy as np
+
+from coco.errors import InputError, excerpt, located
+from coco.formats.numbers import NumberReader
+from coco.formats.text import HTML_START, read_blocks, whole_lines
+from coco.formats.ttp import COMMENT, FREE_LINES, LINES_PER_ROW
+from coco.support.arrays import Floats
+from coco.support.files import PathLike
+
+DIMENSION = re.compile(r"\s*DIMENSION\W*(\d{1,9})", re.IGNORECASE)
+COORDINATES = re.compile(r"\s*NODE[ _]COORD[ _]SECTION", re.IGNORECASE)
+
+
+def read_map(path: PathLike, cities: int) -> Floats:
+    """Returns the coordinates of that many cities, by their numbers. It reads no further."""
+    rows: list[list[float]] = []
+    numbers, number, has_begun = NumberReader(), 0, False
+    with closing(read_blocks(path)) as blocks:
+        is_html = bool(HTML_START.match(start := next(blocks, "")))
+        batches = whole_lines(path, chain([start], blocks), is_html, lambda: number)
+        lines = (line for batch in batches for line in batch[:-1].split("\n"))
+        for number, line in zip(range(1, FREE_LINES + LINES_PER_ROW * cities), lines, strict=False):
+            if not has_begun:
+                if (stated := DIMENSION.match(line)) and int(stated[1]) != cities:
+                    raise InputError(located(path, number, f"{stated[1]} cities are not {cities}"))
+                has_begun = bool(COORDINATES.match(line))
+            elif words := COMMENT.split(line)[0].split():
+                if len(words) != 3 or words[0][0].isalpha():
+                    cause = f"expected city {len(rows) + 1} of {cities}, not {excerpt(line)}"
+                    raise InputError(located(path, number, f"{cause}; is the file truncated?"))
+                try:
+                    for word in words if "," in line else ():
+                        numbers.learn_from(word)
+                    rows.append([numbers.read(word) for word in words])
+                except InputError as error:
+                    raise InputError(located(path, number, str(error))) from None
+                if len(rows) == cities:
+                    return np.array(sorted(rows))[:, 1:]
+    cause = f"it lists {len(rows)} of {cities} cities" if has_begun else "no NODE_COORD_SECTION"
+    raise InputError(located(path, None, f"{cause}; is the file truncated?"))
