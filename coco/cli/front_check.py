@@ -1,7 +1,7 @@
 """The part of `coco check` that judges several solutions as a front."""
 
 import os
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from coco.formats.front_files import read_values
 from coco.fronts.hypervolume import hypervolume, is_undominated
 from coco.instance import Instance
-from coco.records.competition import task_of
+from coco.records.checksums import content_of
+from coco.records.front_tasks import COMPETITION, task_of
 from coco.solution import Solution, measure
 from coco.support.arrays import Floats
 from coco.support.files import PathLike
@@ -80,19 +81,29 @@ def size_of_front(
 ) -> tuple[Verdict, list[str]]:
     """Returns the hypervolume of the feasible solutions, as fields and as lines."""
     times, profits = _objectives(verdicts)
-    task = task_of(instance)
+    task = task_of(content_of(instance))
     if task and max_time is not None and not np.isclose(max_time, task.box.nadir_time, rtol=1e-6):
         task = None
-    reference = task.box.nadir_time if task else max_time or float(times.max(initial=0))
+    reference = max_time or float(times.max(initial=0))
+    if task and task.box_source == COMPETITION:
+        reference = task.box.nadir_time
     area = hypervolume(times, profits, reference)
     fields: Verdict = {"hypervolume": area, "max_time": reference}
     lines = [f"hypervolume {figure(area)} up to the time {figure(reference)}"]
-    if task:
-        fields["competition_hypervolume"] = share = task.box.share_of(times, profits)
-        best = f"best published: {task.best:.6f}, {task.best_source}"
-        lines.append(f"hypervolume {share:.6f} as in the GECCO 2019 competition ({best})")
-        if len(verdicts) > task.size:
-            lines.append(f"the competition allows only {task.size} solutions")
+    if not task:
+        return fields, lines
+    box, share = task.box, task.box.share_of(times, profits)
+    fields |= {"normalised_hypervolume": share, "box": {"source": task.box_source, **asdict(box)}}
+    where = f"in the box of {task.box_source}"
+    if task.box_source == COMPETITION:
+        fields["competition_hypervolume"], where = share, "as in the GECCO 2019 competition"
+    lines += [
+        f"hypervolume {share:.6f} {where} (best published: {task.best:.6f}, {task.best_source})",
+        f"that box has the times {figure(box.ideal_time)} to {figure(box.nadir_time)}, and the "
+        f"profits {figure(box.nadir_profit)} to {figure(box.ideal_profit)}",
+    ]
+    if task.size and len(verdicts) > task.size:
+        lines.append(f"the competition allows only {task.size} solutions")
     return fields, lines
 
 

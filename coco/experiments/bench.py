@@ -26,7 +26,7 @@ from coco.model.checks import seconds, whole_number
 from coco.problems.front_rules import FrontRules, check_max_time, check_size
 from coco.records.folder import MANIFEST, Folder
 from coco.records.labels import Labels
-from coco.records.runs import Runs
+from coco.records.runs import Run, Runs
 from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
 from coco.solvers import SOLVERS
@@ -125,9 +125,11 @@ def bench(
         instances = find_instances([paths] if is_one else paths, Path(scratch))  # type: ignore[arg-type, list-item]
         checksums = checksums_of(instances, stored.get("instances", {}))
         with folder.opened(settings, checksums) as manifest:
-            contenders, done = _admit(folder, manifest, contenders, redo, accept)
+            contenders, kept = _admit(folder, manifest, contenders, redo, accept)
+            done = {(run.instance, run.algorithm, run.seed) for run in kept}
+            without_box = {run.instance for run in kept if run.hypervolume is None}
             waiting = [
-                Job(name, str(path), contender, seed, settings, kill_after)
+                Job(name, str(path), contender, seed, settings, kill_after, name in without_box)
                 for name, path in instances.items()
                 for seed in seeds
                 for contender in contenders
@@ -151,7 +153,7 @@ def _admit(
     contenders: list[Contender],
     redo: set[str],
     accept: set[str],
-) -> tuple[list[Contender], set[tuple[str, str, int]]]:
+) -> tuple[list[Contender], list[Run]]:
     """Returns the contenders with their identities, and the runs that are done.
 
     No run is set aside unless every label may go on.
@@ -168,7 +170,7 @@ def _admit(
         warnings.warn(f"the old runs of {whose} are now in {folder.set_aside(old)}", stacklevel=3)
         folder.write_table(folder.runs())
     folder.write_manifest(manifest | labels.fields())
-    return contenders, {(run.instance, run.algorithm, run.seed) for run in kept}
+    return contenders, kept
 
 
 def _with_choices(contender: Contender, paths: list[str], names: list[str]) -> Contender:

@@ -31,6 +31,7 @@ class Job:
     seed: int
     settings: dict[str, Any]  # the experiment's
     kill_after: float | None = None
+    is_without_box: bool = False  # like the instance's stored fronts, which it must match
 
     @property
     def budget(self) -> dict[str, Any]:

@@ -27,7 +27,7 @@ from coco.instance import Instance
 from coco.problems import require_all_cities
 from coco.problems.front_rules import DEFAULT_SIZE, FrontRules
 from coco.records.checksums import content_of
-from coco.records.competition import task_of
+from coco.records.front_tasks import task_of
 from coco.records.runs import Run
 from coco.runner import run
 from coco.scoring.cautions import road_warning
@@ -67,8 +67,9 @@ def solve_with_theirs(job: Job, log: Log) -> Row:
 def find_front(job: Job, log: Log) -> Row:
     instance, settings = read(job.path), job.settings
     require_all_cities(instance, "a front")
-    task = None if settings["max_time"] else task_of(instance)
-    size = settings["size"] or (task.size if task else DEFAULT_SIZE)
+    content = content_of(instance)
+    task = None if settings["max_time"] or job.is_without_box else task_of(content)
+    size = settings["size"] or (task and task.size) or DEFAULT_SIZE
     max_time = task.box.nadir_time if task else settings["max_time"]
     if job.contender.kind == OURS:
         options = {name: job.budget[name] for name in ("time_limit", "workers")}
@@ -87,6 +88,7 @@ def find_front(job: Job, log: Log) -> Row:
     row = job.row(
         runtime=runtime,
         cities=len(instance.coordinates),
+        content=content,
         front=[[point.time, point.profit] for point in points],
         hypervolume=task.box.share_of(*objectives(points)) if task else None,
     )

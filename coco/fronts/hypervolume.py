@@ -14,15 +14,17 @@ BEYOND = 0.1  # the share of the range of times that is added, so that the slowe
 
 @dataclass(frozen=True)
 class Box:
-    """The ideal point and the nadir, whose profit is 0. The hypervolume is a share of this box."""
+    """The ideal point and the nadir. The hypervolume is a share of this box."""
 
     ideal_time: float
     ideal_profit: float
     nadir_time: float
+    nadir_profit: float = 0.0
 
     def share_of(self, times: ArrayLike, profits: ArrayLike) -> float:
-        size = (self.nadir_time - self.ideal_time) * self.ideal_profit
-        return hypervolume(times, profits, self.nadir_time) / size if size > 0 else 0.0
+        size = (self.nadir_time - self.ideal_time) * (self.ideal_profit - self.nadir_profit)
+        above = np.subtract(profits, self.nadir_profit)
+        return hypervolume(times, above, self.nadir_time) / size if size > 0 else 0.0
 
 
 def box_around(points: ArrayLike, max_time: float | None) -> Box:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from coco.fronts.hypervolume import box_around
+from coco.records.front_tasks import task_of
 from coco.support.display import html_rows
 
 
@@ -27,7 +28,7 @@ class Run:
         history: [seconds, gain] for each improvement.
         warning: The run's warnings, one to a line.
         overrun: Whether it took longer than its limit, plus 2%, plus 0.3 s.
-        hypervolume: Of a front on one of the competition's instances. Elsewhere it depends on the
+        hypervolume: Of a front on an instance that has a published box. Elsewhere it depends on the
             rivals, so only `runs.csv`, `to_pandas` and the report have it.
         front: [time, profit] for each solution of a front.
         commit: The commit that we were built from, if it is known.
@@ -96,12 +97,15 @@ class Runs(list[Run]):
 def with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
     """Returns the runs with a hypervolume for each front.
 
-    One that lacks the competition's gets its share of the box that all rivals span.
+    One that has none gets its share of its rivals' published box, or else of the box that all span.
     """
     points: dict[str, list[list[float]]] = {}
     for run in runs:
         points.setdefault(run.instance, []).extend(run.front or [])
     boxes = {name: box_around(found, max_time) for name, found in points.items() if found}
+    for name, content in {(run.instance, run.content) for run in runs if run.hypervolume is not None}:
+        if task := task_of(content):
+            boxes[name] = task.box
     return [
         replace(run, hypervolume=boxes[run.instance].share_of(*zip(*run.front, strict=True)))
         if run.front and run.hypervolume is None

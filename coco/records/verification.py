@@ -17,9 +17,9 @@ from coco.formats.instances import read
 from coco.formats.solutions import SolutionFile
 from coco.formats.spreadsheets import unguarded
 from coco.instance import Instance
-from coco.records.checksums import file_checksum
-from coco.records.competition import task_of
+from coco.records.checksums import content_of, file_checksum
 from coco.records.folder import Folder, read_run
+from coco.records.front_tasks import task_of
 from coco.records.runs import Run
 from coco.running.progress import ProgressLine
 from coco.solution import measure
@@ -172,7 +172,7 @@ def _check_front(run: Run, instance: Instance, file: SolutionFile) -> None:
         if len(point) != len(values) or not all(map(_is_close, point, values)):
             raise InputError(f"point {number} is stored as {point}, but its solution has {values}")
     if run.hypervolume is not None:
-        task = task_of(instance)
+        task = task_of(content_of(instance))
         share = task.box.share_of(*zip(*points, strict=True)) if task else math.nan
         if not _is_close(run.hypervolume, share):
             raise InputError(f"the stored hypervolume is {run.hypervolume!r}, but it is {share!r}")

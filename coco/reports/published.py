@@ -1,16 +1,17 @@
-"""Published gains on the paper's 60 instances, orienteering's 432 and OPLib's 344, for reports.
+"""Published gains on the paper's 60 instances, 945 more of the suite, and 776 of orienteering.
 
 No solver reads them. The columns of published.csv named for algorithms are the means in Namazi et
 al. (2019). `best_mean` and `record` are the highest mean and the highest single gain in any of
 SOURCES. In published_routes.csv, `best_mean` is that of ACO++, and `seconds` the papers' budget.
-published_oplib.csv has the highest score in OPLIB_SOURCES.
+published_oplib.csv has the highest score in OPLIB_SOURCES. The `record` of published_suite.csv is
+the highest gain in SUITE_SOURCES or SOURCES.
 """
 
-import csv
 from functools import cache
-from importlib.resources import files
 
 from coco.records.checksums import CONTENT_DIGITS, known_checksums
+from coco.records.front_tasks import published_suite
+from coco.support.files import packaged_table
 
 PUBLISHED_ALGORITHMS = ("solver1", "solver2", "solver3", "coco", "matls", "s5", "cs2sa", "mea2p")
 SOURCES = {
@@ -20,6 +21,12 @@ SOURCES = {
     "Nguyen 2023": "SAVI, simulated annealing with vertex insertion",
     "Chebil 2026": "Chebil, Khemakhem, Lahyani: Load-Aware Packing, Coordinated Moves and Racing "
     "for the Traveling Thief Problem (submitted)",
+}
+SUITE_SOURCES = {
+    "Chagas 2022": "the best of 30 runs of Chagas and Wagner's weighted-sum method, and of "
+    "NDS-BRKGA (GitHub jonatasbcchagas/wsm_bittp)",
+    "Wagner 2018": "the best of 21 algorithms in the study of algorithm selection by Wagner, "
+    "Lindauer, Misir, Nallaperuma and Hutter, as quoted there",
 }
 ROUTE_SOURCES = {
     "Chagas 2020": "Chagas and Wagner: Ants can orienteer a thief in their robbery",
@@ -36,17 +43,19 @@ OPLIB_SOURCES = {
 @cache
 def published_values() -> dict[str, dict[str, str]]:
     """Returns the published values, by the names of their instances."""
-    return _table("published.csv") | published_routes() | published_oplib()
+    paper = packaged_table("coco.reports", "published.csv")
+    others = {name: row for name, row in published_suite().items() if name not in paper}
+    return paper | others | published_routes() | published_oplib()
 
 
 @cache
 def published_routes() -> dict[str, dict[str, str]]:
-    return _table("published_routes.csv")
+    return packaged_table("coco.reports", "published_routes.csv")
 
 
 @cache
 def published_oplib() -> dict[str, dict[str, str]]:
-    return _table("published_oplib.csv")
+    return packaged_table("coco.reports", "published_oplib.csv")
 
 
 def published_name(name: str, cities: int, content: str) -> str:
@@ -69,8 +78,3 @@ def _names_by_content() -> dict[str, list[str]]:
         for content in (row.get("content") or known_checksums()[name][:CONTENT_DIGITS]).split():
             names.setdefault(content, []).append(name)
     return names
-
-
-def _table(name: str) -> dict[str, dict[str, str]]:
-    text = files("coco.reports").joinpath(name).read_text(encoding="utf-8")
-    return {row["instance"]: row for row in csv.DictReader(text.splitlines())}

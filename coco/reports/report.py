@@ -5,7 +5,7 @@ from dataclasses import astuple, fields, replace
 
 from coco.errors import InputError
 from coco.formats.spreadsheets import csv_text
-from coco.records import competition
+from coco.records.front_tasks import FRONT_SOURCES
 from coco.reports.comparisons import samples_of
 from coco.reports.conditions import conditions_table
 from coco.reports.latex import as_latex
@@ -13,6 +13,7 @@ from coco.reports.published import (
     OPLIB_SOURCES,
     ROUTE_SOURCES,
     SOURCES,
+    SUITE_SOURCES,
     published_oplib,
     published_routes,
 )
@@ -169,12 +170,13 @@ def _gains(scores: list[Score], method: str) -> Table:
 
 def _hypervolumes(scores: list[Score], method: str) -> Table:
     note = (
-        "It stands in for the gain in all tables. On the competition's instances it is the "
-        "competition's. Elsewhere it is a share of the box that all runs' fronts span, up to the "
-        f"maximum time, or else a tenth beyond the slowest. Sample standard deviation.{method}"
+        "It stands in for the gain in all tables. It is a share of the box between the ideal and "
+        "nadir points of the source under Box. Where none is named, it is the box that all runs' "
+        "fronts span, up to the maximum time, or else a tenth beyond the slowest. Sample standard "
+        f"deviation.{method}"
     )
     columns = [(head, name, ".6f" if form == AMOUNT else form) for head, name, form in GAIN_COLUMNS]
-    return _listing("gain", "Hypervolume", note, scores, columns)
+    return _listing("gain", "Hypervolume", note, scores, [*columns, ("Box", "box", "")])
 
 
 def _gaps(scores: list[Score]) -> Table:
@@ -185,6 +187,8 @@ def _gaps(scores: list[Score]) -> Table:
             "Own mean is that algorithm's in Namazi 2019. Published values come from other "
             f"machines, mostly at 600 s. {_cited(SOURCES)}"
         )
+    if any(score.record_source in SUITE_SOURCES for score in scores):
+        notes.append(_cited(SUITE_SOURCES))
     if compared & published_routes().keys():
         notes.append(
             "In orienteering, the best mean is that of ACO++. Its papers had a second for every "
@@ -197,7 +201,10 @@ def _gaps(scores: list[Score]) -> Table:
 
 
 def _gaps_of_fronts(scores: list[Score]) -> Table:
-    note = f"Published values took up to five hours. {_cited(competition.FRONT_SOURCES)}"
+    note = (
+        "Published values took up to five hours. Outside the competition, they are the best single "
+        f"runs, with no limit on a front's size. {_cited(FRONT_SOURCES)}"
+    )
     columns = [("Gap %", "gap_to_record", "+.2f"), ("Best", "record", ".6f"), GAP_COLUMNS[-1]]
     return _listing(
         "published", "Gap of the mean to the best published value", note, scores, columns

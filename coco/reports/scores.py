@@ -7,7 +7,7 @@ from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any
 
-from coco.records.competition import tasks
+from coco.records.front_tasks import tasks
 from coco.records.runs import Run
 from coco.reports.published import PUBLISHED_ALGORITHMS, published_name, published_values
 from coco.reports.rank_tests import a12, holm, rank_sum
@@ -49,6 +49,7 @@ class Score:
     verified: bool = True
     test: str = ""  # where the p-values of ANOVA and the t-test come from
     published_as: str = ""  # the instance's name in the published tables
+    box: str = ""  # the source of a hypervolume's ideal and nadir points, if they are published
 
 
 def score_all(runs: list[Run], of_fronts: bool = False) -> list[Score]:
@@ -72,6 +73,13 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
     everything = [gain for sample in gains.values() for gain in sample]
     tests = tests_of({name: sample for name, sample in gains.items() if sample})
     scores, known = [], _published_name([run for runs in rivals.values() for run in runs])
+    published, box = published_values().get(known, {}), ""
+    if of_fronts:
+        is_in_box = any(run.hypervolume is not None for runs in rivals.values() for run in runs)
+        published = {}
+        if is_in_box and (task := tasks().get(known)):
+            published = {"record": str(task.best), "record_source": task.best_source}
+            box = task.box_source
     for name, runs in rivals.items():
         sample, instance = gains[name], runs[0].instance
         if not sample:
@@ -79,12 +87,6 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
             continue
         mean, cities = fmean(sample), max(run.cities for run in runs)
         counts = sum((Counter(run.statistics) for run in runs), Counter[str]())
-        published = published_values().get(known, {})
-        if of_fronts:
-            task = tasks().get(instance) if any(run.hypervolume for run in runs) else None
-            published = (
-                {"record": str(task.best), "record_source": task.best_source} if task else {}
-            )
         scores.append(
             Score(
                 instance,
@@ -112,6 +114,7 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
                 **tests[name],
                 overruns=sum(run.overrun for run in runs),
                 published_as=known,
+                box=box,
             )
         )
     return scores
@@ -156,4 +159,4 @@ def _ratio(part: float, whole: float) -> float | None:
 
 
 def _gap(gain: float, published: str | None) -> float | None:
-    return 100 * (gain / float(published) - 1) if published else None
+    return 100 * (gain - float(published)) / abs(float(published)) if published else None

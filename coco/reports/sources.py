@@ -113,6 +113,7 @@ def collect(sources: Sources) -> Collection:
         raise InputError("fronts can be compared only with fronts of the same max_time")
     collection.has_fronts, max_time = goals.pop() if goals else (False, None)
     if collection.has_fronts:
+        _warn_of_unlike_fronts(collection.runs)
         scored = with_hypervolumes(collection.runs, max_time)
         collection.runs = [
             replace(run, gain=new.hypervolume) if run.front else run
@@ -120,6 +121,13 @@ def collect(sources: Sources) -> Collection:
         ]
     warn_of_lookalikes(collection.runs, collection.unverified, published_values())
     return collection
+
+
+def _warn_of_unlike_fronts(runs: list[Run]) -> None:
+    in_a_box = {run.instance for run in runs if run.hypervolume is not None}
+    for name in sorted(in_a_box & {r.instance for r in runs if r.front and r.hypervolume is None}):
+        cause = "all fronts are measured in its published box, but some were made with no max_time"
+        warnings.warn(f"{name}: {cause}; make those again with --redo", stacklevel=2)
 
 
 def _are_intact(runs: list[Run], origin: Origin) -> bool:
