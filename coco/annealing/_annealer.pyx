@@ -42,6 +42,7 @@ cdef class Annealer:
     cdef readonly double long_share, long_heat
     cdef long long long_credit      # the work that long moves are owed
     cdef long long helpers_work
+    cdef double value               # of the present tour
     cdef int[::1] best
     cdef readonly double best_value
 
@@ -88,7 +89,7 @@ cdef class Annealer:
                 self.long_credit += <long long>(self.long_share * (self.work_done() - before))
 
     def descend(self, double work):
-        """Makes only long moves that gain.
+        """Makes only long moves that gain, and undoes a batch of them that has lost.
 
         A tour that was built for length has most to gain by them.
         """
@@ -98,6 +99,8 @@ cdef class Annealer:
             while self.work_done() < end and not self.stop.reached():
                 self.long_credit = end - self.work_done()
                 self.long_moves(0)
+                if self.value < self.best_value:
+                    self.return_to_best()
         self.global_judge.is_selective, self.global_judge.bar, self.long_credit = False, 0, 0
 
     def new_sweeper(self, Random random):
@@ -136,12 +139,16 @@ cdef class Annealer:
 
     cdef void repack(self) noexcept nogil:
         cdef int k
-        cdef double value = self.estimator.value(-INFINITY)
+        self.value = self.estimator.value(-INFINITY)
         self.linked.load(self.route, self.estimator.prices, True)
-        if value > self.best_value:
-            self.best_value = value
+        if self.value > self.best_value:
+            self.best_value = self.value
             for k in range(self.linked.cities):
                 self.best[k] = self.route.tour[k]
+
+    cdef void return_to_best(self) noexcept nogil:
+        self.value = self.best_value = self.estimator.value_of(&self.best[0], -INFINITY)
+        self.linked.load(self.route, self.estimator.prices, True)
 
     cdef void long_moves(self, double temperature) noexcept nogil:
         if self.long_credit <= 0:

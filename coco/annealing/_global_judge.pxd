@@ -8,7 +8,8 @@ from coco.annealing._linked_tour cimport Judge
 
 cdef enum:
     LEVELS = 32         # prices at which picks are tabulated
-    CHUNKS = 16         # of the grid: more are finer and slower
+    COARSE_CHUNKS = 16  # of the grid that filters all moves
+    MOST_CHUNKS = 512   # of the grid that judges those which pass
 
 cdef struct Picks:      # at each level, in fixed point, so that sums are exact
     uint32_t weight[LEVELS]
@@ -26,10 +27,16 @@ cdef struct Leg:        # a stretch of a candidate tour
     double carried      # the mean share of its own weight that is on board along it
 
 cdef struct Trial:      # a candidate tour. Judging writes nothing else, so each thread has its own.
-    Leg legs[CHUNKS + MAX_CUTS + 2]
+    Leg legs[MOST_CHUNKS + MAX_CUTS + 2]
     int leg_count
     double solved_price
     long long* work     # the count of that thread
+
+cdef struct Grid:       # a division of the present tour into chunks
+    int chunks
+    int first[MOST_CHUNKS + 1]  # the first position of each chunk, then the end
+    # The tour's value on this grid, its first price, and how a shot answers to that.
+    double value, start_price, load_by_price, price_by_load
 
 cdef struct Shot:
     double value, load, price   # on coming home
@@ -48,10 +55,8 @@ cdef class GlobalJudge(Judge):
     cdef Picks[::1] picks_to            # by position
     cdef float[::1] chunk_weight        # by city
     cdef Sums[::1] sums_to              # by position
-    cdef int grid[CHUNKS + 1]       # the first position of each chunk, then the end
+    cdef Grid coarse, fine              # a small map has no fine chunks
     cdef Trial trial
-    # These describe the present tour: its value, its first price, and how a shot answers to that.
-    cdef double value, start_price, load_by_price, price_by_load
     cdef double bar                     # what a move must gain beyond its threshold
     cdef bint is_selective              # whether there is a bar
 
@@ -61,8 +66,12 @@ cdef class GlobalJudge(Judge):
     cdef void _apply(self, const Move* move) noexcept nogil
     cdef void _tabulate(self) noexcept nogil
     cdef void _sum_up(self, int first, int last) noexcept nogil
-    cdef void _rebase(self) noexcept nogil
-    cdef void _add_legs(self, Trial* trial, int first, int last, bint is_reversed,
-                        int onward) noexcept nogil
+    cdef void _divide(self, Grid* grid, double highest, double fall) noexcept nogil
+    cdef void _rebase(self, double price) noexcept nogil
+    cdef void _rebase_on(self, Grid* grid, double price) noexcept nogil
+    cdef double _change_on(self, const Grid* grid, Trial* trial, const Move* move,
+                           double threshold) noexcept nogil
+    cdef void _add_legs(self, const Grid* grid, Trial* trial, int first, int last,
+                        bint is_reversed, int onward) noexcept nogil
     cdef Shot _shoot(self, Trial* trial, double price) noexcept nogil
-    cdef double _solve(self, Trial* trial, double floor) noexcept nogil
+    cdef double _solve(self, const Grid* grid, Trial* trial, double floor) noexcept nogil

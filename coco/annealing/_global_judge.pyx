@@ -2,14 +2,17 @@
 
 Prefix sums hold what would be picked along the tour at each of a few price levels. A candidate
 tour is cut into legs, on a grid of the *old* positions so that errors cancel against the present
-tour's, and packed by shooting over the legs instead of the cities. The cost does not grow with n.
+tour's, and packed by shooting over the legs instead of the cities.
+
+A coarse grid rejects most moves, at a cost that does not grow with n. It is far wrong where a few
+legs take most of the load, so each move that passes is judged again on a fine grid.
 
 A shot from any first price is optimal for the load that it ends with, and the best value is
 concave in that load, with the last price as its slope. So one shot bounds the value, and most
 candidates need no second.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int32_t, uint32_t
 
 cimport cython
@@ -32,6 +35,9 @@ cdef double TOLERANCE = 2e-3  # a shot that misses the load by this share of the
 # move must beat the last one's gain, and that bar falls by this share per city with each move that
 # is judged.
 cdef double BAR_DECAY = 100
+# The fine grid has this many chunks times the root of the cities. In mean edges, the error grows
+# with the cities and falls with the square of the chunks, so it is then alike on all maps.
+cdef double FINENESS = 1.5
 cdef double FIXED_POINT = 1 << 30
 
 
@@ -41,6 +47,10 @@ cdef class GlobalJudge(Judge):
         Judge.__init__(self, linked)
         self.route, self.least_displaced = route, least_displaced
         self.trial.work = &self.work
+        self.coarse.chunks = COARSE_CHUNKS
+        self.fine.chunks = min(<int>MOST_CHUNKS, <int>(FINENESS * sqrt(linked.cities)))
+        if self.fine.chunks < 2 * COARSE_CHUNKS:  # it would add too little
+            self.fine.chunks = 0
         self.draft, self.draft_edge = np.zeros(linked.cities, np.intc), np.zeros(linked.cities)
         self.city_picks = np.zeros(linked.cities, PICKS)
         self.picks_to = np.zeros(linked.cities + 1, PICKS)
@@ -66,8 +76,7 @@ cdef class GlobalJudge(Judge):
         if self.is_selective:
             self.bar = change
         self._apply(move)
-        self.start_price = self.trial.solved_price
-        self._rebase()
+        self._rebase(self.trial.solved_price)
         return True
 
     cdef bint is_long(self, Move* move) noexcept nogil:
@@ -109,24 +118,29 @@ cdef class GlobalJudge(Judge):
             self.lowest_price, self.price_step = low, (high - low) / (LEVELS - 1)
             self._tabulate()
 
-        # Chunks are shorter where the price falls fast.
-        chunk = 0
-        for k in range(cities):
-            while chunk < CHUNKS and chunk <= 0.5 * CHUNKS * (
-                    <double>k / cities + (highest - visits[tour[k]].price) / fall):
-                self.grid[chunk] = k
-                chunk += 1
-        for k in range(chunk, CHUNKS + 1):
-            self.grid[k] = cities
-        self.grid[0] = 0
-        for chunk in range(CHUNKS):
-            k = (self.grid[chunk] + self.grid[chunk + 1]) // 2
+        self._divide(&self.coarse, highest, fall)
+        self._divide(&self.fine, highest, fall)
+        for chunk in range(COARSE_CHUNKS):
+            k = (self.coarse.first[chunk] + self.coarse.first[chunk + 1]) // 2
             level = <int>level_of(self, visits[tour[min(k, cities - 1)]].price)
-            for k in range(self.grid[chunk], self.grid[chunk + 1]):
+            for k in range(self.coarse.first[chunk], self.coarse.first[chunk + 1]):
                 self.chunk_weight[tour[k]] = self.city_picks[tour[k]].weight[level]
         self._sum_up(0, cities - 1)
-        self.start_price, self.load_by_price = highest, 0
-        self._rebase()
+        self._rebase(highest)
+
+    cdef void _divide(self, Grid* grid, double highest, double fall) noexcept nogil:
+        # Chunks are shorter where the price falls fast.
+        cdef int k, chunk = 0, cities = self.linked.cities
+        cdef double progress
+        for k in range(cities if grid.chunks else 0):
+            progress = 0.5 * (<double>k / cities
+                              + (highest - self.linked.visits[self.route.tour[k]].price) / fall)
+            while chunk < grid.chunks and chunk <= grid.chunks * progress:
+                grid.first[chunk] = k
+                chunk += 1
+        for k in range(chunk, grid.chunks + 1):
+            grid.first[k] = cities
+        grid.first[0] = 0
 
     cdef void _tabulate(self) noexcept nogil:
         cdef int city, level, item
@@ -165,44 +179,58 @@ cdef class GlobalJudge(Judge):
             self.sums_to[k + 1] = sums
         self.work += 20 * (last - first) + 2 * (self.linked.cities - first)
 
-    cdef void _rebase(self) noexcept nogil:
-        self.trial.leg_count = 0
-        self._add_legs(&self.trial, 0, self.linked.cities - 1, False, 0)
+    cdef void _rebase(self, double price) noexcept nogil:
+        # Values the present tour, whose first price is near this one.
+        self._rebase_on(&self.coarse, price)
+        if self.fine.chunks:
+            self._rebase_on(&self.fine, price)
+
+    cdef void _rebase_on(self, Grid* grid, double price) noexcept nogil:
+        self.trial.leg_count, grid.start_price = 0, price
+        self._add_legs(grid, &self.trial, 0, self.linked.cities - 1, False, 0)
         cdef double step = 0.1 * self.price_step
-        cdef Shot low = self._shoot(&self.trial, self.start_price - step)
-        cdef Shot high = self._shoot(&self.trial, self.start_price + step)
+        cdef Shot low = self._shoot(&self.trial, price - step)
+        cdef Shot high = self._shoot(&self.trial, price + step)
         cdef double fall = max(low.load - high.load, 1e-4 * self.linked.problem.capacity)
-        self.load_by_price = fall / (2 * step)
-        self.price_by_load = max(high.price - low.price, 2 * step) / fall
-        self.value = self._solve(&self.trial, -INFINITY)
-        self.start_price = self.trial.solved_price
+        grid.load_by_price = fall / (2 * step)
+        grid.price_by_load = max(high.price - low.price, 2 * step) / fall
+        grid.value = self._solve(grid, &self.trial, -INFINITY)
+        grid.start_price = self.trial.solved_price
 
     cdef double change(self, Trial* trial, const Move* move, double threshold) noexcept nogil:
+        # Returns the change of gain, or any value under `threshold` if the move seems to miss that.
+        cdef double rough = self._change_on(&self.coarse, trial, move, threshold)
+        if rough > threshold and self.fine.chunks:
+            return self._change_on(&self.fine, trial, move, threshold)
+        return rough
+
+    cdef double _change_on(self, const Grid* grid, Trial* trial, const Move* move,
+                           double threshold) noexcept nogil:
         cdef const Segment* segment
         cdef const int* position = &self.route.position[0]
         cdef int index, cities = self.linked.cities
         trial.leg_count = 0
-        self._add_legs(trial, 0, position[move.before], False, entry(&move.segments[0]))
+        self._add_legs(grid, trial, 0, position[move.before], False, entry(&move.segments[0]))
         for index in range(move.count):
             segment = &move.segments[index]
-            self._add_legs(trial, position[segment.first], position[segment.last],
+            self._add_legs(grid, trial, position[segment.first], position[segment.last],
                            segment.is_reversed,
                            entry(segment + 1) if index + 1 < move.count else move.after)
         if move.after:
-            self._add_legs(trial, position[move.after], cities - 1, False, 0)
-        return self._solve(trial, self.value + threshold) - self.value
+            self._add_legs(grid, trial, position[move.after], cities - 1, False, 0)
+        return self._solve(grid, trial, grid.value + threshold) - grid.value
 
-    cdef void _add_legs(self, Trial* trial, int first, int last, bint is_reversed,
-                        int onward) noexcept nogil:
+    cdef void _add_legs(self, const Grid* grid, Trial* trial, int first, int last,
+                        bint is_reversed, int onward) noexcept nogil:
         # Each leg ends with the edge that leaves it; the last one's goes to the city `onward`.
         cdef const Sums* sums = &self.sums_to[0]
         cdef int start, end, chunk = 0, k = last if is_reversed else first
         cdef double weight, inside, leaving, mean_distance
         cdef Leg* leg
-        while self.grid[chunk + 1] <= k:
+        while grid.first[chunk + 1] <= k:
             chunk += 1
-        while 0 <= chunk < CHUNKS:
-            start, end = max(first, self.grid[chunk]), min(last + 1, self.grid[chunk + 1])
+        while 0 <= chunk < grid.chunks:
+            start, end = max(first, grid.first[chunk]), min(last + 1, grid.first[chunk + 1])
             chunk += 1 - 2 * is_reversed
             if start >= end:
                 continue
@@ -262,10 +290,10 @@ cdef class GlobalJudge(Judge):
         trial.work[0] += 30 * trial.leg_count
         return Shot(value, load, price)
 
-    cdef double _solve(self, Trial* trial, double floor) noexcept nogil:
+    cdef double _solve(self, const Grid* grid, Trial* trial, double floor) noexcept nogil:
         # Returns the value of the legs at their best first price. If that is under `floor`, it may
         # return any value under `floor`.
-        cdef double price = self.start_price, slope = self.load_by_price
+        cdef double price = grid.start_price, slope = grid.load_by_price
         cdef double capacity = self.linked.problem.capacity, lowest = 0, highest = INFINITY
         cdef double missing = 0, value = 0, last_price = 0, last_missing = 0
         cdef Shot shot
@@ -273,11 +301,11 @@ cdef class GlobalJudge(Judge):
         for count in range(MAX_SHOTS):
             shot = self._shoot(trial, price)
             # The load still to add: up to the capacity, or until the last price is used up.
-            missing = min(capacity - shot.load, shot.price / self.price_by_load)
+            missing = min(capacity - shot.load, shot.price / grid.price_by_load)
             value = shot.value + missing * shot.price
             if value < floor:
                 return value
-            value -= 0.5 * self.price_by_load * missing * missing
+            value -= 0.5 * grid.price_by_load * missing * missing
             trial.solved_price = price
             if fabs(missing) < TOLERANCE * capacity:
                 break
