@@ -11,7 +11,7 @@ from coco.running.limits import open_ended
 
 ITERATION_WORK = 20_000  # per city: about 150 proposals each
 WORK_PER_SECOND = 6e8  # of a typical core; only for planning a timed search
-PACKING_SECONDS = 2e-7  # per item; kept back for the last packing
+PACKING_SECONDS = 3e-8  # per item; kept back for the last packing
 NEGLIGIBLE = 0.02  # the share of a run that is kept back for it in any case
 
 

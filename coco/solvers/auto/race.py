@@ -3,9 +3,7 @@
 import numpy as np
 
 from coco._core import Problem, Route
-from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
-from coco.packing.priced import ROUGH_PRICES
 from coco.running.budget import Budget, budgets_of
 from coco.running.context import SolverContext
 from coco.solvers.auto.plan_search import search_plans
@@ -61,7 +59,9 @@ class Race:
 
     def is_about_length(self) -> bool:
         """Returns whether the load hardly slows the thief. Then kicks at length beat annealing."""
-        Prices(route := Route(self.team.problem, self.population[0].tour)).pack(ROUGH_PRICES)
+        estimator = self.team.leader.annealer.estimator
+        estimator.estimate(self.population[0].tour)
+        route = estimator.route
         empty = float(np.sum(route.edge_length)) / self.team.problem.max_speed
         return route.time() < self.tuning.light_load * empty
 

@@ -106,8 +106,11 @@ class Team:
         """Returns that many briefly annealed tours: the given one, and new start tours.
 
         If new tours would take all of the budget, each worker begins from the given one instead.
+        A lone worker then only descends, and leaves its time to the last anneal.
         """
         is_short = budget.expected_work < self.tuning.own_start_work * self.problem.cities
+        if first and is_short and count == 1:
+            return self.share_out(TourSearcher.descend, [first.tour], budget)
         if first and is_short and self.threads > 1:
             directions = ([first.tour, turned(first.tour)] * count)[:count]
             started = self._work()

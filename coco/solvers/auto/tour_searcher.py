@@ -175,13 +175,22 @@ class TourSearcher:
         return member
 
     def submit(self, member: Member) -> None:
-        """Packs the tour by the dynamic programme and offers it, if it is this worker's best."""
+        """Packs the tour and offers it, if it is this worker's best."""
         if member.value > self.best_value:
             self.best_value = member.value
-            route = Route(self.problem, member.tour)
-            width = self.tuning.few_items_width if self._has_few_items else FIRST_WIDTH
-            pack_optimally(route, self.worker.stop, width)
-            self.worker.context.best.offer(route)
+            self.worker.context.best.offer(self._packed(member))
+
+    def _packed(self, member: Member) -> Route:
+        """Packs by the dynamic programme, unless that is slow and has next to nothing to add."""
+        tuning, estimator = self.tuning, self.annealer.estimator
+        if self.problem.items > tuning.many_items:
+            spare_worth = estimator.estimate(member.tour) - estimator.route.gain
+            if spare_worth < tuning.spare_worth_share * estimator.route.profit:
+                return estimator.route
+        route = Route(self.problem, member.tour)
+        width = tuning.few_items_width if self._has_few_items else FIRST_WIDTH
+        pack_optimally(route, self.worker.stop, width)
+        return route
 
     def _random_settings(self, temperature: float) -> AnnealSettings:
         """Draws the settings of one anneal, since no single choice wins on all maps."""

@@ -73,6 +73,10 @@ class Tuning:
     few_items: int = 1500
     few_items_width: int = 512  # of the dynamic programme that then packs each new best tour
     last_packing_width: int = 512
+    # Beyond this many items, the dynamic programme is slow. A new best tour then keeps its plan by
+    # prices, unless the room that this leaves is worth more than that share of the profit.
+    many_items: int = 50_000
+    spare_worth_share: float = 2e-4
 
     # The search over whole plans needs few items and a small map. It gets its largest share from
     # `plan_search_work` times cities * (cities + items), and less in proportion with less work.
