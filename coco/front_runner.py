@@ -25,8 +25,6 @@ from coco.support.files import PathLike
 from coco.support.tally import Tally
 from coco.tours.quick import hilbert_tour
 
-SAVED_BYTES_PER_SECOND = 1e8  # of a slow disk: the search ends in time for the last save
-
 
 def front(
     instance: Instance | PathLike,
@@ -73,7 +71,7 @@ def front(
     archive = Archive(instance, Solution(curve, np.zeros(items, bool)), size, max_time)
     workers = workers_that_fit(workers, instance, tally := Tally())
     context = Context(instance, seed, workers, None, stop, archive, curve, None, limit, tally)
-    reserve = (output is not None) * size * (2 * items + 6 * len(curve)) / SAVED_BYTES_PER_SECOND
+    reserve = output_file.reserve(size * (2 * items + 6 * len(curve)), limit) if output_file else 0
 
     def solve_and_judge() -> None:
         SOLVERS["auto"][FrontRules.name](context, reserve)

@@ -80,6 +80,13 @@ class Archive(BestSoFar):
                 self._chosen = [self._points[k] for k in self._choice(self._points, self.size)]
             return self._chosen
 
+    def best_of(self, count: int) -> list[Point]:
+        """Returns the points that would be chosen for a front of that size."""
+        if count == self.size:
+            return self.chosen()
+        points = self._points
+        return [points[k] for k in self._choice(points, count)]
+
     def savable(self) -> Front:
         points = tuple(self.chosen())
         if self._front is None or self._front._points != points:

@@ -9,7 +9,7 @@ class FrontTuning:
     first_tour_share: float = 0.3
     shortening_share: float = 0.12
     packing_share: float = 0.1  # for packing one tour along the front
-    filling_share: float = 0.4  # the same for the shortest tour, which fills the front
+    filling_share: float = 0.05  # the same for the shortest tour, which fills the front
     most_profit_share: float = 0.02  # for the plan at the slow end
     races_share: float = 0.5
     only_races_share: float = 0.9  # in its place, where there is no time for `fewest_cycles`
@@ -22,6 +22,8 @@ class FrontTuning:
         (5000, 0.04),
     )
 
+    fewest_anchors: int = 10  # points that are packed, however slow that is
+    blend_cost: float = 0.1  # the time of a blend, as a share of that of packing a point
     quick_shortening: float = 1.0  # seconds; before a longer one, the first tour makes a front
     longest_repacking: float = 1.0  # seconds
     race_work: float = 1e5  # per city, times the square of the number of races

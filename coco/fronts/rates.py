@@ -1,7 +1,7 @@
 """Renting rates turn a part of the front into the single-objective problem."""
 
 import heapq
-from itertools import count, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from coco.fronts.archive import Archive, objectives
 from coco.packing._prices import Prices
 from coco.packing.optimal import pack_optimally
 from coco.support._control import Stop
-from coco.support.arrays import Floats, Ints
+from coco.support.arrays import Bools, Floats, Ints
 
 # The dynamic programme's width is this number divided by the items, up to the larger of WIDTHS. If
 # that is under the smaller, packing by prices is as good.
@@ -22,13 +22,13 @@ MISSES = 2  # failures in a row, after which a tour is not tried at rates furthe
 END_FACTOR = 4  # by which the rate at an end of the front goes beyond its last slope
 
 
-def own_rates(archive: Archive) -> tuple[list[Point], Floats, Floats]:
-    """Returns the chosen points, each one's rate, and its share of the search effort.
+def own_rates(archive: Archive, count: int) -> tuple[list[Point], Floats, Floats]:
+    """Returns the best `count` points, each one's rate, and its share of the search effort.
 
     Its rate is the one at which it adds most to the hypervolume. What it adds is
     (next time - its time) * (its profit - the profit before).
     """
-    points = archive.chosen()
+    points = archive.best_of(count)
     times, profits = objectives(points)
     end = times[-1] if archive.max_time is None else archive.max_time
     rises, runs = np.diff(profits, prepend=0), np.diff(times, append=end)
@@ -51,12 +51,19 @@ class Packer:
         self.route, self.our_city = Route(problem), np.argsort(problem.source_city).astype(np.intc)
         self.prices = Prices(self.route)
         self.width = min(WIDTHS[1], STATES // max(1, problem.items))
+        self.anchors = archive.size  # the points that it packs for; blends lie between them
+
+    def own_rates(self) -> tuple[list[Point], Floats, Floats]:
+        return own_rates(self.archive, self.anchors)
 
     def set_rate(self, rate: float) -> None:
         self.problem.renting_rate = rate / self.problem.gain_unit
 
     def tour_of(self, point: Point) -> Ints:
         return self.our_city[point.tour]
+
+    def plan_of(self, point: Point) -> Bools:
+        return point.plan(len(self.archive.instance.profits))[self.problem.source_item]
 
     def pack(self, rate: float, stop: Stop) -> bool:
         """Packs the route's tour at this rate. Returns whether that gave an undominated point."""
@@ -66,8 +73,8 @@ class Packer:
             pack_optimally(self.route, stop, self.width)
         return self.archive.admit(self.route)
 
-    def pack_whole_front(self, tour: Ints, points: int, stop: Stop) -> None:
-        """Makes a whole front from one tour.
+    def pack_whole_front(self, tour: Ints, points: int, stop: Stop) -> int:
+        """Makes a whole front from one tour. Returns for how many points the time was enough.
 
         It packs again and again, each time at the slope of the widest gap between its points.
         """
@@ -75,23 +82,26 @@ class Packer:
         self.archive.admit(self.route)
         fastest, limit = self._objectives(), self.archive.max_time or np.inf
         self.pack(0, stop)
-        gaps: list[tuple[float, int, Floats, Floats]] = []
-        order, line = count(), [fastest, self._objectives()]
-        for _ in range(points):
+        gaps: list[tuple[float, float, int, Floats, Floats]] = []
+        line = [fastest, self._objectives()]
+        for done in range(points):
             for low, high in pairwise(line):
                 if (high > low).all() and low[0] < limit:
                     area = (min(high[0], limit) - low[0]) * (high[1] - low[1])
-                    heapq.heappush(gaps, (-area, next(order), low, high))
-            if not gaps or stop.due:
-                return
+                    heapq.heappush(gaps, (-area, low[0], done, low, high))
+            if stop.due:
+                return done
+            if not gaps:
+                break
             *_, low, high = heapq.heappop(gaps)
             self.pack((high[1] - low[1]) / (high[0] - low[0]), stop)
             middle = self._objectives()
             line = [low, middle, high] if (low < middle).all() and (middle < high).all() else []
+        return points
 
     def pack_around(self, tour: Ints, rate: float, stop: Stop) -> None:
         """Packs a new tour for the chosen points on both sides of its rate, while it beats them."""
-        points, rates, _ = own_rates(self.archive)
+        points, rates, _ = self.own_rates()
         centre = int(np.argmin(np.abs(np.log(rates / rate))))
         self.route.assign(tour)
         for side in (range(centre, len(points)), range(centre - 1, -1, -1)):
@@ -106,7 +116,7 @@ class Packer:
 
     def repack_points(self, stop: Stop, with_jitter: bool) -> None:
         """Moves each chosen point towards where it adds most, given its neighbours."""
-        points, rates, _ = own_rates(self.archive)
+        points, rates, _ = self.own_rates()
         steps = np.abs(np.gradient(np.log(rates))) if len(rates) > 1 else np.ones(1)
         if with_jitter:
             rates = rates * np.exp(0.3 * steps * self.random.standard_normal(len(rates)))
@@ -119,8 +129,7 @@ class Packer:
         """Adds the most profitable plan that it can find, on the tours of the slowest points."""
         self.set_rate(0)
         points = self.archive.points()
-        plan = points[-1].plan(len(self.archive.instance.profits))[self.problem.source_item]
-        self.route.assign(self.tour_of(points[-1]), plan)
+        self.route.assign(self.tour_of(points[-1]), self.plan_of(points[-1]))
         pack_optimally(self.route, stop)
         for point in points[-2:]:
             self.route.assign(self.tour_of(point))

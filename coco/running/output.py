@@ -4,13 +4,16 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from coco.running.best import Savable
-from coco.support.files import PathLike, check_output, is_stream
+from coco.support.files import PathLike, check_output, is_stream, seconds_to_write
 
 SAVE_SECONDS = 0.25  # the least pause between saves, and so the most that a crash loses
 SAVE_SHARE = 0.02  # large files pause longer, so that saving takes at most this share of a run
+SLOW_DISK, FORMATTING = 1e8, 1e9  # bytes per second
+TRIAL_BYTES = 1 << 23
 
 
 class OutputFile:
@@ -21,17 +24,31 @@ class OutputFile:
         for file in files or [path]:
             check_output(file, source)
         self._path = path if is_stream(path) else Path(path).absolute()
+        self._trial = next(iter(files or [path]))
         self._saved: Savable | None = None
-        self._next_save = self._save_seconds = 0.0
+        self._next_save = self._save_seconds = self._reserve = 0.0
         self._has_warned = False
+
+    def reserve(self, size: int, time_limit: float) -> float:
+        """Returns the seconds to keep back for a last save of that many bytes.
+
+        Where that would cost a run much of its time, it first tries how fast the disk is.
+        """
+        self._reserve = size / SLOW_DISK
+        is_long = self._reserve > max(SAVE_SECONDS, SAVE_SHARE * time_limit)
+        if is_long and not is_stream(self._path):
+            with suppress(OSError):  # a save will tell of that
+                measured = size * seconds_to_write(self._trial, TRIAL_BYTES) / TRIAL_BYTES
+                self._reserve = min(self._reserve, measured + size / FORMATTING)
+        return self._reserve
 
     def update(self, present: Callable[[], Savable], seconds_left: float) -> None:
         """Saves now and then, if there is time. A failure is worth a warning, not the run."""
         started = time.monotonic()
         if started < self._next_save or is_stream(self._path):
             return
-        if seconds_left < max(SAVE_SECONDS, 2 * self._save_seconds):  # the last save is near
-            return
+        if seconds_left < max(SAVE_SECONDS, 2 * self._save_seconds, 2 * self._reserve):
+            return  # the last save is near
         if (best := present()) is self._saved:
             return
         try:

@@ -11,9 +11,10 @@ import numpy as np
 from coco._core import Problem
 from coco.front_result import Point
 from coco.fronts.archive import Archive
+from coco.fronts.blends import fill_with_blends
 from coco.fronts.front_tuning import DEFAULT_FRONT_TUNING, FrontTuning
 from coco.fronts.mutation import Mutator
-from coco.fronts.rates import Packer, own_rates
+from coco.fronts.rates import Packer
 from coco.running.budget import Budget
 from coco.running.context import Context
 from coco.running.limits import open_ended
@@ -52,7 +53,7 @@ class FrontSolver:
 
     def run(self, stop: Stop) -> None:
         tuning, seconds = self.tuning, stop.seconds_left
-        one_pass = self.fill_front(stop, seconds)  # the last repacking may take as long
+        one_pass = self.fill_front(stop, seconds)
         if self.archive.max_time is None:  # the most profitable end is promised, so it comes first
             self.packer.add_most_profitable(stop.within(tuning.most_profit_share * seconds))
         repacking = max(one_pass, min(tuning.longest_repacking, tuning.repacking_share * seconds))
@@ -66,13 +67,16 @@ class FrontSolver:
             self.packer.add_most_profitable(search.within(tuning.most_profit_share * seconds))
         while not search.due:
             self.improve_stretches(search)
+        if self.packer.anchors < self.archive.size:
+            fill_with_blends(self.packer, self.context.stop)
+            self.packer.anchors = self.archive.size
         self.packer.repack_points(stop, with_jitter=False)
         while not stop.due:
             self.packer.repack_points(stop, with_jitter=True)
             self.mutate(stop, 0.2 * stop.seconds_left + 0.002)
 
     def fill_front(self, stop: Stop, seconds: float) -> float:
-        """Makes a whole front from one short tour. Returns the seconds of one pass along it."""
+        """Makes a whole front from one short tour. Returns the seconds that the last pass needs."""
         tuning, packer = self.tuning, self.packer
         shortening, packing = tuning.shortening_share * seconds, tuning.packing_share * seconds
         tour = self.team.first_tour(tuning.first_tour_share * seconds)
@@ -81,8 +85,11 @@ class FrontSolver:
         # The fast end is a plain travelling salesman's tour, and all others start from it.
         tour = self.team.shortest_tour(tour, shortening)
         before, filling = stop.seconds_left, stop.within(tuning.filling_share * seconds)
-        packer.pack_whole_front(tour, self.archive.size, filling)
+        packed = packer.pack_whole_front(tour, size := self.archive.size, filling)
         one_pass = before - stop.seconds_left
+        packer.anchors = min(size, max(tuning.fewest_anchors, packed))
+        if packer.anchors < size:
+            one_pass *= (tuning.blend_cost * size + 4) / (1 + packed)
         for share in (0.5, 0.0):
             packer.pack_around(tour[::-1], self.rate_at(share)[1], stop.within(packing))
         return one_pass
@@ -127,7 +134,7 @@ class FrontSolver:
 
     def rate_at(self, share: float) -> tuple[Point, float]:
         """Returns the chosen point that lies this far along the front, and its own rate."""
-        points, rates, weights = own_rates(self.archive)
+        points, rates, weights = self.packer.own_rates()
         place = min(len(points) - 1, int(np.searchsorted(np.cumsum(weights), share)))
         return points[place], float(rates[place])
 
