@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted({*ROOT.glob("docs/*.md")} - {ROOT / "docs/index.md"})]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 INSTALLING = re.compile(r"make |pip install ")
+FETCHING = re.compile(r"coco[ .]fetch")
 # One interpreter runs a page, so that its Python snippets share their names.
 READER = """
 import subprocess
@@ -32,13 +34,24 @@ def snippets(page):
     return [(language, code) for language, code in found if language in ("python", "sh")]
 
 
-@pytest.mark.parametrize("page", list(filter(snippets, PAGES)), ids=lambda page: page.name)
-def test_the_snippets_of_a_page_run(page, tmp_path):
+def cases():
+    """A page's snippets that fetch run apart from its others, since they need the maps."""
+    for page, fetches in product(PAGES, (False, True)):
+        runnable = (pair for pair in snippets(page) if not INSTALLING.match(pair[1]))
+        if chosen := [pair for pair in runnable if bool(FETCHING.search(pair[1])) == fetches]:
+            yield pytest.param(chosen, fetches, id=page.name + "-fetching" * fetches)
+
+
+@pytest.mark.parametrize(("chosen", "fetches"), list(cases()))
+def test_the_snippets_of_a_page_run(chosen, fetches, tmp_path, request):
     for folder in ("examples", "bench"):
         (tmp_path / folder).symlink_to(ROOT / folder)
-    script = READER.format([pair for pair in snippets(page) if not INSTALLING.match(pair[1])])
+    script = READER.format(chosen)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
+    if fetches:
+        maps = request.getfixturevalue("shared") / "instances/maps"
+        environment |= {"COCO_MAPS": str(maps), "COCO_CACHE": str(tmp_path / "cache")}
     with subprocess.Popen(
         [sys.executable, "-c", script], cwd=tmp_path, env=environment, start_new_session=True
     ) as process:

@@ -75,7 +75,9 @@ def fetch(
 
     with closing(ProgressLine(progress)) as line:
         own_map = cache(lambda map_: own_maps.find(map_) if own_maps else None)
-        public_map = cache(lambda one: downloaded_map(one, MapFolder(_cache_folder() / "maps"), line))
+        public_map = cache(
+            lambda one: downloaded_map(one, MapFolder(_cache_folder() / "maps"), line)
+        )
         for done, path in enumerate(paths):
             line.show(f"{done} of {len(paths)} instances", done / len(paths))
             recipe = suite.recipes()[path.stem]

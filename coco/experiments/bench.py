@@ -71,7 +71,7 @@ def bench(
             the limit, plus 5.
         front: Compare fronts, by their hypervolume.
         size: As in `front`. On the competition's instances, the default is its own.
-        max_time: Likewise.
+        max_time: As in `front`. On an instance with a published box, the default is its nadir.
         progress: Show a status line on standard error.
         redo: Labels whose runs are made again. The old ones move to `replaced` within `out`.
         accept: Labels whose solver was edited harmlessly, so that their runs are kept.

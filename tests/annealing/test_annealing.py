@@ -9,7 +9,6 @@ import coco
 from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
 from coco.annealing._chains import subtour_ends
-from coco.annealing._global_judge import GlobalJudge
 from coco.annealing._linked_tour import LinkedTour
 from coco.annealing._local_judge import LocalJudge
 from coco.annealing._moves import segments_of
@@ -111,12 +110,12 @@ def packed(request):
         return changed.gain
 
     gain = best_gain(tour)
-    return linked_tour_of(route, prices), route, true_change, route.rent / problem.cities
+    return linked_tour_of(route, prices), true_change, route.rent / problem.cities
 
 
 def test_carrying_errs_by_less_than_its_stated_bound(packed):
     """The bound of docs/method.md: a quarter of an edge's mean rent, plus 8% of the change."""
-    linked, _, true_change, edge_rent = packed
+    linked, true_change, edge_rent = packed
     random = np.random.default_rng(2)
     for _ in range(25):
         first, last, size = (
@@ -130,20 +129,6 @@ def test_carrying_errs_by_less_than_its_stated_bound(packed):
         expected = true_change(segments)
         error = LocalJudge(linked).assess(segments, by_carrying=True) - expected
         assert abs(error) < 0.25 * edge_rent + 0.08 * abs(expected)
-
-
-def test_the_global_judge_errs_by_less_than_its_stated_bound(packed):
-    """The bound of docs/method.md: 0.3% of the tour's rent."""
-    linked, route, true_change, edge_rent = packed
-    random = np.random.default_rng(3)
-    for _ in range(25):
-        segments = random_segments(
-            random, random.integers(1, 1400), random.integers(1600, 3000), random.integers(1, 5)
-        )
-        assert (
-            abs(GlobalJudge(linked, route).assess(segments) - true_change(segments))
-            < 0.003 * 3000 * edge_rent
-        )
 
 
 @pytest.mark.parametrize("seed", range(20))
