@@ -41,17 +41,19 @@ class Archive(BestSoFar):
     def admit(self, route: Route) -> bool:
         """Adds the route unless a point dominates it, and returns whether it did."""
         self.offers += 1
-        problem = route.problem
-        time, profit = route.time(), route.profit * problem.gain_unit
-        if self._is_dominated(time, profit):
+        if self._is_dominated(route.time(), route.profit * route.problem.gain_unit):
             return False
+        return self.add([self.point_at(route)])
+
+    def point_at(self, route: Route) -> Point:
+        problem = route.problem
         tour = problem.source_city[route.copy_tour()].astype(np.intc)
         self._last_tour = tour = self._last_tour if np.array_equal(tour, self._last_tour) else tour
         plan = np.zeros(len(self.instance.profits), bool)
         plan[problem.source_item] = route.picked
         if self.instance._knapsack.weights is self.instance.weights:
-            return self.add([Point(time, profit, tour, np.packbits(plan))])
-        return self.add([point_of(self.instance, Solution(tour, plan))])  # kernels round fractions
+            return Point(route.time(), route.profit * problem.gain_unit, tour, np.packbits(plan))
+        return point_of(self.instance, Solution(tour, plan))  # kernels round fractions
 
     def add(self, new: list[Point]) -> bool:
         with self.lock:

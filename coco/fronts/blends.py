@@ -9,63 +9,65 @@ from itertools import pairwise
 
 import numpy as np
 
-from coco._core import Problem
-from coco.fronts.archive import objectives
-from coco.fronts.rates import Packer
+from coco.front_result import Point
+from coco.fronts.archive import objectives, point_of
+from coco.fronts.rates import END_FACTOR, Packer
+from coco.instance import Instance
+from coco.solution import Solution, edge_lengths, speeds
 from coco.support._control import Stop
-from coco.support.arrays import Bools
 
-SURPLUS = 1.1  # blends for each point that is wanted, since some turn out to be dominated
+SURPLUS = 1.2  # blends for each point that is wanted, since some turn out to be dominated
 
 
 def fill_with_blends(packer: Packer, stop: Stop) -> None:
-    """Adds blends between the anchors, as many as the front has room for."""
-    archive, route = packer.archive, packer.route
-    anchors, rates, _ = packer.own_rates()
-    fastest, *_, slowest = archive.points()[0], archive.points()[-1]
-    points, rates = [fastest, *anchors, slowest], np.r_[RATE_AT_ENDS * rates[0], rates, 0]
+    """Adds blends between the packer's anchors, as many as the front has room for."""
+    archive, (anchors, rates, _) = packer.archive, packer.own_rates()
+    points = [archive.points()[0], *anchors, archive.points()[-1]]
+    rates = np.r_[END_FACTOR * rates[0], rates, 0]
     times, profits = objectives(points)
     # The hypervolume is largest if each gap gets points in proportion to the root of its area.
     roots = np.sqrt(np.diff(times) * np.diff(profits))
-    within = np.diff(times.clip(max=archive.max_time or np.inf)) / np.diff(times).clip(min=1e-300)
-    density = SURPLUS * archive.size / (roots @ within or np.inf)
-    for gap, ends in enumerate(pairwise(zip(points, rates, strict=True))):
-        steps = int(np.ceil(density * roots[gap]))
-        if steps < 2:
+    within = np.diff(times.clip(max=archive.max_time)) / np.diff(times).clip(min=1e-300)
+    counts = np.ceil(SURPLUS * archive.size * roots / (roots @ within or np.inf)).astype(int)
+    for steps, (low, high), (low_rate, high_rate) in zip(
+        counts, pairwise(points), pairwise(rates), strict=True
+    ):
+        if steps < 2 or stop.due:
             continue
-        (low, _), (high, _) = ends
-        for tour in [low.tour] if np.array_equal(low.tour, high.tour) else [low.tour, high.tour]:
-            route.assign(packer.our_city[tour])
-            plans = []
-            for point, rate in ends:
-                if np.array_equal(point.tour, tour):
-                    plans.append(packer.plan_of(point))
-                else:
-                    packer.pack(rate, stop)
-                    plans.append(route.copy_plan())
-            for plan in blends(packer.problem, plans[0], plans[1], steps, packer.random):
-                if stop.due:
-                    return
-                route.assign(plan=plan)
-                archive.admit(route)
-                if route.time() > (archive.max_time or np.inf):
+        pairs = [(low, high)]
+        if not np.array_equal(low.tour, high.tour):
+            pairs = [(low, packer.repacked(low, high_rate, stop))]
+            pairs.append((packer.repacked(high, low_rate, stop), high))
+        for start, end in pairs:
+            for point in blends(archive.instance, start, end, steps, packer.random):
+                if stop.due or point.time > (archive.max_time or np.inf):
                     break
-
-
-RATE_AT_ENDS = 8
+                archive.add([point])
 
 
 def blends(
-    problem: Problem, start: Bools, end: Bools, steps: int, random: np.random.Generator
-) -> Iterator[Bools]:
-    """Yields the plans after each of that many equal steps but the last. All of them fit."""
-    weight, plan = np.asarray(problem.weight), start.copy()
-    dropped = random.permutation(np.flatnonzero(start & ~end))
-    taken = random.permutation(np.flatnonzero(end & ~start))
-    room = problem.load_limit - weight @ start + np.append(0, np.cumsum(weight[dropped]))
-    added = np.cumsum(weight[taken])
-    for step in range(1, steps):
-        drops = len(dropped) * step // steps
-        takes = min(len(taken) * step // steps, int(np.searchsorted(added, room[drops], "right")))
-        plan[dropped[:drops]], plan[taken[:takes]] = False, True
-        yield plan
+    instance: Instance, start: Point, end: Point, steps: int, random: np.random.Generator
+) -> Iterator[Point]:
+    """Yields the points after each of that many equal steps but the last, on the start's tour.
+
+    All of them fit. A step costs time for the cities and for its changes, but not for all items.
+    """
+    knapsack, tour = instance._knapsack, start.tour
+    plan, goal = (point.plan(len(instance.profits)) for point in (start, end))
+    dropped, taken = (random.permutation(np.flatnonzero(s)) for s in (plan & ~goal, goal & ~plan))
+    by_city = np.bincount(instance.item_cities, knapsack.weights * plan, len(tour))
+    room = knapsack.limit - by_city.sum() + np.append(0, np.cumsum(knapsack.weights[dropped]))
+    fitting = np.searchsorted(np.cumsum(knapsack.weights[taken]), room, "right")
+    drops = len(dropped) * np.arange(steps) // steps
+    takes = np.minimum(len(taken) * np.arange(steps) // steps, fitting[drops])
+    lengths, profit = edge_lengths(instance, tour), start.profit
+    for dropping, taking in zip(pairwise(drops), pairwise(takes), strict=True):
+        for items, sign in ((dropped[slice(*dropping)], -1), (taken[slice(*taking)], 1)):
+            plan[items] = sign > 0
+            np.add.at(by_city, instance.item_cities[items], sign * knapsack.weights[items])
+            profit += sign * float(instance.profits[items].sum())
+        if knapsack.weights is instance.weights:
+            time = float((lengths / speeds(instance, np.cumsum(by_city[tour]))).sum())
+            yield Point(time, profit, tour, np.packbits(plan))
+        else:  # those weights are rounded
+            yield point_of(instance, Solution(tour, plan))

@@ -8,8 +8,7 @@ class FrontTuning:
     # The steps' shares of the time. Most steps end sooner.
     first_tour_share: float = 0.3
     shortening_share: float = 0.12
-    packing_share: float = 0.1  # for packing one tour along the front
-    filling_share: float = 0.05  # the same for the shortest tour, which fills the front
+    packing_share: float = 0.04  # for packing one tour along the front
     most_profit_share: float = 0.02  # for the plan at the slow end
     races_share: float = 0.5
     only_races_share: float = 0.9  # in its place, where there is no time for `fewest_cycles`
@@ -23,7 +22,8 @@ class FrontTuning:
     )
 
     fewest_anchors: int = 10  # points that are packed, however slow that is
-    blend_cost: float = 0.1  # the time of a blend, as a share of that of packing a point
+    blend_seconds: float = 1.5e-8  # for one blend, per city
+    packings_for_blends: int = 8  # where neighbouring points have different tours
     quick_shortening: float = 1.0  # seconds; before a longer one, the first tour makes a front
     longest_repacking: float = 1.0  # seconds
     race_work: float = 1e5  # per city, times the square of the number of races

@@ -73,6 +73,12 @@ class Packer:
             pack_optimally(self.route, stop, self.width)
         return self.archive.admit(self.route)
 
+    def repacked(self, point: Point, rate: float, stop: Stop) -> Point:
+        """Returns the point's tour with its plan for this rate, whether dominated or not."""
+        self.route.assign(self.tour_of(point))
+        self.pack(rate, stop)
+        return self.archive.point_at(self.route)
+
     def pack_whole_front(self, tour: Ints, points: int, stop: Stop) -> int:
         """Makes a whole front from one tour. Returns for how many points the time was enough.
 

@@ -81,15 +81,16 @@ class FrontSolver:
         shortening, packing = tuning.shortening_share * seconds, tuning.packing_share * seconds
         tour = self.team.first_tour(tuning.first_tour_share * seconds)
         if shortening > tuning.quick_shortening:  # for a run that is stopped early
-            packer.pack_whole_front(tour, self.archive.size, stop.within(packing))
+            packer.pack_whole_front(tour, self.archive.size, stop.within(0.5 * packing))
         # The fast end is a plain travelling salesman's tour, and all others start from it.
         tour = self.team.shortest_tour(tour, shortening)
-        before, filling = stop.seconds_left, stop.within(tuning.filling_share * seconds)
-        packed = packer.pack_whole_front(tour, size := self.archive.size, filling)
+        before, size = stop.seconds_left, self.archive.size
+        packed = packer.pack_whole_front(tour, size, stop.within(packing))
         one_pass = before - stop.seconds_left
         packer.anchors = min(size, max(tuning.fewest_anchors, packed))
-        if packer.anchors < size:
-            one_pass *= (tuning.blend_cost * size + 4) / (1 + packed)
+        if packer.anchors < size:  # the raced tour must be packed for the anchors, and blended
+            one_pass *= (packer.anchors + tuning.packings_for_blends) / (1 + packed)
+            one_pass += tuning.blend_seconds * size * self.problem.cities
         for share in (0.5, 0.0):
             packer.pack_around(tour[::-1], self.rate_at(share)[1], stop.within(packing))
         return one_pass
