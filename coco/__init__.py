@@ -25,6 +25,7 @@ from coco.front_result import Front
 from coco.front_runner import front
 from coco.generator import generate
 from coco.instance import Instance
+from coco.paper_toolbox import PaperToolbox
 from coco.records.folder import read_runs
 from coco.records.runs import Run
 from coco.reports.report import report
@@ -49,6 +50,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Packing",
+    "PaperToolbox",
     "Result",
     "Run",
     "Solution",

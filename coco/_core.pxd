@@ -3,7 +3,7 @@
 # A *position* counts along the tour from 0. Edge k leaves position k. Kernels trust their
 # arguments, so whatever comes from a user must be checked first.
 
-from libc.math cimport sqrt, sqrtf
+from libc.math cimport fabs, sqrt, sqrtf
 
 cimport cython
 
@@ -108,7 +108,7 @@ cdef class Route:
 
     cdef inline double noise(self) noexcept nogil:
         # Returns the change of gain below which it may be rounding. A search could cycle on that.
-        return 1e-12 * (self.profit + self.rent)
+        return 1e-12 * (fabs(self.profit) + self.rent)
 
 
 @cython.final

@@ -28,7 +28,11 @@ class Problem:
     profit: ArrayLike
     ratio: ArrayLike
     def __init__(
-        self, instance: Instance, city_order: Ints | None = None, guide: bool = False
+        self,
+        instance: Instance,
+        city_order: Ints | None = None,
+        guide: bool = False,
+        with_unprofitable: bool = False,
     ) -> None: ...
     def tabulate(self) -> None: ...
     def part(self, cities: Ints, tie: float = 0) -> Problem: ...

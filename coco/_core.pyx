@@ -36,9 +36,12 @@ cdef class Problem:
 
     A `guide` is only for making tours. All missing roads are equally long, which tells a search
     nothing, so there they cost a penalty and their length on the map.
+
+    Items without profit are kept only `with_unprofitable`, to score a user's plan that has some.
     """
 
-    def __init__(self, instance, city_order=None, bint guide=False):
+    def __init__(self, instance, city_order=None, bint guide=False,
+                 bint with_unprofitable=False):
         self.instance = instance
         our_city = np.full(len(instance.coordinates), -1, np.intc)
         self.source_city = np.arange(len(our_city)) if city_order is None else city_order
@@ -59,8 +62,8 @@ cdef class Problem:
             self.penalty = PENALTY * instance._roads.longest
 
         knapsack = instance._knapsack
-        useful = np.flatnonzero(
-            (instance.profits > 0) & (knapsack.weights <= knapsack.limit) & (city >= 0))
+        useful = np.flatnonzero(((instance.profits > 0) | with_unprofitable)
+                                & (knapsack.weights <= knapsack.limit) & (city >= 0))
         weight_unit = unit_for(instance.capacity)
         self.gain_unit = unit_for(instance.profits[useful].max(initial=0))
         self.capacity = instance.capacity / weight_unit
@@ -76,7 +79,7 @@ cdef class Problem:
         if counts.max() > FEW_ITEMS:
             # fill_items() sorts by insertion, which is quick only if they are in order already.
             profit, weight = instance.profits[useful], knapsack.weights[useful]
-            with np.errstate(divide="ignore", over="ignore"):
+            with np.errstate(all="ignore"):
                 ratio = (profit / self.gain_unit) / (weight / weight_unit)
             useful = useful[np.lexsort((-profit, -ratio))]
         self.items = len(useful)
@@ -171,7 +174,8 @@ cdef void fill_items(Problem problem, Py_ssize_t[::1] source, const double[::1] 
     cdef Py_ssize_t k, item, slot, first
     cdef double ratio
     for k in range(problem.items):
-        ratios[k] = (profits[source[k]] / problem.gain_unit) / (weights[source[k]] / weight_unit)
+        ratio = (profits[source[k]] / problem.gain_unit) / (weights[source[k]] / weight_unit)
+        ratios[k] = ratio if profits[source[k]] else 0
     for k in range(problem.items):
         item, ratio, slot, first = source[k], ratios[k], k, problem.first_item[problem.item_city[k]]
         while slot > first and (
@@ -201,7 +205,7 @@ cdef class Route:
         """Replaces the tour (in any rotation), the plan, or both."""
         if tour is not None:
             start = int(np.argmin(tour))
-            np.asarray(self.tour)[:self.problem.cities] = np.roll(tour, -start)
+            np.asarray(self.tour)[:self.problem.cities] = np.roll(tour, -start) if start else tour
             with nogil:
                 self.measure_tour()
         if plan is not None:

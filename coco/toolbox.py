@@ -1,9 +1,7 @@
 """`Toolbox`: our kernels as operators on NumPy arrays, for people who write their own solvers."""
 
 import math
-import numbers
 import warnings
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +13,7 @@ from coco.crossover._edge_assembly import EdgeAssembly
 from coco.errors import InfeasibleError, InputError
 from coco.formats.instances import as_instance
 from coco.instance import Instance
-from coco.model.checks import real_array, seconds, whole_number
+from coco.model.checks import at_least_zero, indices, paired, seconds, whole_number
 from coco.model.orders import from_city_zero
 from coco.packing.optimal import pack_optimally
 from coco.packing.priced import pack_quickly, repair
@@ -24,10 +22,10 @@ from coco.running.budget import ITERATION_WORK
 from coco.running.limits import resolve_seed
 from coco.running.threads import interruptibly
 from coco.scoring.batches import Scorer, Scores, as_plans, as_tours, check_rooted
-from coco.scoring.numbering import route_of, solution_of
-from coco.search._descent import Descent
+from coco.scoring.numbering import plan_of, route_of, tour_of
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
+from coco.search._tour_descent import TourDescent
 from coco.solution import lengths_between
 from coco.solvers.auto.stages import temperature_at
 from coco.solvers.auto.tuning import DEFAULT_TUNING
@@ -69,7 +67,7 @@ class Toolbox:
         self._scorer = Scorer(self._problem)
 
     def __repr__(self) -> str:
-        return f"<Toolbox of {self.instance!r}, seed {self.seed}>"
+        return f"<{type(self).__name__} of {self.instance!r}, seed {self.seed}>"
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles the toolbox. A copy starts its random numbers anew, from the same seed."""
@@ -113,18 +111,10 @@ class Toolbox:
         Returns:
             The distance of each pair, in their common shape.
         """
-        cities = len(self.instance.coordinates)
-        ends = [real_array(tails, "tails", "the city"), real_array(heads, "heads", "the city")]
-        for end in ends:
-            if (unknown := end[(end < 0) | (end >= cities) | (end != np.floor(end))]).size:
-                raise InputError(f"unknown city {unknown[0]:g}; cities run from 0 to {cities - 1}")
-        try:
-            shape = np.broadcast_shapes(np.shape(tails), np.shape(heads))
-        except ValueError:
-            shapes = f"{np.shape(tails)} and {np.shape(heads)}"
-            raise InputError(f"tails and heads of the shapes {shapes} do not pair up") from None
-        flat = (end.ravel().astype(np.intp) for end in np.broadcast_arrays(*ends))
-        return lengths_between(self.instance, *flat).reshape(shape)[()]
+        last = self._problem.cities - 1
+        ends = (indices(end, "city", "cities", 0, last) for end in (tails, heads))
+        tails, heads = paired(*ends, "tails and heads")
+        return lengths_between(self.instance, tails.ravel(), heads.ravel()).reshape(tails.shape)[()]
 
     def neighbours(self, count: int = 8) -> Ints:
         """Returns the cities that are nearest to each city.
@@ -155,7 +145,7 @@ class Toolbox:
             pack_quickly(route, Stop(limit))
         elif interruptibly(lambda stop: pack_optimally(route, stop.within(limit))) > route.gain:
             warnings.warn("the plan is not proven optimal within the limits", stacklevel=2)
-        return solution_of(route).plan
+        return plan_of(route)
 
     def repair(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
         """Drops the items that are worth least on this tour, until the plan fits.
@@ -173,10 +163,10 @@ class Toolbox:
             self._route(tour)
             return plan.copy()
         repair(route := route_of(self._problem, self._tour(tour), plan))
-        return solution_of(route).plan
+        return plan_of(route)
 
     def improve_tour(self, tour: ArrayLike, plan: ArrayLike) -> Ints:
-        """Applies 2-opt and city insertion on the true gain, until neither helps.
+        """Applies 2-opt and Or-opt on the true gain, until neither helps.
 
         Args:
             tour: The one to start from.
@@ -187,8 +177,7 @@ class Toolbox:
         """
         require_all_cities(self.instance, "Toolbox.improve_tour")
         route = self._route(tour, plan)
-        descent = Descent(route, self._candidates)
-        _repeat(lambda stop: descent.sweep(False, stop) + descent.sweep(True, stop), route)
+        interruptibly(TourDescent(route, self._candidates, len(route.tour)).improve)
         # The kernels do not see items without profit, whose weight could tip the balance.
         tours = np.array([self._tour(tour), route.copy_tour()], np.int64)
         better: Ints = tours[np.argmax(self.evaluate(tours, plan).gain)]
@@ -206,8 +195,13 @@ class Toolbox:
         """
         require_all_cities(self.instance, "Toolbox.improve_plan")
         flips = Flips(route := self._route(tour, plan))
-        _repeat(lambda stop: flips.climb(False, self._random, stop) + exchange(flips, stop), route)
-        return solution_of(route).plan
+
+        def until_stuck(stop: Stop) -> None:
+            while flips.climb(False, self._random, stop) + exchange(flips, stop) and not stop.due:
+                pass
+
+        interruptibly(until_stuck)
+        return plan_of(route)
 
     def crossover(self, tour: ArrayLike, other: ArrayLike) -> Ints:
         """Makes a child from the parents' edges, by edge assembly crossover.
@@ -238,8 +232,8 @@ class Toolbox:
         require_all_cities(self.instance, "Toolbox.anneal")
         start, cities = self._route(tour), self._problem.cities
         work = whole_number(iterations, "iterations", 1) * ITERATION_WORK * cities
-        if not isinstance(temperature, numbers.Real) or not 0 <= float(temperature) < math.inf:
-            raise InputError(f"the temperature must be a number of at least 0, not {temperature!r}")
+        if at_least_zero(temperature, "the temperature") == math.inf:
+            raise InputError("the temperature must be finite")
 
         def cool(stop: Stop) -> Route:
             annealer = Annealer(self._problem, self._candidates, self._random, stop)
@@ -255,8 +249,8 @@ class Toolbox:
         routes = [start, interruptibly(cool)] if can_anneal else [start]
         for route in routes:
             pack_quickly(route, Stop())
-        best = solution_of(max(routes, key=lambda route: route.gain))
-        return best.tour, best.plan
+        best = max(routes, key=lambda route: route.gain)
+        return tour_of(best), plan_of(best)
 
     @cached_property
     def _guide(self) -> Problem:
@@ -281,21 +275,15 @@ class Toolbox:
             raise InputError(f"this takes one plan, not an array of shape {plan.shape}")
         return plan
 
-    def _route(self, tour: ArrayLike, plan: ArrayLike | None = None) -> Route:
-        knapsack, flags = self.instance._knapsack, None if plan is None else self._plan(plan)
-        if flags is not None and knapsack.weights[flags].sum() > knapsack.limit:
+    def _fitting(self, plan: ArrayLike) -> Bools:
+        knapsack, plan = self.instance._knapsack, self._plan(plan)
+        if (knapsack.weights * plan).sum() > knapsack.limit:
             raise InfeasibleError("the plan is too heavy for the knapsack; repair it first")
+        return plan
+
+    def _route(self, tour: ArrayLike, plan: ArrayLike | None = None) -> Route:
+        flags = None if plan is None else self._fitting(plan)
         return route_of(self._problem, self._tour(tour), flags)
-
-
-def _repeat(improve: Callable[[Stop], int], route: Route) -> None:
-    def until_stuck(stop: Stop) -> None:
-        before = -math.inf
-        while route.gain > before and not stop.due:
-            before = route.gain
-            improve(stop)
-
-    interruptibly(until_stuck)
 
 
 def _rooted(tour: Ints) -> Ints:

@@ -15,10 +15,10 @@ from coco.crossover._merger import Merger
 from coco.packing._prices import Prices
 from coco.packing.heuristics import insertion, pack_iterative
 from coco.packing.optimal import pack_optimally
-from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange, flip_at_random, mutate
 from coco.search._reversals import Reversals
+from coco.search._tour_descent import TourDescent
 from coco.support._control import Random, Stop
 from coco.tours._lin_kernighan import LinKernighan
 from coco.tours.candidates import find_candidates
@@ -115,8 +115,43 @@ class Moves(OnARoute):
     def time_exchange(self, _: int) -> None:
         exchange(Flips(self.route), self.stop)
 
-    def time_insertion_sweep(self, _: int) -> None:
-        Descent(self.route, self.candidates).sweep(True, self.stop)
+    def time_tour_descent(self, _: int) -> None:
+        TourDescent(self.route, self.candidates).improve(self.stop)
+
+
+class PaperParts:
+    """The public calls, with their checks of the input."""
+
+    params = CITIES
+    param_names = ("cities",)
+
+    def setup(self, cities: int) -> None:
+        self.kit = coco.PaperToolbox(coco.generate(cities, 5), seed=1)
+        self.tour = self.kit.start_tour()
+        self.plan = self.kit.insertion(self.tour)
+        self.ends = np.sort(np.random.default_rng(1).integers(1, cities, (2, 1000)), axis=0)
+        self.kit.delaunay_neighbours()
+
+    def time_pgch(self, cities: int) -> None:
+        self.kit.pgch(self.tour, self.plan, cities // 4, cities // 2)
+
+    def time_boundary_items(self, _: int) -> None:
+        self.kit.boundary_items(self.tour, self.plan)
+
+    def time_a_thousand_reversal_gains(self, _: int) -> None:
+        self.kit.reversal_gains(self.tour, self.plan, *self.ends)
+
+    def time_a_thousand_flip_gains(self, _: int) -> None:
+        self.kit.flip_gains(self.tour, self.plan, self.ends[0])
+
+    def time_tsp_solver(self, _: int) -> None:
+        self.kit.tsp_solver(self.tour, self.plan, alpha=1e-3)
+
+    def time_kp_solver(self, _: int) -> None:
+        self.kit.kp_solver(self.tour, self.plan)
+
+    def time_lkh_tour(self, _: int) -> None:
+        self.kit.lkh_tour()
 
 
 class Annealing(OnARoute):

@@ -88,6 +88,33 @@ def whole_number(value: Any, name: str, lowest: int, highest: float = math.inf) 
     return int(value)
 
 
+def indices(values: ArrayLike, noun: str, plural: str, lowest: int, highest: int) -> Ints:
+    """Returns whole numbers of that range, in their own shape."""
+    if isinstance(values, int | np.integer) and lowest <= values <= highest:
+        return np.array(values, np.intp)
+    array = real_array(values, plural, f"the {noun}").reshape(np.shape(values))
+    if (unknown := array[(array < lowest) | (array > highest) | (array != np.floor(array))]).size:
+        raise InputError(f"unknown {noun} {unknown[0]:g}; {plural} run from {lowest} to {highest}")
+    return array.astype(np.intp)
+
+
+def paired(one: Ints, other: Ints, names: str) -> tuple[Ints, Ints]:
+    """Returns the two arrays, broadcast to one shape."""
+    if one.shape != other.shape:
+        try:
+            one, other = map(np.array, np.broadcast_arrays(one, other))
+        except ValueError:
+            shapes = f"{one.shape} and {other.shape}"
+            raise InputError(f"{names} of the shapes {shapes} do not pair up") from None
+    return one, other
+
+
+def at_least_zero(value: Any, name: str) -> float:
+    if not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise InputError(f"{name} must be a number of at least 0, not {value!r}")
+    return float(value)
+
+
 def seconds(value: Any) -> float:
     """Returns a time limit as a number, which is infinite for None."""
     if value is None:

@@ -70,15 +70,20 @@ class Worker:
         self.context.best.offer(route)
 
 
-def create_workers(context: Context[BestSoFar], problem: Problem) -> list[Worker]:
-    shared = TourMap(problem, context.stop, context.tally, context.time_limit)
+def create_workers(
+    context: Context[BestSoFar], problem: Problem, needs_delaunay: bool = False
+) -> list[Worker]:
+    shared = TourMap(problem, context.stop, context.tally, context.time_limit, needs_delaunay)
     context.on_halt.append(shared.close)
     seeds = SeedSequence(context.seed).spawn(context.workers)
     return [Worker(context, shared, index, seed) for index, seed in enumerate(seeds)]
 
 
 def independently(
-    context: Context[BestSoFar], task: Callable[[Worker], None], pack: Callable[[Route], object]
+    context: Context[BestSoFar],
+    task: Callable[[Worker], None],
+    pack: Callable[[Route], object],
+    needs_delaunay: bool = False,
 ) -> None:
     """Runs the same search on every worker, after one first solution that `pack` fills.
 
@@ -89,6 +94,6 @@ def independently(
         with worker.tours:
             task(worker)
 
-    workers = create_workers(context, Problem(context.instance))[: context.max_iterations]
+    workers = create_workers(context, Problem(context.instance), needs_delaunay)
     workers[0].offer_first(pack)
-    in_parallel(work, workers, context.halt)
+    in_parallel(work, workers[: context.max_iterations], context.halt)

@@ -9,10 +9,18 @@ from coco.support.arrays import Bools, Ints
 
 def solution_of(route: Route) -> Solution:
     """Returns the route in the instance's own numbering."""
-    problem = route.problem
-    plan = np.zeros(len(problem.instance.profits), bool)
-    plan[problem.source_item] = route.picked
-    return Solution._of(problem.instance, problem.source_city[route.copy_tour()], plan)
+    return Solution._of(route.problem.instance, tour_of(route), plan_of(route))
+
+
+def tour_of(route: Route) -> Ints:
+    tour: Ints = route.problem.source_city[route.copy_tour()]
+    return tour
+
+
+def plan_of(route: Route) -> Bools:
+    plan = np.zeros(len(route.problem.instance.profits), bool)
+    plan[route.problem.source_item] = route.copy_plan()
+    return plan
 
 
 def route_of(problem: Problem, tour: Ints, plan: Bools | None = None) -> Route:

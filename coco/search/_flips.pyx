@@ -5,6 +5,9 @@ Rent is convex in the load, so it lies above its tangent: a flip of weight w gai
 their exact O(n) evaluation.
 """
 
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+
 cimport cython
 
 from coco.support._control cimport Random, Stop
@@ -24,6 +27,19 @@ cdef class Flips:
         """Returns the bound on a flip and its exact change of gain."""
         self.measure()
         return self.bound(item), self.change(item)
+
+    def changes(self, const Py_ssize_t[:] items):
+        """Returns the exact change of gain by each flip. The item -1 is one that never fits."""
+        cdef double[::1] changes = np.full(items.shape[0], -INFINITY)
+        cdef Py_ssize_t k, batch
+        self.measure()
+        for batch in range(0, items.shape[0], 256):
+            PyErr_CheckSignals()
+            with nogil:
+                for k in range(batch, min(batch + 256, items.shape[0])):
+                    if items[k] >= 0 and self.fits(self.weight_change(items[k])):
+                        changes[k] = self.change(items[k])
+        return np.asarray(changes)
 
     def climb(self, bint boundary_only, Random random, Stop stop):
         """Runs the paper's KPSolver. Returns the number of flips made."""

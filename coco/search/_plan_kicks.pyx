@@ -64,7 +64,7 @@ cdef class PlanKicks:
         while is_repacked and not self.stop.reached():
             for city in range(self.route.problem.cities):
                 self.descent.wake(city)
-            self.descent.descend()
+            self.descent.descend(self.stop)
             is_repacked = self.pack(-INFINITY)
         copy(self.route, self.best)
 
@@ -78,9 +78,9 @@ cdef class PlanKicks:
             self.exchange_stretches()
             if self.random.uniform() < REPACK_SHARE:
                 self.pack(-INFINITY)
-        self.descent.descend()
+        self.descent.descend(self.stop)
         if not is_same_tour(self.route, self.best):
-            while self.pack(self.best.gain) and self.descent.descend():
+            while self.pack(self.best.gain) and self.descent.descend(self.stop):
                 pass
 
     cdef void flip(self) noexcept nogil:

@@ -10,6 +10,7 @@ inequality is at most its rent. The tangent bounds the rent after the segment, a
 on offer bounds what still fits after the first city that does not fit whole.
 """
 
+from libc.math cimport INFINITY
 from libc.string cimport memset
 
 cimport cython
@@ -145,6 +146,8 @@ cdef class ReversalBounds:
                     picking = False
                     if budget > 0:
                         value += budget * best_on_offer
+                    elif self.trends.postfix_max[first] == INFINITY:  # a weightless item still fits
+                        return INFINITY
             piece.cargo = stock.kept
             if picking:
                 add(&piece.cargo, &stock.offered, 1)

@@ -8,6 +8,7 @@ Every candidate gets an upper bound. They are evaluated exactly in order of that
 bound is above the best gain found, so the winner is that of the plain definition.
 """
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs
 
 cimport cython
@@ -34,7 +35,7 @@ cdef class Reversals:
     cdef int[:, ::1] heap
     cdef double[::1] heap_bounds
     cdef int heap_size
-    cdef readonly long accepted, reversed_cities
+    cdef readonly long long accepted, reversed_cities
 
     def __init__(self, Route route, candidates, bint repack):
         cities, pairs = route.problem.cities, len(candidates.cities)
@@ -60,6 +61,22 @@ cdef class Reversals:
     def counts(self):
         """Returns the statistics of one ascent, by their names in a `Result`."""
         return {"ascents": 1, "reversals": self.accepted, "reversed_cities": self.reversed_cities}
+
+    def apply(self, int first, int last):
+        self.prepare()
+        self.evaluate(first, last, True)
+
+    def changes(self, const Py_ssize_t[:] firsts, const Py_ssize_t[:] lasts):
+        """Returns the exact change of gain by each reversal."""
+        cdef double[::1] changes = np.empty(firsts.shape[0])
+        cdef Py_ssize_t k, batch
+        self.prepare()
+        for batch in range(0, firsts.shape[0], 256):
+            PyErr_CheckSignals()
+            with nogil:
+                for k in range(batch, min(batch + 256, firsts.shape[0])):
+                    changes[k] = self.evaluate(firsts[k], lasts[k], False)
+        return np.asarray(changes)
 
     def assess(self, int first, int last):
         """Returns the bound on a reversal and its exact change of gain."""

@@ -1,6 +1,7 @@
 cimport cython
 
 from coco._core cimport Route
+from coco.support._control cimport Stop
 
 cdef struct Piece:      # positions of the present tour
     int first, last
@@ -23,11 +24,11 @@ cdef class TourDescent:
     cdef int[::1] draft             # by new position, while a move is made
     cdef int[::1] waiting           # a stack of the cities whose moves are to be tried
     cdef unsigned char[::1] is_waiting
-    cdef int waiting_count
+    cdef int waiting_count, most_neighbours, longest_shift
     cdef readonly long long work    # a count of the effort spent, in about nanoseconds
 
     cdef void measure(self) noexcept nogil
-    cdef int descend(self) noexcept nogil
+    cdef int descend(self, Stop stop) noexcept nogil
     cdef void apply(self, Piece early, Piece late) noexcept nogil
     cdef bint _improve_at(self, int city) noexcept nogil
     cdef bint _try_shift(self, int first, int last, int tail, bint is_reversed) noexcept nogil

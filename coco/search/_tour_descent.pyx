@@ -2,8 +2,8 @@
 
 Pace is convex in the load. So a piece that carries another load takes at least what the tangent
 says, and a reversed piece at least what its mean load would take (Jensen's inequality). Prefix sums
-give both bounds at once, and only a move that passes them is walked. Unlike the baselines'
-`Descent`, it tries only the cities near a change, so that a kick costs far less than a sweep.
+give both bounds at once, and only a move that passes them is walked. It tries only the cities
+near a change, so that a kick costs far less than a sweep.
 """
 
 cimport cython
@@ -14,20 +14,28 @@ import numpy as np
 
 TOTALS = np.dtype([("time", "f8"), ("slope", "f8"), ("distance", "f8"), ("moment", "f8")])
 
-cdef enum:
-    MOST_NEIGHBOURS = 8
-    LONGEST_SHIFT = 3  # cities that Or-opt moves
 cdef double LEAST_SAVING = 1e-10  # of the tour's time: less may be rounding, and could cycle
 
 
 @cython.final
 cdef class TourDescent:
-    def __init__(self, Route route, candidates):
+    def __init__(self, Route route, candidates, int most_neighbours=8, int longest_shift=3):
         cities = route.problem.cities
+        self.most_neighbours, self.longest_shift = most_neighbours, longest_shift
         self.route, self.totals = route, np.zeros(cities + 1, TOTALS)
         self.first_neighbour, self.neighbours = candidates.first, candidates.cities
         self.draft, self.waiting = np.zeros((2, cities + 1), np.intc)
         self.is_waiting = np.zeros(cities, np.uint8)
+
+    def improve(self, Stop stop):
+        """Makes moves until no city has one."""
+        cdef int city, made = 1
+        with nogil:
+            self.measure()
+            while made:  # a move changes loads, which bears on moves everywhere
+                for city in range(self.route.problem.cities):
+                    self.wake(city)
+                made = self.descend(stop)
 
     def assess(self, early, late):
         """Returns the bound on the time that a move saves, and that time itself."""
@@ -48,14 +56,17 @@ cdef class TourDescent:
             self.totals[k + 1] = sums
         self.work += 15 * self.route.problem.cities
 
-    cdef int descend(self) noexcept nogil:
-        # Makes moves until no waiting city has one, and returns how many were made.
+    cdef int descend(self, Stop stop) noexcept nogil:
+        # Makes moves until no waiting city has one. Returns how many, or 0 if it was stopped.
         cdef int city, made = 0
         while self.waiting_count:
             self.waiting_count -= 1
             city = self.waiting[self.waiting_count]
             self.is_waiting[city] = False
-            made += self._improve_at(city)
+            if self._improve_at(city):
+                made += 1
+                if stop.reached():
+                    return 0
         return made
 
     cdef bint _improve_at(self, int city) noexcept nogil:
@@ -63,7 +74,7 @@ cdef class TourDescent:
         cdef int here = self.route.position[city], first = self.first_neighbour[city]
         if city == 0:
             return self._try(Piece(1, cities - 1, True), Piece(1, 0, False))
-        for slot in range(first, min(first + MOST_NEIGHBOURS, self.first_neighbour[city + 1])):
+        for slot in range(first, min(first + self.most_neighbours, self.first_neighbour[city + 1])):
             there = self.route.position[self.neighbours[slot]]
             # Each move joins the city to its neighbour. City 0 stands at both ends of the tour.
             low, high = min(here, there), max(here, there)
@@ -72,7 +83,7 @@ cdef class TourDescent:
             low, high = min(here, there or cities), max(here, there or cities)
             if self._try(Piece(low, high - 1, True), Piece(low, low - 1, False)):
                 return True
-            for size in range(LONGEST_SHIFT):
+            for size in range(self.longest_shift):
                 if (self._try_shift(here, here + size, there, False)
                         or self._try_shift(here - size, here, (there or cities) - 1, False)):
                     return True

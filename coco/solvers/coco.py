@@ -15,13 +15,13 @@ PACKING = 0.06  # the share of the time left after which PackIterative stops ref
 
 def solve(context: SolverContext, *, pgch: bool = True, boundary: bool = True) -> None:
     """Runs the paper's solver. An iteration is one restart: one start tour, in both directions."""
-    independently(context, partial(restart, pgch=pgch, boundary=boundary), insertion)
+    task = partial(restart, pgch=pgch, boundary=boundary)
+    independently(context, task, insertion, needs_delaunay=True)
 
 
 def restart(worker: Worker, pgch: bool, boundary: bool) -> None:
-    if reason := worker.map.why_not_delaunay:
-        message = f"quadrant neighbours stand in for the paper's Delaunay neighbours, {reason}"
-        worker.context.tally.warn("delaunay", message)
+    if warning := worker.map.delaunay_warning:
+        worker.context.tally.warn("delaunay", warning)
     for _ in worker.iterations():
         forwards = worker.next_start()
         routes = [forwards, Route(worker.problem, forwards.copy_tour()[::-1])]

@@ -19,9 +19,6 @@ FEW_SHARED = 0.98  # with more places per city than this, nudging them apart wil
 TREE_NEAREST = 32  # the most that the k-d tree finds
 QUICK_NEAREST = 2  # besides the nearest in each quadrant
 DENSE_SHARE = 0.3  # of the cities: a part with more keeps enough of their neighbours
-# Of a typical core.
-SCIPY_IMPORT_SECONDS = 0.4
-DELAUNAY_SECONDS = 1.5e-5  # per city
 # Share of the map's size by which points are nudged, so that no two coincide.
 NUDGE = 1e-13
 
@@ -137,14 +134,6 @@ def nearest_cities(problem: Problem, count: int) -> Ints:
         return closest_pairs(problem, count)[1].reshape(problem.cities, count)
     tails, heads = KdTree(np.asarray(problem.point)).pairs(count)
     return heads[np.argsort(tails, kind="stable")].reshape(problem.cities, count)
-
-
-def delaunay_seconds(cities: int) -> float:
-    """Returns about how long Delaunay's neighbours take.
-
-    SciPy's import always counts, so that a run does the same in every process.
-    """
-    return SCIPY_IMPORT_SECONDS + DELAUNAY_SECONDS * cities
 
 
 def _delaunay_pairs(points: Floats) -> tuple[Ints, Ints]:

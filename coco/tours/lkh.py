@@ -5,20 +5,23 @@ elkai holds the GIL, ignores Ctrl-C and aborts on some inputs, so it runs in a c
 
 import json
 import os
-import selectors
 import subprocess
 import tempfile
 import threading
+from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coco.support._control import Stop
 from coco.support.arrays import Ints
+from coco.support.background import Helper
 from coco.support.processes import exit_message, start_script
 from coco.tours.candidates import unit_square
 
@@ -28,7 +31,7 @@ MAP_SIZE = 1_000_000
 # on get dummy cities, which take them past that size. It is faster, too.
 PAD_FROM = 6_000
 MATRIX_LIMIT = 20_000
-LONGEST_WAIT = 1e6  # the most seconds that the system can wait
+POLL_SECONDS = 0.01
 EXIT_SECONDS = 1.0  # how long a child that closed its output gets to exit, and so give its status
 CITIES_PER_CHILD = 300_000  # LKH leaks a little with each tour, so children are replaced
 
@@ -86,21 +89,17 @@ class Lkh:
         self._lock = threading.Lock()
         self._child: subprocess.Popen[bytes] | None = None
         self._is_closed = False
-        self._cities_served = 0
+        self._cities_served = self._owner = 0
 
-    def tour(
-        self, effort: Effort, random: np.random.Generator, blur: float, patience: float
-    ) -> Ints:
-        """Returns a tour in any rotation, or raises `TimeoutError` after `patience` seconds.
+    def tour(self, effort: Effort, random: np.random.Generator, blur: float, stop: Stop) -> Ints:
+        """Returns a tour in any rotation, or raises `TimeoutError` when `stop` comes due.
 
         `blur` first moves each city by that share of their spacing.
         """
         cities = len(self._coordinates)
         seed = int(random.integers(1, 2**31 - 1))
         problem = self._problem_text(random, blur)
-        answer = self._ask(
-            json.dumps([effort.parameters(seed), problem]).encode() + b"\n", patience
-        )
+        answer = self._ask(json.dumps([effort.parameters(seed), problem]).encode() + b"\n", stop)
         tour = np.array(json.loads(answer), np.intp) - 1
         tour = tour[tour < cities]
         if not np.array_equal(np.sort(tour), np.arange(cities)):
@@ -114,17 +113,15 @@ class Lkh:
         """Ends the child, which frees its memory. The next tour starts another."""
         with self._lock:
             child, self._child, self._cities_served = self._child, None, 0
-        if child:
-            child.kill()
-            with suppress(BrokenPipeError), self._errors, child:
-                pass  # leaving closes the files and reaps the child
+            if child and self._owner == os.getpid():
+                child.kill()
+                child.wait()
+                self._helper.submit(partial(_clear_away, child, self._errors))
+                self._helper.dismiss()
 
     def close(self) -> None:
-        with self._lock:
-            self._is_closed = True
-            if self._child:
-                self._child.kill()
-                self._child.wait()
+        self._is_closed = True
+        self.rest()
 
     def _problem_text(self, random: np.random.Generator, blur: float) -> str:
         points = MAP_SIZE * unit_square(self._coordinates)
@@ -139,57 +136,51 @@ class Lkh:
         header = f"TYPE : TSP\nDIMENSION : {len(points)}\nEDGE_WEIGHT_TYPE : EUC_2D\n"
         return f"{header}NODE_COORD_SECTION\n{rows}"
 
-    def _ask(self, request: bytes, patience: float) -> bytes:
+    def _ask(self, request: bytes, stop: Stop) -> bytes:
         with self._lock:
             if self._is_closed:
                 raise LkhError("it was stopped")
-            if self._child is None:
-                try:
-                    self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (lives with the child)
-                    self._child = start_script(
-                        Path(__file__).with_name("lkh_child.py"), self._errors
-                    )
-                except OSError as error:
-                    raise LkhError(f"it could not be started: {error}") from None
-            child = self._child
-        try:
-            answer = _converse(child, request, Stop(patience))
-        except TimeoutError:
-            self.rest()
-            raise
-        if answer.endswith(b"\n"):
+            if self._child is None or self._owner != os.getpid():  # a fork needs its own child
+                self._start()
+            child, helper = self._child, self._helper
+            assert child
+            reply = helper.submit(lambda: _converse(child, request))
+        while not wait([reply], POLL_SECONDS).done:
+            if stop.due:
+                self.rest()
+                raise TimeoutError
+        if (answer := reply.result()).endswith(b"\n"):
             return answer
         child.kill()
         child.wait()
-        raise LkhError(exit_message(child, self._errors))
+        with self._lock:
+            cause = "it was stopped" if self._is_closed else exit_message(child, self._errors)
+        raise LkhError(cause)
+
+    def _start(self) -> None:
+        """One thread starts the child and talks to it, since the child may stall at any point."""
+        self._helper, self._owner = Helper(), os.getpid()
+        script = Path(__file__).with_name("lkh_child.py")
+        try:
+            self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (lives with the child)
+            self._child = self._helper.submit(lambda: start_script(script, self._errors)).result()
+        except OSError as error:
+            self._helper.dismiss()
+            raise LkhError(f"it could not be started: {error}") from None
 
 
-def _converse(child: subprocess.Popen[bytes], request: bytes, stop: Stop) -> bytes:
-    """Sends a request, and returns the reply's line, or less if the child ends.
-
-    The child may stall at any point, even before it reads.
-    """
+def _converse(child: subprocess.Popen[bytes], request: bytes) -> bytes:
+    """Sends a request, and returns the reply's line, or less if the child ends."""
     assert child.stdin and child.stdout
-    unsent, answer = memoryview(request), bytearray()
-    os.set_blocking(child.stdin.fileno(), False)
-    with selectors.DefaultSelector() as selector:
-        selector.register(child.stdin, selectors.EVENT_WRITE)
-        selector.register(child.stdout, selectors.EVENT_READ)
-        while not answer.endswith(b"\n"):
-            if stop.due:
-                raise TimeoutError
-            for key, _ in selector.select(min(stop.seconds_left, LONGEST_WAIT)):
-                if key.fileobj is child.stdin:
-                    try:
-                        unsent = unsent[os.write(key.fd, unsent) :]
-                    except BrokenPipeError:
-                        unsent = unsent[:0]
-                    if not unsent:
-                        selector.unregister(child.stdin)
-                elif chunk := os.read(key.fd, 1 << 16):
-                    answer += chunk
-                else:
-                    with suppress(subprocess.TimeoutExpired):
-                        child.wait(EXIT_SECONDS)
-                    return bytes(answer)
-    return bytes(answer)
+    with suppress(OSError):
+        child.stdin.write(request)
+        child.stdin.flush()
+    if not (answer := child.stdout.readline()).endswith(b"\n"):
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(EXIT_SECONDS)
+    return answer
+
+
+def _clear_away(child: subprocess.Popen[bytes], errors: IO[bytes]) -> None:
+    with suppress(OSError), errors, child:
+        pass  # leaving closes the files

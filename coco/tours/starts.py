@@ -131,11 +131,11 @@ class StartTours:
 
     def _from_lkh(self, effort: Effort, patience: float) -> Ints | None:
         try:
-            tour = self._lkh.tour(effort, self._random, self._blur, patience)
+            tour = self._lkh.tour(effort, self._random, self._blur, self._map.stop.within(patience))
             self._map.tally.count(lkh_tours=1)
             return tour
         except TimeoutError:
-            self._was_late = True  # waiting again would leave no time to search
+            self._was_late = not self._map.stop.due  # waiting again would leave no time to search
         except LkhError as error:
             self._map.note_failure(error)
         return None

@@ -1,6 +1,7 @@
 """What the workers of one run share about the cities."""
 
 import math
+import sys
 import threading
 from functools import cached_property
 
@@ -10,21 +11,37 @@ from coco._core import Problem
 from coco.support._control import Stop
 from coco.support.tally import Tally
 from coco.tours import lkh
-from coco.tours.candidates import Candidates, delaunay_seconds, find_candidates, is_planar
+from coco.tours.candidates import Candidates, find_candidates, is_planar
 from coco.tours.quick import guide_of
 
-DELAUNAY_SHARE = 0.1  # of the time limit: if it would take more, quadrant neighbours stand in
+# Shares of the time limit. If Delaunay's neighbours would take more, quadrant neighbours stand in.
+DELAUNAY_SHARE = 0.1
+PAPER_DELAUNAY_SHARE = 0.5  # for the paper's solvers, which are defined on Delaunay's
+# Of a typical core.
+SCIPY_IMPORT_SECONDS = 0.4
+DELAUNAY_SECONDS = 1.5e-5  # per city
 FINEST_DETAIL = 2e-5  # the spacing of cities, as a share of the map's size
 STAND_IN = "start tours come from our own Lin-Kernighan, and can be weaker than LKH's"
 
 
 class TourMap:
-    def __init__(self, problem: Problem, stop: Stop, tally: Tally, time_limit: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        stop: Stop,
+        tally: Tally,
+        time_limit: float,
+        needs_delaunay: bool = False,
+    ) -> None:
         self.problem, self.stop, self.tally = problem, stop, tally
         self.has_lkh = is_planar(problem) and lkh.is_installed()
         if is_planar(problem) and not self.has_lkh:
             tally.warn("elkai", f"elkai is not installed, so {STAND_IN}")
-        self._is_hurried = delaunay_seconds(problem.cities) > DELAUNAY_SHARE * time_limit
+        # For other solvers the import always counts, so that a run does the same in every process.
+        is_imported = needs_delaunay and "scipy.spatial" in sys.modules
+        seconds = DELAUNAY_SECONDS * problem.cities + (0 if is_imported else SCIPY_IMPORT_SECONDS)
+        self._delaunay_from = seconds / (PAPER_DELAUNAY_SHARE if needs_delaunay else DELAUNAY_SHARE)
+        self._is_hurried = time_limit < self._delaunay_from
         self._seen: set[bytes] = set()
         self._links: list[lkh.Lkh] = []
         self._candidates: dict[tuple[int, bool], Candidates] = {}
@@ -43,12 +60,13 @@ class TourMap:
             return self._candidates[nearest, quickly]
 
     @property
-    def why_not_delaunay(self) -> str:
-        """Returns why the neighbours are not Delaunay's, or "" if they are."""
+    def delaunay_warning(self) -> str:
+        """Returns a message that says why the neighbours are not Delaunay's, or "" if they are."""
+        start = "quadrant neighbours stand in for the paper's Delaunay neighbours, which"
         if self._is_hurried:
-            needed = delaunay_seconds(self.problem.cities) / DELAUNAY_SHARE
-            return f"which need a time limit of {math.ceil(needed)} s on this map"
-        return "which cannot resolve this map's finest detail" if self.has_fine_detail else ""
+            needed = math.ceil(10 * self._delaunay_from) / 10
+            return f"{start} need a time limit of {needed:g} s on this map"
+        return f"{start} cannot resolve this map's finest detail" if self.has_fine_detail else ""
 
     @cached_property
     def guide(self) -> Problem:

@@ -1,6 +1,7 @@
 """The bi-objective solver."""
 
 import dataclasses
+import functools
 import itertools
 import json
 import pickle
@@ -13,7 +14,12 @@ from families import families
 
 import coco
 from coco.fronts._choice import best_subset
+from coco.fronts.archive import point_of
+from coco.fronts.blends import blends
+from coco.fronts.front_tuning import FrontTuning
 from coco.fronts.hypervolume import choose, hypervolume, undominated
+from coco.running import output
+from coco.solvers import SOLVERS, front_solver
 
 SMALL = coco.generate(60, 2)
 
@@ -125,3 +131,38 @@ def test_a_signal_keeps_the_front_so_far(number, cli, instance_file, tmp_path):
     status, out, errors = cli("check", instance_file, tmp_path / "a.x", "--json")
     assert (status, errors) == (0, "")
     assert json.loads(out)["hypervolume"] == pytest.approx(printed["hypervolume"])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_blends_fit_and_have_their_exact_objectives(seed):
+    instance, random = random_instance(seed, cities=20, items=60), np.random.default_rng(seed)
+    kit, tour = coco.Toolbox(instance), np.arange(20)
+    plans = [kit.repair(tour, random.random(60) < share) for share in (0.4, 0.9)]
+    ends = [point_of(instance, coco.Solution(tour, plan)) for plan in plans]
+    points = list(blends(instance, *ends, 8, random))
+    assert len(points) == 7
+    for point in points:
+        found = coco.evaluate(instance, coco.Solution(tour, plan := point.plan(60)))
+        assert (point.time, point.profit) == pytest.approx((found.time, found.profit), rel=1e-12)
+        assert ((plans[0] & plans[1]) <= plan).all() and (plan <= (plans[0] | plans[1])).all()
+
+
+def test_blends_fill_a_front_that_there_is_no_time_to_pack(monkeypatch):
+    tuning, instance = FrontTuning(packing_share=1e-9), coco.generate(3000, 3)
+    solve = functools.partial(front_solver.solve, tuning=tuning)
+    monkeypatch.setitem(SOLVERS["auto"], "front", solve)
+
+    def is_full(seconds):
+        assert_sound(instance, front := coco.front(instance, 300, time_limit=seconds), 300)
+        return len(front) == 300
+
+    assert with_enough_time(is_full)
+
+
+def test_the_time_kept_for_a_large_file_follows_the_disk(tmp_path, monkeypatch):
+    file, size = output.OutputFile(tmp_path / "front"), 400_000_000
+    for bytes_per_second, expected in [(2e9, 0.6), (1e7, 4)]:
+        monkeypatch.setattr(output, "seconds_to_write", lambda _, n, v=bytes_per_second: n / v)
+        assert file.reserve(size, 10) == pytest.approx(expected)
+    monkeypatch.undo()
+    assert 0.4 < file.reserve(size, 10) <= 4 and not list(tmp_path.iterdir())

@@ -8,9 +8,9 @@ from twins import Twin, edge_set
 import coco
 from coco._core import Problem
 from coco.crossover._edge_assembly import EdgeAssembly
-from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange, flip_at_random, mutate
+from coco.search._tour_descent import TourDescent
 from coco.solvers.baselines.matls import order_crossover
 from coco.solvers.population import two_point_crossover
 from coco.support._control import Random, Stop
@@ -58,16 +58,15 @@ def test_exchange_ends_where_no_swap_gains(seed):
 def test_descent_ends_where_no_reversal_or_insertion_gains(seed):
     route = random_route(random_instance(seed, renting_rate=1), seed)
     cities, twin = route.problem.cities, Twin(route.problem)
-    descent = Descent(route, find_candidates(route.problem, nearest=cities))
-    while descent.sweep(False, Stop()) + descent.sweep(True, Stop()):
-        pass
+    candidates = find_candidates(route.problem, nearest=cities)
+    TourDescent(route, candidates, cities, longest_shift=1).improve(Stop())
     tour, plan = tour_and_plan(route)
     assert route.gain == pytest.approx(twin.gain(tour, plan))
     for a, b in itertools.permutations(range(1, cities), 2):
         moved = list(tour)
         moved.insert(b, moved.pop(a))
         reversal = twin.reversal(tour, plan, min(a, b), max(a, b), False)[0]
-        assert max(twin.gain(moved, plan), twin.gain(reversal, plan)) < route.gain + 0.05
+        assert max(twin.gain(moved, plan), twin.gain(reversal, plan)) < route.gain + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -7,9 +7,9 @@ from coco.crossover._edge_assembly import EdgeAssembly
 from coco.packing.heuristics import insertion
 from coco.running.context import SolverContext
 from coco.running.workers import Worker, independently
-from coco.search._descent import Descent
 from coco.search._flips import Flips
 from coco.search._plan_searches import exchange
+from coco.search._tour_descent import TourDescent
 from coco.solvers.population import Population, cross
 
 MEA2P_MEMBERS = 50
@@ -25,7 +25,8 @@ def solve(context: SolverContext) -> None:
 def evolve(worker: Worker) -> None:
     problem, random, candidates = worker.problem, worker.generator, worker.map.candidates(NEAREST)
     route = worker.context.first_route(problem)
-    descent, assembly = Descent(route, candidates), EdgeAssembly(problem, candidates, worker.random)
+    descent = TourDescent(route, candidates, most_neighbours=problem.cities, longest_shift=1)
+    assembly = EdgeAssembly(problem, candidates, worker.random)
     population = Population(MEA2P_MEMBERS)
     for born, number in enumerate(worker.iterations()):
         age = born % (MEA2P_MEMBERS + CHILDREN)
@@ -43,13 +44,11 @@ def evolve(worker: Worker) -> None:
         population.admit(route)
 
 
-def improve(worker: Worker, route: Route, descent: Descent) -> None:
-    """Applies 2-opt, city insertion, bit-flip and item exchange in turn, until none gains."""
+def improve(worker: Worker, route: Route, descent: TourDescent) -> None:
+    """Applies 2-opt with city insertion, bit-flip and item exchange in turn, until none gains."""
     flips, stop, before = Flips(route), worker.stop, -np.inf
     while route.gain > before and not stop.due:
         before = route.gain
-        for by_insertion in (False, True):
-            while descent.sweep(by_insertion, stop):
-                pass
+        descent.improve(stop)
         flips.climb(False, worker.random, stop)
         exchange(flips, stop)
