@@ -10,8 +10,10 @@ from packaging.tags import Tag
 
 ALWAYS = [
     "numpy>=1.26",
-    "scipy>=1.11",
+    "numpy>=2; sys_platform == 'win32'",  # where its integers had 32 bits before
+    "scipy>=1.13",
     "cloudpickle>=3",
+    "filelock>=3.32",
     "moocore>=0.1.4",
     "pooch>=1.7",
     "psutil>=5.9",
@@ -19,9 +21,9 @@ ALWAYS = [
 ]
 ELKAI = "elkai==2.0.1"  # exact, as coco/tours/lkh_child.py calls its private module
 ELKAI_PLATFORMS = {
-    "cp311": ("manylinux_2_17_x86_64", "macosx_13_0_arm64", "macosx_12_0_x86_64"),
-    "cp312": ("manylinux_2_17_x86_64", "macosx_14_0_arm64"),
-    "cp313": ("manylinux_2_17_x86_64", "macosx_14_0_arm64"),
+    "cp311": ("manylinux_2_17_x86_64", "macosx_13_0_arm64", "macosx_12_0_x86_64", "win_amd64"),
+    "cp312": ("manylinux_2_17_x86_64", "macosx_14_0_arm64", "win_amd64"),
+    "cp313": ("manylinux_2_17_x86_64", "macosx_14_0_arm64", "win_amd64"),
 }
 
 

@@ -1,4 +1,8 @@
-"""Compile the kernels. COCO_SANITIZE=address or =thread adds bounds checks and that sanitizer."""
+"""Compiles the kernels.
+
+COCO_SANITIZE=address or =thread adds bounds checks and that sanitizer. COCO_PLAIN_C=1 selects the
+plain standard C that MSVC gets.
+"""
 
 import os
 import runpy
@@ -7,6 +11,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from packaging.tags import sys_tags
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 from setuptools.command.sdist import sdist
 
@@ -14,22 +19,43 @@ SANITIZER = os.environ.get("COCO_SANITIZE", "")
 SANITIZE = bool(SANITIZER)
 # Holds Cython's memoryview support once, which more than halves the build time.
 SHARED_MODULE = "coco._cyutility"
-
-# No fast-math and no fused multiply-add: either can move a distance across its ceiling.
-compile_flags = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
-link_flags = [f"-fsanitize={SANITIZER}"] if SANITIZE else []
-is_unoptimised = "-O0" in os.environ.get("CFLAGS", "").split()
-level = "-O0" if is_unoptimised else "-O3"
-compile_flags += ["-O1", "-g", *link_flags] if SANITIZE else [level, "-g0"]
+HEADER = "coco/support/_compiler.h"
+MACROS = [("COCO_PLAIN_C", None)] if os.environ.get("COCO_PLAIN_C") else []
 
 sources = {
-    ".".join(path.with_suffix("").parts): [str(path)] for path in Path("coco").rglob("*.pyx")
+    ".".join(path.with_suffix("").parts): [path.as_posix()] for path in Path("coco").rglob("*.pyx")
 }
 sources[SHARED_MODULE] = ["coco/_cyutility.c"]
 extensions = [
-    Extension(name, files, extra_compile_args=compile_flags, extra_link_args=link_flags)
+    Extension(name, files, include_dirs=["."], define_macros=MACROS, depends=[HEADER])
     for name, files in sorted(sources.items())
 ]
+
+
+def flags_for(compiler: str) -> tuple[list[str], list[str]]:
+    """Returns the flags for compiling and for linking.
+
+    There is no fast-math and no fused multiply-add: either can move a distance across its ceiling.
+    """
+    is_unoptimised = "-O0" in os.environ.get("CFLAGS", "").split()
+    if compiler == "msvc":
+        return ["/Od" if is_unoptimised else "/O2", "/fp:precise"], []
+    exact = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+    if SANITIZE:
+        return [*exact, "-O1", "-g", f"-fsanitize={SANITIZER}"], [f"-fsanitize={SANITIZER}"]
+    return [*exact, "-O0" if is_unoptimised else "-O3", "-g0"], []
+
+
+class BuildWithFlags(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        flags = flags_for(self.compiler.compiler_type)
+        extension.extra_compile_args, extension.extra_link_args = flags
+        super().build_extension(extension)
+
+    def build_extensions(self) -> None:
+        if not getattr(self.compiler, "initialized", True):  # MSVC must not do that in two threads
+            self.compiler.initialize()
+        super().build_extensions()
 
 
 def note_commit(root: str) -> None:
@@ -54,7 +80,7 @@ class SdistWithCommit(sdist):
 
 setup(
     install_requires=runpy.run_path("requirements.py")["requirements"](sys_tags()),
-    cmdclass={"build_py": BuildWithCommit, "sdist": SdistWithCommit},
+    cmdclass={"build_ext": BuildWithFlags, "build_py": BuildWithCommit, "sdist": SdistWithCommit},
     ext_modules=cythonize(
         extensions,
         build_dir="build/sanitized-c" if SANITIZE else "build/c",

@@ -7,6 +7,9 @@ from libc.math cimport fabs, sqrt, sqrtf
 
 cimport cython
 
+cdef extern from "coco/support/_compiler.h":  # which keeps MSVC's floating point exact
+    pass
+
 cdef enum Metric:       # as in distances.DISTANCE_TYPES
     CEIL_2D, EUC_2D, EXACT_2D, ATT, GEO, EXPLICIT, HAVERSINE,
     GUIDED,             # a matrix whose missing roads cost more the further they reach

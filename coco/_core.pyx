@@ -37,11 +37,10 @@ cdef class Problem:
     A `guide` is only for making tours. All missing roads are equally long, which tells a search
     nothing, so there they cost a penalty and their length on the map.
 
-    Items without profit are kept only `with_unprofitable`, to score a user's plan that has some.
+    `wanted` says which items to keep, if they fit. By default, those are the ones with a profit.
     """
 
-    def __init__(self, instance, city_order=None, bint guide=False,
-                 bint with_unprofitable=False):
+    def __init__(self, instance, city_order=None, bint guide=False, wanted=None):
         self.instance = instance
         our_city = np.full(len(instance.coordinates), -1, np.intc)
         self.source_city = np.arange(len(our_city)) if city_order is None else city_order
@@ -62,8 +61,8 @@ cdef class Problem:
             self.penalty = PENALTY * instance._roads.longest
 
         knapsack = instance._knapsack
-        useful = np.flatnonzero(((instance.profits > 0) | with_unprofitable)
-                                & (knapsack.weights <= knapsack.limit) & (city >= 0))
+        wanted = instance.profits > 0 if wanted is None else wanted
+        useful = np.flatnonzero(wanted & (knapsack.weights <= knapsack.limit) & (city >= 0))
         weight_unit = unit_for(instance.capacity)
         self.gain_unit = unit_for(instance.profits[useful].max(initial=0))
         self.capacity = instance.capacity / weight_unit
@@ -204,12 +203,12 @@ cdef class Route:
     def assign(self, tour=None, plan=None):
         """Replaces the tour (in any rotation), the plan, or both."""
         if tour is not None:
-            start = int(np.argmin(tour))
-            np.asarray(self.tour)[:self.problem.cities] = np.roll(tour, -start) if start else tour
+            tour = np.roll(tour, -int(np.argmin(tour))) if tour[0] else tour
+            self.tour.base[:self.problem.cities] = tour
             with nogil:
                 self.measure_tour()
         if plan is not None:
-            np.asarray(self.picked)[:] = plan
+            self.picked.base[:] = plan
         with nogil:
             self.measure_plan()
 
@@ -221,10 +220,10 @@ cdef class Route:
         return total_of(&time)
 
     def copy_tour(self):
-        return np.array(self.tour[:self.problem.cities])
+        return self.tour.base[:self.problem.cities].copy()
 
     def copy_plan(self):
-        return np.array(self.picked, bool)
+        return self.picked.base.astype(bool)
 
     cdef void measure_tour(self) noexcept nogil:
         cdef int k

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from concurrent.futures import wait
 from dataclasses import dataclass, field
 
 from coco._core import Problem, Route
@@ -16,7 +17,7 @@ from coco.scoring.cautions import map_warning, road_warning
 from coco.scoring.numbering import solution_of
 from coco.solution import Solution, measure
 from coco.support._control import Stop
-from coco.support.background import in_background
+from coco.support.background import POLL_SECONDS, in_background
 from coco.support.files import PathLike
 from coco.tours.quick import hilbert_tour
 
@@ -60,7 +61,7 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
         >>> coco.pack(coco.generate(cities=20), range(20)).optimal
         True
     """
-    started, stop = time.monotonic(), Stop(seconds(time_limit))
+    started, stop = time.perf_counter(), Stop(seconds(time_limit))
     instance = as_instance(instance)
     tour = as_tour(tour, instance)
     cautions = map_warning(instance, hilbert_tour(instance._plane)), road_warning(instance, [tour])
@@ -76,10 +77,12 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
         solution, optimal = solution_of(route), bound <= route.gain
         gain = measure(instance, solution).gain
         bound = gain if optimal else max(bound * route.problem.gain_unit, gain)
-        return Packing(solution, gain, bound, optimal, time.monotonic() - started)
+        return Packing(solution, gain, bound, optimal, time.perf_counter() - started)
 
     future = in_background(search)  # only a thread outside the kernel can hear Ctrl-C
     try:
+        while not wait([future], POLL_SECONDS).done:  # on Windows, a long wait would not hear it
+            pass
         return future.result()
     except KeyboardInterrupt:
         stop.request()

@@ -61,7 +61,7 @@ def front(
         True
     """
     limit = seconds(resolve_limits(time_limit, None)[0])
-    started, stop = time.monotonic(), Stop(limit)
+    started, stop = time.perf_counter(), Stop(limit)
     seed, workers = resolve_seed(seed), resolve_workers(workers)
     size, max_time = check_size(size), check_max_time(max_time)
     output_file = None if output is None else OutputFile(output, instance, paths_of(output))
@@ -81,6 +81,6 @@ def front(
 
     def result() -> Front:
         facts = {"seed": seed, "workers": workers, "warnings": context.tally.warnings()}
-        return replace(archive.savable(), runtime=time.monotonic() - started, **facts)  # type: ignore[arg-type]
+        return replace(archive.savable(), runtime=time.perf_counter() - started, **facts)  # type: ignore[arg-type]
 
     return supervise(context, solve_and_judge, result, None, output_file, progress)

@@ -202,7 +202,7 @@ class PaperToolbox(Toolbox):
         route = Route(self._problem)
         if (self.instance.profits > 0).all():
             return route, route
-        return route, Route(Problem(self.instance, with_unprofitable=True))
+        return route, Route(Problem(self.instance, wanted=True))
 
     @cached_property
     def _our_item(self) -> Ints:

@@ -67,7 +67,7 @@ def run(
         >>> coco.run(coco.generate(cities=6, items_per_city=1)).optimal
         True
     """
-    started = time.monotonic()
+    started = time.perf_counter()
     time_limit, max_iterations = resolve_limits(time_limit, max_iterations)
     stop = Stop(limit := seconds(time_limit))
     seed, workers = resolve_seed(seed), resolve_workers(workers)
@@ -100,7 +100,9 @@ def context_for(
     curve = hilbert_tour(instance._plane)
     tour, plan = start or (rules_of(instance).first_tour(curve), None)
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
-    best = BestSolution(instance, Solution._of(instance, tour, plan), started or time.monotonic())
+    best = BestSolution(
+        instance, Solution._of(instance, tour, plan), started or time.perf_counter()
+    )
     workers, stop = workers_that_fit(workers, instance, tally := Tally()), stop or Stop(limit)
     return Context(instance, seed, workers, max_iterations, stop, best, curve, start, limit, tally)
 
@@ -109,7 +111,7 @@ def _result(context: SolverContext, algorithm: str) -> Result:
     best, tally = context.best, context.tally
     with best.lock:
         beginnings = [(name, clock - best.started) for name, clock in tally.beginnings]
-        runtime = time.monotonic() - best.started
+        runtime = time.perf_counter() - best.started
         return Result(
             solution=best.solution,
             gain=best.gain,

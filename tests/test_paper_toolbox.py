@@ -32,7 +32,7 @@ def case(seed, **changes):
     tour = [0, *(1 + random.permutation(len(instance.coordinates) - 1)).tolist()]
     order, plan = random.permutation(len(instance.profits)), np.zeros(len(instance.profits), bool)
     plan[order] = np.cumsum(instance.weights[order]) <= instance.capacity * random.random()
-    twin = Twin(problem := Problem(instance, with_unprofitable=True))
+    twin = Twin(problem := Problem(instance, wanted=True))
     twin.profit, twin.weight = list(instance.profits), list(instance.weights)
     ratios = dict(zip(problem.source_item, problem.ratio, strict=True))
     twin.items, twin.ratio = range(len(plan)), ratios

@@ -15,9 +15,9 @@ cimport cython
 
 from coco.support._control cimport Random
 from coco._core cimport CEIL_2D, plane_distance
-from coco.annealing._lanes cimport tally_keys
+from coco.support._compiler cimport open_slots, tally_keys
 from coco.annealing._moves cimport Exchange, Move, is_cut, join, trace_cuts
-from coco.annealing._neighbours cimport WIDTH, Neighbours, open_slots
+from coco.annealing._neighbours cimport WIDTH, Neighbours
 from coco.annealing._patches cimport patch
 from coco.annealing._patterns cimport extended, loose_ends
 from coco.annealing._linked_tour cimport END_KEY, Judge, LinkedTour, Visit

@@ -3,7 +3,7 @@ from libc.stdint cimport uint64_t
 cimport cython
 
 from coco._core cimport Problem, Route
-from coco.annealing._lanes cimport best_pick
+from coco.support._compiler cimport best_pick
 from coco.annealing._moves cimport Exchange, Move
 from coco.packing._prices cimport Prices
 

@@ -17,6 +17,8 @@ cimport cython
 from coco.annealing._moves cimport Move, Segment, departure, displaced_width, entry
 from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 
+import math
+
 import numpy as np
 
 PLACEMENT = np.dtype([("city", "i4"), ("edge", "f4"), ("price", "f4"), ("pace", "f4")])
@@ -34,7 +36,7 @@ cdef class LocalJudge(Judge):
     def __init__(self, LinkedTour linked):
         Judge.__init__(self, linked)
         # Around this span, what a fixed plan loses by a new order reaches the rent of an edge.
-        scale = linked.cities ** (2.0 / 3.0)
+        scale = math.pow(linked.cities, 2 / 3)
         self.walk_limit, self.repick_span = int(0.8 * scale), int(0.2 * scale)
         self.carry_limit = max(3, min(MOST_CARRIED, linked.cities // 10))
         self.placements = np.zeros(linked.cities, PLACEMENT)

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY
 
 from coco._core cimport Problem
+from coco.support._compiler cimport open_slots, plain_slots
 
 import numpy as np
 

@@ -25,6 +25,7 @@ from coco.cli import (
 )
 from coco.cli.common import BAD_INPUT, INTERRUPTED, spelt_out, tell
 from coco.errors import InputError
+from coco.support.systems import CLOSED_PIPE, ending_signals
 
 COMMANDS = (
     solve_command,
@@ -70,10 +71,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:  # as in `coco generate | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except OSError as error:
+        if isinstance(error, BrokenPipeError) or (
+            error.errno in CLOSED_PIPE and not error.filename
+        ):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as after `| head`
+            return 0
         tell(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (InputError, ImportError) as error:
         tell(str(error))
@@ -85,11 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 @contextmanager
 def _signals_interrupt() -> Iterator[None]:
     """Treats SIGTERM and a closed terminal as Ctrl-C. Repeats are ignored while we save."""
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it on purpose
-        numbers.append(signal.SIGHUP)
-    if threading.current_thread() is not threading.main_thread():
-        numbers = []
+    numbers = ending_signals() if threading.current_thread() is threading.main_thread() else []
 
     def interrupt(*_: object) -> None:
         for number in numbers:

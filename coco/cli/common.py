@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from coco.errors import InputError
+from coco.formats.columns import NAMES
 from coco.formats.plans import MEANINGS
 from coco.support.files import STANDARD
 
@@ -56,6 +57,16 @@ def add_items_flag(parser: argparse.ArgumentParser) -> None:
 def add_number_flag(parser: argparse.ArgumentParser) -> None:
     purpose = "which one of a file of several, such as a front's .x file, counted from 1"
     parser.add_argument("--solution", dest="number", type=int, metavar="N", help=purpose)
+
+
+def add_column_flag(parser: argparse.ArgumentParser) -> None:
+    def pair(text: str) -> tuple[str, ...]:
+        if "=" not in text:
+            raise argparse.ArgumentTypeError(f"write ROLE=NAME, not {text!r}")
+        return text.partition("=")[::2]
+
+    purpose = f"a CSV file's column for one of {', '.join(NAMES)}, or no NAME for none; repeat it"
+    parser.add_argument("--column", action="append", type=pair, metavar="ROLE=NAME", help=purpose)
 
 
 def check_streams(options: argparse.Namespace, *inputs: str | None) -> None:

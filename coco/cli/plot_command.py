@@ -15,6 +15,7 @@ import numpy as np
 from coco.cli.common import (
     DONE,
     Commands,
+    add_column_flag,
     add_command,
     add_items_flag,
     add_number_flag,
@@ -43,6 +44,7 @@ def add_to(commands: Commands) -> None:
     add("solution", nargs="*", metavar="more", help="the instance's solution, or more sources")
     add("--kind", choices=(*OF_A_SOLUTION, *OF_EXPERIMENTS), help="default: by the files")
     add("--instance", metavar="NAME", help="which instance of an experiment to draw")
+    add_column_flag(parser)
     add_items_flag(parser)
     add_number_flag(parser)
     add("--output", required=True, metavar="FILE", help="a .png, .pdf or .svg file")
@@ -91,7 +93,7 @@ def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
     from coco.plotting.experiment_pictures import draw_typical_fronts
 
     has_folder = any(map(os.path.isdir, sources))
-    kind = options.kind or _kind_of(sources)
+    kind = options.kind or ("boxes" if options.column else _kind_of(sources))
     if kind in OF_A_SOLUTION:
         if len(sources) != 2:
             raise InputError(f"--kind {kind} needs an instance and one solution")
@@ -108,9 +110,11 @@ def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
         assert ax
         return ax
     if kind == "ranks":
-        return plotting.plot_ranks(sources)
+        return plotting.plot_ranks(sources, columns=dict(options.column or ()))
     if kind == "boxes":
-        return plotting.plot_boxes(sources, instance=options.instance)
+        return plotting.plot_boxes(
+            sources, instance=options.instance, columns=dict(options.column or ())
+        )
     if has_folder:
         return plotting.plot_medians(sources, instance=options.instance)
     for source in sources:

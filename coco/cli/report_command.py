@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from coco.cli.common import DONE, Commands, add_command
+from coco.cli.common import DONE, Commands, add_column_flag, add_command
 from coco.errors import InputError, located
 from coco.records.folder import Folder
 from coco.reports.report import FORMATS, SUFFIXES, TABLE_NAMES, report
@@ -27,6 +27,7 @@ def add_to(commands: Commands) -> None:
     )
     add("--algorithm", help="a label to compare; repeat it (default: all)")
     add("--instance", help="a name, perhaps with * in it; repeat it (default: all)")
+    add_column_flag(parser)
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
 
 
@@ -44,6 +45,7 @@ def main(options: argparse.Namespace) -> int:
         tables=options.table,
         algorithms=options.algorithm,
         instances=options.instance,
+        columns=dict(options.column or ()),
     )
     if options.output is None:
         print(text, end="")

@@ -15,12 +15,9 @@ from coco.support._control cimport Random
 from coco._core cimport Problem
 from coco.annealing._neighbours cimport WIDTH
 from coco.crossover._cycles cimport AlternatingCycles
+from coco.support._compiler cimport leading_zeros, trailing_zeros
 
 import numpy as np
-
-cdef extern from *:
-    int trailing_zeros "__builtin_ctzll"(uint64_t word) noexcept nogil
-    int leading_zeros "__builtin_clzll"(uint64_t word) noexcept nogil
 
 LEG = np.dtype([("city", "i4"), ("start", "i4"), ("stop", "i4")])
 

@@ -124,7 +124,7 @@ def _matches(pattern: str) -> list[str]:
 
 
 def _closest(name: str, is_pattern: bool) -> str:
-    """Returns the most similar name on the most similar map, or a pattern if only a map is named."""
+    """Returns the nearest name on the nearest map, or a pattern if only a map is named."""
     map_name, _, rest = name[:80].partition("_")
     choices = [*suite.maps()] if is_pattern or rest else [*suite.maps(), PAPER]
     by_lower_case = {choice.lower(): choice for choice in choices}

@@ -14,6 +14,7 @@ from coco.instance import Instance
 from coco.problems.front_rules import FrontRules
 from coco.scoring.batches import Scorer
 from coco.solution import Solution, measure
+from coco.support.systems import quoted
 
 LATE_SHARE = 0.02  # the share of its limit by which a solver may always be late
 MOST_MOMENTS = 2000  # entries in a history; a longer one is thinned
@@ -35,17 +36,18 @@ class Call:
     kill_after: float
     front: FrontRules | None
     log: Log
+    scratch: str
 
     @property
     def limits(self) -> dict[str, Any]:
         """Returns the further limits that a solver may take, by the names of its parameters."""
         return asdict(self.front) if self.front else {"max_iterations": self.max_iterations}
 
-    def hung(self) -> Failure:
-        return Failure(f"it hung, and was killed after {self.kill_after:g} s")
+    def hung(self, advice: str = "") -> Failure:
+        return Failure(f"it hung, and was killed after {self.kill_after:g} s{advice}")
 
     def edited(self, part: str) -> Failure:
-        advice = f"if the solver writes it, use --ignore {self.contender.label}=NAME"
+        advice = f"if the solver writes it, use --ignore {quoted(self.contender.label)}=NAME"
         return Failure(f"{part} is no longer what it was when the bench began; {advice}")
 
     def check_unchanged(self, parts: dict[str, str]) -> None:

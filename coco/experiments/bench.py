@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,12 @@ from coco.experiments.function_probe import LOAD_FAILURE, probed
 from coco.experiments.instance_files import checksums_of, find_instances
 from coco.experiments.job import Job
 from coco.experiments.local_pool import LocalPool
-from coco.experiments.resuming import admit
+from coco.experiments.resuming import admit, changes_of
 from coco.experiments.templates import names_in
 from coco.instance import Instance
 from coco.model.checks import seconds, whole_number
 from coco.problems.front_rules import FrontRules, check_max_time, check_size
+from coco.records.checksums import file_checksum
 from coco.records.folder import MANIFEST, Folder
 from coco.records.labels import Labels
 from coco.records.runs import Run, Runs
@@ -31,6 +33,8 @@ from coco.running.limits import MAX_WORKERS, resolve_limits
 from coco.running.progress import ProgressLine
 from coco.solvers import SOLVERS
 from coco.support.files import PathLike
+
+MOST_SEEDS = 1_000_000
 
 
 def bench(
@@ -111,8 +115,9 @@ def bench(
     labels = Labels(stored := folder.manifest() if (folder.path / MANIFEST).exists() else {})
     for place, contender in enumerate(contenders):
         if contender.kind == FUNCTION:
-            contender = probed(contender, labels.is_older(contender.label), travels)
-        remembered = [] if contender.label in redo else labels.ignored(contender.label)
+            contender = probed(contender, travels)
+        is_new = contender.label in redo and contender.label not in stored.get("redoing", ())
+        remembered = [] if is_new else labels.ignored(contender.label)
         names = [*remembered, *names_of[contender.label]]
         contenders[place] = _with_choices(contender, paths_of[contender.label], names)
         if (error := contender.parts.get(LOAD_FAILURE)) and contender.label in redo | accept:
@@ -120,16 +125,26 @@ def bench(
             raise InputError(located(folder.path, None, cause))
         _check_budget(contender, settings)
 
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         is_one = isinstance(paths, str | os.PathLike | Instance) or not isinstance(paths, Iterable)
         instances = find_instances([paths] if is_one else paths, Path(scratch))  # type: ignore[arg-type, list-item]
-        checksums = checksums_of(instances, stored.get("instances", {}))
-        with folder.opened(settings, checksums) as manifest:
+        present = {path: file_checksum(path) for path in instances.values()}
+        checksums = checksums_of(instances, present, stored.get("instances", {}))
+        with folder.opened(settings, checksums, [one.label for one in contenders]) as manifest:
             contenders, kept = _admit(folder, manifest, contenders, redo, accept)
             done = {(run.instance, run.algorithm, run.seed) for run in kept}
             without_box = {run.instance for run in kept if run.hypervolume is None}
             waiting = [
-                Job(name, str(path), contender, seed, settings, kill_after, name in without_box)
+                Job(
+                    name,
+                    str(path),
+                    contender,
+                    seed,
+                    settings,
+                    kill_after,
+                    name in without_box,
+                    present[path],
+                )
                 for name, path in instances.items()
                 for seed in seeds
                 for contender in contenders
@@ -144,6 +159,9 @@ def bench(
             finally:
                 folder.write_table(runs := folder.runs())
                 _ignore_outputs(folder, contenders)
+            if redoing := set((manifest := folder.manifest()).pop("redoing", ())):
+                left = sorted(redoing.difference(one.label for one in contenders))
+                folder.write_manifest(manifest | {"redoing": left})
     return runs
 
 
@@ -159,6 +177,11 @@ def _admit(
     No run is set aside unless every label may go on.
     """
     runs, labels = folder.runs(), Labels(manifest)
+    redoing = sorted({*manifest.get("redoing", ()), *redo})
+    for one in contenders:
+        if one.label in redo & {*manifest.get("redoing", ())} and not changes_of(labels, one):
+            warnings.warn(f"the stopped --redo of {one.label} goes on", stacklevel=3)
+            redo = redo - {one.label}
     kept = [run for run in runs if run.algorithm not in redo and not run.error]
     with_runs = {run.algorithm for run in kept}
     try:
@@ -169,7 +192,7 @@ def _admit(
         whose = ", ".join(sorted({run.algorithm for run in old}))
         warnings.warn(f"the old runs of {whose} are now in {folder.set_aside(old)}", stacklevel=3)
         folder.write_table(folder.runs())
-    folder.write_manifest(manifest | labels.fields())
+    folder.write_manifest(manifest | labels.fields() | {"redoing": redoing})
     return contenders, kept
 
 
@@ -210,10 +233,10 @@ def _lists_by_label(
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:
     if isinstance(seeds, str) or not isinstance(seeds, Iterable):
-        return list(range(1, whole_number(seeds, "seeds", 1) + 1))
-    if not (listed := list(dict.fromkeys(whole_number(seed, "a seed", 0) for seed in seeds))):
-        raise InputError("name at least one seed")
-    return listed
+        seeds = range(1, whole_number(seeds, "seeds", 1) + 1)
+    if not 0 < len(listed := list(islice(seeds, MOST_SEEDS + 1))) <= MOST_SEEDS:
+        raise InputError(f"name at least one seed, and at most {MOST_SEEDS:,} seeds")
+    return list(dict.fromkeys(whole_number(seed, "a seed", 0) for seed in listed))
 
 
 def _labels_among(given: str | Iterable[str], contenders: list[Contender]) -> set[str]:

@@ -34,7 +34,7 @@ class ClusterPool:
         self._address, self._jobs = address, jobs
         self._executor = self._client.get_executor(pure=False)
         self._content = lru_cache(maxsize=1)(_packed)  # jobs come sorted by instance
-        self._complain_at: float | None = time.monotonic() + EMPTY_SECONDS
+        self._complain_at: float | None = time.perf_counter() + EMPTY_SECONDS
         for log in DASK_LOGS:
             log.addFilter(self._should_show)
 
@@ -43,8 +43,8 @@ class ClusterPool:
         with self._scheduler():
             threads: int = sum(self._client.nthreads(callback_timeout=ANSWER_SECONDS).values())
         if threads:
-            self._complain_at = time.monotonic() + EMPTY_SECONDS
-        elif self._complain_at is not None and time.monotonic() > self._complain_at:
+            self._complain_at = time.perf_counter() + EMPTY_SECONDS
+        elif self._complain_at is not None and time.perf_counter() > self._complain_at:
             self._complain_at = None
             cause = f"the Dask scheduler at {self._address} has no workers; waiting for one"
             warnings.warn(f"{cause} (start it with: dask worker {self._address})", stacklevel=2)

@@ -49,7 +49,6 @@ class Contender:
     counts_iterations: bool = False
     depends_on: list[str] = field(default_factory=list)  # further paths that count
     ignored: list[str] = field(default_factory=list)  # names of files and globals that do not
-    older_forms: dict[str, list[str]] = field(default_factory=dict, repr=False)  # see older_records
     identity: str = ""  # stored in its rows; set once its label has admitted it
 
     def budget(self, settings: Mapping[str, Any]) -> dict[str, Any]:

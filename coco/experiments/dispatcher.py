@@ -33,7 +33,7 @@ class Dispatcher:
                 slots = self.pool.slots()
                 while self.waiting and len(self.running) < slots:
                     job = self.waiting.popleft()
-                    self.running[self._submit(job)] = job, time.monotonic()
+                    self.running[self._submit(job)] = job, time.perf_counter()
                 for future in wait(self.running, COLLECT_SECONDS, FIRST_COMPLETED).done:
                     self._collect(future)
                 self._show(total, slots, jobs[0].budget["time_limit"])
@@ -65,7 +65,7 @@ class Dispatcher:
         del self.running[future]
         self.failed += bool(run.error)
         if not run.error:
-            self.durations.append(time.monotonic() - started)
+            self.durations.append(time.perf_counter() - started)
         place = f"{run.algorithm} on {run.instance}"
         for message in run.warning.splitlines():
             self._warn(_kind_of(message), f"{place}: {message}")
@@ -89,7 +89,7 @@ class Dispatcher:
         if self.failed:
             text += f", {self.failed} failed"
         if each := sum(self.durations) / len(self.durations) if self.durations else guess:
-            spent = sum(time.monotonic() - started for _, started in self.running.values())
+            spent = sum(time.perf_counter() - started for _, started in self.running.values())
             text += (
                 f" | about {duration(max(0, left * each - spent) / max(1, min(slots, left)))} left"
             )

@@ -15,16 +15,18 @@ from coco.support.files import digest
 
 INTERPRETER = re.compile(
     r"(python|pypy|java|node|Rscript|julia|perl|ruby|octave|matlab|dotnet|mono|lua|php|bash|zsh|sh"
-    r"|uv|conda|coco)[\d.]*t?"
+    r"|uv|conda|coco)[\d.]*t?(\.(?i:exe))?"
 )
-SOURCE = re.compile(r"\.(pyz?|(ba)?sh|jar|class|[rR]|jl|m?js|ts|rb|pl|m|lua|php|awk|dll|exe|so)$")
+SOURCE = re.compile(
+    r"\.(pyz?|(ba)?sh|jar|class|[rR]|jl|m?js|ts|rb|pl|m|lua|php|awk|dll|exe|so|bat|cmd|ps1)$"
+)
+NO_DEPENDENCY = {".git", "__pycache__", ".DS_Store", "Thumbs.db", "desktop.ini"}
 SETTINGS = re.compile(r"conf|param|setting|option|\.(toml|ya?ml|ini|cfg|par)$", re.IGNORECASE)
 WORD = re.compile(r"(?<![{\w])[\w.+/@~-]+")  # a word that may name a file, but no {placeholder}
 WRITTEN = re.compile(r">+\s*[^\s(]+|'[\w./-]+'\)?(, (mode=)?'[wax]|\.write_)")  # outputs
 COMPUTED_IMPORT = re.compile(r"\b(import_module|__import__)\(")
 MAIN_BLOCK = re.compile(r"if __name__ == '__main__':(?!.*\nel)", re.DOTALL)  # which no import runs
 LONGEST_SCRIPT = 1 << 20  # bytes; a longer file is not searched for the names of others
-VARIABLE = re.compile(r"(?:environ\[|environ\.get\(|getenv\()'(?!SLURM_|PBS_|SGE_|LSB_)(\w+)'")
 
 
 def command_parts(words: list[str]) -> dict[str, str]:
@@ -39,7 +41,7 @@ def command_parts(words: list[str]) -> dict[str, str]:
         may_move = word == words[0] or _is_source(path) or SETTINGS.search(path.name)
         return path.name if may_move else word
 
-    words = [shutil.which(words[0]) or words[0], *words[1:]]
+    words = [word.replace(os.sep, "/") for word in (shutil.which(words[0]) or words[0], *words[1:])]
     files, text = Files(), WRITTEN.sub("", " ".join(words))
     command = shlex.join(map(plain, words))
     files.add_named(WORD.findall(text), Path(), text)  # as in java -cp classes Solver
@@ -52,8 +54,8 @@ def dependency_parts(paths: Iterable[str], ignored: Collection[str]) -> dict[str
     parts: dict[str, str] = {}
     for path in filter(Path.exists, map(Path, paths)):
         names = (one.relative_to(path) for one in (path, *path.rglob("*")) if one.is_file())
-        kept = (one for one in names if {".git", "__pycache__", *ignored}.isdisjoint(one.parts))
-        contents = sorted((str(one), digest((path / one).read_bytes())) for one in kept)
+        kept = (one for one in names if {*NO_DEPENDENCY, *ignored}.isdisjoint(one.parts))
+        contents = sorted((one.as_posix(), digest((path / one).read_bytes())) for one in kept)
         add_part(parts, f"the dependency {path.name}", f"#{digest(repr(contents))}")
     return parts
 
@@ -80,7 +82,7 @@ class Files:
         counted = rest if b"sh" in first else content
         add_part(self.parts, f"the file {path.name}", f"#{digest(counted)}")
         if len(rest) < LONGEST_SCRIPT and (first or SOURCE.search(path.name)):
-            text = WRITTEN.sub("", rest.decode(errors="replace"))
+            text = WRITTEN.sub("", rest.decode(errors="replace")).replace(os.sep, "/")
             self.add_named(WORD.findall(text), path.parent, text)
 
     def add_used_by(self, tree: ast.AST, folder: Path) -> None:
@@ -98,7 +100,7 @@ class Files:
         places = [folder, *folder.absolute().parents[:2]]
         places += filter(self.is_users, map(Path, sys.path))
         for name in re.findall(r"\w+", module):
-            forms = (f"{name}/__init__.py", f"{name}.*so", f"{name}.py")
+            forms = (f"{name}/__init__.py", f"{name}.*so", f"{name}.*pyd", f"{name}.py")
             found = (file for one in places for form in forms for file in one.glob(form))
             if (first := next(found, None)) and self.is_users(first):
                 self.add(first)
@@ -133,8 +135,6 @@ class Files:
         self.add_used_by(tree, path.parent)
         # A function's module has a part for each definition and global, so that they have names.
         for node in tree.body if self.home else ():
-            for key in VARIABLE.findall("" if type(node) is ast.FunctionDef else ast.unparse(node)):
-                self.parts[f"the environment variable {key}"] = f"#{digest(os.getenv(key, ''))}"
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
                 add_part(self.parts, f"in {name}, the code of {node.name}", tree_digest(node))
             elif isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):

@@ -18,7 +18,10 @@ from coco.support.files import digest
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 GENERATED = re.compile(r"^<(frozen|attrs)|__create_fn__|__annotate__")  # in a file's or code's name
 SYSTEM_FOLDERS = ("/bin", "/sbin", "/lib", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/share")
-LIBRARY_FOLDERS = (*SYSTEM_FOLDERS, sysconfig.get_path("stdlib"), Path(__file__).parents[1])
+STANDARD = Path(sysconfig.get_path("stdlib"))
+NAMED_FOLDERS = (*SYSTEM_FOLDERS, STANDARD, STANDARD.with_name("DLLs"), Path(__file__).parents[1])
+# Homebrew reaches its Python by a link, so that one file has two paths.
+LIBRARY_FOLDERS = {*NAMED_FOLDERS, *map(os.path.realpath, NAMED_FOLDERS), Path(ast.__file__).parent}
 
 
 def add_part(parts: dict[str, str], name: str, value: str) -> None:
@@ -30,7 +33,7 @@ def add_part(parts: dict[str, str], name: str, value: str) -> None:
 def is_library(file: str | Path) -> bool:
     """Returns whether a file is the system's, Python's, an installed package's or ours."""
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
-    return is_installed or any(Path(file).is_relative_to(str(one)) for one in LIBRARY_FOLDERS)
+    return is_installed or any(map(Path(file).is_relative_to, LIBRARY_FOLDERS))
 
 
 def tree_digest(tree: ast.AST) -> str:

@@ -43,7 +43,7 @@ class Caller:
         """Carries out the request, and returns the facts for the last note to the job."""
         loaded = LoadedFunction(request["details"], Path(request["folder"]))
         function, accepted = loaded.function, free_parameters(loaded.function)
-        send_note(self.channel, 0, about=loaded.about(request.get("wanted", "files")))
+        send_note(self.channel, 0, about=loaded.about("keywords" not in request))
         if "keywords" not in request:
             return {}
         instance, keywords, limits = read(request["path"]), request["keywords"], request["limits"]
@@ -137,7 +137,8 @@ def _described(error: BaseException) -> str:
 def main() -> None:
     caller = Caller(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # what the function prints goes to its log
-    sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(line_buffering=True, encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     heard: set[str] = set()
 
     def pass_on(message: Warning | str, *_: object) -> None:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import sys
 import tempfile
 import threading
@@ -16,45 +15,35 @@ from coco.errors import InputError
 from coco.experiments.contenders import Contender
 from coco.experiments.function_runs import LOADING_SECONDS, SCRIPT
 from coco.experiments.messages import Inbox
-from coco.experiments.older_records import ANY_CODE
 from coco.experiments.shipping import settings_of
 from coco.support.files import digest
 from coco.support.processes import start_script
+from coco.support.systems import signal_group
 
 LOAD_FAILURE = "the failure to load it"  # the name of that part of an identity
 IMPORTED_AT = time.time()
 
 
-def probed(contender: Contender, is_older: bool, travels: bool) -> Contender:
-    """Returns the contender with its identity.
-
-    If its label's record `is_older`, it also gets the forms that such a record could hold.
-    """
+def probed(contender: Contender, travels: bool) -> Contender:
+    """Returns the contender with its identity."""
     local = dict(contender.details)
     details = local | local.pop("portable", {})  # what only a cluster needs is no identity
-    if "error" in (about := _about(local, "values")):
+    if "error" in (about := _about(local)):
         # Its runs will report the failure, unless the cluster's machines can load the function.
         parts = {"the definition": contender.definition}
         parts |= {} if travels else {LOAD_FAILURE: about["error"]}
         return replace(contender, details=details, parts=contender.parts | parts)
     if about["misfit"]:
         raise InputError(f"the function {contender.label!r} cannot be used: {about['misfit']}")
-    parts, forms = about["parts"] | contender.parts, {}
+    parts = about["parts"] | contender.parts
     if "pickle" in details:
         local["settings"] = details["settings"] = _settings(about["paths"])
         parts |= {
             f"in {module}.py, the value of {name}": f"#{digest(text)}"
             for module, name, text in local["settings"]
         }
-    if is_older:  # a value that is new with every import, such as the time, tells nothing
-        first, second = (_about(local, "older").get("older", {}) for _ in range(2))
-        forms = {name: found for name, found in first.items() if second.get(name) == found}
-        if sys.argv[0] == "-c":  # older records hold such code as bytecode
-            forms.pop(ANY_CODE, None)
     counts = about["counts"] or about["yields"]
-    return replace(
-        contender, details=details, parts=parts, older_forms=forms, counts_iterations=counts
-    )
+    return replace(contender, details=details, parts=parts, counts_iterations=counts)
 
 
 def _settings(paths: list[str]) -> list[tuple[str, str, str]]:
@@ -71,16 +60,19 @@ def _settings(paths: list[str]) -> list[tuple[str, str, str]]:
     return found
 
 
-def _about(details: dict[str, Any], wanted: str) -> dict[str, Any]:
+def _about(details: dict[str, Any]) -> dict[str, Any]:
     """Loads the function in a process of its own, as a run would, and returns what that reports."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
-        request = json.dumps({"details": details, "folder": folder, "wanted": wanted}).encode()
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        tempfile.TemporaryFile() as errors,
+    ):
+        request = json.dumps({"details": details, "folder": folder}).encode()
         with start_script(SCRIPT, errors) as child:
             assert child.stdin and child.stdout
             timer = threading.Timer(LOADING_SECONDS, child.kill)
             try:
                 timer.start()
-                with suppress(BrokenPipeError), child.stdin:
+                with suppress(OSError), child.stdin:
                     child.stdin.write(request)
                 inbox = Inbox()
                 while data := os.read(child.stdout.fileno(), 1 << 16):
@@ -90,6 +82,5 @@ def _about(details: dict[str, Any], wanted: str) -> dict[str, Any]:
                             return dict(about)
             finally:
                 timer.cancel()
-                with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(child.pid, signal.SIGKILL)
+                signal_group(child, kills=True)
     return {"error": "it crashed or hung"}

@@ -3,7 +3,6 @@
 import json
 import math
 import subprocess
-import tempfile
 import time
 import warnings
 from contextlib import suppress
@@ -39,14 +38,14 @@ class FunctionRun:
         self.about: dict[str, Any] = {}  # what its process found when it loaded it
         self.facts: dict[str, Any] | None = None  # once it has ended
         # The solver's clock and ours, at its last message.
-        self.told, self.told_at = 0.0, time.monotonic()
+        self.told, self.told_at = 0.0, time.perf_counter()
 
     def answer(self) -> Answer:
         call = self.call
-        with tempfile.TemporaryDirectory() as folder, ProcessGuard() as guard:
+        with ProcessGuard() as guard:
             request = {
                 "details": call.contender.details,
-                "folder": folder,
+                "folder": call.scratch,
                 "path": call.path,
                 "keywords": {"time_limit": call.time_limit, "seed": call.seed},
                 "limits": call.limits,
@@ -55,12 +54,9 @@ class FunctionRun:
             child = start_script(SCRIPT, subprocess.PIPE)
             guard.adopt(child, self._hear, call.log.add)
             assert child.stdin
-            with suppress(BrokenPipeError), child.stdin:
+            with suppress(OSError), child.stdin:
                 child.stdin.write(json.dumps(request).encode())
-            try:
-                self._watch(guard, child)
-            finally:
-                guard.drain()
+            self._watch(guard, child)
         if self.facts is None:
             raise Failure(f"it crashed: {ending_of(child, call.log.text())}")
         if "error" in self.facts:
@@ -74,7 +70,7 @@ class FunctionRun:
     def _watch(self, guard: ProcessGuard, child: subprocess.Popen[bytes]) -> None:
         while self.facts is None and child.poll() is None:
             guard.listen()
-            seconds = self.told + time.monotonic() - self.told_at
+            seconds = self.told + time.perf_counter() - self.told_at
             if self.facts is not None:
                 return
             if not self.has_started:
@@ -115,19 +111,19 @@ class FunctionRun:
                 self.front.append(message)
             elif seconds <= self.last_moment or not self.answers.best:
                 self.answers.offer(seconds, message)
-                self.told, self.told_at = seconds, time.monotonic()
+                self.told, self.told_at = seconds, time.perf_counter()
 
     def _note(self, seconds: float, note: dict[str, Any]) -> None:
         if "about" in note:
             self.about = note["about"]
             self.call.check_unchanged(self.about["parts"])
         if "started" in note:
-            self.has_started, self.told_at = True, time.monotonic()
+            self.has_started, self.told_at = True, time.perf_counter()
         if "warning" in note:
             warnings.warn(note["warning"], stacklevel=2)
         if "refused" in note:
             self.answers.refuse(InputError(note["refused"]))
-            self.told, self.told_at = seconds, time.monotonic()
+            self.told, self.told_at = seconds, time.perf_counter()
         if "ended" in note and self.facts is None:
             self.facts, self.told = note["ended"], seconds
         self.yields |= "yields" in note

@@ -1,5 +1,6 @@
 """Finding an experiment's instance files."""
 
+import glob
 import hashlib
 import os
 import re
@@ -14,6 +15,7 @@ from coco.instance import Instance
 from coco.problems import rules_of
 from coco.records import checksums
 from coco.support.files import PathLike, is_stream
+from coco.support.systems import DEVICE_NAME, IS_WINDOWS
 
 LONGEST_NAME = 60  # characters, so that it can name a folder
 INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop|oplib)(\.gz|\.xz)?", re.IGNORECASE)
@@ -34,6 +36,8 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
         if is_stream(source):
             raise InputError(located(source, None, "each run reads its instance, so save it first"))
         files = [given := Path(source)]
+        if not given.exists():  # the shells of Windows leave patterns to us
+            files = sorted(map(Path, glob.glob(str(given)))) or files
         if given.is_dir():
             files = list(_files_below(given, set()))
             if not files:
@@ -51,7 +55,9 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
     return found
 
 
-def checksums_of(instances: dict[str, Path], stored: dict[str, str]) -> dict[str, str]:
+def checksums_of(
+    instances: dict[str, Path], present: dict[Path, str], stored: dict[str, str]
+) -> dict[str, str]:
     """Returns the checksum of each file, by its name.
 
     Generated instances once had no seed in their names. One that the folder has `stored` in that
@@ -59,7 +65,7 @@ def checksums_of(instances: dict[str, Path], stored: dict[str, str]) -> dict[str
     """
     found, names = {}, {value: name for name, value in stored.items()}
     for name, path in list(instances.items()):
-        found[name] = checksums.file_checksum(path)
+        found[name] = present[path]
         with path.open("rb") as file:
             if found[name] in names or not SEED.search(first := file.readline(200)):
                 continue
@@ -81,8 +87,12 @@ def _saved(instance: Instance, scratch: Path) -> Path:
         known, re.sub(r"^\.|[^\w .,=+()-]", "_", instance.name)[:LONGEST_NAME] or "instance"
     )
     names = chain([name], (f"{name}-{number}" for number in count(2)))
-    taken = {path.stem for path in scratch.iterdir()}
-    path = scratch / (next(one for one in names if one not in taken) + rules_of(instance).suffix)
+    taken = [path.stem for path in scratch.glob("*/*")]
+    name = next(one for one in names if one not in taken)
+    if IS_WINDOWS and DEVICE_NAME.match(name):
+        raise InputError(f"no file may have the name {name} on Windows; rename the instance")
+    (place := scratch / str(len(taken))).mkdir()  # two names may differ only in case
+    path = place / (name + rules_of(instance).suffix)
     write_instance(instance, path)
     return path
 

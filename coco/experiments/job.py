@@ -32,6 +32,8 @@ class Job:
     settings: dict[str, Any]  # the experiment's
     kill_after: float | None = None
     is_without_box: bool = False  # like the instance's stored fronts, which it must match
+    checksum: str = ""  # of the instance's file when the bench began
+    scratch: str = ""  # a folder that the parent removes, since a killed process could not
 
     @property
     def budget(self) -> dict[str, Any]:
@@ -53,9 +55,13 @@ def execute(
     job: Job, on_start: Callable[[subprocess.Popen[bytes]], object] = lambda _: None
 ) -> Outcome:
     script = Path(__file__).with_name("job_child.py")
-    with tempfile.TemporaryFile() as errors, start_script(script, errors) as child:
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        tempfile.TemporaryFile() as errors,
+        start_script(script, errors) as child,
+    ):
         on_start(child)
-        answer, _ = child.communicate(json.dumps(asdict(job)).encode())
+        answer, _ = child.communicate(json.dumps(asdict(replace(job, scratch=scratch))).encode())
         if child.returncode:
             return job.stamped(job.row(error=exit_message(child, errors))), "", ""
     row, solution, log = json.loads(answer)
@@ -67,7 +73,7 @@ def execute_on_copy(job: Job, packed: bytes) -> Outcome:
 
     A program gets a copy with the same name and bytes.
     """
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         (copy := Path(folder, Path(job.path).name)).write_bytes(gzip.decompress(packed))
         row, solution, log = execute(replace(job, path=str(copy)))
     error, warning = (text.replace(str(copy), job.path) for text in (row.error, row.warning))

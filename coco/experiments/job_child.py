@@ -9,6 +9,7 @@ import sys
 import traceback
 import warnings
 from dataclasses import asdict, replace
+from pathlib import Path
 
 from coco.errors import InfeasibleError, InputError
 from coco.experiments.answers import LATE_SHARE, Answer, Call, Failure
@@ -26,7 +27,7 @@ from coco.fronts.hypervolume import choose, undominated
 from coco.instance import Instance
 from coco.problems import require_all_cities
 from coco.problems.front_rules import DEFAULT_SIZE, FrontRules
-from coco.records.checksums import content_of
+from coco.records.checksums import content_of, file_checksum
 from coco.records.front_tasks import task_of
 from coco.records.runs import Run
 from coco.runner import run
@@ -99,14 +100,23 @@ def find_front(job: Job, log: Log) -> Row:
 def _ask(job: Job, instance: Instance, rules: FrontRules | None, log: Log) -> Answer:
     limit, iterations = job.budget["time_limit"] or math.inf, job.budget["max_iterations"]
     kill_after = job.kill_after or HANG_FACTOR * limit + HANG_SECONDS
-    call = Call(job.contender, job.path, job.seed, limit, iterations, kill_after, rules, log)
+    call = Call(
+        job.contender, job.path, job.seed, limit, iterations, kill_after, rules, log, job.scratch
+    )
     return (FunctionRun if job.contender.kind == FUNCTION else ProgramRun)(call, instance).answer()
+
+
+def _check_instance(job: Job) -> None:
+    if job.checksum and file_checksum(Path(job.path)) != job.checksum:
+        raise Failure(f"its instance {job.path} has changed since the bench began")
 
 
 def solve(job: Job, log: Log) -> Row:
     way = solve_with_ours if job.contender.kind == OURS else solve_with_theirs
     try:
+        _check_instance(job)
         row, text = (find_front if job.settings.get("front") else way)(job, log)
+        _check_instance(job)
     except InfeasibleError as error:
         return job.row(error=f"infeasible: {error}"), ""
     except Exception as error:

@@ -7,11 +7,13 @@ from concurrent.futures import Future, wait
 from coco.experiments.job import Job, Outcome, execute
 from coco.running.cpus import available_cpus
 from coco.support.background import in_background
+from coco.support.systems import fast_cpus
 
 
 class LocalPool:
     def __init__(self, jobs: int | None) -> None:
-        self._jobs = jobs or available_cpus()
+        cpus = available_cpus()
+        self._jobs = jobs or min(cpus, fast_cpus() or cpus)  # slower cores would be unfair
         self._futures: weakref.WeakSet[Future[Outcome]] = weakref.WeakSet()
         self._children: weakref.WeakSet[subprocess.Popen[bytes]] = weakref.WeakSet()
         self._is_closed = False
@@ -29,7 +31,7 @@ class LocalPool:
     def close(self) -> None:
         self._is_closed = True
         for child in list(self._children):
-            child.terminate()  # so that it can kill what it started
+            child.terminate()  # what it started ends with it
         wait(list(self._futures))
 
     def _adopt(self, child: subprocess.Popen[bytes]) -> None:

@@ -1,23 +1,24 @@
 """Running a solver that is not ours: it may crash, hang, or leave children behind."""
 
-import ctypes
-import fcntl
 import os
-import selectors
+import queue
 import signal
-import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
 import psutil
 
+from coco.support import systems
+
 WATCH_SECONDS = 0.005
+LAST_WORDS_SECONDS = 1.0  # of silence on a pipe that a daemon keeps open
 PIPE_BYTES = 1 << 20  # so that a solver seldom waits for us to read
 READ_BYTES = 1 << 16
-MOST_LAST_READS = 2 * PIPE_BYTES // READ_BYTES  # since a solver's children may write on for ever
-PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
+WAITING_READS = 4
+MOST_LAST_READS = 4 * PIPE_BYTES // READ_BYTES  # since a solver's children may write on for ever
 
 Sink = Callable[[bytes], None]
 
@@ -26,54 +27,54 @@ class ProcessGuard:
     """Takes over the whole process: on leaving the context, all of its descendants are killed."""
 
     def __enter__(self) -> "ProcessGuard":
-        self._parent = os.getppid()
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
-        if sys.platform == "linux":
-            system = ctypes.CDLL(None)
-            system.prctl(PR_SET_PDEATHSIG, int(signal.SIGTERM))  # not SIGKILL: we must clean up
-            system.prctl(PR_SET_CHILD_SUBREAPER, 1)  # orphans become ours, even in new sessions
-        self._groups: list[int] = []
-        self._pipes = selectors.DefaultSelector()
+        systems.become_guardian(lambda *_: sys.exit(128 + signal.SIGTERM))
+        self._parent, self._open_pipes = os.getppid(), 0
+        self._spared = set(psutil.Process().children())  # such as our own console on Windows
+        self._leaders: list[systems.Process] = []
+        self._reads: queue.Queue[tuple[Sink, bytes]] = queue.Queue(WAITING_READS)
         return self
 
     def __exit__(self, *_: object) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        self._pipes.close()
-        family = psutil.Process().children(recursive=True)
-        for group in self._groups:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(group, signal.SIGKILL)
         for _round in range(100):  # again, for those that were born meanwhile
+            family = set(psutil.Process().children(recursive=True)) - self._spared
+            while self._leaders:
+                systems.signal_group(self._leaders.pop(), kills=True)
+            if not family:
+                break
             for member in family:
                 with suppress(psutil.Error):
                     member.kill()
             psutil.wait_procs(family, timeout=0.1)
-            if not (family := psutil.Process().children(recursive=True)):
-                return
+        self.drain(LAST_WORDS_SECONDS)
 
-    def adopt(self, process: subprocess.Popen[bytes], output: Sink, errors: Sink) -> None:
-        """Takes charge of a child that leads a new session, and passes on what it prints."""
-        self._groups.append(process.pid)
-        pipe: IO[bytes] | None
+    def adopt(self, process: systems.Process, output: Sink, errors: Sink) -> None:
+        """Takes charge of a child from `systems.start`, and passes on what it prints."""
+        self._leaders.append(process)
         for pipe, sink in ((process.stdout, output), (process.stderr, errors)):
-            assert pipe
-            with suppress(OSError, AttributeError):  # only Linux can
-                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
-            self._pipes.register(pipe, selectors.EVENT_READ, sink)
+            self._open_pipes += 1
+            threading.Thread(target=self._read, args=(pipe, sink), daemon=True).start()
 
     def listen(self, seconds: float = WATCH_SECONDS) -> bool:
         """Passes on the output that comes within that time, and returns whether any did."""
         if os.getppid() != self._parent:
             sys.exit(1)
-        events = self._pipes.select(seconds)
-        for key, _ in events:
-            if data := os.read(key.fd, READ_BYTES):
-                key.data(data)
-            else:
-                self._pipes.unregister(key.fileobj)
-        return bool(events)
+        try:
+            sink, data = self._reads.get(timeout=seconds)
+        except queue.Empty:
+            return False
+        self._open_pipes -= not data
+        sink(data)
+        return True
 
-    def drain(self) -> None:
+    def drain(self, patience: float = WATCH_SECONDS) -> None:
         for _ in range(MOST_LAST_READS):
-            if not self.listen(0):
+            if not self._open_pipes or not self.listen(patience):
                 return
+
+    def _read(self, pipe: IO[bytes], sink: Sink) -> None:
+        systems.widen(pipe, PIPE_BYTES)
+        with suppress(OSError):
+            while data := os.read(pipe.fileno(), READ_BYTES):
+                self._reads.put((sink, data))
+        self._reads.put((sink, b""))

@@ -1,10 +1,7 @@
 """Running a user's program, and finding its solutions in what it writes or prints."""
 
 import math
-import os
-import signal
 import subprocess
-import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -20,11 +17,16 @@ from coco.formats.solutions import SolutionFile, longest_solution
 from coco.instance import Instance
 from coco.problems import rules_of
 from coco.solution import Solution
+from coco.support import systems
 from coco.support.processes import ending_of
 
 STARTING_SECONDS = 0.2  # a program starts its own clock later than we do
 SAVING_SECONDS = 0.5  # between SIGTERM and SIGKILL
 READING_SHARE = 0.2  # the largest share of the time that goes to reading a file that is rewritten
+NO_ANSWER_YET = (
+    ", with no answer yet. It gets SIGTERM only once it has given one, so it must write its "
+    "output in time, or flush what it prints"
+)
 
 
 class ProgramRun:
@@ -38,53 +40,43 @@ class ProgramRun:
     def answer(self) -> Answer:
         call, words = self.call, self.call.contender.details["words"]
         call.check_unchanged(command_parts(words))
-        with tempfile.TemporaryDirectory() as folder:
-            self.output, self.screen = Path(folder, "output"), Path(folder, "printed")
-            values = {
-                "instance": call.path,
-                "seconds": f"{call.time_limit:.15g}",
-                "seed": call.seed,
-            }
-            values |= {"output": self.output} | {
-                name: one or "inf" for name, one in call.limits.items()
-            }
-            with ProcessGuard() as guard, self.screen.open("wb") as self.copy:
-                runtime = self._watch(guard, filled(words, values))
-            call.check_unchanged(command_parts(words))  # it may have read them at any time
-            return self._final_answer(runtime)
-
-    def _watch(self, guard: ProcessGuard, words: list[str]) -> float:
+        self.output, self.screen = Path(call.scratch, "output"), Path(call.scratch, "printed")
+        values = {"instance": call.path, "seconds": f"{call.time_limit:.15g}", "seed": call.seed}
+        values |= {"output": self.output} | {
+            name: one or "inf" for name, one in call.limits.items()
+        }
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        child = subprocess.Popen(words, **pipes, start_new_session=True)  # type: ignore[call-overload]
-        self.started = time.monotonic()
+        with self.screen.open("wb") as self.copy, ProcessGuard() as guard:
+            child = systems.start(filled(words, values), may_be_asked_to_end=True, **pipes)
+            self._watch(guard, child)
+        if not self.stopped_at and child.returncode:
+            raise Failure(f"it crashed: {ending_of(child, self.errors.text())}")
+        call.check_unchanged(command_parts(words))  # it may have read them at any time
+        return self._final_answer(self.stopped_at or self.ended_at)
+
+    def _watch(self, guard: ProcessGuard, child: systems.Process) -> None:
+        self.started = time.perf_counter()
         guard.adopt(child, self._hear, self._hear_errors)
         last_moment = self.call.time_limit * (1 + LATE_SHARE) + STARTING_SECONDS
-        try:
-            while child.poll() is None:
-                guard.listen()
-                seconds = self._clock()
-                self._read_output()
-                if self.stopped_at:
-                    if seconds > self.stopped_at + SAVING_SECONDS:
-                        break
-                elif self.answers.best and seconds > last_moment:
-                    self.stopped_at = seconds
-                    with suppress(ProcessLookupError, PermissionError):
-                        os.killpg(child.pid, signal.SIGTERM)
-                elif seconds > self.call.kill_after:
-                    if not self.answers.best:
-                        raise self.call.hung()
-                    self.stopped_at = seconds
+        while child.poll() is None:
+            guard.listen()
+            seconds = self._clock()
+            self._read_output()
+            if self.stopped_at:
+                if seconds > self.stopped_at + SAVING_SECONDS:
                     break
-            self.ended_at = self._clock()
-        finally:
-            guard.drain()
-        if child.returncode and not self.stopped_at:
-            raise Failure(f"it crashed: {ending_of(child, self.errors.text())}")
-        return self.stopped_at or self.ended_at
+            elif self.answers.best and seconds > last_moment:
+                self.stopped_at = seconds
+                systems.signal_group(child, kills=False)
+            elif seconds > self.call.kill_after:
+                if not self.answers.best:
+                    raise self.call.hung(NO_ANSWER_YET)
+                self.stopped_at = seconds
+                break
+        self.ended_at = self._clock()
 
     def _clock(self) -> float:
-        return min(time.monotonic() - self.started, self.ended_at)
+        return min(time.perf_counter() - self.started, self.ended_at)
 
     def _hear_errors(self, data: bytes) -> None:
         self.errors.add(data)

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from coco.errors import InputError
 from coco.experiments.contenders import FUNCTION, OURS, Contender
-from coco.experiments.older_records import comparable
-from coco.records.labels import Labels, identity_of, now_text
+from coco.records.labels import RULE, Labels, identity_of, now_text
+from coco.support.systems import quoted
 
 MOST_CHANGES = 4  # that a message lists
+FOUND = re.compile("the (file|environment variable) ")
+PLAIN = re.compile("the (algorithm|option|command|file|argument [^#]*$)")
 # The parts that a user may ignore, and the names by which to do so.
 IGNORABLE = re.compile(
     r"(?:in (?P<file>.*?), )?the (?:file|global|variable|attribute|default|argument|value of"
@@ -27,15 +29,16 @@ def admit(
     """
     label, parts = contender.label, _without(contender.parts, contender.ignored)
     edits, identity = labels.edits(label) if has_runs else [], identity_of(parts)
-    if has_runs and (changes := _changes(labels, contender, parts)):
+    if has_runs and (changes := changes_of(labels, contender)):
         more = len(changes) - MOST_CHANGES
         listed = "; ".join(changes[:MOST_CHANGES]) + (f"; and {more} more" if more > 0 else "")
         if label not in accepted:
+            name = quoted(label)
             raise InputError(
                 f"its runs of {label} were made with another solver: {listed}. Choose a new "
-                f"label, or make them again with --redo {label}, or keep them with --accept "
-                f"{label} if the edit cannot change results. For a file or a global that "
-                f"decides nothing, add --ignore {label}=NAME (in Python: redo=, accept= and "
+                f"label, or make them again with --redo {name}, or keep them with --accept "
+                f"{name} if the edit cannot change results. For a file or a global that "
+                f"decides nothing, add --ignore {name}=NAME (in Python: redo=, accept= and "
                 "ignore=)"
             )
         edits = [*edits, {"date": now_text(), "was": labels.identity(label), "changes": listed}]
@@ -43,17 +46,20 @@ def admit(
         identity, before = labels.identity(label) or identity, labels.parts(label) or {}
         if contender.kind != OURS and not parts.items() <= before.items():
             cause = "its earlier runs did not record all that now counts, so it cannot be"
-            advice = f"if it has changed since, use --redo {label}"
+            advice = f"if it has changed since, use --redo {quoted(label)}"
             warnings.warn(f"{label}: {cause} compared in full; {advice}", stacklevel=2)
     if not has_runs or edits or labels.parts(label) is None:
         labels.define(label, contender.definition)
     labels.record(label, identity=identity, parts=parts, accepted=edits, ignored=contender.ignored)
-    return replace(contender, parts=parts, identity=identity, older_forms={})
+    return replace(contender, parts=parts, identity=identity)
 
 
-def _changes(labels: Labels, contender: Contender, now: dict[str, str]) -> list[str]:
+def changes_of(labels: Labels, contender: Contender) -> list[str]:
     """Returns the ways in which the contender differs from the solver that has its label."""
-    definition = labels.definition(contender.label)
+    definition, now = (
+        labels.definition(contender.label),
+        _without(contender.parts, contender.ignored),
+    )
     if (before := labels.parts(contender.label)) is None:  # 0.1.0 has only the definition
         name = definition.partition(" ")[0]
         if definition == contender.definition:
@@ -64,9 +70,11 @@ def _changes(labels: Labels, contender: Contender, now: dict[str, str]) -> list[
     if "the algorithm" in before and "the algorithm" not in now:
         return [f"they were made with {definition}"]
     before = _without(before, contender.ignored)
-    if labels.is_older(contender.label) and contender.kind != OURS:
-        before, now = comparable(before, now, contender.older_forms)
     names = [name for name in before | now if before.get(name) != now.get(name)]
+    if labels.rule(contender.label) < RULE:  # which found other files and variables
+        names = [one for one in names if (one in before and one in now) or not FOUND.match(one)]
+    if labels.rule(contender.label) == 1:  # which described code and values in other ways
+        names = [one for one in names if PLAIN.match(f"{one}: {before.get(one)} {now.get(one)}")]
     names = [name for name in names if name in before or not name.startswith("the dependency")]
     names.sort(key=lambda name: name not in before or name not in now)
     names = [name for name in names if name != "the function"] or names

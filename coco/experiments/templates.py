@@ -2,12 +2,12 @@
 
 import os
 import re
-import shlex
 import warnings
 from collections.abc import Iterable, Mapping
 
 from coco.errors import InputError
 from coco.formats.keys import closest
+from coco.support.systems import split_command
 
 PLACEHOLDERS = ("instance", "seconds", "seed", "output", "max_iterations", "size", "max_time")
 # {{name}} stands for {name} itself, and ${name} is a shell's.
@@ -19,7 +19,7 @@ OPERATOR = re.compile(r"(?<!\S)\d*[<>|&;]+|[<>]+(?=\{(?:output|instance)\})|(?<=
 def words_of(label: str, template: str | Iterable[object]) -> list[str]:
     """Splits a template as a shell would, and checks it. A list is taken as words already."""
     try:
-        words = shlex.split(template) if isinstance(template, str) else [*map(str, template)]
+        words = split_command(template) if isinstance(template, str) else [*map(str, template)]
     except (ValueError, TypeError) as error:
         raise InputError(f"the command {label!r} cannot be split into words: {error}") from None
     if isinstance(template, str):

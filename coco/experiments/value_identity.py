@@ -45,8 +45,10 @@ class Values:
 
     def text(self, value: Any) -> str:
         if type(value) is str or isinstance(value, PurePath):  # relative, as a project may move
-            roots = [one for one in (sys.path[0], os.getcwd()) if f"{value}/".startswith(f"{one}/")]
-            return repr(os.path.relpath(value, roots[0]) if roots and roots[0] else str(value))
+            text = f"{value}/".replace(os.sep, "/")
+            roots = [one.replace(os.sep, "/") for one in (sys.path[0], os.getcwd())]
+            root = next((one for one in roots if text.startswith(f"{one}/")), "")
+            return repr(os.path.relpath(value, root).replace(os.sep, "/") if root else str(value))
         if isinstance(value, np.number | None) or type(value) in (bool, int, float, bytes):
             return str(value)
         if id(value) not in self.seen:

@@ -23,7 +23,7 @@ def paths_of(stem: PathLike) -> list[PathLike]:
     """Returns the .x file and the .f file. A stream takes only the solutions."""
     if is_stream(stem):
         return [stem]
-    if os.fspath(stem).endswith(os.sep):
+    if os.fspath(stem).endswith(("/", os.sep)):
         raise InputError(located(stem, None, "name the files too, not only their folder"))
     name = re.sub(r"\.[xf]$", "", os.fspath(stem))
     return [f"{name}.x", f"{name}.f"]

@@ -6,7 +6,8 @@ from contextlib import closing
 from itertools import chain
 
 from coco.errors import InputError
-from coco.formats.text import HTML_START, read_blocks, whole_lines
+from coco.formats.classic import CLASSIC_START, LONGEST_CLASSIC, read_classic
+from coco.formats.text import HTML_START, read_blocks, read_text, whole_lines
 from coco.formats.ttp import TtpReader
 from coco.formats.ttplib_json import read_json
 from coco.instance import Instance
@@ -22,8 +23,8 @@ def read(path: PathLike) -> Instance:
     """Reads an instance, in whichever form its content shows it to be.
 
     Args:
-        path: A .ttp, .thop, OPLib or ttplib JSON file, plain or compressed, or "-" for
-            standard input.
+        path: A .ttp, .thop, OPLib, classic orienteering or ttplib JSON file, plain or
+            compressed, or "-" for standard input.
 
     Returns:
         An `Instance`.
@@ -43,6 +44,9 @@ def read(path: PathLike) -> Instance:
         blocks = chain([start], rest)
         if JSON_START.match(start):
             return read_json(path, blocks)
+        if CLASSIC_START.match(start):
+            text = read_text(path, blocks, LONGEST_CLASSIC, "an orienteering instance")
+            return read_classic(path, text, EXTENSIONS.sub("", os.path.basename(path)))
         reader, is_html = TtpReader(path), bool(HTML_START.match(start))
         return reader.read(whole_lines(path, blocks, is_html, lambda: reader.lines_read))
 

@@ -20,6 +20,9 @@ PLAN_SECTION = re.compile(r"^[ \t]*PP[ _]SECTION[ \t:]*", FLAGS)
 SECTION_END = re.compile(r"-1\b|EOF|(PP|DEPOT)[ _]SECTION", FLAGS)
 TOUR_LABEL = re.compile(r"""\b(tour|route)["']?[ \t]*[:=]""", FLAGS)
 PLAN_LABEL = re.compile(r"""\b(plan|packing|(?<!of )items)["']?[ \t]*[:=]""", FLAGS)
+LENGTH_LINE = re.compile(
+    r"^[ \t]*([a-z]+[ _]){0,3}(length|cost|distance)[ \t:=]*\d[-+\d.,e]*[ \t]*$", FLAGS
+)
 WORDY_LINE = re.compile(r"^[ \t]*(?!true|false)[a-z]", FLAGS)
 # What Python and NumPy print around numbers.
 SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([-+.\w]+)\)|\b(?:np|numpy)\.(True|False)_")
@@ -61,6 +64,8 @@ class Lister:
             return self._sections()
         if not self._is_plain and TOUR_LABEL.search(self.text):
             return self._labelled()
+        if not self._is_plain and (rest := LENGTH_LINE.sub("", self.text)).strip():
+            self.text = rest
         found = self._bracketed() if "[" in self.text or "(" in self.text else self._bare()
         if self._has_wrapped_plan(found):
             numbers = np.concatenate([one.numbers.astype(np.int64) for one in found[1:]])
@@ -146,6 +151,8 @@ class Lister:
         rows = [*re.finditer(r"\S.*", self.text)]
         sizes = [len(row[0].replace(",", " ").replace(";", " ").split()) for row in rows]
         cities, head = self.cities, rows[0][0].split()
+        if not cities and len(rows) > 2 and max(sizes) == 1:  # a route, with one city to a line
+            return self._split_at_blank_line(rows[0].start())
         if head == [str(cities)] * 2 and cities > 1 and sizes[1:] == [3] * cities:
             return [self._edge_list(rows[1].start())]
         if head == [str(cities)] and sum(sizes[1:]) in (cities, cities + 1) and cities > 1:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from coco.errors import InfeasibleError, InputError
 from coco.formats.listings import (
@@ -33,7 +34,7 @@ class Printed:
         self._rest = ""
         # The lines of the next solution, each with its count of numbers.
         self._lines: list[tuple[str, int]] = []
-        self._has_label = False
+        self._has_label = self._is_bare = False
         self._is_retry = False  # the first line was already tried as the items of a route
         self.is_complete = False  # the last solution ended with a bracket, so it cannot go on
 
@@ -75,6 +76,10 @@ class Printed:
             and self._is_closed()
             and not self._lines[-1][0].endswith(":")
         ):
+            if routes := self._bare_routes():
+                self._lines, self._is_bare, self.is_complete = [], True, True
+                yield from routes
+                return
             entry = None
             try:
                 text = "\n".join(line for line, _ in self._lines)
@@ -99,6 +104,26 @@ class Printed:
                     if self._is_retry or len(entry[0].numbers) in (cities, cities + 1):
                         yield error
                 self._lines, self._has_label = self._lines[1:], False
+
+    def _bare_routes(self) -> list[Solution]:
+        """Returns the lines as routes with no items, if the program is seen to print such.
+
+        The sign is a second line that cannot be the first one's items, but is a better route.
+        """
+        instance, file = self._instance, self._file
+        if not self._rules.may_skip_cities or instance.weights.any() or self._has_label:
+            return []
+        routes = []
+        with suppress(InputError):
+            lists = [file.entries_in(line, instance)[0] for line, _ in self._lines[-2:]]
+            routes = [file.feasible(entry, instance) for entry in lists]
+            if not self._is_bare and len(routes) == 2:
+                with suppress(InputError):
+                    file.feasible([*lists[0], *lists[1]], instance)
+                    return []
+                is_better = measure(instance, routes[1]).gain > measure(instance, routes[0]).gain
+                return routes * (is_better and min(count for _, count in self._lines[-2:]) > 1)
+        return routes * self._is_bare
 
     def _count(self) -> int:
         return sum(count for _, count in self._lines)

@@ -5,27 +5,27 @@ import io
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from unicodedata import normalize
 
 from coco.errors import InputError, excerpt, located
-from coco.formats.numbers import NumberReader
+from coco.formats.columns import NEEDED_ROLES, roles_in
+from coco.formats.numbers import NumberReader, without_grouping
 from coco.formats.spreadsheets import unguarded
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.files import PathLike
 
-NEEDED_COLUMNS = ("instance", "algorithm", "gain")
-# The other names that people give these columns. Our own name comes first, and wins.
-OTHER_NAMES = {
-    "instance": ("instance name", "problem", "problem name", "dataset", "file", "filename"),
-    "algorithm": ("algorithm name", "algo", "alg", "solver", "method", "heuristic"),
-    "gain": ("score", "objective", "objective value", "obj", "fitness", "value", "result"),
-}
-LAST_NAMES = {"gain": ("profit", "total profit")}  # only if no other column is the gain
 LONGEST_TABLE = 1 << 28
 LINES_BEFORE_HEADER = 50
 NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
+# The cells of the role "feasible". The verdicts say the same under any heading.
+VERDICTS = {"feasible": True, "valid": True, "ok": True, "infeasible": False, "invalid": False}
+TRUTHS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True)
+TRUTHS |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0"), False)
+
+Line = tuple[int, list[str]]  # a row's number in the file, and its cells
 
 
 @dataclass(frozen=True)
@@ -34,87 +34,120 @@ class Row:
     algorithm: str
     gain: float | None  # none for a failed run
     line: int
-    others: dict[str, str]  # the further cells, by the plain names of their columns
+    cells: list[str]
+    is_feasible: bool
 
 
-def read_results(path: PathLike) -> list[Row]:
-    """Returns the rows as they are. What stands above the header is ignored."""
-    guess = located(path, None, "it is not UTF-8, so its names were read as Windows-1252")
-    blocks = read_blocks(path, on_guess=lambda: warnings.warn(guess, stacklevel=2))
-    text = read_text(path, blocks, LONGEST_TABLE, "a table of results")
-    rows, numbers = list(_cells(path, COLOUR_CODE.sub("", text).replace("\0", ""))), NumberReader()
-    for _, (*_, gain), _ in rows:
-        numbers.learn_from(gain)
-    found = []
-    for line, (instance, algorithm, gain), others in rows:
-        try:
-            if not instance or not algorithm:
-                raise InputError("the instance or the algorithm is empty")
-            value = None if gain.lower() in NO_VALUE else numbers.read(normalize("NFKC", gain))
-            if value is not None and not math.isfinite(value):
-                raise InputError(f"the gain {excerpt(gain)} is not finite")
-        except InputError as error:
-            raise InputError(located(path, line, str(error))) from None
-        found.append(Row(instance, algorithm, value, line, others))
-    if not found:
-        raise InputError(located(path, None, "the table has no results"))
-    return found
+class ResultsTable:
+    """The rows as they are. What stands above the header is ignored."""
+
+    def __init__(self, path: PathLike, chosen: dict[str, str]) -> None:
+        guess = located(path, None, "it is not UTF-8, so its names were read as Windows-1252")
+        blocks = read_blocks(path, on_guess=lambda: warnings.warn(guess, stacklevel=2))
+        text = read_text(path, blocks, LONGEST_TABLE, "a table of results")
+        text = COLOUR_CODE.sub("", text).replace("\0", "").rstrip("\x1a\n ")
+        self.path, self.chosen = path, chosen
+        self.header, rest = _from_header(path, io.StringIO(text).readlines(), chosen)
+        self.places, doubts = roles_in(self.header, chosen)
+        for doubt in doubts:
+            warnings.warn(located(path, None, doubt), stacklevel=2)
+        if not (lines := list(self._whole(rest))):
+            raise InputError(located(path, None, "the table has no results"))
+        self.rows = list(self._rows(lines))
+
+    def columns_text(self) -> str:
+        """Returns which columns were taken for each role, and which were ignored."""
+        names = {role: [repr(self.header[k]) for k in own] for role, own in self.places.items()}
+        taken = ", ".join(f"{role} = {' and '.join(own)}" for role, own in names.items() if own)
+        used = {place for own in self.places.values() for place in own}
+        ignored = [repr(name) for k, name in enumerate(self.header) if name and k not in used]
+        return f"took {taken}; ignored {', '.join(ignored) or 'no column'}"
+
+    def _whole(self, lines: Iterator[Line]) -> Iterator[Line]:
+        header = [name.lower() for name in self.header]
+        width = max(place for place, name in enumerate(header) if name) + 1
+        last = max(place for role in NEEDED_ROLES for place in self.places[role])
+        for line, cells in lines:
+            is_comment = len(cells) < width and "".join(cells).startswith(("#", "//", "```"))
+            if not any(cells) or is_comment or [cell.lower() for cell in cells] == header:
+                continue
+            if len(cells) <= last or any(cells[len(header) :]):
+                cause = f"expected {width} values, but found {len(cells)}"
+                raise InputError(located(self.path, line, cause))
+            yield line, cells + [""] * (len(header) - len(cells))
+
+    def _rows(self, lines: list[Line]) -> Iterator[Row]:
+        def column(role: str) -> list[str]:
+            if not self.places[role]:  # the whole file is of one instance, or of one algorithm
+                return [Path(self.path).stem] * len(lines)
+            return [unguarded(cells[self.places[role][0]]) for _, cells in lines]
+
+        gains = without_grouping([normalize("NFKC", cell) for cell in column("gain")])
+        numbers, verdicts = NumberReader(), self._verdicts(lines)
+        for gain in gains:
+            numbers.learn_from(gain)
+        for (line, cells), instance, algorithm, gain, is_feasible in zip(
+            lines, column("instance"), column("algorithm"), gains, verdicts, strict=True
+        ):
+            try:
+                if not instance or not algorithm:
+                    raise InputError("the instance or the algorithm is empty")
+                value = numbers.read(gain) if is_feasible and gain.lower() not in NO_VALUE else None
+                if value is not None and not math.isfinite(value):
+                    raise InputError(f"the gain {excerpt(gain)} is not finite")
+            except InputError as error:
+                raise InputError(located(self.path, line, str(error))) from None
+            yield Row(instance, algorithm, value, line, cells, is_feasible)
+
+    def _verdicts(self, lines: list[Line]) -> list[bool]:
+        """Returns whether each row is feasible. One that is not marked otherwise is."""
+        for place in self.places.get("feasible", ()):
+            name, marks = self.header[place].lower(), [cells[place].lower() for _, cells in lines]
+            meanings = dict.fromkeys(NO_VALUE, True) | VERDICTS
+            if name != "status" or self.chosen.get("feasible"):  # a status of 0 may mean success
+                meanings |= {mark: one != ("infeasible" in name) for mark, one in TRUTHS.items()}
+                if unknown := [mark for mark in marks if mark not in meanings]:
+                    cause = f"{excerpt(unknown[0])} under {self.header[place]!r} is neither true "
+                    cause += "nor false, so such rows count as feasible"
+                    warnings.warn(located(self.path, None, cause), stacklevel=2)
+            return [meanings.get(mark, True) for mark in marks]
+        return [True] * len(lines)
 
 
 def has_header(path: PathLike) -> bool:
     """Raises `InputError` if the start of the file names no such columns."""
     with closing(read_blocks(path)) as blocks:
-        return bool(_header(path, next(blocks, "").splitlines()))
+        return bool(_from_header(path, next(blocks, "").splitlines(), {}))
 
 
-def _cells(path: PathLike, text: str) -> Iterator[tuple[int, list[str], dict[str, str]]]:
-    lines = io.StringIO(text.rstrip("\x1a\n ")).readlines()
-    start, delimiter, header, places = _header(path, lines)
-    width = max(place for place, name in enumerate(header) if name) + 1
-    further = {k: _plain(name) for k, name in enumerate(header) if name and k not in places}
-    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+def _parsed(path: PathLike, lines: list[str], start: int, delimiter: str) -> Iterator[Line]:
+    rest = map(lines.__getitem__, range(start, len(lines)))
+    reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            line, cells = start + 1 + reader.line_num, [cell.strip() for cell in cells]
-            is_comment = len(cells) < width and "".join(cells).startswith(("#", "//", "```"))
-            if not any(cells) or is_comment or [cell.lower() for cell in cells] == header:
-                continue
-            if len(cells) <= max(places) or any(cells[len(header) :]):
-                cause = f"expected {width} values, but found {len(cells)}"
-                raise InputError(located(path, line, cause))
-            others = {name: cells[k] for k, name in further.items() if k < len(cells)}
-            yield line, [unguarded(cells[place]) for place in places], others
+            yield start + reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
-        raise InputError(located(path, start + 1 + reader.line_num, str(error))) from None
+        raise InputError(located(path, start + reader.line_num, str(error))) from None
 
 
-def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str], list[int]]:
-    """Returns the header's line, delimiter and names, and the places of the three that we need."""
-    for number, line in enumerate(lines[:LINES_BEFORE_HEADER]):
+def _from_header(
+    path: PathLike, lines: list[str], chosen: dict[str, str]
+) -> tuple[list[str], Iterator[Line]]:
+    """Returns the names in the first line that has the needed roles, and the rows after it."""
+    nearest: tuple[list[str], list[str]] = list(NEEDED_ROLES), []
+    for start in range(min(len(lines), LINES_BEFORE_HEADER)):
         for delimiter in ",;\t|":
-            names = [name.strip().strip("\"'").strip().lower() for name in line.split(delimiter)]
-            found = [_places(column, names) for column in NEEDED_COLUMNS]
-            if not all(found):
-                continue
-            for column, places in zip(NEEDED_COLUMNS, found, strict=True):
-                if len(places) > 1:
-                    rivals = dict.fromkeys(names[place] for place in places)
-                    cause = f"{' and '.join(rivals)} could each be the {column}; name one {column}"
-                    cause = cause if len(rivals) > 1 else "a column is named twice"
-                    raise InputError(located(path, number + 1, cause))
-            return number, delimiter, names, [places[0] for places in found]
-    cause = f"this is not a table of results: no line names the columns {', '.join(NEEDED_COLUMNS)}"
-    layout = "it needs a row for each run, as in 'a280,ga,1234.5', and not a column for each solver"
-    raise InputError(located(path, None, f"{cause}; {layout}"))
-
-
-def _places(column: str, names: list[str]) -> list[int]:
-    plain = [_plain(name) for name in names]
-    for wanted in ((column,), OTHER_NAMES[column], LAST_NAMES.get(column, ())):
-        if places := [place for place, name in enumerate(plain) if name in wanted]:
-            return places
-    return []
-
-
-def _plain(name: str) -> str:
-    return name.replace("_", " ").replace("-", " ")
+            with suppress(InputError):
+                cells = next(rows := _parsed(path, lines, start, delimiter))[1]
+                names = [" ".join(cell.strip("\"'").split()) for cell in cells]
+                places, _ = roles_in(names, chosen)
+                if not (missing := [role for role in NEEDED_ROLES if role not in places]):
+                    return names, rows
+                if (len(missing), -len(names) * (start == 0)) < (len(nearest[0]), -len(nearest[1])):
+                    nearest = missing, names
+    missing, names = nearest
+    cause = f"no line names the columns {', '.join(NEEDED_ROLES)}: no {' or '.join(missing)} is "
+    cause += f"among {excerpt(', '.join(names), 200)}; name it with --column {missing[0]}=NAME"
+    if {"algorithm", "gain"} <= {*missing}:
+        cause += ". A table needs a row for each run, and not a column for each solver"
+    raise InputError(located(path, None, cause))

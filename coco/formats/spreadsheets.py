@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Sequence
 
-FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+# Apostrophes before a formula count too, so that a guard can be told from the user's own.
+FORMULA_START = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 
 
 def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

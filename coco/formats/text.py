@@ -22,6 +22,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+NUMPY_FILE = re.compile(rb"\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", re.DOTALL)
 FOREIGN_ARCHIVES = {
     "zip": re.compile(rb"PK\x03\x04"),
     "bzip2": re.compile(rb"BZh[1-9]1AY"),
@@ -128,6 +129,9 @@ def _decompressed(path: PathLike, source: Any) -> "io.BufferedReader[_FullReads]
         file = io.BufferedReader(_FullReads(gzip.GzipFile(fileobj=file)))
     elif file.peek(HEAD_BYTES).startswith(b"\xfd7zXZ\0"):
         file = io.BufferedReader(_FullReads(lzma.LZMAFile(file)))  # noqa: SIM115 (owns no file)
+    if NUMPY_FILE.match(file.peek(HEAD_BYTES)):
+        cause = "this is a file of NumPy's; open it with numpy.load, and pass its arrays in Python"
+        raise InputError(located(path, None, f"{cause}, as examples/from_arrays.py shows"))
     for kind, mark in FOREIGN_ARCHIVES.items():
         if mark.match(file.peek(HEAD_BYTES)):
             cause = f"this is a {kind} archive; unpack it first (gzip and xz are read directly)"

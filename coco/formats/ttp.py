@@ -177,6 +177,8 @@ class TtpReader:
             cause = f"an instance cannot have a {title}_SECTION"
             if meant := closest(title, tables):
                 cause += f"; did you mean {meant}_SECTION?"
+            elif self.header.is_oplib and re.search("PRI[ZC]E|PROFIT|SCORE|REWARD|VALUE", title):
+                cause += "; OPLib has the prizes in a NODE_SCORE_SECTION"
             elif title in ("NODE_SCORE", "DEPOT"):
                 cause += ", unless it is OPLib's, with TYPE: OP and no knapsack"
             elif title != "TOUR":

@@ -175,6 +175,7 @@ class Header:
                 if key != meant:
                     return InputError(located(self.path, self.unknown[key], cause))
         cause = f"the header has no value for {_key(field)}"
+        cause += "" if field in self.line else "; all keys must come before the sections"
         return InputError(located(self.path, self.line.get(field, end_line), cause))
 
     def blame(self, field: str, cause: str) -> InputError:
@@ -201,6 +202,7 @@ class Header:
                 raise InputError(located(self.path, min(self.line.values()), cause))
             if not found:
                 cause = "this is not a travelling thief instance: no header such as DIMENSION"
+                cause += "; examples/real_stops.py shows how to read a CSV file of stops"
                 raise InputError(located(self.path, end_line, cause))
 
 

@@ -39,15 +39,19 @@ def grow_tree(const double[:, ::1] matrix, int root, double missing, bint by_pat
     return np.asarray(parent), np.asarray(reach)
 
 
-def rounded_path(const double[:, ::1] points):
-    """Returns Dijkstra's tree by EUC_2D from the first point to the last, and their distance."""
+def rounded_tree(const double[:, ::1] points, int target, double longest=INFINITY):
+    """Grows Dijkstra's tree by EUC_2D from the first point, up to the target or to that length.
+
+    Returns each city's parent and distance. The distance is infinite where it did not get to.
+    """
     cdef int k, nearest, city = 0, last = points.shape[0] - 1, count = last
     cdef int[::1] waiting = np.arange(1, last + 1, dtype=np.intc)
     cdef int[::1] parent = np.zeros(last + 1, np.intc)
     cdef double[::1] reach = np.full(last, np.inf)  # in the order of `waiting`, like x and y
     cdef double[::1] x = np.array(points[1:, 0]), y = np.array(points[1:, 1])
     cdef double dx, dy, through, least, base = 0
-    while city != last:
+    distances = np.append(0, np.full(last, np.inf))
+    while city != target and count and base <= longest:
         PyErr_CheckSignals()
         with nogil:
             nearest, least = 0, INFINITY
@@ -61,7 +65,8 @@ def rounded_path(const double[:, ::1] points):
             city, base, count = waiting[nearest], least, count - 1
             waiting[nearest], reach[nearest] = waiting[count], reach[count]
             x[nearest], y[nearest] = x[count], y[count]
-    return np.asarray(parent), base
+        distances[city] = base
+    return np.asarray(parent), distances
 
 
 def octaves(const double[:, ::1] matrix, left_out=()):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coco.errors import FieldError, InputError
-from coco.model._paths import grow_tree, rounded_path
+from coco.model._paths import grow_tree, rounded_tree
 from coco.model.checks import whole_number
 from coco.model.distances import by_formula
 from coco.support.arrays import Floats, Ints
@@ -70,8 +70,8 @@ def shortest_route(
     if least > enough:
         return near[:0], least
     cities = np.concatenate([[0], near, [end]])
-    parents, length = rounded_path(coordinates[cities])
-    return cities[_path_to(len(cities) - 1, parents)], length
+    parents, lengths = rounded_tree(coordinates[cities], len(cities) - 1)
+    return cities[_path_to(len(cities) - 1, parents)], float(lengths[-1])
 
 
 def _path_to(end: int, parents: Ints) -> Ints:

@@ -63,13 +63,13 @@ cdef class RouteAnnealer:
         self.detours = None if roads is None else Detours(self.judge, roads)
         self.anchor = np.zeros(problem.cities, np.intc)
 
-    def grow(self, double time_price, double load_price):
-        """Adds what pays at falling prices, until a limit is passed."""
+    def grow(self, double time_price, double load_price, Stop stop):
+        """Adds what pays at falling prices, until a limit is passed or the stop comes due."""
         cdef int _proposal, size, steps = 0, idle = 0
         cdef long long before
         self.is_growing, self.judge.is_exact = True, False
         with nogil:
-            while steps < GROWTH_STEPS and self.has_room() and not self.stop.reached():
+            while steps < GROWTH_STEPS and self.has_room() and not stop.reached():
                 self.judge.fix_prices(time_price, load_price)
                 before, size = self.judge.accepted, self.linked.size
                 for _proposal in range(2 * self.round_size()):

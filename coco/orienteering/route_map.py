@@ -10,7 +10,7 @@ from coco._core import Problem
 from coco.annealing._neighbours import neighbour_table
 from coco.instance import Instance
 from coco.model.orders import from_city_zero, turned
-from coco.solution import lengths_between
+from coco.orienteering.reach import useful_cities_and_items
 from coco.support._control import Random, Stop
 from coco.support.arrays import Bools, Floats, Ints
 from coco.tours._graph import lengths_of
@@ -35,7 +35,8 @@ class Member:
 
 class RouteMap:
     def __init__(self, instance: Instance, curve: Ints) -> None:
-        self.problem = problem = Problem(instance, curve[_is_useful(instance)[curve]])
+        is_useful, is_wanted = useful_cities_and_items(instance)
+        self.problem = problem = Problem(instance, curve[is_useful[curve]], wanted=is_wanted)
         problem.tabulate()
         self._our_city = np.full(len(curve), -1, np.intc)
         self._our_city[problem.source_city] = np.arange(problem.cities)
@@ -121,18 +122,3 @@ class RouteMap:
         else:
             is_backward = (places - turned(places)) @ np.arange(len(route)) < 0
         return route[turned(places) if is_backward else places]
-
-
-def _is_useful(instance: Instance) -> Bools:
-    """Returns whether each city may be worth a visit.
-
-    Where no detour can be a short cut, a city needs an item and must be within reach.
-    """
-    cities, end = np.arange(len(instance.coordinates)), instance.end_city or 0
-    if instance.distance_type in ("EXPLICIT", "EUC_2D"):
-        return np.ones(len(cities), bool)
-    is_useful = np.isin(cities, instance.item_cities[instance.profits > 0])
-    way = sum(lengths_between(instance, cities, np.full_like(cities, one)) for one in (0, end))
-    is_useful &= way / instance.max_speed <= instance._deadline * (1 + 1e-9)
-    is_useful[[0, end]] = True
-    return is_useful

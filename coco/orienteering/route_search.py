@@ -16,10 +16,12 @@ from coco.orienteering.route_tuning import RouteTuning
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.running.sharing import count_iterations, rounds_of, share_out
+from coco.support._control import Stop
 
 MEMBERS_MEMORY = 2e8  # the bytes that a population may take
 MEMBER_BYTES = (60, 3)  # per city and per item
 PACKING_WORK = 500  # per item, for packing a route after its anneal
+FIRST_ROUTE_SECONDS = 0.05  # that the first route may take, however short the limit is
 
 
 class RouteSearch:
@@ -49,12 +51,16 @@ class RouteSearch:
     def begin(self) -> None:
         """Submits a first route, which is grown from the direct one, and the user's start."""
         searcher, route_map = self.searchers[0], self.route_map
-        grown = searcher.submit(searcher.grown(route_map.direct))
+        stop = self.context.stop
+        if stop.seconds_left < FIRST_ROUTE_SECONDS:
+            stop = Stop(FIRST_ROUTE_SECONDS)
+        grown = searcher.submit(searcher.grown(route_map.direct, stop))
         if grown.gain == -math.inf:  # it grew past the deadline, and no plan can mend that
             grown = searcher.submit(Member(*searcher.judge.best(), searcher.judge.prices))
         if self.context.initial:
             route = route_map.renumbered(self.context.initial[0])
             searcher.submit(Member(route, np.zeros_like(grown.plan), grown.prices))
+        self.context.best.offers = 1  # all of these together are the first construction
 
     def run(self, budget: Budget) -> None:
         """Searches until the budget is spent.

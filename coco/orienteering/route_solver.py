@@ -29,6 +29,8 @@ def solve(context: SolverContext, tuning: RouteTuning = DEFAULT_ROUTE_TUNING) ->
     is_sparse = route_map.problem.missing < math.inf
     if not is_sparse:
         search.begin()  # before the slower steps, so that a short run has a fair route
+        if context.stop.due:
+            return
     search.bound, full = best_knapsack(context, route_map)
     if full and np.max(full.edge_length) >= route_map.problem.missing:
         _look_for_real_roads(search)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from coco.errors import InputError
+from coco.formats.columns import Columns
 from coco.plotting.canvas import axes_or_new
 from coco.plotting.convergence import curve_name, draw_curve, frame_the_climb
 from coco.plotting.front_pictures import plot_front
@@ -65,7 +66,13 @@ def draw_typical_fronts(sources: Sources, instance: str | None) -> Axes:
     return ax
 
 
-def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
+def plot_boxes(
+    sources: Sources,
+    ax: Axes | None = None,
+    *,
+    instance: str | None = None,
+    columns: Columns | None = None,
+) -> Axes:
     """Plots a box of each algorithm's gains on one instance.
 
     Args:
@@ -73,6 +80,7 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
         ax: Where to draw. Default: a new figure.
         instance: Which one to draw. Without it, of several: each run's gap to the best run
             on its instance.
+        columns: For CSV files, as in `coco.report`.
 
     Returns:
         The axes.
@@ -81,7 +89,7 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
         >>> settings = {"algorithms": ["auto", "s5"], "seeds": 1, "max_iterations": 1}
         >>> ax = plot_boxes(coco.bench(coco.generate(30), out="runs", **settings))
     """
-    runs = _solved(sources)
+    runs = _solved(sources, columns)
     samples = samples_of(runs)
     if instance is None and len(samples) > 1:
         best = {name: max(map(max, rivals.values())) for name, rivals in samples.items()}
@@ -112,12 +120,13 @@ def plot_boxes(sources: Sources, ax: Axes | None = None, *, instance: str | None
     return ax
 
 
-def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
+def plot_ranks(sources: Sources, ax: Axes | None = None, *, columns: Columns | None = None) -> Axes:
     """Plots Demšar's critical-difference diagram. A bar joins ranks that the test cannot part.
 
     Args:
         sources: Experiment folders, what `bench` returned, or CSV files, as in `coco.report`.
         ax: Where to draw. Default: a new figure.
+        columns: For CSV files, as in `coco.report`.
 
     Returns:
         The axes.
@@ -126,7 +135,7 @@ def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
         >>> settings = {"algorithms": ["auto", "s5"], "seeds": 1, "max_iterations": 1}
         >>> ax = plot_ranks(coco.bench(coco.generate(30), out="runs", **settings))
     """
-    if not (ranked := ranking(samples_of(_solved(sources)))):
+    if not (ranked := ranking(samples_of(_solved(sources, columns)))):
         raise InputError("ranks need two algorithms, and an instance that all of them solved")
     ranks, count = list(ranked.ranks.values()), len(ranked.ranks)
     reach = [
@@ -169,8 +178,8 @@ def plot_ranks(sources: Sources, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _solved(sources: Sources) -> list[Run]:
-    collection = collect(sources)
+def _solved(sources: Sources, columns: Columns | None = None) -> list[Run]:
+    collection = collect(sources, columns)
     runs = [
         replace(r, algorithm=collection.marked(r.algorithm)) for r in collection.runs if not r.error
     ]

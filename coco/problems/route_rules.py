@@ -49,12 +49,13 @@ class RouteRules:
         return route - first_number
 
     def first_number(self, listed: Ints) -> int:
-        return int(0 not in listed[:1])
+        """A list counts from 0 if it begins with the start, or is padded with it as by RL4CO."""
+        return int(0 not in listed[:1] and 0 not in listed[-1:])
 
     def from_file(self, listed: Ints) -> Ints:
         """Adds each end unless it is listed, since neither is ever among the cities between."""
         first, end = self.first_number(listed), self.instance.end_city
-        cities = listed.astype(np.int64)
+        cities = np.trim_zeros(listed.astype(np.int64), "b")
         if first not in cities[:1]:
             cities = np.append(first, cities)
         if end and end + first not in cities:

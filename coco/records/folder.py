@@ -4,23 +4,24 @@ A run's own file is written last and atomically, so a run is either wholly there
 """
 
 import ast
-import fcntl
 import json
-import re
 import shutil
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, fields
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import cached_property
 from itertools import count
 from pathlib import Path
-from types import UnionType
-from typing import Any, get_args, get_origin
+from typing import Any
+from unicodedata import normalize
 
 from coco.errors import InputError, located
 from coco.formats.spreadsheets import csv_text
+from coco.records.file_names import escaped, file_names_for
 from coco.records.runs import Run, Runs
+from coco.records.shapes import check_manifest, run_of
 from coco.result import sources_of
 from coco.support.files import PathLike, write_atomically
 
@@ -28,8 +29,6 @@ FORMAT = 1
 MANIFEST = "experiment.json"
 REPLACED = "replaced"  # the folder for runs that others have replaced
 COMPANIONS = (".sol", ".x", ".log")  # the files that belong to a run's own file
-FIRST_FIELDS = 13  # the fields of a run that every release has written
-UNSAFE_IN_NAMES = re.compile(r"^\.|[^\w .,=+()-]")
 COLUMNS = (
     "instance",
     "algorithm",
@@ -61,26 +60,39 @@ class Folder:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
 
+    @cached_property
+    def _file_names(self) -> dict[str, dict[str, str]]:
+        """Returns the names on the disk of those instances and labels that need another."""
+        return (
+            dict(self.manifest().get("file_names", {})) if (self.path / MANIFEST).exists() else {}
+        )
+
     def manifest(self) -> dict[str, Any]:
         if not (self.path / MANIFEST).is_file():
             cause = f"this is not an experiment folder: it has no {MANIFEST}"
             raise InputError(located(self.path, None, cause))
         manifest = _load(self.path / MANIFEST)
-        if not all(isinstance(manifest.get(key), dict) for key in ("settings", "instances")):
-            raise InputError(
-                located(self.path / MANIFEST, None, "settings or instances are missing")
-            )
+        check_manifest(self.path / MANIFEST, manifest)
         return manifest
 
     def runs(self) -> Runs:
-        manifest, found = self.manifest(), map(read_run, self.path.glob("runs/*/[!.]*.json"))
+        manifest, found, strays = self.manifest(), [], []
+        for path in sorted(self.path.glob("runs/*/[!.]*.json")):
+            if self.is_home_of(run := read_run(path), path):
+                found.append(run)
+            else:
+                strays.append(path)
+        if strays:
+            cause = "this is not the place of the run that it holds, so it does not count"
+            more = f"; nor do {len(strays) - 1} more such files" * (len(strays) > 1)
+            warnings.warn(located(strays[0], None, cause + more), stacklevel=2)
         runs = Runs(sorted(found, key=lambda run: (run.instance, run.algorithm, run.seed)))
         runs._folder, runs._manifest = str(self.path), manifest
         return runs
 
     @contextmanager
     def opened(
-        self, settings: dict[str, Any], checksums: dict[str, str]
+        self, settings: dict[str, Any], checksums: dict[str, str], labels: Iterable[str] = ()
     ) -> Iterator[dict[str, Any]]:
         """Creates the folder or checks that it holds the same experiment, and keeps others out.
 
@@ -91,29 +103,32 @@ class Folder:
         if is_new and any((self.path / name).exists() for name in ("runs", "runs.csv")):
             cause = f"it has runs but no {MANIFEST}; choose another folder"
             raise InputError(located(self.path, None, cause))
-        with (self.path / ".lock").open("a") as lock:
+        import filelock  # late, since it is slow to import
+
+        with ExitStack() as stack:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+                lock = filelock.FileLock(self.path / ".lock", timeout=0, fallback_to_soft=False)
+                stack.enter_context(lock)
+            except filelock.Timeout:
                 raise InputError(
                     located(self.path, None, "another bench is running here")
                 ) from None
             except OSError as error:  # as on some cluster file systems; writes stay atomic
-                cause = (
-                    f"cannot lock the folder ({error.strerror}); run only one bench at a time here"
-                )
+                cause = f"cannot lock the folder ({error.strerror}); run only one bench here"
                 warnings.warn(located(self.path, None, cause), stacklevel=2)
             known = self._known_instances(settings, checksums)
             if is_new:
                 self.write_manifest({"settings": settings, "instances": {}})
-            yield self.manifest() | {"instances": known | checksums}
+            manifest = self.manifest()
+            self._file_names = file_names_for(manifest, checksums, labels)
+            yield manifest | {"instances": known | checksums, "file_names": self._file_names}
 
     def write_manifest(self, manifest: dict[str, Any]) -> None:
         _dump(self.path / MANIFEST, manifest)
 
     def save(self, run: Run, solution: str, log: str = "") -> None:
         (own := self.file_of(run)).parent.mkdir(parents=True, exist_ok=True)
-        # This can happen with two benches and no locks, or with names that differ only in case.
+        # This can happen with two benches and no locks.
         if own.exists() and not (earlier := read_run(own)).error:
             cause = f"it held another finished run, which is now in {self.set_aside([earlier])}"
             warnings.warn(located(own, None, cause), stacklevel=2)
@@ -153,8 +168,18 @@ class Folder:
         return Path(path).exists() and any(Path(path).resolve().is_relative_to(one) for one in own)
 
     def file_of(self, run: Run) -> Path:
-        name = f"{UNSAFE_IN_NAMES.sub(_quoted, run.algorithm)}-{run.seed}.json"
-        return self.path / "runs" / run.instance / name
+        stem = self._file_names.get("labels", {}).get(run.algorithm) or escaped(run.algorithm)
+        return self.place_of(run.instance) / f"{stem}-{run.seed}.json"
+
+    def place_of(self, instance: str) -> Path:
+        return self.path / "runs" / self._file_names.get("instances", {}).get(instance, instance)
+
+    def is_home_of(self, run: Run, path: Path) -> bool:
+        """Returns whether this is the run's own file, though a Mac may have decomposed its name."""
+        home = self.file_of(run)
+        return normalize("NFC", str(home)) == normalize("NFC", str(path)) or (
+            home.exists() and home.samefile(path) and str(home).lower() == str(path).lower()
+        )
 
     def solution_of(self, run: Run) -> Path:
         return self.file_of(run).with_suffix(".x" if run.front else ".sol")
@@ -170,7 +195,13 @@ class Folder:
         columns = [*COLUMNS, *sorted({name for own in parameters.values() for name in own})]
         values = (run | parameters.get(str(run["algorithm"]), {}) for run in values)
         rows = [[run.get(column) for column in columns] for run in values]
-        write_atomically(self.path / "runs.csv", csv_text(columns, rows))
+        try:
+            write_atomically(self.path / "runs.csv", csv_text(columns, rows))
+        except PermissionError as error:  # as on Windows, while a spreadsheet has it open
+            cause = (
+                f"it is out of date, as it cannot be replaced ({error.strerror}); all runs are kept"
+            )
+            warnings.warn(located(self.path / "runs.csv", None, cause), stacklevel=2)
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -185,9 +216,7 @@ class Folder:
         known: dict[str, str] = manifest["instances"]
         for name, checksum in checksums.items():
             # A file that never gave a result may be mended.
-            is_solved = any(
-                p.suffix in (".sol", ".x") for p in (self.path / "runs" / name).glob("*")
-            )
+            is_solved = any(p.suffix in (".sol", ".x") for p in self.place_of(name).glob("*"))
             if is_solved and known.get(name, checksum) != checksum:
                 cause = f"its runs of {name} were made on a different file; choose another folder"
                 raise InputError(located(self.path, None, cause))
@@ -215,16 +244,7 @@ def read_runs(folder: PathLike) -> Runs:
 
 
 def read_run(path: Path) -> Run:
-    stored = {column.name: column.default for column in fields(Run)[FIRST_FIELDS:]} | _load(path)
-    values: dict[str, Any] = {}
-    for column in fields(Run):
-        kind: Any = column.type
-        options = get_args(kind) if isinstance(kind, UnionType) else [kind]
-        kind = tuple(get_origin(option) or option for option in options)
-        if not isinstance(stored.get(column.name, ...), kind):
-            raise InputError(located(path, None, f"{column.name} is missing or damaged"))
-        values[column.name] = stored[column.name]
-    return Run(**values)
+    return run_of(path, _load(path))
 
 
 def _parameters_by_label(manifest: dict[str, Any]) -> dict[str, dict[str, object]]:
@@ -242,14 +262,10 @@ def _parameters_by_label(manifest: dict[str, Any]) -> dict[str, dict[str, object
     return found
 
 
-def _quoted(match: re.Match[str]) -> str:
-    return "".join(f"%{byte:02X}" for byte in match[0].encode(errors="backslashreplace"))
-
-
 def _load(path: Path) -> dict[str, Any]:
     try:
         stored = json.loads(path.read_bytes())
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(located(path, getattr(error, "lineno", None), "damaged JSON")) from None
     if not isinstance(stored, dict) or not isinstance(stored.get("format"), int):
         raise InputError(located(path, None, "it has no format version"))

@@ -11,7 +11,7 @@ from coco.records.budgets import binding_budget, read_ours
 from coco.records.runs import Run
 from coco.support.files import digest
 
-RULE = 2  # the version of the rule for identities; records of the first have no number
+RULE = 3  # the version of the rule for identities; records of the first have no number
 
 
 class Labels:
@@ -30,9 +30,8 @@ class Labels:
         parts: dict[str, str] | None = self._records.get(label, {}).get("parts")
         return parts
 
-    def is_older(self, label: str) -> bool:
-        """Returns whether the label's identity was recorded by an older rule."""
-        return label in self._records and "rule" not in self._records[label]
+    def rule(self, label: str) -> int:
+        return int(self._records.get(label, {}).get("rule", 1))
 
     def ignored(self, label: str) -> list[str]:
         return list(self._records.get(label, {}).get("ignored", []))

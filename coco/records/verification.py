@@ -18,7 +18,7 @@ from coco.formats.solutions import SolutionFile
 from coco.formats.spreadsheets import unguarded
 from coco.instance import Instance
 from coco.records.checksums import content_of, file_checksum
-from coco.records.folder import Folder, read_run
+from coco.records.folder import REPLACED, Folder, read_run
 from coco.records.front_tasks import task_of
 from coco.records.runs import Run
 from coco.running.progress import ProgressLine
@@ -44,18 +44,20 @@ class Verification:
 
     def findings(self, progress: bool = False) -> Iterator[Finding]:
         root = self.folder.path / "runs"
-        names = sorted({*self.manifest["instances"], *(path.name for path in root.glob("*/"))})
-        total = sum(len(_files_in(root / name, ".json")) for name in names)
+        places = {name: self.folder.place_of(name) for name in self.manifest["instances"]}
+        others = {*root.glob("*/")}.difference(places.values())
+        places = dict(sorted(({path.name: path for path in others} | places).items()))
+        total = sum(len(_files_in(place, ".json")) for place in places.values())
         with closing(ProgressLine(progress)) as line:
-            for name in names:
-                for finding in self._of_instance(name, root / name):
+            for name, place in places.items():
+                for finding in self._of_instance(name, place):
                     if finding:
                         line.close()
                         yield finding
                     done = self.counts.total()
                     line.show(f"{done} of {total} runs", done / max(total, 1))
         yield from self._of_table()
-        yield from self._gaps(names)
+        yield from self._gaps(list(places))
         if not total:
             yield Finding("the experiment has no runs")
 
@@ -88,7 +90,7 @@ class Verification:
     def _verdict(self, path: Path, instance: Instance | None) -> str:
         """Raises `InputError` if the run is wrong."""
         run = read_run(path)
-        if not (home := self.folder.file_of(run)).exists() or not home.samefile(path):
+        if not self.folder.is_home_of(run, path):
             raise InputError(f"it holds {run.algorithm} on {run.instance} with seed {run.seed}")
         self._runs[run.instance, run.algorithm] += 1
         self._seeds.add(run.seed)
@@ -111,22 +113,25 @@ class Verification:
                 for row in rows:
                     names = unguarded(row["instance"]), unguarded(row["algorithm"])
                     listed = Run(*names, int(row["seed"]), "", "", float(row["gain"] or math.nan))
-                    if fault := self._fault_of_row(listed):
-                        yield Finding(f"{path}, line {rows.line_num}: {fault}")
-            except (csv.Error, KeyError, TypeError, ValueError):
+                    if found := self._finding_on_row(listed):
+                        yield Finding(f"{path}, line {rows.line_num}: {found.text}", found.is_fault)
+            except (csv.Error, AttributeError, KeyError, TypeError, ValueError):
                 yield Finding(f"{path}, line {rows.line_num}: the table is damaged")
 
-    def _fault_of_row(self, listed: Run) -> str:
+    def _finding_on_row(self, listed: Run) -> Finding | None:
         if not (path := self.folder.file_of(listed)).exists():
-            return f"the run {path} is missing"
+            for aside in self.folder.path.glob(f"{REPLACED}/*"):
+                if (aside / path.relative_to(self.folder.path)).exists():
+                    return Finding(f"the table is out of date: this run is now in {aside}", False)
+            return Finding(f"the run {path} is missing")
         try:
             gain = read_run(path).gain
         except InputError:  # it has been reported already
-            return ""
+            return None
         # A row with no gain may be of a failed run that has since been made again.
         if listed.gain is None or math.isnan(listed.gain) or listed.gain == gain:
-            return ""
-        return f"the gain is {listed.gain!r}, but {path} has {gain!r}"
+            return None
+        return Finding(f"the gain is {listed.gain!r}, but {path} has {gain!r}")
 
     def _gaps(self, names: list[str]) -> Iterator[Finding]:
         """Yields remarks on missing runs.

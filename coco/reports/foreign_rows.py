@@ -3,118 +3,202 @@
 It would make a sample look larger than it is, and so could give a false significance.
 """
 
+import math
+import posixpath
 import warnings
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from itertools import pairwise
+from typing import TypeVar
 
 from coco.errors import InputError, located
-from coco.formats.results_csv import Row
-from coco.support.files import PathLike
+from coco.formats.columns import place_of
+from coco.formats.instances import EXTENSIONS
+from coco.formats.results_csv import ResultsTable, Row
+from coco.records.runs import Run
+from coco.reports.spellings import composed
+from coco.support.systems import quoted
 
-# What people call the columns that tell runs apart, limit a run, and count along one.
-RUN_NAMES = {"seed", "random seed", "run", "run id", "repeat", "repetition", "rep", "trial"}
-BUDGET_NAMES = {
-    *("time limit", "timelimit", "max seconds", "timeout", "budget", "time budget"),
-    *("max iterations", "max generations", "max evaluations", "max evals"),
-}
-STEP_NAMES = ("generation", "gen", "iteration", "iter", "step", "epoch")
-EFFORT_NAMES = ("evaluations", "evals", "iterations", "elapsed", "seconds", "time")
+# Chances that independent runs would be in such an order: one to refuse at, and one to warn at.
+HARDLY, SELDOM = 0.002, 0.05
 
-
-def runs_among(path: PathLike, rows: list[Row]) -> list[Row]:
-    """Returns one row for each run, and warns of all that it has left out or set apart."""
-    rows, runs = _by_budget(path, rows), list[Row]()
-    causes: dict[str, int] = {}  # with the first line of each
-    for group in _grouped(rows, lambda row: (row.instance, row.algorithm, _values(row, RUN_NAMES))):
-        if not _values(group[0], RUN_NAMES):
-            _refuse_nameless_curves(path, group)
-            runs += group
-        elif len(group) == 1:
-            runs += group
-        else:
-            row, cause = _one_of(path, group)
-            causes.setdefault(cause, group[1].line)
-            runs.append(row)
-    for cause, line in causes.items():
-        warnings.warn(located(path, line, cause), stacklevel=2)
-    return sorted(runs, key=lambda row: row.line)
+Value = TypeVar("Value")
 
 
-def _by_budget(path: PathLike, rows: list[Row]) -> list[Row]:
-    """Returns the rows, with a name for each budget that an algorithm had on one instance."""
+class ForeignRuns:
+    """The runs in a table. It warns of all that it has left out or set apart."""
 
-    def are_mixed(group: list[Row]) -> bool:
-        return len({_values(row, BUDGET_NAMES) for row in group} - {""}) > 1
+    def __init__(self, table: ResultsTable) -> None:
+        self.table, self.runs, self.warned = table, list[Run](), set[str]()
+        self.paths: dict[str, str] = {}  # of the instances that the table names by a path
+        rows = self._by_budget(self._named(table.rows))
+        groups = _grouped(rows, lambda row: (row.instance, row.algorithm, self._of(row, "seed")))
+        seeded = [group for group in groups if self._of(group[0], "seed")]
+        nameless = [group for group in groups if not self._of(group[0], "seed")]
+        for role in ("step", "time"):
+            for place in table.places.get(role, ()):
+                self._check_seeded(seeded, place)
+                self._check_nameless(nameless, place, role)
+        kept = [*map(self._one_of, seeded), *(row for group in nameless for row in group)]
+        counts = Counter[tuple[str, str]]()
+        for row in sorted(kept, key=lambda row: row.line):
+            counts[key := (row.instance, row.algorithm)] += 1
+            cause = "its row has no gain" if row.is_feasible else "its row is marked as infeasible"
+            error = cause * (row.gain is None)
+            self.runs.append(Run(*key, counts[key], "", "", row.gain, error=error))
 
-    samples = _grouped(rows, lambda row: (row.instance, row.algorithm))
-    if mixed := {group[0].algorithm for group in samples if are_mixed(group)}:
-        cause = f"the runs of {', '.join(sorted(mixed))} had different budgets, and are kept apart"
-        warnings.warn(located(path, None, cause), stacklevel=2)
-    elif uneven := next(filter(are_mixed, _grouped(rows, lambda row: row.instance)), None):
-        budgets = {f"{row.algorithm} had {_values(row, BUDGET_NAMES)}": 0 for row in uneven}
-        cause = f"the budgets differ: on {uneven[0].instance}, {'; '.join(budgets)}"
-        warnings.warn(located(path, None, cause), stacklevel=2)
-    return [
-        replace(row, algorithm=f"{row.algorithm} ({_values(row, BUDGET_NAMES) or 'no budget'})")
-        if row.algorithm in mixed
-        else row
-        for row in rows
-    ]
+    def account(self) -> str:
+        """Returns a sentence on how the table was read."""
+        failed = sum(bool(run.error) for run in self.runs)
+        counts = f"{len(self.table.rows)} rows became {len(self.runs)} runs"
+        counts += f", {failed} of them failed" * bool(failed)
+        return located(self.table.path, None, f"{self.table.columns_text()}; {counts}.")
+
+    def _named(self, rows: list[Row]) -> list[Row]:
+        """Names each instance by its file's stem, unless two different paths have that stem."""
+        names = {row.instance: composed(row.instance) for row in rows}
+        files = [one for one in names if EXTENSIONS.sub("", one) != one]
+        paths = {one: posixpath.normpath(names[one].replace("\\", "/")) for one in files}
+        paths = {one: path.removesuffix(".gz").removesuffix(".xz") for one, path in paths.items()}
+        stems = {one: EXTENSIONS.sub("", posixpath.basename(path)) for one, path in paths.items()}
+        for group in _grouped(files, stems.get):
+            distinct = {paths[one] for one in group}
+            distinct -= {posixpath.basename(path) for path in distinct if "/" in path}
+            if len(distinct) > 1:
+                self._warn(f"{' and '.join(sorted(distinct))} count as different instances")
+            names |= {one: paths[one] if len(distinct) > 1 else stems[one] for one in group}
+            self.paths |= {names[one]: paths[one] for one in group if "/" in paths[one]}
+        return [
+            replace(r, instance=names[r.instance], algorithm=composed(r.algorithm)) for r in rows
+        ]
+
+    def _by_budget(self, rows: list[Row]) -> list[Row]:
+        """Returns the rows, with a name for each budget that an algorithm had on one instance."""
+
+        def are_mixed(group: list[Row]) -> bool:
+            return len({self._of(row, "budget") for row in group} - {""}) > 1
+
+        samples = _grouped(rows, lambda row: (row.instance, row.algorithm))
+        if mixed := {group[0].algorithm for group in samples if are_mixed(group)}:
+            names = ", ".join(sorted(mixed))
+            self._warn(f"the runs of {names} had different budgets, and are kept apart")
+        elif uneven := next(filter(are_mixed, _grouped(rows, lambda row: row.instance)), None):
+            budgets = {f"{row.algorithm} had {self._of(row, 'budget')}": 0 for row in uneven}
+            self._warn(f"the budgets differ: on {uneven[0].instance}, {'; '.join(budgets)}")
+        return [
+            replace(row, algorithm=f"{row.algorithm} ({self._of(row, 'budget') or 'no budget'})")
+            if row.algorithm in mixed
+            else row
+            for row in rows
+        ]
+
+    def _one_of(self, group: list[Row]) -> Row:
+        """Returns the row that stands for all rows of one run."""
+        first, places = group[0], self.table.places
+        if all(row.gain == first.gain for row in group):
+            if len(group) > 1:
+                self._warn("a run is listed more than once, and counts only once", group[1].line)
+            return first
+        for place in (*places.get("step", ()), *places.get("time", ())):
+            steps = [_number(row, place) for row in group]
+            # Two runs may also have taken different times, but their gains would not rise with them.
+            is_curve = place in places.get("step", ()) or _chance_of_order([group], 1) < 0.5
+            if is_curve and len(set(steps)) == len(steps) and all(step >= 0 for step in steps):
+                cause = (
+                    f"a run has a row for each {self._name(place)}, and only its last one counts"
+                )
+                self._warn(cause, group[1].line)
+                return group[steps.index(max(steps))]
+        other = next(row for row in group if row.gain != first.gain)
+        cause = f"{other.algorithm} on {other.instance} with {self._of(other, 'seed')} has another "
+        cause += f"gain in line {first.line}; give each run one row, and each setting its own name"
+        raise self._refusal(f"{cause}, or count every row with --column seed=", other.line)
+
+    def _check_seeded(self, runs: list[list[Row]], place: int) -> None:
+        curves = [sorted(run, key=lambda row: _number(row, place)) for run in runs]
+        if all(_number(a, place) < _number(b, place) for one in curves for a, b in pairwise(one)):
+            self._refuse_falling(curves, place, SELDOM)
+
+    def _check_nameless(self, samples: list[list[Row]], place: int, role: str) -> None:
+        """Refuses rows with no seed that follow a run along this column."""
+        curves = [curve for sample in samples for curve in _stretches(sample, place)]
+        self._refuse_falling(curves, place, HARDLY)
+        is_curve, chance = False, _chance_of_order(curves, 1)
+        for sample in samples if role == "step" else ():
+            own = _stretches(sample, place)
+            is_counted = (
+                len(sample) - len(own) > 1 and len({_number(s[0], place) for s in own}) == 1
+            )
+            # Some people call their repeated runs iterations. The gains of those go up and down.
+            falls = any((b.gain or 0) < (a.gain or 0) for one in own for a, b in pairwise(one))
+            is_curve |= is_counted and not (falls and self._name(place).startswith("'iter"))
+        cause = f"there is a row for each {self._name(place)}, as along one run, and each would "
+        cause += "count as a run; add a column 'seed' or 'run', or keep only each run's last row. "
+        cause += f"If they are runs, give --column {role}="
+        if is_curve or chance < HARDLY:
+            raise self._refusal(cause, max(curves, key=len)[1].line)
+        if chance < SELDOM:
+            self._warn(f"it looks as if {cause}")
+
+    def _refuse_falling(self, curves: list[list[Row]], place: int, chance: float) -> None:
+        (gain,), table = self.table.places["gain"], self.table
+        is_vouched_for = place_of(table.chosen.get("gain", ""), table.header)
+        if not is_vouched_for and _chance_of_order(curves, -1) < chance:
+            cause = f"{self._name(gain)} only falls with {self._name(place)}, so it seems to be "
+            cause += "minimised, while a gain is maximised; negate it. If it is the gain, give "
+            raise self._refusal(f"{cause}--column gain={quoted(table.header[gain])}")
+
+    def _of(self, row: Row, role: str) -> str:
+        """Returns the row's cells of that role, as in "seed 3". Spreadsheets turn 3 into 3.0."""
+        cells = ((self._name(k)[1:-1], row.cells[k]) for k in self.table.places.get(role, ()))
+        return ", ".join(f"{name} {cell.removesuffix('.0')}" for name, cell in cells if cell)
+
+    def _name(self, place: int) -> str:
+        return "'" + self.table.header[place].lower().replace("_", " ").replace("-", " ") + "'"
+
+    def _warn(self, cause: str, line: int | None = None) -> None:
+        if cause not in self.warned:
+            self.warned.add(cause)
+            warnings.warn(located(self.table.path, line, cause), stacklevel=2)
+
+    def _refusal(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(located(self.table.path, line, cause))
 
 
-def _one_of(path: PathLike, group: list[Row]) -> tuple[Row, str]:
-    """Returns the row that stands for rows of the same run, and a warning."""
-    first = group[0]
-    if all(row.gain == first.gain for row in group):
-        return first, "a run is listed more than once, and counts only once"
-    for name in (*STEP_NAMES, *EFFORT_NAMES):
-        steps = [_number(row.others.get(name, "")) for row in group]
-        gains = [row.gain for row in group if row.gain is not None]
-        # Two runs may also have taken different times, but their gains would not rise with them.
-        is_curve = name in STEP_NAMES or (len(gains) > 2 and gains == sorted(gains))
-        if is_curve and len(set(steps)) == len(steps) and all(step >= 0 for step in steps):
-            cause = f"a run has a row for each {name!r}, and only its last one counts"
-            return group[steps.index(max(steps))], cause
-    other = next(row for row in group if row.gain != first.gain)
-    cause = f"{other.algorithm} on {other.instance} with {_values(other, RUN_NAMES)} has another "
-    cause += f"gain in line {first.line}; give each run one row, and each setting its own name"
-    raise InputError(located(path, other.line, cause))
+def _stretches(rows: list[Row], place: int) -> list[list[Row]]:
+    """Splits the rows wherever that column does not rise."""
+    stretches = [rows[:1]]
+    for before, row in pairwise(rows):
+        if _number(row, place) <= _number(before, place):
+            stretches.append([])
+        stretches[-1].append(row)
+    return stretches
 
 
-def _refuse_nameless_curves(path: PathLike, group: list[Row]) -> None:
-    for name in (name for name in STEP_NAMES if name in group[0].others):
-        steps = [_number(row.others.get(name, "")) for row in group]
-        rising = [k for k, (one, other) in enumerate(pairwise(steps)) if other > one]
-        if len(rising) < 2 or len(rising) + steps.count(steps[0]) < len(steps):
-            continue
-        # Some people call their repeated runs iterations. The gains of those go up and down.
-        falls = any((group[k + 1].gain or 0) < (group[k].gain or 0) for k in rising)
-        if not (falls and name.startswith("iter")):
-            cause = f"there is a row for each {name!r}, and each would count as a run; add a "
-            cause += "column 'seed' or 'run', or keep only the last row of each run"
-            raise InputError(located(path, group[1].line, cause))
+def _chance_of_order(curves: list[list[Row]], sign: int) -> float:
+    """Returns the chance that shuffled gains would never go against this sign, or 1 if these do."""
+    logarithm = 0.0
+    for curve in curves:
+        gains = [sign * row.gain for row in curve if row.gain is not None]
+        if gains != sorted(gains):
+            return 1
+        if len(gains) > 2:
+            ties = sum(math.lgamma(count + 1) for count in Counter(gains).values())
+            logarithm += ties - math.lgamma(len(gains) + 1)
+    return math.exp(logarithm)
 
 
-def _grouped(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> list[list[Row]]:
-    groups: dict[Hashable, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(key(row), []).append(row)
+def _grouped(values: Iterable[Value], key: Callable[[Value], Hashable]) -> list[list[Value]]:
+    groups: dict[Hashable, list[Value]] = {}
+    for value in values:
+        groups.setdefault(key(value), []).append(value)
     return list(groups.values())
 
 
-def _values(row: Row, names: set[str]) -> str:
-    """Returns the row's cells in these columns, as in "seed 3".
-
-    Spreadsheets may turn 3 into 3.0.
-    """
-    cells = ((name, cell) for name, cell in row.others.items() if name in names and cell)
-    return ", ".join(f"{name} {cell.removesuffix('.0')}" for name, cell in cells)
-
-
-def _number(cell: str) -> float:
+def _number(row: Row, place: int) -> float:
     """Returns a count or a time, or -1 if the cell holds none."""
     try:
-        return float(cell.replace(",", "."))
+        return float(row.cells[place].replace(",", "."))
     except ValueError:
         return -1

@@ -1,6 +1,7 @@
 """`report`: the paper's tables, and the tests that reviewers ask for."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import astuple, fields, replace
 
 from coco.errors import InputError
@@ -70,6 +71,7 @@ def report(
     tables: Names = None,
     algorithms: Names = None,
     instances: Names = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> str:
     """Makes the tables of experiments, finished or not: gains, conditions, ranks and tests.
 
@@ -82,6 +84,9 @@ def report(
             Default: all but "wide". As CSV, one table, or by default all figures in a flat one.
         algorithms: The labels to compare, in their order. Tests take only these. Default: all.
         instances: Likewise. A name may have * and ? in it, as in "a280_*".
+        columns: For CSV files, a column's name by its role, as in {"gain": "Best Fitness"}. The
+            roles are "instance", "algorithm", "gain", "feasible", "seed", "budget", "step" and
+            "time". An empty name means that no column has that role.
 
     Returns:
         The report. A notebook shows it as tables.
@@ -96,7 +101,7 @@ def report(
     names = listed(tables, "table") or TABLE_NAMES[1:]
     if unknown := [name for name in names if name not in TABLE_NAMES]:
         raise InputError(f"unknown table {unknown[0]!r}; choose from {', '.join(TABLE_NAMES)}")
-    collection, labels = chosen(collect(folder), algorithms, instances)
+    collection, labels = chosen(collect(folder, columns), algorithms, instances)
     scores = [
         replace(score, verified=score.algorithm not in collection.unverified)
         for score in score_all(collection.runs, collection.has_fronts)
@@ -107,6 +112,7 @@ def report(
     if tables is not None and (empty := [name for name in names if name not in made]):
         warnings.warn(f"these runs give no rows for the table {', '.join(empty)}", stacklevel=2)
     shown = [_with_marks_explained(made[name]) for name in names if name in made]
+    shown[:1] = (replace(one, note=" ".join([one.note, *collection.accounts])) for one in shown[:1])
     if format == "csv":
         if len(names) > 1:
             raise InputError("a CSV file holds one table; choose one, or another format")

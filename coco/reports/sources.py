@@ -1,8 +1,8 @@
 """Gathering the runs of a report: from folders, from `bench`, and from other people's tables."""
 
 import os
+import sys
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from coco.errors import InputError, located
-from coco.formats.instances import EXTENSIONS
-from coco.formats.results_csv import read_results
+from coco.formats.columns import Columns, checked_columns, place_of
+from coco.formats.results_csv import ResultsTable
 from coco.records.folder import Folder
 from coco.records.labels import Labels
 from coco.records.runs import Run, Runs, with_hypervolumes
-from coco.reports.foreign_rows import runs_among
+from coco.reports.foreign_rows import ForeignRuns
 from coco.reports.published import published_values
 from coco.reports.spellings import composed, warn_of_lookalikes
+from coco.reports.tables import printable
 from coco.support.files import PathLike, is_stream
 
 Source = PathLike | Run | Iterable[Run]
@@ -35,6 +36,7 @@ class Collection:
     # Each remark comes with the labels that it is about.
     remarks: list[tuple[frozenset[str], str]] = field(default_factory=list)
     has_fronts: bool = False  # then each run's hypervolume stands in for its gain
+    accounts: list[str] = field(default_factory=list)  # of how each table was read
 
     def marked(self, algorithm: str) -> str:
         return algorithm + UNVERIFIED * (algorithm in self.unverified)
@@ -53,7 +55,7 @@ class Origin:
     name: str
     runs: list[Run]
     manifest: dict[str, Any]
-    is_table: bool = False
+    table: ForeignRuns | None = None
     folder: str = ""
 
 
@@ -73,17 +75,19 @@ class Entry:
         return is_same and self.budget == other.budget and not self.taken & other.taken
 
 
-def collect(sources: Sources) -> Collection:
+def collect(sources: Sources, columns: Columns | None = None) -> Collection:
     """Gathers the runs of all sources.
 
     An algorithm that two sources have under other conditions is named for its source too.
     """
     collection, entries = Collection(), dict[str, dict[str, Entry]]()
-    checksums: dict[str, str] = {}
+    checksums, seen = dict[str, str](), set[object]()
     goals, code = set(), dict[str, dict[str, str]]()
-    for origin in _origins(sources):
+    origins = list(_origins(sources, chosen := checked_columns(columns)))
+    collection.accounts = _accounts([one.table for one in origins if one.table], chosen)
+    for origin in origins:
         settings, labels = origin.manifest.get("settings", {}), Labels(origin.manifest)
-        if not origin.is_table:
+        if not origin.table:
             _compare_files(origin.name, origin.manifest.get("instances", {}), checksums)
             has_fronts = settings.get("front") or any(run.front for run in origin.runs)
             goals.add((bool(has_fronts), settings.get("max_time")))
@@ -91,8 +95,10 @@ def collect(sources: Sources) -> Collection:
                 collection.settings.append(settings)
         for algorithm in dict.fromkeys(run.algorithm for run in origin.runs):
             own = [labels.with_budget(run) for run in origin.runs if run.algorithm == algorithm]
+            if not origin.table and not (own := _first_copies(own, origin.name, seen)):
+                continue
             entry = Entry(
-                origin.name if origin.is_table else settings,
+                origin.name if origin.table else settings,
                 labels.definition(algorithm),
                 labels.identities(algorithm) or {run.identity for run in own} - {""},
                 {(run.instance, run.seed) for run in own},
@@ -101,7 +107,7 @@ def collect(sources: Sources) -> Collection:
             collection.runs += (
                 replace(run, algorithm=label, instance=composed(run.instance)) for run in own
             )
-            if origin.is_table or not _are_intact(own, origin):
+            if origin.table or not _are_intact(own, origin):
                 collection.unverified.add(label)
             collection.remarks += (
                 (frozenset([label]), f"{label}: {remark}") for remark in labels.remarks(algorithm)
@@ -123,11 +129,43 @@ def collect(sources: Sources) -> Collection:
     return collection
 
 
+def _accounts(tables: list[ForeignRuns], columns: dict[str, str]) -> list[str]:
+    """Says on standard error how each table was read, and returns those sentences."""
+    for role, name in columns.items():
+        if name and not any(place_of(name, one.table.header) for one in tables):
+            known = ", ".join(dict.fromkeys(cell for one in tables for cell in one.table.header))
+            raise InputError(
+                f"no CSV file has a column {name!r} for the {role}; they have: {known}"
+            )
+    paths: dict[str, str] = {}
+    for name, path in (pair for one in tables for pair in one.paths.items()):
+        if paths.setdefault(name, path) != path:
+            cause = f"two tables have {paths[name]} and {path}, which both count as {name}"
+            warnings.warn(f"{cause}; if they differ, give them different names", stacklevel=2)
+    accounts = [printable(one.account()) for one in tables]
+    for account in accounts if sys.stderr else ():
+        print(f"coco: {account}", file=sys.stderr)
+    return accounts
+
+
 def _warn_of_unlike_fronts(runs: list[Run]) -> None:
     in_a_box = {run.instance for run in runs if run.hypervolume is not None}
     for name in sorted(in_a_box & {r.instance for r in runs if r.front and r.hypervolume is None}):
         cause = "all fronts are measured in its published box, but some were made with no max_time"
         warnings.warn(f"{name}: {cause}; make those again with --redo", stacklevel=2)
+
+
+def _first_copies(runs: list[Run], source: str, seen: set[object]) -> list[Run]:
+    """Leaves out the runs that have been seen. Two real runs never take the very same time."""
+    kept = []
+    for run in runs:
+        key = run.instance, run.algorithm, run.seed, run.gain, run.runtime, run.date, run.identity
+        kept += [] if key in seen else [run]
+        seen.add(key)
+    if copies := len(runs) - len(kept):
+        cause = f"{copies} runs of {runs[0].algorithm} are copies of others, and count only once"
+        warnings.warn(located(source, None, cause), stacklevel=2)
+    return kept
 
 
 def _are_intact(runs: list[Run], origin: Origin) -> bool:
@@ -181,7 +219,7 @@ def _label_for(
     return label
 
 
-def _origins(sources: Sources) -> Iterator[Origin]:
+def _origins(sources: Sources, columns: dict[str, str]) -> Iterator[Origin]:
     is_one = isinstance(sources, str | os.PathLike | Runs) or not isinstance(sources, Iterable)
     given: list[Any] = [sources] if is_one else list(sources)  # type: ignore[arg-type]
     loose = [one for one in given if isinstance(one, Run)]
@@ -195,7 +233,8 @@ def _origins(sources: Sources) -> Iterator[Origin]:
                 continue
             seen.add(real)
             if os.path.isfile(source) or is_stream(source):
-                yield Origin(os.fspath(source), _table(source), {}, is_table=True)
+                table = ForeignRuns(ResultsTable(source, columns))
+                yield Origin(os.fspath(source), table.runs, {}, table)
                 continue
             source = Folder(source).runs()
         elif not isinstance(source, list | tuple) or not all(isinstance(r, Run) for r in source):
@@ -221,21 +260,6 @@ def _without_mixing(
         (part, {"settings": {name: getattr(part[0], name) for name in LIMITS} | {"workers": 1}})
         for part in parts.values()
     ]
-
-
-def _table(path: PathLike) -> list[Run]:
-    rows, runs, counts = [], [], Counter[tuple[str, str]]()
-    for row in read_results(path):
-        name = EXTENSIONS.sub("", row.instance)
-        if name != row.instance:  # a file's name, perhaps with its folder
-            name = name.replace("\\", "/").rpartition("/")[2]
-        rows.append(replace(row, instance=composed(name), algorithm=composed(row.algorithm)))
-    for row in runs_among(path, rows):
-        key = row.instance, row.algorithm
-        counts[key] += 1
-        error = "its row has no gain" if row.gain is None else ""
-        runs.append(Run(*key, counts[key], "", "", row.gain, error=error))
-    return runs
 
 
 def _compare_files(path: PathLike, own: dict[str, str], known: dict[str, str]) -> None:

@@ -56,7 +56,7 @@ class BestSolution(BestSoFar):
         self.instance, self.started = instance, started
         evaluation = measure(instance, first)
         self.solution, self.gain, self.time = first, evaluation.gain, evaluation.time
-        self.history = [(time.monotonic() - started, self.gain)]
+        self.history = [(time.perf_counter() - started, self.gain)]
         self.is_optimal = False
         self._turn = threading.Lock()  # held until an improvement has been announced
 
@@ -82,7 +82,7 @@ class BestSolution(BestSoFar):
                     return
                 self.gain, self.time, self.solution = gain, duration, solution
                 if not is_tie:
-                    self.history.append((time.monotonic() - self.started, gain))
+                    self.history.append((time.perf_counter() - self.started, gain))
             if not is_tie and (announce := self.on_improvement):
                 announce()
 

@@ -21,16 +21,16 @@ class Budget:
 
     seconds: float
     work: float
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=time.perf_counter)
 
     def spent(self, work_done: float = 0) -> float:
         """Returns the share that is used up, of whichever part is further gone."""
-        elapsed = time.monotonic() - self.started
+        elapsed = time.perf_counter() - self.started
         return max(elapsed / max(self.seconds, 1e-9), work_done / max(self.work, 1))
 
     def portion(self, share: float, of_rest: float) -> "Budget":
         """Returns that share of the work, and that share of the seconds which are left."""
-        left = self.seconds - (time.monotonic() - self.started)
+        left = self.seconds - (time.perf_counter() - self.started)
         return Budget(max(0.0, left) * of_rest, self.work * share)
 
     def anew(self, share: float) -> "Budget":

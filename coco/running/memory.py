@@ -1,8 +1,9 @@
 """Limiting the workers to as many as fit into memory."""
 
 import math
-import os
 from contextlib import suppress
+
+import psutil
 
 from coco.instance import Instance
 from coco.running import cpus
@@ -21,8 +22,8 @@ def memory_limit() -> float:
     What is free at the moment has no say, so that a seeded run repeats.
     """
     limits = [math.inf]
-    with suppress(OSError, ValueError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(OSError):
+        limits.append(psutil.virtual_memory().total)
     for group in cpus.own_groups("memory"):
         for mount, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
             with suppress(OSError, ValueError):  # "max" is no number, and no limit

@@ -44,7 +44,7 @@ class OutputFile:
 
     def update(self, present: Callable[[], Savable], seconds_left: float) -> None:
         """Saves now and then, if there is time. A failure is worth a warning, not the run."""
-        started = time.monotonic()
+        started = time.perf_counter()
         if started < self._next_save or is_stream(self._path):
             return
         if seconds_left < max(SAVE_SECONDS, 2 * self._save_seconds, 2 * self._reserve):
@@ -58,7 +58,7 @@ class OutputFile:
             if not self._has_warned:
                 warnings.warn(f"cannot save yet, will try again: {error}", stacklevel=2)
             self._has_warned = True
-        self._save_seconds = time.monotonic() - started
+        self._save_seconds = time.perf_counter() - started
         self._next_save = started + max(SAVE_SECONDS, self._save_seconds / SAVE_SHARE)
 
     def finish(self, best: Savable) -> None:

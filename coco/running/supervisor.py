@@ -20,8 +20,8 @@ from coco.running.context import Context
 from coco.running.output import OutputFile
 from coco.running.progress import ProgressLine, duration
 from coco.scoring.cautions import map_warning, road_warning
+from coco.support.background import POLL_SECONDS
 
-POLL_SECONDS = 0.02
 # After the stop, workers get this long to offer what they hold. One that is inside a library
 # call is left to end by itself.
 GRACE_SECONDS = 0.1
@@ -66,7 +66,7 @@ class Supervisor:
         progress: bool,
     ) -> None:
         self.context, self.callback, self.output = context, callback, output
-        self.best, self.started = context.best, time.monotonic()
+        self.best, self.started = context.best, time.perf_counter()
         self.line = ProgressLine(progress)
         # A worker with a new best waits for its event, so a slow callback builds no backlog.
         self.news: queue.SimpleQueue[threading.Event | None] = queue.SimpleQueue()
@@ -96,7 +96,7 @@ class Supervisor:
             self._halt()
             self.line.close()
             try:
-                while thread.is_alive() and time.monotonic() < self.give_up:
+                while thread.is_alive() and time.perf_counter() < self.give_up:
                     thread.join(POLL_SECONDS / 4)
             finally:
                 self.best.close()
@@ -122,7 +122,7 @@ class Supervisor:
             self.news.put(None)
 
     def _watch(self) -> None:
-        while not self.is_done and not self.best.is_closed and time.monotonic() < self.give_up:
+        while not self.is_done and not self.best.is_closed and time.perf_counter() < self.give_up:
             if self.context.stop.due:
                 self._halt()
             handled = None
@@ -136,7 +136,7 @@ class Supervisor:
             self._report()
 
     def _halt(self) -> None:
-        self.halted_at = min(self.halted_at, time.monotonic())
+        self.halted_at = min(self.halted_at, time.perf_counter())
         self.context.halt()
 
     def _announce(self) -> None:
@@ -156,7 +156,7 @@ class Supervisor:
         if self.output and not self.context.stop.due:
             self.output.update(self.best.savable, self.context.stop.seconds_left)
         left = self.context.stop.seconds_left
-        spent = time.monotonic() - self.started
+        spent = time.perf_counter() - self.started
         clock = duration(spent) + (f", {duration(left)} left" if left < math.inf else "")
         self.line.show(
             f"{self.best.status()} | {clock} | iterations {self.context.tally.iterations}",

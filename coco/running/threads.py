@@ -2,11 +2,9 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import wait
 from typing import TypeVar
 
 from coco.support._control import Stop
-from coco.support.background import in_background
 
 T = TypeVar("T")
 Outcome = TypeVar("Outcome")
@@ -34,11 +32,8 @@ def in_parallel(task: Callable[[T], None], jobs: Sequence[T], halt: Callable[[],
 
 
 def interruptibly(task: Callable[[Stop], Outcome]) -> Outcome:
-    """Runs a kernel so that Ctrl-C stops it. Only a thread outside the kernel can hear that."""
-    stop = Stop()
-    future = in_background(lambda: task(stop))
-    try:
-        return future.result()
-    finally:
-        stop.request()
-        wait([future])
+    """Runs a kernel in this thread, so that Ctrl-C stops it."""
+    outcome = task(stop := Stop(listens=True))
+    if stop.interruption:
+        raise stop.interruption
+    return outcome

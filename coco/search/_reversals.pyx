@@ -63,7 +63,7 @@ cdef class Reversals:
         return {"ascents": 1, "reversals": self.accepted, "reversed_cities": self.reversed_cities}
 
     def apply(self, int first, int last):
-        self.prepare()
+        self.trends.measure()
         self.evaluate(first, last, True)
 
     def changes(self, const Py_ssize_t[:] firsts, const Py_ssize_t[:] lasts):

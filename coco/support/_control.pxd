@@ -1,44 +1,35 @@
 # What every search kernel is handed besides its route: random numbers and a reason to stop.
 
+from cpython.time cimport perf_counter
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cimport cython
 
-
-cdef extern from *:
-    """
-    static inline double read_shared(const double *place) {
-        double value;
-        __atomic_load(place, &value, __ATOMIC_RELAXED);
-        return value;
-    }
-    static inline void write_shared(double *place, double value) {
-        __atomic_store(place, &value, __ATOMIC_RELAXED);
-    }
-    """
-    double read_shared(const double* place) noexcept nogil
-    void write_shared(double* place, double value) noexcept nogil
-
+from coco.support._compiler cimport read_shared
 
 cdef struct Padding:    # keeps what one thread writes off the cache lines that others use
     char unused[128]    # two lines, as processors fetch them in pairs
 
 
 cdef inline double clock_seconds() noexcept nogil:
-    cdef timespec now
-    clock_gettime(CLOCK_MONOTONIC, &now)
-    return now.tv_sec + 1e-9 * now.tv_nsec
+    return perf_counter()
 
 
 @cython.final
 cdef class Stop:
     cdef double deadline  # on clock_seconds(); a request moves it to minus infinity
     cdef Stop outer       # comes due with this one too; or None
+    cdef double next_listening          # when to run Python's signal handlers; mostly never
+    cdef readonly object interruption   # what one of those has raised
+
+    cdef void listen(self) noexcept with gil
 
     cdef inline bint reached(self) noexcept nogil:
-        return clock_seconds() >= min(
+        cdef double now = clock_seconds()
+        if now >= self.next_listening:
+            self.listen()
+        return now >= min(
             read_shared(&self.deadline),
             read_shared(&self.outer.deadline) if self.outer is not None else INFINITY)
 

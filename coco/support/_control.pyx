@@ -1,16 +1,34 @@
 """Random numbers and the stop signal, both usable without the GIL."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
 cimport cython
 
+from coco.support._compiler cimport write_shared
+
+cdef double LISTENING_SECONDS = 0.02
+
 
 @cython.final
 cdef class Stop:
-    """Comes due after `seconds`, or when any thread requests it."""
+    """Comes due after `seconds`, or when any thread requests it.
 
-    def __init__(self, double seconds=INFINITY):
+    One that `listens` also comes due on Ctrl-C, which a kernel in the main thread would not hear.
+    """
+
+    def __init__(self, double seconds=INFINITY, bint listens=False):
         self.deadline = clock_seconds() + seconds
+        self.next_listening = clock_seconds() + LISTENING_SECONDS if listens else INFINITY
+
+    cdef void listen(self) noexcept with gil:
+        cdef Stop whole = self if self.outer is None else self.outer
+        self.next_listening = clock_seconds() + LISTENING_SECONDS
+        try:
+            PyErr_CheckSignals()
+        except BaseException as error:
+            whole.interruption = error
+            whole.request()
 
     def request(self):
         write_shared(&self.deadline, -INFINITY)
@@ -19,6 +37,7 @@ cdef class Stop:
         """Returns a stop for one step of the run: due after `seconds`, or when the run's is."""
         cdef Stop inner = Stop(min(seconds, self.seconds_left))
         inner.outer = self if self.outer is None else self.outer
+        inner.next_listening = self.next_listening
         return inner
 
     @property

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
+POLL_SECONDS = 0.02
+
 Outcome = TypeVar("Outcome")
 
 

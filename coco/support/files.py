@@ -10,13 +10,16 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import BinaryIO
 
+from coco.support.systems import IS_WINDOWS
+
 PathLike = str | os.PathLike[str]
 STANDARD = "-"  # as a string, it names standard input or output
+REPLACING_PAUSES = (0.002, 0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
@@ -40,7 +43,16 @@ def write_together(contents: Mapping[PathLike, Iterable[bytes]]) -> None:
                 _fill(draft, target, parts)
                 drafts.append((draft, target))
         for draft, target in drafts:
-            draft.replace(target)
+            _replace(draft, target)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows cannot replace a file while another program has it open, so this waits for that."""
+    for pause in REPLACING_PAUSES if IS_WINDOWS else ():
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    draft.replace(target)
 
 
 def _fill(draft: Path, target: Path, parts: Iterable[bytes]) -> None:
@@ -67,10 +79,10 @@ def check_output(path: PathLike, *inputs: object) -> None:
 
 def seconds_to_write(path: PathLike, size: int) -> float:
     """Returns how long that many bytes take to reach the disk beside this file."""
-    data, started = bytes(range(256)) * (size // 256), time.monotonic()
+    data, started = bytes(range(256)) * (size // 256), time.perf_counter()
     with _draft_of(path) as (draft, target):
         _fill(draft, target, [data])
-        return time.monotonic() - started
+        return time.perf_counter() - started
 
 
 def is_stream(path: PathLike) -> bool:
@@ -123,7 +135,7 @@ def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
     target = Path(os.path.realpath(path))
     draft = target.parent / f".coco-{secrets.token_hex(6)}.tmp"
     try:
-        if target.is_dir() or os.fspath(path).endswith(os.sep):
+        if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         if target.exists() and not os.access(target, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))

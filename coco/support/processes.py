@@ -6,33 +6,32 @@ import sys
 from pathlib import Path
 from typing import IO
 
+from coco.support import systems
+
 LAST_BYTES = 1000  # how much of a child's errors is read; there may be gigabytes
 # Each is 1 unless the user has set it, as on a Dask worker. A run then keeps to its one core.
-THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS")
-
-# On Linux, the kernel kills the child when the thread that started it ends, even by SIGKILL.
-# Elsewhere, an orphan ends when it next uses its pipes.
-BOOTSTRAP = """
+THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+BOOTSTRAP = f"""
 import os, sys
 parent, script, *sys.path[:] = sys.argv[1:]
-if sys.platform == "linux":
-    import ctypes
-    PR_SET_PDEATHSIG, SIGKILL = 1, 9
-    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, SIGKILL)
-if os.getppid() == int(parent):
-    with open(script, "rb") as source:
-        exec(compile(source.read(), script, "exec"))
+{systems.END_WITH_PARENT}
+with open(script, "rb") as source:
+    exec(compile(source.read(), script, "exec"))
 """
 
 
 def start_script(script: str | Path, errors: IO[bytes] | int) -> subprocess.Popen[bytes]:
     """Starts a Python file with our import path, and with pipes. Only the parent hears Ctrl-C."""
-    return subprocess.Popen(
+    return systems.start(
         [sys.executable, "-P", "-c", BOOTSTRAP, str(os.getpid()), str(script), *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=errors,
-        start_new_session=True,
         env=dict.fromkeys(THREAD_LIMITS, "1") | dict(os.environ),
     )
 

@@ -9,7 +9,7 @@ class Tally:
     def __init__(self) -> None:
         self.iterations = 0
         self.pending_warnings: deque[str] = deque()  # warnings, for the calling thread to pass on
-        self.beginnings: list[tuple[str, float]] = []  # each step's name and time.monotonic()
+        self.beginnings: list[tuple[str, float]] = []  # each step's name and time.perf_counter()
         self._warnings: dict[str, str] = {}
         self._counts = Counter(start_tours=0, distinct_start_tours=0, lkh_tours=0, delaunay=0)
         self._lock = threading.Lock()
@@ -30,7 +30,7 @@ class Tally:
         A step that works on several tours has their number in its name.
         """
         name = f"{step} {tours}" if tours > 1 else step
-        self.beginnings.append((name, time.monotonic()))
+        self.beginnings.append((name, time.perf_counter()))
 
     def warn(self, topic: str, message: str) -> None:
         """Notes a warning, unless there is one on this topic already."""

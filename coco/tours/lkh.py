@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 
 from coco.support._control import Stop
 from coco.support.arrays import Ints
-from coco.support.background import Helper
+from coco.support.background import POLL_SECONDS, Helper
 from coco.support.processes import exit_message, start_script
 from coco.tours.candidates import unit_square
 
@@ -31,7 +31,6 @@ MAP_SIZE = 1_000_000
 # on get dummy cities, which take them past that size. It is faster, too.
 PAD_FROM = 6_000
 MATRIX_LIMIT = 20_000
-POLL_SECONDS = 0.01
 EXIT_SECONDS = 1.0  # how long a child that closed its output gets to exit, and so give its status
 CITIES_PER_CHILD = 300_000  # LKH leaks a little with each tour, so children are replaced
 
@@ -145,15 +144,18 @@ class Lkh:
             child, helper = self._child, self._helper
             assert child
             reply = helper.submit(lambda: _converse(child, request))
-        while not wait([reply], POLL_SECONDS).done:
-            if stop.due:
-                self.rest()
-                raise TimeoutError
+        try:
+            while not wait([reply], min(POLL_SECONDS, stop.seconds_left)).done:
+                if stop.due:
+                    raise TimeoutError
+        except BaseException:  # its late answer must not be taken for the next request's
+            self.rest()
+            raise
         if (answer := reply.result()).endswith(b"\n"):
             return answer
-        child.kill()
-        child.wait()
         with self._lock:
+            child.kill()
+            child.wait()
             cause = "it was stopped" if self._is_closed else exit_message(child, self._errors)
         raise LkhError(cause)
 

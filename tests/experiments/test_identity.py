@@ -98,7 +98,7 @@ def enter(tmp_path, monkeypatch):
 
 
 def parts_of(solver, travels=False):
-    return probed(*contenders_of({"m": solver}, None, travels), False, travels).parts
+    return probed(*contenders_of({"m": solver}, None, travels), travels).parts
 
 
 def of_script():
@@ -329,7 +329,7 @@ def test_rows_and_the_report_say_what_made_them(instance_file, tmp_path):
     algorithms = {"long": "s5:time_limit=0.06", "short": "s5"}
     runs = coco.bench(instance_file, algorithms=algorithms, seeds=1, time_limit=0.03, out=tmp_path)
     assert [run.time_limit for run in runs] == [0.06, 0.03] and runs[0].identity != runs[1].identity
-    assert runs[0].version == "0.2.0" and runs[0].date[:2] == "20"
+    assert runs[0].version == coco.__version__ and runs[0].date[:2] == "20"
     assert np.__version__ in runs[0].libraries and "Python 3." in runs[0].libraries
     assert (
         "0.06 s" in (text := " ".join(coco.report(runs).split())) and "The budgets differ" in text

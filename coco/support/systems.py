@@ -1,0 +1,120 @@
+"""All that must differ between Linux, macOS and Windows: processes, signals and command lines."""
+
+import ctypes
+import errno
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import IO, Any
+
+IS_WINDOWS = sys.platform == "win32"
+DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)  # on Windows
+# What writing to a pipe with no reader gives.
+CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if IS_WINDOWS else (errno.EPIPE,)
+PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
+
+# A child of ours runs this first. On Linux, the kernel then kills it when the thread that started
+# it ends, even by SIGKILL. On Windows, its job does that. On macOS, an orphan ends when it next
+# uses its pipes.
+END_WITH_PARENT = f"""
+if sys.platform == "linux":
+    import ctypes
+    ctypes.CDLL(None).prctl({PR_SET_PDEATHSIG}, 9)
+    if os.getppid() != int(parent):
+        sys.exit()
+"""
+
+Process = subprocess.Popen[bytes]
+
+if sys.platform == "win32":
+    EXTENDED_LIMITS, KILL_ON_JOB_CLOSE = 9, 0x2000
+
+    @cache
+    def _job() -> ctypes.c_void_p:
+        """Returns a job whose processes, with their descendants, are killed when ours ends."""
+        create = ctypes.WinDLL("kernel32").CreateJobObjectW
+        create.restype = ctypes.c_void_p
+        job, limits = ctypes.c_void_p(create(None, None)), (ctypes.c_uint32 * 36)()
+        limits[4] = KILL_ON_JOB_CLOSE  # LimitFlags, in JOBOBJECT_EXTENDED_LIMIT_INFORMATION
+        size = ctypes.sizeof(limits)
+        ctypes.windll.kernel32.SetInformationJobObject(job, EXTENDED_LIMITS, limits, size)
+        return job
+
+    def start(words: list[str], *, may_be_asked_to_end: bool = False, **options: Any) -> Process:
+        # Only a process on our console can be asked. Any other gets a hidden one of its own.
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP
+        flags |= 0 if may_be_asked_to_end else subprocess.CREATE_NO_WINDOW
+        # Windows itself would miss a .bat file, and take the Python outside a virtual environment.
+        words = [shutil.which(words[0]) or words[0], *words[1:]]
+        child = subprocess.Popen(words, creationflags=flags, **options)
+        handle = ctypes.c_void_p(int(child._handle))  # type: ignore[attr-defined]
+        ctypes.windll.kernel32.AssignProcessToJobObject(_job(), handle)
+        return child
+
+    def signal_group(leader: Process, *, kills: bool) -> None:
+        with suppress(OSError):
+            leader.kill() if kills else leader.send_signal(signal.CTRL_BREAK_EVENT)
+
+else:
+
+    def start(words: list[str], *, may_be_asked_to_end: bool = False, **options: Any) -> Process:
+        """Starts a process that leads a group of its own, and so does not hear our Ctrl-C."""
+        return subprocess.Popen(words, start_new_session=True, **options)
+
+    def signal_group(leader: Process, *, kills: bool) -> None:
+        """Kills a process from `start` and its group, or else asks them to save and end."""
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader.pid, signal.SIGKILL if kills else signal.SIGTERM)
+
+
+def become_guardian(on_termination: Callable[..., object]) -> None:
+    """Prepares this process to outlive its descendants, so that it can clean up after them."""
+    signal.signal(signal.SIGTERM, on_termination)
+    if sys.platform == "linux":
+        system = ctypes.CDLL(None)
+        system.prctl(PR_SET_PDEATHSIG, int(signal.SIGTERM))
+        system.prctl(PR_SET_CHILD_SUBREAPER, 1)  # orphans become ours, even in new sessions
+
+
+def widen(pipe: IO[bytes], size: int) -> None:
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, size)
+
+
+def ending_signals() -> list[signal.Signals]:
+    """Returns the signals that ask us to end. nohup ignores a closed terminal on purpose."""
+    closing = getattr(signal, "SIGBREAK" if IS_WINDOWS else "SIGHUP")
+    is_heard = signal.getsignal(closing) != signal.SIG_IGN
+    return [signal.SIGINT, signal.SIGTERM, *[closing] * is_heard]
+
+
+def split_command(text: str) -> list[str]:
+    """Splits text into words as a shell would. On Windows, a backslash belongs to a path."""
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split, words.commenters, words.escape = True, "", "" if IS_WINDOWS else "\\"
+    return list(words)
+
+
+def quoted(word: str) -> str:
+    """Returns a word as the user must type it in a shell."""
+    safe = shlex.quote(word)
+    return f'"{word}"' if IS_WINDOWS and safe != word else safe
+
+
+def fast_cpus() -> int | None:
+    """Returns the number of a Mac's performance cores, or None where it is not known."""
+    if sys.platform == "darwin":
+        with suppress(OSError, ValueError, subprocess.CalledProcessError):
+            command = ["/usr/sbin/sysctl", "-n", "hw.perflevel0.logicalcpu"]
+            return int(subprocess.check_output(command, stderr=subprocess.DEVNULL))
+    return None
