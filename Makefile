@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := setup.py requirements.py pyproject.toml $(shell find coco -name '*.pyx' -o -name '*.pxd')
+KERNELS := setup.py requirements.py pyproject.toml $(shell find coco -name '*.p[xy][xd]' -o -name '*.h')
 
 .PHONY: demo quick test lint docs sanitize race-check check-sdist clean
+.PHONY: check-windows check-arm check-macos check-oldest check-plain-c check-workflows
 
 demo: $(VENV)/built
 	mkdir -p build
@@ -23,6 +24,8 @@ lint: $(VENV)/for-lint
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint coco
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/stubtest --concise --allowlist checks/stubtest.txt --mypy-config-file pyproject.toml \
+		$(subst /,.,$(basename $(shell find coco -name '*.pyi')))
 
 docs: $(VENV)/for-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
@@ -59,6 +62,14 @@ check-sdist: $(VENV)/for-lint
 		&& grep "elkai is not installed" warnings \
 		&& venv/bin/coco check a.ttp a.sol \
 		&& venv/bin/pytest --quiet --numprocesses 2 ../../tests/running -k "elkai or lkh"
+
+# Other systems, compilers and versions. docs/development.md says what each of these shows.
+check-windows check-arm check-macos check-oldest check-plain-c: $(VENV)/for-checks
+	$(BIN)/python checks/$(subst -,_,$@).py
+
+check-workflows:
+	micromamba create --quiet --yes --prefix $(CURDIR)/build/actionlint --channel conda-forge actionlint
+	build/actionlint/bin/actionlint .github/workflows/*.yml
 
 clean:
 	rm -rf build $(VENV) *.egg-info

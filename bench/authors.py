@@ -5,13 +5,18 @@
 It reads data/<map>-ttp/<name>.ttp, takes whole seconds, and may crash after printing its solution.
 """
 
+import argparse
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-binary, instance = Path(sys.argv[1]).absolute(), Path(sys.argv[2]).absolute()
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("binary", type=Path)
+parser.add_argument("instance", type=Path)
+parser.add_argument("seconds", type=float)
+options = parser.parse_args()
+binary, instance = options.binary.absolute(), options.instance
 with tempfile.TemporaryDirectory() as folder:
     (data := Path(folder, "data", f"{instance.stem.split('_')[0]}-ttp")).mkdir(parents=True)
-    (data / instance.name).symlink_to(instance)
-    subprocess.run([binary, instance.stem, str(round(float(sys.argv[3])))], cwd=folder, check=False)
+    (data / instance.name).symlink_to(instance.absolute())
+    subprocess.run([binary, instance.stem, str(round(options.seconds))], cwd=folder, check=False)

@@ -8,7 +8,6 @@ Memory is the peak resident size of the command and its children together.
 import argparse
 import gzip
 import lzma
-import resource
 import signal
 import subprocess
 import sys
@@ -53,6 +52,8 @@ def seconds_to_stop(path: Path, number: int, folder: str) -> float:
 
 
 def seconds_to_refuse(content: bytes, folder: str) -> float:
+    import resource  # which Windows lacks
+
     def cap_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 

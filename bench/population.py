@@ -3,7 +3,7 @@
 python bench/population.py FILE.ttp...
 """
 
-import sys
+import argparse
 import timeit
 
 import numpy as np
@@ -47,5 +47,7 @@ def compare(path: str) -> None:
 
 
 if __name__ == "__main__":
-    for argument in sys.argv[1:]:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", nargs="+")
+    for argument in parser.parse_args().instances:
         compare(argument)

@@ -7,14 +7,17 @@ It prints the default solver's lead over the best of them, on odd families and o
 
 import argparse
 import re
+import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-
-from families import Family, families, small_families
+from pathlib import Path
 
 import coco
 from coco.solvers import SOLVERS
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from families import Family, families, small_families
 
 NEAR_ZERO = 0.1  # of the profit: a smaller gain is no measure, and the profit stands in
 

@@ -3,8 +3,7 @@
 python bench/yielding.py FILE
 """
 
-import resource
-import sys
+import argparse
 import tempfile
 import time
 from collections.abc import Iterator
@@ -23,9 +22,14 @@ def busy(instance: coco.Instance, *, time_limit: float, seed: int) -> Iterator[c
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance")
+    path = parser.parse_args().instance
+    import resource  # which Windows lacks
+
     for seconds in (2, 8):
         with tempfile.TemporaryDirectory() as out:
-            (run,) = coco.bench(sys.argv[1], algorithms=busy, seeds=1, time_limit=seconds, out=out)
+            (run,) = coco.bench(path, algorithms=busy, seeds=1, time_limit=seconds, out=out)
         peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
         lost = 1 - run.iterations / 1000 / seconds
         print(f"{seconds} s: {run.iterations} answers, {lost:.1%} lost, {peak:.0f} MB")

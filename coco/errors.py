@@ -1,4 +1,8 @@
-"""The errors that users can expect."""
+"""The errors and warnings that users can expect."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -21,6 +25,28 @@ def located(path: object, line: int | None, cause: str) -> str:
     """Returns one line that names the file, the line and the cause."""
     path = "standard input" if path == "-" else path
     return f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}"
+
+
+def fault_in(path: object, cause: str, line: int | None = None) -> InputError:
+    return InputError(located(path, line, cause))
+
+
+@contextmanager
+def blaming(path: object, line: int | None = None) -> Iterator[None]:
+    """Puts the file and the line before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        kind = InfeasibleError if isinstance(error, InfeasibleError) else InputError
+        raise kind(located(path, line, str(error))) from None
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
+
+
+def warn_about(path: object, cause: str, line: int | None = None) -> None:
+    warnings.warn(located(path, line, cause), stacklevel=3)
 
 
 def excerpt(text: object, limit: int = 40) -> str:

@@ -69,6 +69,5 @@ def schedule(instance: Instance | PathLike, solution: SolutionSource) -> np.reca
         "profit": np.append(profit, profit[-1]),
     }
     fields = [(name, column.dtype) for name, column in columns.items()]
-    return np.rec.fromarrays(
-        [one[: len(tour) + (not instance.end_city)] for one in columns.values()], fields
-    )
+    stops = len(tour) + (not instance.end_city)
+    return np.rec.fromarrays([one[:stops] for one in columns.values()], fields)

@@ -1,11 +1,11 @@
 """`pack`: packing while travelling, the problem that is left when the tour is given."""
 
 import time
-import warnings
 from concurrent.futures import wait
 from dataclasses import dataclass, field
 
 from coco._core import Problem, Route
+from coco.errors import warn
 from coco.formats.instances import as_instance
 from coco.formats.solutions import TourSource, as_tour
 from coco.instance import Instance
@@ -66,7 +66,7 @@ def pack(instance: Instance | PathLike, tour: TourSource, *, time_limit: float =
     tour = as_tour(tour, instance)
     cautions = map_warning(instance, hilbert_tour(instance._plane)), road_warning(instance, [tour])
     for message in filter(None, cautions):
-        warnings.warn(message, stacklevel=2)
+        warn(message)
     if rules_of(instance).may_skip_cities:
         check_on_time(route := route_along(instance, tour))
     else:

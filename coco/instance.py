@@ -108,9 +108,8 @@ class Instance:
         max_time: float | None = None,
     ) -> None:
         given_type = check_distance_type(distance_type)
-        distance_type = _resolve_distance_type(
-            given_type, distances is not None, coordinates is not None
-        )
+        has_matrix, has_places = distances is not None, coordinates is not None
+        distance_type = _resolve_distance_type(given_type, has_matrix, has_places)
         matrix = None if distances is None else check_matrix(distances)
         if coordinates is None:
             if matrix is None:
@@ -189,9 +188,8 @@ class Instance:
                 value.flags.writeable = False
 
     def __repr__(self) -> str:
-        return (
-            f"<Instance {self.name!r}: {len(self.coordinates)} cities, {len(self.profits)} items>"
-        )
+        cities, items = len(self.coordinates), len(self.profits)
+        return f"<Instance {self.name!r}: {cities} cities, {items} items>"
 
     def _repr_html_(self) -> str:
         fields = {
@@ -214,10 +212,8 @@ class Instance:
             raise FieldError(f"there are {shape[0]} coordinates for {len(self.distances)} cities")
         for name in ("profits", "weights", "item_cities", "item_numbers"):
             if (found := getattr(self, name).shape) != (len(self.profits),):
-                raise FieldError(
-                    f"{name} must have one entry for each of the {len(self.profits)} items, "
-                    f"but has shape {found}"
-                )
+                cause = f"must have one entry for each of the {len(self.profits)} items"
+                raise FieldError(f"{name} {cause}, but has shape {found}")
         check_size(shape[0], len(self.profits))
 
     def _check_items(self) -> None:
@@ -236,9 +232,8 @@ class Instance:
         if self.capacity < 0:
             raise FieldError(f"the capacity {self.capacity:g} is negative", "capacity")
         if 0 < self.capacity < SMALLEST_CAPACITY:
-            raise FieldError(
-                f"the capacity must be 0 or at least {SMALLEST_CAPACITY:g}", "capacity"
-            )
+            cause = f"the capacity must be 0 or at least {SMALLEST_CAPACITY:g}"
+            raise FieldError(cause, "capacity")
         if self.renting_rate < 0:
             raise FieldError(f"the renting rate {self.renting_rate:g} is negative", "renting_rate")
         speed = f"the minimum speed {self.min_speed:g}"

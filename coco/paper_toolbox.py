@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coco._core import Problem, Route, Trends
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.model.checks import at_least_zero, indices, paired
 from coco.model.orders import turned
 from coco.packing import heuristics
@@ -47,9 +47,6 @@ class PaperToolbox(Toolbox):
         (2,)
     """
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.instance, self.seed)
-
     def lkh_tour(self) -> Ints:
         """Returns a new start tour in a random direction, as the solver `coco` gets one."""
         require_all_cities(self.instance, "PaperToolbox.lkh_tour")
@@ -60,7 +57,7 @@ class PaperToolbox(Toolbox):
 
         tour = interruptibly(next_tour).astype(np.int64)
         while self._map.tally.pending_warnings:
-            warnings.warn(self._map.tally.pending_warnings.popleft(), stacklevel=2)
+            warn(self._map.tally.pending_warnings.popleft())
         return turned(tour) if self._random.draw_below(2) else tour
 
     def delaunay_neighbours(self) -> list[Ints]:
@@ -74,7 +71,6 @@ class PaperToolbox(Toolbox):
         Args:
             tour: The tour to pack.
         """
-        require_all_cities(self.instance, "PaperToolbox.pack_iterative")
         heuristics.pack_iterative(route := self._route(tour), Stop())
         return plan_of(route)
 
@@ -84,7 +80,6 @@ class PaperToolbox(Toolbox):
         Args:
             tour: The tour to pack.
         """
-        require_all_cities(self.instance, "PaperToolbox.insertion")
         heuristics.insertion(route := self._route(tour))
         return plan_of(route)
 
@@ -97,7 +92,7 @@ class PaperToolbox(Toolbox):
             first: The first position that is reversed, from 1.
             last: The last position that is reversed.
         """
-        route = self._loaded("pgch", tour, plan)
+        route = self._loaded(tour, plan)
         if not (np.ndim(first) == np.ndim(last) == 0):
             raise InputError("pgch makes one move, so first and last must be single positions")
         self._reversals(route, True).apply(*map(int, self._segments(first, last)))
@@ -121,7 +116,7 @@ class PaperToolbox(Toolbox):
             lasts: The last ones. The two are broadcast.
             pgch: False gives plain 2-OPT, which keeps the plan.
         """
-        route = self._loaded("reversal_gains", tour, plan)
+        route = self._loaded(tour, plan)
         firsts, lasts = self._segments(firsts, lasts)
         changes = self._reversals(route, bool(pgch)).changes(firsts.ravel(), lasts.ravel())
         return route.problem.gain_unit * changes.reshape(firsts.shape)[()]
@@ -133,7 +128,7 @@ class PaperToolbox(Toolbox):
             tour: The tour.
             plan: Its plan.
         """
-        route = self._loaded("boundary_items", tour, plan)
+        route = self._loaded(tour, plan)
         items: Ints = route.problem.source_item[Trends(route).boundary_items()]
         return items
 
@@ -145,7 +140,7 @@ class PaperToolbox(Toolbox):
             plan: The plan before the flips.
             items: Indices into the plan: one, or an array of any shape.
         """
-        route = self._loaded("flip_gains", tour, plan, with_unprofitable=True)
+        route = self._loaded(tour, plan, with_unprofitable=True)
         wanted = indices(items, "item", "items", 0, len(self.instance.profits) - 1)
         if np.asarray(items).dtype == bool:
             raise InputError("items must be indices, not truth values; np.flatnonzero gives them")
@@ -164,7 +159,7 @@ class PaperToolbox(Toolbox):
             pgch: False gives plain 2-OPT, which keeps the plan.
             alpha: It ends with the first move that gains less than this share of the gain's size.
         """
-        route, alpha = self._loaded("tsp_solver", tour, plan), at_least_zero(alpha, "alpha")
+        route, alpha = self._loaded(tour, plan), at_least_zero(alpha, "alpha")
         reversals = Reversals(route, self._delaunay, bool(pgch))
         interruptibly(lambda stop: reversals.ascend(stop, alpha))
         return tour_of(route), plan_of(route)
@@ -177,7 +172,7 @@ class PaperToolbox(Toolbox):
             plan: The one to start from.
             boundary: False tries all items, and not only the boundary items.
         """
-        flips = Flips(route := self._loaded("kp_solver", tour, plan))
+        flips = Flips(route := self._loaded(tour, plan))
         interruptibly(lambda stop: flips.climb(bool(boundary), self._random, stop))
         return plan_of(route)
 
@@ -220,11 +215,8 @@ class PaperToolbox(Toolbox):
             self._kept_reversals[route, pgch] = Reversals(route, NO_NEIGHBOURS, pgch)
         return self._kept_reversals[route, pgch]
 
-    def _loaded(
-        self, call: str, tour: ArrayLike, plan: ArrayLike, with_unprofitable: bool = False
-    ) -> Route:
+    def _loaded(self, tour: ArrayLike, plan: ArrayLike, with_unprofitable: bool = False) -> Route:
         """Returns a kept route with this tour and plan. A new one would cost more than a move."""
-        require_all_cities(self.instance, f"PaperToolbox.{call}")
         tour, plan, (route, wider) = self._tour(tour), self._fitting(plan), self._routes
         if wider is not route and (with_unprofitable or plan[self.instance.profits <= 0].any()):
             route = wider

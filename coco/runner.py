@@ -100,9 +100,8 @@ def context_for(
     curve = hilbert_tour(instance._plane)
     tour, plan = start or (rules_of(instance).first_tour(curve), None)
     plan = np.zeros(len(instance.profits), bool) if plan is None else plan
-    best = BestSolution(
-        instance, Solution._of(instance, tour, plan), started or time.perf_counter()
-    )
+    first = Solution._of(instance, tour, plan)
+    best = BestSolution(instance, first, started or time.perf_counter())
     workers, stop = workers_that_fit(workers, instance, tally := Tally()), stop or Stop(limit)
     return Context(instance, seed, workers, max_iterations, stop, best, curve, start, limit, tally)
 

@@ -96,9 +96,8 @@ def measure(instance: Instance, solution: Solution) -> Evaluation:
     """Returns the exact objective. Raises `InfeasibleError` if the solution breaks a rule."""
     tour = rules_of(instance).checked(solution.tour)
     if len(solution.plan) != len(instance.profits):
-        raise InfeasibleError(
-            f"the plan has {len(solution.plan)} entries for {len(instance.profits)} items"
-        )
+        entries, items = len(solution.plan), len(instance.profits)
+        raise InfeasibleError(f"the plan has {entries} entries for {items} items")
     evaluation, fault = unchecked(instance, tour, solution.plan)
     if fault:
         raise InfeasibleError(fault)

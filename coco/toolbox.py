@@ -1,7 +1,6 @@
 """`Toolbox`: our kernels as operators on NumPy arrays, for people who write their own solvers."""
 
 import math
-import warnings
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from coco._core import Problem, Route
 from coco.annealing._annealer import Annealer
 from coco.crossover._edge_assembly import EdgeAssembly
-from coco.errors import InfeasibleError, InputError
+from coco.errors import InfeasibleError, InputError, warn
 from coco.formats.instances import as_instance
 from coco.instance import Instance
 from coco.model.checks import at_least_zero, indices, paired, seconds, whole_number
@@ -71,7 +70,7 @@ class Toolbox:
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles the toolbox. A copy starts its random numbers anew, from the same seed."""
-        return Toolbox, (self.instance, self.seed)
+        return type(self), (self.instance, self.seed)
 
     def evaluate(self, tours: ArrayLike, plans: ArrayLike) -> Scores:
         """Scores many solutions at once. One tour or one plan serves all of the other.
@@ -139,12 +138,11 @@ class Toolbox:
         Returns:
             The plan.
         """
-        require_all_cities(self.instance, "Toolbox.pack")
         route, limit = self._route(tour), seconds(time_limit)
         if not optimal:
             pack_quickly(route, Stop(limit))
         elif interruptibly(lambda stop: pack_optimally(route, stop.within(limit))) > route.gain:
-            warnings.warn("the plan is not proven optimal within the limits", stacklevel=2)
+            warn("the plan is not proven optimal within the limits")
         return plan_of(route)
 
     def repair(self, tour: ArrayLike, plan: ArrayLike) -> Bools:
@@ -157,12 +155,10 @@ class Toolbox:
         Returns:
             A plan that fits.
         """
-        require_all_cities(self.instance, "Toolbox.repair")
-        plan, knapsack = self._plan(plan), self.instance._knapsack
+        tour, plan, knapsack = self._tour(tour), self._plan(plan), self.instance._knapsack
         if knapsack.weights[plan].sum() <= knapsack.limit:
-            self._route(tour)
             return plan.copy()
-        repair(route := route_of(self._problem, self._tour(tour), plan))
+        repair(route := route_of(self._problem, tour, plan))
         return plan_of(route)
 
     def improve_tour(self, tour: ArrayLike, plan: ArrayLike) -> Ints:
@@ -175,7 +171,6 @@ class Toolbox:
         Returns:
             The tour.
         """
-        require_all_cities(self.instance, "Toolbox.improve_tour")
         route = self._route(tour, plan)
         interruptibly(TourDescent(route, self._candidates, len(route.tour)).improve)
         # The kernels do not see items without profit, whose weight could tip the balance.
@@ -193,7 +188,6 @@ class Toolbox:
         Returns:
             The plan.
         """
-        require_all_cities(self.instance, "Toolbox.improve_plan")
         flips = Flips(route := self._route(tour, plan))
 
         def until_stuck(stop: Stop) -> None:
@@ -213,8 +207,8 @@ class Toolbox:
         Returns:
             The child's tour.
         """
-        require_all_cities(self.instance, "Toolbox.crossover")
-        return _rooted(self._assembly.cross(self._tour(tour), self._tour(other), CYCLE_SHARE))
+        parents = self._tour(tour), self._tour(other)
+        return _rooted(self._assembly.cross(*parents, CYCLE_SHARE))
 
     def anneal(
         self, tour: ArrayLike, *, iterations: int = 1, temperature: float = 0.3
@@ -229,7 +223,6 @@ class Toolbox:
         Returns:
             A tour and its plan.
         """
-        require_all_cities(self.instance, "Toolbox.anneal")
         start, cities = self._route(tour), self._problem.cities
         work = whole_number(iterations, "iterations", 1) * ITERATION_WORK * cities
         if at_least_zero(temperature, "the temperature") == math.inf:
@@ -240,9 +233,8 @@ class Toolbox:
             annealer.configure(long_slack=2, long_heat=1, long_share=0.2)
             annealer.start(start.copy_tour())
             while (left := 1 - annealer.work / work) > 0 and not stop.due:
-                annealer.anneal(
-                    work / ANNEAL_STEPS, temperature_at(DEFAULT_TUNING, temperature, left)
-                )
+                heat = temperature_at(DEFAULT_TUNING, temperature, left)
+                annealer.anneal(work / ANNEAL_STEPS, heat)
             return Route(self._problem, annealer.best_tour())
 
         can_anneal = cities >= 4 and self._problem.renting_rate > 0
@@ -265,6 +257,7 @@ class Toolbox:
         return EdgeAssembly(self._problem, self._candidates, self._random)
 
     def _tour(self, tour: ArrayLike) -> Ints:
+        require_all_cities(self.instance, f"this operator of {type(self).__name__}")
         if (tour := as_tours(tour, self.instance)).ndim != 1:
             raise InputError(f"this takes one tour, not an array of shape {tour.shape}")
         check_rooted(tour)
@@ -282,8 +275,8 @@ class Toolbox:
         return plan
 
     def _route(self, tour: ArrayLike, plan: ArrayLike | None = None) -> Route:
-        flags = None if plan is None else self._fitting(plan)
-        return route_of(self._problem, self._tour(tour), flags)
+        tour = self._tour(tour)
+        return route_of(self._problem, tour, None if plan is None else self._fitting(plan))
 
 
 def _rooted(tour: Ints) -> Ints:

@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 import psutil
+import pytest
 
 import coco
 from coco._core import Problem, Route
@@ -18,6 +19,10 @@ from coco.runner import context_for
 from coco.support._control import Stop
 
 COCO = [sys.executable, "-P", "-m", "coco"]
+IS_WINDOWS = sys.platform == "win32"
+needs_a_shell = pytest.mark.skipif(IS_WINDOWS, reason="needs a POSIX shell")
+needs_links = pytest.mark.skipif(IS_WINDOWS, reason="Windows makes links only with a privilege")
+needs_signals = pytest.mark.skipif(IS_WINDOWS, reason="needs POSIX signals")
 
 
 def random_instance(seed, cities=None, items=None, **changes):
@@ -92,6 +97,31 @@ def start(*arguments, **options):
     return subprocess.Popen(command, **pipes | options)
 
 
+def program(code, *arguments):
+    """The words of a command that runs this Python code, on any system."""
+    return [sys.executable, "-c", code, "{instance}", *map(str, arguments)]
+
+
+def template(*words):
+    """The text of a command, as a user would type it here."""
+    return " ".join(f'"{word}"' for word in words)
+
+
+def start_interruptible(*arguments, trigger):
+    """Starts `coco`, which gets Ctrl-C once the file `trigger` exists. That needs no console."""
+    code = f"""
+import os, signal, sys, threading, time
+from coco.cli import main
+def interrupt():
+    while not os.path.exists({str(trigger)!r}):
+        time.sleep(0.01)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=interrupt, daemon=True).start()
+sys.exit(main())
+"""
+    return start(sys.executable, "-P", "-c", code, *arguments)
+
+
 def is_alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE
@@ -100,7 +130,7 @@ def is_alive(process):
 
 
 def table_of(folder):
-    with (folder / "runs.csv").open(newline="") as file:
+    with (folder / "runs.csv").open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

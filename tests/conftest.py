@@ -25,9 +25,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow ever
 def ordinary_signals():
     """nohup and background jobs ignore signals, and children would inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGCHLD):
-        signal.signal(number, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    if sys.platform != "win32":
+        for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGCHLD):
+            signal.signal(number, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_SETMASK, [])
 
 
 def pytest_addoption(parser):
@@ -47,7 +48,7 @@ def no_processes_if_quick(pytestconfig):
     with pytest.MonkeyPatch.context() as patch:
         if pytestconfig.getoption("quick"):
             patch.setattr(subprocess.Popen, "_execute_child", refuse_process)
-            patch.setattr(os, "fork", refuse_process)
+            patch.setattr(os, "fork", refuse_process, raising=False)
         yield
 
 
@@ -134,4 +135,5 @@ def cli(capsys):
 @pytest.fixture
 def cluster(tmp_path):
     with ExitStack() as stack:
+        pytest.importorskip("distributed")
         yield Cluster(tmp_path, stack)

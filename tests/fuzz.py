@@ -14,8 +14,9 @@ import numpy as np
 import coco
 from coco._core import Problem, Route
 from coco.formats.front_files import read_values
-from coco.formats.results_csv import read_results
+from coco.formats.results_csv import ResultsTable
 from coco.packing._prices import Prices
+from coco.reports.foreign_rows import ForeignRuns
 from coco.scoring.numbering import solution_of
 
 CLEAN = """PROBLEM NAME: \tcafé
@@ -69,8 +70,16 @@ TOURS = {
     "savetxt": "0.000e+00\n2.000e+00\n1.000e+00\n3.000e+00\n",
     "closed, from the last city": "4\n1\n3\n2\n4\n",
 }
+
+
+def read_table(path):
+    return ForeignRuns(ResultsTable(path, {})).runs
+
+
 TABLES = {
-    "instance,algorithm,gain\na,b,1.5\nc,d,2e3\n": read_results,
+    "instance,algorithm,gain\na,b,1.5\nc,d,2e3\n": read_table,
+    "instance;algo;seed;gen;fitness;feasible\na;b;1;1;1,5;yes\na;b;1;2;1.200,5;no\n": read_table,
+    "30 1\n0 0 0\n10 0 0\n3 4 10\n7.5 4 20\n": coco.read,
     "time profit\n142.5 0\n1.5e2 100\n": read_values,
 }
 WORDS = (

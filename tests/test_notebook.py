@@ -1,7 +1,8 @@
 """In a real Jupyter kernel."""
 
 import pytest
-from jupyter_client import KernelManager
+
+KernelManager = pytest.importorskip("jupyter_client").KernelManager
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,8 @@ def wants_elkai(accepted):
     ("version", "abi", "platforms", "is_wanted"),
     [
         ((3, 13), "cp313", GLIBC, True),
+        ((3, 11), "cp311", ["win_amd64"], True),
+        ((3, 13), "cp313", ["win_arm64"], False),
         ((3, 13), "cp313t", GLIBC, False),
         ((3, 14), "cp314", GLIBC, False),
         ((3, 12), "cp312", ["musllinux_1_2_x86_64"], False),

@@ -6,8 +6,7 @@ import math
 import numpy as np
 import pytest
 from cases import random_instance
-from globe import places
-from roads import road_network
+from real_maps import places, road_network
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 import coco

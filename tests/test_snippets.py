@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
+from cases import needs_a_shell
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted({*ROOT.glob("docs/*.md")} - {ROOT / "docs/index.md"})]
@@ -28,7 +29,7 @@ for language, code in {!r}:
 
 
 def snippets(page):
-    found = FENCE.findall(page.read_text())
+    found = FENCE.findall(page.read_text("utf-8"))
     assert {language for language, _ in found} <= {"python", "sh", "text", "bash"}
     # The one in bash is for SLURM, and test_job_arrays.py runs it.
     return [(language, code) for language, code in found if language in ("python", "sh")]
@@ -43,6 +44,7 @@ def cases():
 
 
 @pytest.mark.parametrize(("chosen", "fetches"), list(cases()))
+@needs_a_shell
 def test_the_snippets_of_a_page_run(chosen, fetches, tmp_path, request):
     for folder in ("examples", "bench"):
         (tmp_path / folder).symlink_to(ROOT / folder)

@@ -157,6 +157,6 @@ def test_operators_improve_and_repeat_with_a_seed():
 
 def test_ctrl_c_stops_a_long_operator():
     kit = coco.Toolbox(INSTANCE)
-    threading.Timer(0.2, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         kit.anneal(np.arange(60), iterations=10**9)

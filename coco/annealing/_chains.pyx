@@ -9,7 +9,6 @@ The acceptance threshold is drawn before the move, so that it prunes the search 
 """
 
 from libc.math cimport INFINITY, sqrtf
-from libc.stdint cimport uint64_t
 
 cimport cython
 

@@ -17,7 +17,6 @@ from libc.stdint cimport int32_t, uint32_t
 
 cimport cython
 
-from coco._core cimport Route
 from coco.annealing._moves cimport Move, Segment, displaced_width, entry
 from coco.annealing._linked_tour cimport Judge, LinkedTour, Visit
 

@@ -4,9 +4,7 @@ from libc.math cimport log, sqrt
 
 cimport cython
 
-from coco._core cimport Problem, Route
 from coco.annealing._moves cimport Move, Segment
-from coco.packing._prices cimport Prices
 
 import numpy as np
 

@@ -6,10 +6,8 @@ cimport cython
 
 from coco.support._control cimport Random, Stop
 from coco.annealing._chains cimport MOST_CHAINS, Chains, Reach
-from coco.annealing._local_judge cimport LocalJudge
 from coco.annealing._neighbours cimport WIDTH
 from coco.annealing._relocations cimport relocate
-from coco.annealing._linked_tour cimport LinkedTour
 
 import numpy as np
 

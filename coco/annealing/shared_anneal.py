@@ -61,9 +61,8 @@ class SharedAnneal:
         temperature *= annealer.linked.mean_edge
         swept = self._sweep(temperature, per_city * self._cities)
         self._credit += rounds.long_share_factor * annealer.long_share * swept
-        proposed = self._move_long(
-            annealer.long_heat * temperature, per_city / rounds.work_per_long_move
-        )
+        long_moves = per_city / rounds.work_per_long_move
+        proposed = self._move_long(annealer.long_heat * temperature, long_moves)
         annealer.end_shared_round(swept + proposed)
 
     def on_all_threads(self, task: Callable[[int], int]) -> int:

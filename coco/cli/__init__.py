@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import errno
 import os
 import signal
 import sys
@@ -9,35 +10,15 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, NoReturn
 
 from coco._version import __version__, commit
-from coco.cli import (
-    bench_command,
-    check_command,
-    fetch_command,
-    front_command,
-    generate_command,
-    pack_command,
-    plot_command,
-    report_command,
-    solve_command,
-)
 from coco.cli.common import BAD_INPUT, INTERRUPTED, spelt_out, tell
 from coco.errors import InputError
 from coco.support.systems import CLOSED_PIPE, ending_signals
 
-COMMANDS = (
-    solve_command,
-    front_command,
-    check_command,
-    pack_command,
-    generate_command,
-    fetch_command,
-    plot_command,
-    bench_command,
-    report_command,
-)
+COMMANDS = ("solve", "front", "check", "pack", "generate", "fetch", "plot", "bench", "report")
 
 
 class Parser(argparse.ArgumentParser):
@@ -57,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in COMMANDS:
-        command.add_to(commands)
+        import_module(f"coco.cli.{command}_command").add_to(commands)
     if hasattr(sys.stdout, "reconfigure") and sys.stdout.errors in ("strict", "surrogateescape"):
         codecs.register_error("coco", spelt_out)
         sys.stdout.reconfigure(errors="coco")
@@ -72,9 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell("interrupted")
         return INTERRUPTED
     except OSError as error:
-        if isinstance(error, BrokenPipeError) or (
-            error.errno in CLOSED_PIPE and not error.filename
-        ):
+        if error.errno in CLOSED_PIPE and (error.errno == errno.EPIPE or not error.filename):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as after `| head`
             return 0
         tell(f"{error.filename}: {error.strerror}" if error.filename else str(error))

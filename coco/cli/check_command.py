@@ -5,18 +5,8 @@ import json
 import os
 from dataclasses import asdict
 
-from coco.cli.common import (
-    DONE,
-    INFEASIBLE,
-    Commands,
-    add_command,
-    add_instance,
-    add_items_flag,
-    add_json_flag,
-    check_streams,
-    show,
-    tell,
-)
+from coco.cli.arguments import Commands, add_command
+from coco.cli.common import DONE, INFEASIBLE, check_streams, show, tell
 from coco.cli.experiment_check import check_experiment
 from coco.cli.front_check import Verdict, companions, mark_dominated, size_of_front, wrong_values
 from coco.errors import InfeasibleError, InputError
@@ -33,20 +23,16 @@ from coco.support.numerals import figure
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "check", "verify a solution, a front or an experiment", main)
-    parser.usage = (
-        "%(prog)s [options] instance solution [values]\n       %(prog)s RUNS --instances PATH..."
-    )
-    add_instance(parser)
+    purpose = "verify a solution, a front or an experiment"
+    parser = add_command(commands, "check", purpose, main, "instance --max-time --items --json")
+    parser.usage = "%(prog)s [options] instance solution [values]\n"
+    parser.usage += "       %(prog)s RUNS --instances PATH..."
     # With nargs="?", a flag could no longer stand between the instance and the solution.
     parser.add_argument("solution", help="a file of one or more solutions, or -").required = False
     parser.add_argument("values", nargs="?", help="a front's .f file (default: the one beside it)")
-    parser.add_argument("--max-time", type=float, metavar="T", help="for a front's hypervolume")
     purpose = "the instance files of the experiment RUNS, or folders of them"
     parser.add_argument("--instances", nargs="+", action="extend", metavar="PATH", help=purpose)
     parser.add_argument("--schedule", action="store_true", help="print a CSV row for each stop")
-    add_items_flag(parser)
-    add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:

@@ -1,72 +1,16 @@
-"""What the commands share."""
+"""What the commands share: their exit statuses and their output."""
 
 import argparse
 import json
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any
 
 from coco.errors import InputError
-from coco.formats.columns import NAMES
-from coco.formats.plans import MEANINGS
 from coco.support.files import STANDARD
 
 DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 SOME_RUNS_FAILED = 1
-
-Commands: TypeAlias = "argparse._SubParsersAction[Any]"
-
-
-def add_command(
-    commands: Commands, name: str, purpose: str, main: Callable[[argparse.Namespace], int]
-) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=purpose, description=purpose)
-    parser.set_defaults(main=main)
-    return parser
-
-
-def add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "instance", help="a .ttp, .thop, OPLib or ttplib JSON file, plain or compressed, or -"
-    )
-
-
-def add_json_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-
-
-def add_run_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--time-limit", type=float, metavar="S", help="seconds (default: 10)")
-    add("--seed", type=int, metavar="N", help="default: a fresh one, which is reported")
-    add("--workers", type=int, metavar="K", help="threads (default: the CPUs available)")
-
-
-def add_front_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--size", type=int, metavar="N", help="the most solutions of a front (default: 100)")
-    add("--max-time", type=float, metavar="T", help="the hypervolume's reference time")
-
-
-def add_items_flag(parser: argparse.ArgumentParser) -> None:
-    meanings = ", or ".join(MEANINGS.values())
-    parser.add_argument("--items", choices=MEANINGS, help=f"if the file is ambiguous: {meanings}")
-
-
-def add_number_flag(parser: argparse.ArgumentParser) -> None:
-    purpose = "which one of a file of several, such as a front's .x file, counted from 1"
-    parser.add_argument("--solution", dest="number", type=int, metavar="N", help=purpose)
-
-
-def add_column_flag(parser: argparse.ArgumentParser) -> None:
-    def pair(text: str) -> tuple[str, ...]:
-        if "=" not in text:
-            raise argparse.ArgumentTypeError(f"write ROLE=NAME, not {text!r}")
-        return text.partition("=")[::2]
-
-    purpose = f"a CSV file's column for one of {', '.join(NAMES)}, or no NAME for none; repeat it"
-    parser.add_argument("--column", action="append", type=pair, metavar="ROLE=NAME", help=purpose)
 
 
 def check_streams(options: argparse.Namespace, *inputs: str | None) -> None:

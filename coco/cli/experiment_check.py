@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from coco.cli.common import DONE, INFEASIBLE
-from coco.errors import InputError, located
+from coco.errors import fault_in
 from coco.experiments.instance_files import find_instances
 from coco.records.folder import Folder
 from coco.records.verification import Verification
@@ -17,7 +17,7 @@ def check_experiment(options: argparse.Namespace) -> int:
     others = options.solution, options.max_time, options.items, options.schedule
     if not options.instances or any(others):
         cause = "check an experiment as in: coco check RUNS --instances PATH..."
-        raise InputError(located(folder.path, None, cause))
+        raise fault_in(folder.path, cause)
     verification = Verification(folder, find_instances(options.instances, scratch=Path()))
     told: dict[str, list[str]] = {"faults": [], "notes": []}
     status = DONE

@@ -62,9 +62,7 @@ def wrong_values(path: PathLike, instance: Instance, solutions: list[Solution | 
     for row, solution in enumerate(solutions):
         if solution is not None:
             found = measure(instance, solution)
-            for column, (name, value) in enumerate(
-                (("time", found.time), ("profit", found.profit))
-            ):
+            for column, name, value in ((0, "time", found.time), (1, "profit", found.profit)):
                 if not is_right(value, row, column):
                     claim = f"the stated {name} is {stated[row, column]:.12g}"
                     faults.append(f"solution {row + 1}: {claim}, but it is {value:.12g}")

@@ -3,19 +3,8 @@
 import argparse
 import sys
 
-from coco.cli.common import (
-    DONE,
-    INTERRUPTED,
-    Commands,
-    add_command,
-    add_front_flags,
-    add_instance,
-    add_json_flag,
-    add_run_flags,
-    check_streams,
-    show,
-    tell,
-)
+from coco.cli.arguments import Commands, add_command, keywords
+from coco.cli.common import DONE, INTERRUPTED, check_streams, show, tell
 from coco.formats.front_files import paths_of
 from coco.front_runner import front
 from coco.problems.front_rules import DEFAULT_SIZE
@@ -26,12 +15,9 @@ FRONT_FIELDS = ("hypervolume", "max_time", "runtime", "seed", "workers", "warnin
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "front", "trade travel time against profit", main)
-    add_instance(parser)
-    add_front_flags(parser)
-    add_run_flags(parser)
+    shared = "instance --size --max-time --time-limit --seed --workers --json"
+    parser = add_command(commands, "front", "trade travel time against profit", main, shared)
     parser.add_argument("--output", metavar="STEM", help="keep the front in STEM.x and STEM.f")
-    add_json_flag(parser)
     parser.set_defaults(size=DEFAULT_SIZE)
 
 
@@ -39,17 +25,9 @@ def main(options: argparse.Namespace) -> int:
     check_streams(options, options.instance)
     is_saved = options.output not in (None, STANDARD)
     status, files = DONE, " and ".join(map(str, paths_of(options.output))) if is_saved else ""
+    given = keywords(options, "size", "max_time", "time_limit", "seed", "workers", "output")
     try:
-        found = front(
-            options.instance,
-            options.size,
-            options.max_time,
-            time_limit=options.time_limit,
-            seed=options.seed,
-            workers=options.workers,
-            output=options.output,
-            progress=sys.stderr.isatty(),
-        )
+        found = front(options.instance, progress=sys.stderr.isatty(), **given)
     except Interrupted as interruption:
         found, status = interruption.result, INTERRUPTED
         tell("interrupted" + (f"; the front so far is in {files}" if is_saved else ""))

@@ -2,7 +2,8 @@
 
 import argparse
 
-from coco.cli.common import DONE, Commands, add_command
+from coco.cli.arguments import Commands, add_command, keywords
+from coco.cli.common import DONE
 from coco.errors import InputError
 from coco.formats.ttp_writer import instance_text, write_instance
 from coco.generator import KINDS, LAYOUTS, generate
@@ -10,8 +11,7 @@ from coco.model.checks import whole_number
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "generate", "make a random instance", main)
-    add = parser.add_argument
+    add = add_command(commands, "generate", "make a random instance", main).add_argument
     add("--cities", type=int, default=100, metavar="N", help="default: 100")
     add("--items-per-city", type=int, default=5, metavar="N", help="default: 5")
     add("--kind", choices=KINDS, default="uncorr", help="of knapsack (default: uncorr)")
@@ -28,17 +28,10 @@ def main(options: argparse.Namespace) -> int:
     end = options.end_city
     if not options.orienteering and (end is not None or options.max_time is not None):
         raise InputError("--end-city and --max-time are for orienteering; add --orienteering")
-    instance = generate(
-        options.cities,
-        options.items_per_city,
-        options.kind,
-        options.capacity_level,
-        layout=options.layout,
-        seed=options.seed,
-        visit_all=not options.orienteering,
-        end_city=None if end is None else whole_number(end, "--end-city", 1, options.cities) - 1,
-        max_time=options.max_time,
-    )
+    end = None if end is None else whole_number(end, "--end-city", 1, options.cities) - 1
+    given = keywords(options, "cities", "items_per_city", "kind", "capacity_level", "layout")
+    given |= keywords(options, "seed", "max_time")
+    instance = generate(visit_all=not options.orienteering, end_city=end, **given)
     if options.output is None:
         print(instance_text(instance), end="")
     else:

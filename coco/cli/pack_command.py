@@ -2,33 +2,23 @@
 
 import argparse
 
-from coco.cli.common import (
-    DONE,
-    INTERRUPTED,
-    Commands,
-    add_command,
-    add_instance,
-    add_json_flag,
-    add_number_flag,
-    check_streams,
-    show,
-)
+from coco.cli.arguments import Commands, add_command
+from coco.cli.common import DONE, INTERRUPTED, check_streams, show
 from coco.fixed_tour import pack
 from coco.formats.solutions import SolutionFile
 from coco.result import Interrupted
 from coco.running.output import OutputFile
 from coco.support.numerals import figure
 
+JSON_FIELDS = ("gain", "upper_bound", "optimal", "runtime")
+
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "pack", "find the best items for a given tour", main)
-    add_instance(parser)
-    add = parser.add_argument
+    purpose = "find the best items for a given tour"
+    add = add_command(commands, "pack", purpose, main, "instance --solution --json").add_argument
     add("tour", help="a tour or solution file, or -")
     add("--time-limit", type=float, default=10.0, metavar="S", help="seconds (default: 10)")
     add("--output", metavar="SOL", help="save the solution here")
-    add_number_flag(parser)
-    add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
@@ -41,12 +31,8 @@ def main(options: argparse.Namespace) -> int:
         packing, status = interruption.result, INTERRUPTED
     if output:
         output.finish(packing.solution)
-    fields = {
-        name: getattr(packing, name) for name in ("gain", "upper_bound", "optimal", "runtime")
-    }
     proof = "proven optimal for this tour" if packing.optimal else "not proven optimal"
-    text = (
-        f"gain         {figure(packing.gain)} ({proof})\nupper bound  {figure(packing.upper_bound)}"
-    )
-    show(options, fields, text)
+    text = f"gain         {figure(packing.gain)} ({proof})\n"
+    text += f"upper bound  {figure(packing.upper_bound)}"
+    show(options, {name: getattr(packing, name) for name in JSON_FIELDS}, text)
     return status

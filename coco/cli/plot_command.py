@@ -12,16 +12,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coco.cli.common import (
-    DONE,
-    Commands,
-    add_column_flag,
-    add_command,
-    add_items_flag,
-    add_number_flag,
-    check_streams,
-)
-from coco.errors import InputError, located
+from coco.cli.arguments import Commands, add_command
+from coco.cli.common import DONE, check_streams
+from coco.errors import InputError, fault_in
 from coco.formats.instances import read
 from coco.formats.results_csv import has_header
 from coco.formats.solutions import SolutionFile
@@ -38,15 +31,12 @@ DOTS_PER_INCH = 150
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "plot", "draw a solution, fronts, a run or an experiment", main)
-    add = parser.add_argument
+    purpose = "draw a solution, fronts, a run or an experiment"
+    add = add_command(commands, "plot", purpose, main, "--column --items --solution").add_argument
     add("source", help="an instance, an .f file, an experiment, a CSV of results, or solve's JSON")
     add("solution", nargs="*", metavar="more", help="the instance's solution, or more sources")
     add("--kind", choices=(*OF_A_SOLUTION, *OF_EXPERIMENTS), help="default: by the files")
     add("--instance", metavar="NAME", help="which instance of an experiment to draw")
-    add_column_flag(parser)
-    add_items_flag(parser)
-    add_number_flag(parser)
     add("--output", required=True, metavar="FILE", help="a .png, .pdf or .svg file")
 
 
@@ -59,8 +49,7 @@ def main(options: argparse.Namespace) -> int:
     canvas, picture = _drawn(options, sources).figure.canvas, io.BytesIO()
     file_type = Path(options.output).suffix[1:].lower() or "png"
     if file_type not in canvas.get_supported_filetypes():
-        cause = "unknown picture type; use .png, .pdf or .svg"
-        raise InputError(located(options.output, None, cause))
+        raise fault_in(options.output, "unknown picture type; use .png, .pdf or .svg")
     canvas.print_figure(picture, format=file_type, dpi=DOTS_PER_INCH)
     write_atomically(options.output, picture.getvalue())
     return DONE
@@ -77,14 +66,10 @@ def _kind_of(sources: list[str]) -> str:
 
 
 def _is_table(path: str) -> bool:
-    """Returns whether the file is a table of results.
-
-    A pipe can be read only once, so it is not tried.
-    """
+    """Returns whether the file is a table of results. Trying a pipe would drain it."""
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        return path.lower().endswith((".csv", ".tsv")) or (
-            os.path.isfile(path) and has_header(path)
-        )
+        is_named = path.lower().endswith((".csv", ".tsv"))
+        return is_named or (os.path.isfile(path) and has_header(path))
     return False
 
 
@@ -92,8 +77,8 @@ def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
     from coco import plotting
     from coco.plotting.experiment_pictures import draw_typical_fronts
 
-    has_folder = any(map(os.path.isdir, sources))
-    kind = options.kind or ("boxes" if options.column else _kind_of(sources))
+    has_folder, columns = any(map(os.path.isdir, sources)), dict(options.column or ())
+    kind = options.kind or ("boxes" if columns else _kind_of(sources))
     if kind in OF_A_SOLUTION:
         if len(sources) != 2:
             raise InputError(f"--kind {kind} needs an instance and one solution")
@@ -110,11 +95,9 @@ def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
         assert ax
         return ax
     if kind == "ranks":
-        return plotting.plot_ranks(sources, columns=dict(options.column or ()))
+        return plotting.plot_ranks(sources, columns=columns)
     if kind == "boxes":
-        return plotting.plot_boxes(
-            sources, instance=options.instance, columns=dict(options.column or ())
-        )
+        return plotting.plot_boxes(sources, instance=options.instance, columns=columns)
     if has_folder:
         return plotting.plot_medians(sources, instance=options.instance)
     for source in sources:
@@ -124,6 +107,6 @@ def _drawn(options: argparse.Namespace, sources: list[str]) -> "Axes":
             ax = plotting.plot_convergence(history.tolist(), ax, label=str(run["algorithm"]))
         except (ValueError, KeyError, TypeError):
             cause = "this is not the JSON of a run; to draw an instance, also give a solution"
-            raise InputError(located(source, None, cause)) from None
+            raise fault_in(source, cause) from None
     assert ax
     return ax

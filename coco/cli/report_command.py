@@ -4,31 +4,24 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from coco.cli.common import DONE, Commands, add_column_flag, add_command
-from coco.errors import InputError, located
+from coco.cli.arguments import Commands, add_command
+from coco.cli.common import DONE
+from coco.errors import fault_in
 from coco.records.folder import Folder
 from coco.reports.report import FORMATS, SUFFIXES, TABLE_NAMES, report
 from coco.support.files import check_output, write_atomically
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "report", "print the tables of an experiment", main)
-    parser.add_argument(
-        "folder", nargs="+", metavar="SOURCE", help="an experiment folder, or a CSV file of results"
-    )
-    parser.add_argument(
-        "--format", choices=FORMATS, help="default: by the output's suffix, or else text"
-    )
-    add = partial(parser.add_argument, action="append", metavar="NAME")
-    add(
-        "--table",
-        choices=TABLE_NAMES,
-        help=f"one of {', '.join(TABLE_NAMES)}; repeat it (default: all but wide)",
-    )
-    add("--algorithm", help="a label to compare; repeat it (default: all)")
-    add("--instance", help="a name, perhaps with * in it; repeat it (default: all)")
-    add_column_flag(parser)
-    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+    purpose = "print the tables of an experiment"
+    add = add_command(commands, "report", purpose, main, "--column").add_argument
+    add("folder", nargs="+", metavar="SOURCE", help="an experiment folder, or a CSV of results")
+    add("--format", choices=FORMATS, help="default: by the output's suffix, or else text")
+    add("--output", metavar="FILE", help="default: standard output")
+    repeated, tables = partial(add, action="append", metavar="NAME"), ", ".join(TABLE_NAMES)
+    repeated("--table", choices=TABLE_NAMES, help=f"{tables}; repeat it (default: all but wide)")
+    repeated("--algorithm", help="a label to compare; repeat it (default: all)")
+    repeated("--instance", help="a name, perhaps with * in it; repeat it (default: all)")
 
 
 def main(options: argparse.Namespace) -> int:
@@ -36,17 +29,10 @@ def main(options: argparse.Namespace) -> int:
     if options.output is not None:
         check_output(options.output, *options.folder)
         if any(Folder(source).holds(options.output) for source in options.folder):
-            raise InputError(
-                located(options.output, None, "the output would overwrite stored runs")
-            )
-    text = report(
-        options.folder,
-        format=options.format or SUFFIXES.get(suffix, "text"),
-        tables=options.table,
-        algorithms=options.algorithm,
-        instances=options.instance,
-        columns=dict(options.column or ()),
-    )
+            raise fault_in(options.output, "the output would overwrite stored runs")
+    given = {"tables": options.table, "algorithms": options.algorithm}
+    given |= {"instances": options.instance, "columns": dict(options.column or ())}
+    text = report(options.folder, format=options.format or SUFFIXES.get(suffix, "text"), **given)
     if options.output is None:
         print(text, end="")
     else:

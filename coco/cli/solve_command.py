@@ -3,20 +3,8 @@
 import argparse
 import sys
 
-from coco.cli.common import (
-    DONE,
-    INTERRUPTED,
-    Commands,
-    add_command,
-    add_instance,
-    add_items_flag,
-    add_json_flag,
-    add_number_flag,
-    add_run_flags,
-    check_streams,
-    show,
-    tell,
-)
+from coco.cli.arguments import Commands, add_command, keywords
+from coco.cli.common import DONE, INTERRUPTED, check_streams, show, tell
 from coco.formats.solutions import SolutionFile
 from coco.result import Interrupted, Result, Step
 from coco.runner import run
@@ -28,40 +16,23 @@ JSON_FIELDS = ("gain", "optimal", "runtime", "algorithm", "seed", "workers", "it
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "solve", "find a good solution", main)
-    add_instance(parser)
-    add = parser.add_argument
-    add_run_flags(parser)
+    shared = "instance --time-limit --seed --workers --items --solution --json"
+    add = add_command(commands, "solve", "find a good solution", main, shared).add_argument
     add("--max-iterations", type=int, metavar="N", help="a budget that gives repeatable runs")
     add("--algorithm", default="auto", metavar="A", help=f"{', '.join(SOLVERS)} (default: auto)")
     add("--initial", metavar="FILE", help="a solution or a tour to start from")
-    add_items_flag(parser)
-    add_number_flag(parser)
     add("--output", metavar="SOL", help="keep the best solution in this file, or print it: -")
     add("--verbose", action="store_true", help="also list the steps of the run")
-    add_json_flag(parser)
 
 
 def main(options: argparse.Namespace) -> int:
     check_streams(options, options.instance, options.initial)
-    initial = (
-        None
-        if options.initial is None
-        else SolutionFile(options.initial, options.items, options.number)
-    )
+    given = keywords(options, "time_limit", "max_iterations", "seed", "algorithm", "workers")
+    if options.initial is not None:
+        given["initial"] = SolutionFile(options.initial, options.items, options.number)
     status, is_saved = DONE, options.output not in (None, STANDARD)
     try:
-        result = run(
-            options.instance,
-            time_limit=options.time_limit,
-            max_iterations=options.max_iterations,
-            seed=options.seed,
-            algorithm=options.algorithm,
-            workers=options.workers,
-            initial=initial,
-            output=options.output,
-            progress=sys.stderr.isatty(),
-        )
+        result = run(options.instance, output=options.output, progress=sys.stderr.isatty(), **given)
     except Interrupted as interruption:
         result, status = interruption.result, INTERRUPTED
         tell("interrupted" + (f"; the best solution is in {options.output}" if is_saved else ""))

@@ -8,9 +8,6 @@ run of cities in or out.
 
 from libc.string cimport memcpy
 
-from coco.support._control cimport Random
-from coco._core cimport Problem
-
 import numpy as np
 
 

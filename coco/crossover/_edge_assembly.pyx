@@ -9,7 +9,6 @@ cimport cython
 
 from coco.support._control cimport Random
 from coco._core cimport Problem
-from coco.crossover._cycles cimport AlternatingCycles
 
 import numpy as np
 

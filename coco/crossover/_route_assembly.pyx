@@ -6,7 +6,6 @@ cities are not worth their way.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 cimport cython
@@ -14,7 +13,6 @@ cimport cython
 from coco.support._control cimport Random
 from coco._core cimport Problem
 from coco.annealing._neighbours cimport WIDTH
-from coco.crossover._cycles cimport AlternatingCycles
 from coco.support._compiler cimport leading_zeros, trailing_zeros
 
 import numpy as np

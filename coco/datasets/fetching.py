@@ -14,7 +14,7 @@ from pathlib import Path
 from coco.datasets import suite
 from coco.datasets.downloads import download
 from coco.datasets.map_sources import MapFolder, downloaded_map
-from coco.errors import InputError, excerpt, located
+from coco.errors import InputError, excerpt, fault_in
 from coco.formats.instances import read
 from coco.formats.ttp_writer import write_instance
 from coco.instance import Instance
@@ -68,7 +68,7 @@ def fetch(
     maps = maps or os.environ.get("COCO_MAPS")
     own_maps = MapFolder(Path(maps).expanduser()) if maps else None
     if own_maps and not own_maps.path.is_dir():
-        raise InputError(located(own_maps.path, None, "this is no folder, so it has no maps"))
+        raise fault_in(own_maps.path, "this is no folder, so it has no maps")
     paths = [folder / f"{name}.ttp" for name in wanted]
     folder.mkdir(parents=True, exist_ok=True)
     _check_room(folder, [path.stem for path in paths if not path.exists()])
@@ -149,13 +149,10 @@ def _check_room(folder: Path, names: list[str]) -> None:
 
 def _from_mirror(mirror: str, path: Path, line: ProgressLine) -> Instance:
     name = path.stem
-    return download(
-        [f"{mirror}/{name.partition('_')[0]}-ttp/{name}.json"],
-        partial(_checked, name),
-        "set another mirror or none, name a folder with the map by --maps (maps=), or get the "
-        f"map's archive from {OFFICIAL_PAGE} and put {path.name} into {path.parent}",
-        line,
-    )
+    advice = "set another mirror or none, name a folder with the map by --maps (maps=), or get the "
+    advice += f"map's archive from {OFFICIAL_PAGE} and put {path.name} into {path.parent}"
+    address = f"{mirror}/{name.partition('_')[0]}-ttp/{name}.json"
+    return download([address], partial(_checked, name), advice, line)
 
 
 def _checked(name: str, path: PathLike, advice: str = "") -> Instance:
@@ -167,5 +164,5 @@ def _checked(name: str, path: PathLike, advice: str = "") -> Instance:
         raise InputError(f"{error}{advice}") from None
     places = instance.coordinates
     if not recipe.map.is_at(places) or checksum(instance) != checksum(recipe.build(places)):
-        raise InputError(located(path, None, f"its numbers are not those of {name}{advice}"))
+        raise fault_in(path, f"its numbers are not those of {name}{advice}")
     return instance

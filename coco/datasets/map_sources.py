@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 from coco.datasets import suite
 from coco.datasets.downloads import download
 from coco.datasets.suite import Map
-from coco.errors import InputError, located
+from coco.errors import InputError, fault_in, warn
 from coco.formats.tsplib_maps import read_map
 from coco.running.progress import ProgressLine
 from coco.support.arrays import Floats
@@ -58,7 +57,7 @@ class MapFolder:
 def checked_map(path: PathLike, wanted: Map) -> Floats:
     if not wanted.is_at(coordinates := read_map(path, wanted.cities)):
         cause = f"its numbers are not those of TSPLIB's {wanted.name}; is it changed or truncated?"
-        raise InputError(located(path, None, cause))
+        raise fault_in(path, cause)
     return coordinates
 
 
@@ -77,5 +76,5 @@ def downloaded_map(wanted: Map, kept: MapFolder, line: ProgressLine) -> Floats:
         kept.path.mkdir(parents=True, exist_ok=True)
         write_atomically(kept.path / f"{wanted.name}{suffix}", content)
     except OSError as error:  # the instances may go to another disk, which has room
-        warnings.warn(f"cannot keep the map {wanted.name} for later: {error}", stacklevel=2)
+        warn(f"cannot keep the map {wanted.name} for later: {error}")
     return coordinates

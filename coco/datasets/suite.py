@@ -69,9 +69,8 @@ def recipes() -> dict[str, Recipe]:
     for family, ratios in packaged_table("coco.datasets", "renting_ratios.csv").items():
         map_name, items, kind = family.split("_")
         for level in range(1, CAPACITY_LEVELS + 1):
-            recipe = Recipe(
-                maps()[map_name], int(items[1:]), kind, level, float(ratios[str(level)])
-            )
+            rate = float(ratios[str(level)])
+            recipe = Recipe(maps()[map_name], int(items[1:]), kind, level, rate)
             found[f"{family}_{level:02}"] = recipe
     return found
 

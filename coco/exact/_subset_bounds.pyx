@@ -8,9 +8,6 @@ from libc.math cimport INFINITY, fabs
 
 cimport cython
 
-from coco.support._control cimport Stop
-from coco._core cimport Problem
-
 import numpy as np
 
 

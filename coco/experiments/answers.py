@@ -1,12 +1,11 @@
 """What a user's solver is asked, and what becomes of its answers: each is verified."""
 
 import math
-import warnings
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from coco._core import Problem
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.experiments.contenders import Contender
 from coco.experiments.file_identity import dependency_parts
 from coco.experiments.logs import Log
@@ -53,9 +52,8 @@ class Call:
     def check_unchanged(self, parts: dict[str, str]) -> None:
         """Raises a `Failure` if these parts or the solver's dependencies have been edited."""
         contender = self.contender
-        for name, part in (
-            parts | dependency_parts(contender.depends_on, contender.ignored)
-        ).items():
+        present = parts | dependency_parts(contender.depends_on, contender.ignored)
+        for name, part in present.items():
             if name != "the command" and contender.parts.get(name, part) != part:
                 raise self.edited(name)
 
@@ -98,8 +96,7 @@ class BestAnswer:
         if self.best is None:
             raise self._fault or Failure("it gave no answer")
         if self._fault:
-            cause = f"{self._faults} of its answers did not count; the first: {self._fault}"
-            warnings.warn(cause, stacklevel=2)
+            warn(f"{self._faults} of its answers did not count; the first: {self._fault}")
         # The scorer adds in another order, and the row's gain is that of `evaluate`.
         self._history[-1][1] = gain = measure(self.instance, self.best).gain
         history = [*(point for point in self._history[:-1] if point[1] < gain), self._history[-1]]
@@ -118,8 +115,6 @@ class BestAnswer:
         """Thins the history to its first entry, and the last in each step of logarithmic time."""
         first, last = (math.log(max(self._history[k][0], 1e-6)) for k in (0, -1))
         scale = MOST_MOMENTS / 2 / (last - first or 1)
-        kept = {
-            int((math.log(max(point[0], 1e-6)) - first) * scale): point
-            for point in self._history[1:]
-        }
+        later = self._history[1:]
+        kept = {int((math.log(max(point[0], 1e-6)) - first) * scale): point for point in later}
         self._history[1:] = kept.values()

@@ -7,11 +7,12 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
-from coco.errors import InputError, located
+from coco.errors import InputError, blaming, fault_in
 from coco.experiments.cluster_pool import ClusterPool
 from coco.experiments.contenders import FUNCTION, OURS, PROGRAM, Algorithm, Contender, contenders_of
 from coco.experiments.dispatcher import Dispatcher
@@ -103,11 +104,8 @@ def bench(
     if time_limit is not None and math.isinf(time_limit := seconds(time_limit)):
         raise InputError("the time limit of an experiment must be finite")
     kill_after = None if kill_after is None else seconds(kill_after)
-    settings: dict[str, Any] = {
-        "time_limit": time_limit,
-        "max_iterations": max_iterations,
-        "workers": 1,
-    }
+    settings: dict[str, Any] = {"time_limit": time_limit, "max_iterations": max_iterations}
+    settings["workers"] = 1
     if front:
         settings |= _front_settings(contenders, size, max_time, max_iterations)
     elif size is not None or max_time is not None:
@@ -122,7 +120,7 @@ def bench(
         contenders[place] = _with_choices(contender, paths_of[contender.label], names)
         if (error := contender.parts.get(LOAD_FAILURE)) and contender.label in redo | accept:
             cause = f"{contender.label} does not load, so its runs stay as they are: {error}"
-            raise InputError(located(folder.path, None, cause))
+            raise fault_in(folder.path, cause)
         _check_budget(contender, settings)
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -134,21 +132,11 @@ def bench(
             contenders, kept = _admit(folder, manifest, contenders, redo, accept)
             done = {(run.instance, run.algorithm, run.seed) for run in kept}
             without_box = {run.instance for run in kept if run.hypervolume is None}
+            job = partial(Job, settings=settings, kill_after=kill_after)
             waiting = [
-                Job(
-                    name,
-                    str(path),
-                    contender,
-                    seed,
-                    settings,
-                    kill_after,
-                    name in without_box,
-                    present[path],
-                )
-                for name, path in instances.items()
-                for seed in seeds
-                for contender in contenders
-                if (name, contender.label, seed) not in done
+                job(name, str(path), one, seed, name in without_box, present[path])
+                for (name, path), seed, one in product(instances.items(), seeds, contenders)
+                if (name, one.label, seed) not in done
             ]
             try:
                 if waiting:
@@ -184,10 +172,8 @@ def _admit(
             redo = redo - {one.label}
     kept = [run for run in runs if run.algorithm not in redo and not run.error]
     with_runs = {run.algorithm for run in kept}
-    try:
+    with blaming(folder.path):
         contenders = [admit(labels, one, one.label in with_runs, accept) for one in contenders]
-    except InputError as error:
-        raise InputError(located(folder.path, None, str(error))) from None
     if old := [run for run in runs if run.algorithm in redo]:
         whose = ", ".join(sorted({run.algorithm for run in old}))
         warnings.warn(f"the old runs of {whose} are now in {folder.set_aside(old)}", stacklevel=3)
@@ -254,16 +240,12 @@ def _check_budget(contender: Contender, settings: dict[str, Any]) -> None:
     if wrong := needed & ({"max_iterations"} if settings.get("front") else {"size", "max_time"}):
         raise InputError(f"the command {label!r} has {{{min(wrong)}}}, which this bench lacks")
     if not budget["time_limit"] and ("seconds" in needed or not budget["max_iterations"]):
-        way = (
-            "yields, or takes max_iterations"
-            if contender.kind == FUNCTION
-            else ("has {max_iterations} and no {seconds}")
-        )
+        way = "has {max_iterations} and no {seconds}"
+        way = "yields, or takes max_iterations" if contender.kind == FUNCTION else way
         raise InputError(f"{label} needs a time limit, unless it {way}")
     if "max_iterations" in contender.options and not contender.counts_iterations:
-        raise InputError(
-            f"{label} neither yields nor takes max_iterations, so it cannot count them"
-        )
+        cause = "neither yields nor takes max_iterations, so it cannot count them"
+        raise InputError(f"{label} {cause}")
 
 
 def _front_settings(

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.experiments.job import Job, Outcome, execute_on_copy
 
 CONNECT_SECONDS = 10
@@ -47,7 +47,7 @@ class ClusterPool:
         elif self._complain_at is not None and time.perf_counter() > self._complain_at:
             self._complain_at = None
             cause = f"the Dask scheduler at {self._address} has no workers; waiting for one"
-            warnings.warn(f"{cause} (start it with: dask worker {self._address})", stacklevel=2)
+            warn(f"{cause} (start it with: dask worker {self._address})")
         return self._jobs or max(1, threads)
 
     def submit(self, job: Job) -> Future[Outcome]:
@@ -93,10 +93,8 @@ class ClusterPool:
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, OSError):
                 raise
-            raise ConnectionError(
-                f"lost the Dask scheduler at {self._address}; finished runs are kept, "
-                "so run the same command again to resume"
-            ) from None
+            advice = "finished runs are kept, so run the same command again to resume"
+            raise ConnectionError(f"lost the Dask scheduler at {self._address}; {advice}") from None
 
 
 def _packed(path: str) -> bytes:

@@ -90,9 +90,8 @@ class Dispatcher:
             text += f", {self.failed} failed"
         if each := sum(self.durations) / len(self.durations) if self.durations else guess:
             spent = sum(time.perf_counter() - started for _, started in self.running.values())
-            text += (
-                f" | about {duration(max(0, left * each - spent) / max(1, min(slots, left)))} left"
-            )
+            seconds = max(0, left * each - spent) / max(1, min(slots, left))
+            text += f" | about {duration(seconds)} left"
         self.line.show(text, 1 - left / total)
 
 

@@ -23,9 +23,8 @@ class LoadedFunction:
         package = str(getattr(unwrapped(self.function), "__module__", "")).partition(".")[0]
         home = vars(sys.modules[package]) if package in sys.modules.keys() - before else {}
         is_own = package not in sys.stdlib_module_names and home.get("__file__")
-        self.files = Files(
-            Path(str(home["__file__"]).removesuffix("__init__.py") if is_own else folder)
-        )
+        own_folder = str(home["__file__"]).removesuffix("__init__.py") if is_own else folder
+        self.files = Files(Path(own_folder))
         files = {name: getattr(one, "__file__", None) for name, one in list(sys.modules.items())}
         new = (Path(file) for name, file in files.items() if file and name not in before)
         if source := base64.b64decode(details.get("source", "")):

@@ -6,12 +6,11 @@ import sys
 import tempfile
 import threading
 import time
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.experiments.contenders import Contender
 from coco.experiments.function_runs import LOADING_SECONDS, SCRIPT
 from coco.experiments.messages import Inbox
@@ -38,10 +37,8 @@ def probed(contender: Contender, travels: bool) -> Contender:
     parts = about["parts"] | contender.parts
     if "pickle" in details:
         local["settings"] = details["settings"] = _settings(about["paths"])
-        parts |= {
-            f"in {module}.py, the value of {name}": f"#{digest(text)}"
-            for module, name, text in local["settings"]
-        }
+        for module, name, text in local["settings"]:
+            parts[f"in {module}.py, the value of {name}"] = f"#{digest(text)}"
     counts = about["counts"] or about["yields"]
     return replace(contender, details=details, parts=parts, counts_iterations=counts)
 
@@ -56,7 +53,7 @@ def _settings(paths: list[str]) -> list[tuple[str, str, str]]:
             if changed and os.path.getmtime(file) > IMPORTED_AT:
                 cause = f"{module.__name__}.{changed[0][1]} differs from its file"
                 advice = "runs get this process's value; if you edited the file, reload the module"
-                warnings.warn(f"{cause}, and {advice}", stacklevel=2)
+                warn(f"{cause}, and {advice}")
     return found
 
 

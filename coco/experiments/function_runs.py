@@ -4,13 +4,12 @@ import json
 import math
 import subprocess
 import time
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.experiments.answers import LATE_SHARE, Answer, BestAnswer, Call, Failure
 from coco.experiments.messages import Inbox
 from coco.experiments.process_guard import ProcessGuard
@@ -27,6 +26,10 @@ CLAIM_ROUNDING = 1e-6
 # With no time limit, a solver whose yields are counted may be silent for this many seconds, or
 # for this many times as long as it has run.
 SILENT_SECONDS, SILENT_FACTOR = 15.0, 10
+SILENT_ADVICE = (
+    "Give a time limit or --kill-after, take max_iterations, or yield in each iteration: only "
+    "yields are counted"
+)
 
 
 class FunctionRun:
@@ -43,14 +46,9 @@ class FunctionRun:
     def answer(self) -> Answer:
         call = self.call
         with ProcessGuard() as guard:
-            request = {
-                "details": call.contender.details,
-                "folder": call.scratch,
-                "path": call.path,
-                "keywords": {"time_limit": call.time_limit, "seed": call.seed},
-                "limits": call.limits,
-                "is_front": bool(call.front),
-            }
+            request = {"details": call.contender.details, "folder": call.scratch, "path": call.path}
+            request["keywords"] = {"time_limit": call.time_limit, "seed": call.seed}
+            request |= {"limits": call.limits, "is_front": bool(call.front)}
             child = start_script(SCRIPT, subprocess.PIPE)
             guard.adopt(child, self._hear, call.log.add)
             assert child.stdin
@@ -75,9 +73,8 @@ class FunctionRun:
                 return
             if not self.has_started:
                 if seconds > LOADING_SECONDS:
-                    raise Failure(
-                        f"it was still loading, and was killed after {LOADING_SECONDS:g} s"
-                    )
+                    cause = f"it was still loading, and was killed after {LOADING_SECONDS:g} s"
+                    raise Failure(cause)
             elif self.yields and self.answers.best and seconds > self.last_moment:
                 guard.drain()
                 if self.facts is None:
@@ -86,9 +83,7 @@ class FunctionRun:
                 raise self.call.hung()
             elif self._has_fallen_silent(seconds):
                 raise Failure(
-                    f"it yielded nothing for {seconds - self.told:.0f} s. Give a time limit or "
-                    "--kill-after, take max_iterations, or yield in each iteration: only yields "
-                    "are counted"
+                    f"it yielded nothing for {seconds - self.told:.0f} s. {SILENT_ADVICE}"
                 )
 
     def _has_fallen_silent(self, seconds: float) -> bool:
@@ -120,7 +115,7 @@ class FunctionRun:
         if "started" in note:
             self.has_started, self.told_at = True, time.perf_counter()
         if "warning" in note:
-            warnings.warn(note["warning"], stacklevel=2)
+            warn(note["warning"])
         if "refused" in note:
             self.answers.refuse(InputError(note["refused"]))
             self.told, self.told_at = seconds, time.perf_counter()
@@ -135,7 +130,7 @@ class FunctionRun:
         answer = self.answers.answer(runtime, **facts)
         gain = measure(self.instance, answer.solutions[0]).gain
         if claim is not None and not math.isclose(claim, gain, rel_tol=CLAIM_ROUNDING):
-            warnings.warn(f"it claims a gain of {claim:.10g}, not {gain:.10g}", stacklevel=2)
+            warn(f"it claims a gain of {claim:.10g}, not {gain:.10g}")
         if not reported:
             return answer
         # The history ends with the verified gain, and holds nothing above that.

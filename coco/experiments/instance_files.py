@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, count
 from pathlib import Path
 
-from coco.errors import InputError, located
+from coco.errors import InputError, fault_in
 from coco.formats.instances import EXTENSIONS
 from coco.formats.ttp_writer import write_instance
 from coco.instance import Instance
@@ -34,18 +34,14 @@ def find_instances(sources: Iterable[PathLike | Instance], scratch: Path) -> dic
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"expected an Instance or its path, not {type(source).__name__}")
         if is_stream(source):
-            raise InputError(located(source, None, "each run reads its instance, so save it first"))
+            raise fault_in(source, "each run reads its instance, so save it first")
         files = [given := Path(source)]
         if not given.exists():  # the shells of Windows leave patterns to us
             files = sorted(map(Path, glob.glob(str(given)))) or files
         if given.is_dir():
             files = list(_files_below(given, set()))
             if not files:
-                raise InputError(
-                    located(
-                        given, None, "the folder has no .ttp files, and no .thop or .oplib files"
-                    )
-                )
+                raise fault_in(given, "the folder has no .ttp files, and no .thop or .oplib files")
         for path in files:
             first = found.setdefault(name := EXTENSIONS.sub("", path.name), path.absolute())
             if not first.samefile(path):
@@ -83,9 +79,8 @@ def _saved(instance: Instance, scratch: Path) -> Path:
     """
     own = checksums.checksum(instance)
     known = (name for name, other in checksums.known_checksums().items() if other == own)
-    name = next(
-        known, re.sub(r"^\.|[^\w .,=+()-]", "_", instance.name)[:LONGEST_NAME] or "instance"
-    )
+    safe = re.sub(r"^\.|[^\w .,=+()-]", "_", instance.name)[:LONGEST_NAME]
+    name = next(known, safe or "instance")
     names = chain([name], (f"{name}-{number}" for number in count(2)))
     taken = [path.stem for path in scratch.glob("*/*")]
     name = next(one for one in names if one not in taken)

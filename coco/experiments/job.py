@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,10 +29,10 @@ class Job:
     path: str
     contender: Contender
     seed: int
-    settings: dict[str, Any]  # the experiment's
-    kill_after: float | None = None
     is_without_box: bool = False  # like the instance's stored fronts, which it must match
     checksum: str = ""  # of the instance's file when the bench began
+    settings: dict[str, Any] = field(default_factory=dict)  # the experiment's
+    kill_after: float | None = None
     scratch: str = ""  # a folder that the parent removes, since a killed process could not
 
     @property

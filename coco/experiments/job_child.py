@@ -86,13 +86,9 @@ def find_front(job: Job, log: Log) -> Row:
         if len(points) > size:
             warnings.warn(f"its front has over {size} solutions; the best are kept", stacklevel=1)
             points = [points[k] for k in choose(*objectives(points), size, max_time)]
-    row = job.row(
-        runtime=runtime,
-        cities=len(instance.coordinates),
-        content=content,
-        front=[[point.time, point.profit] for point in points],
-        hypervolume=task.box.share_of(*objectives(points)) if task else None,
-    )
+    row = job.row(runtime=runtime, cities=len(instance.coordinates), content=content)
+    share = task.box.share_of(*objectives(points)) if task else None
+    row = replace(row, front=[[point.time, point.profit] for point in points], hypervolume=share)
     items = len(instance.profits)
     return row, b"".join(solution_bytes(point.tour, point.plan(items)) for point in points).decode()
 
@@ -100,9 +96,8 @@ def find_front(job: Job, log: Log) -> Row:
 def _ask(job: Job, instance: Instance, rules: FrontRules | None, log: Log) -> Answer:
     limit, iterations = job.budget["time_limit"] or math.inf, job.budget["max_iterations"]
     kill_after = job.kill_after or HANG_FACTOR * limit + HANG_SECONDS
-    call = Call(
-        job.contender, job.path, job.seed, limit, iterations, kill_after, rules, log, job.scratch
-    )
+    limits = limit, iterations, kill_after, rules
+    call = Call(job.contender, job.path, job.seed, *limits, log, job.scratch)
     return (FunctionRun if job.contender.kind == FUNCTION else ProgramRun)(call, instance).answer()
 
 

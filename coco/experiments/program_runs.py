@@ -42,9 +42,8 @@ class ProgramRun:
         call.check_unchanged(command_parts(words))
         self.output, self.screen = Path(call.scratch, "output"), Path(call.scratch, "printed")
         values = {"instance": call.path, "seconds": f"{call.time_limit:.15g}", "seed": call.seed}
-        values |= {"output": self.output} | {
-            name: one or "inf" for name, one in call.limits.items()
-        }
+        values["output"] = self.output
+        values |= {name: one or "inf" for name, one in call.limits.items()}
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         with self.screen.open("wb") as self.copy, ProcessGuard() as guard:
             child = systems.start(filled(words, values), may_be_asked_to_end=True, **pipes)

@@ -1,11 +1,10 @@
 """Whether a solver may resume under a label that has runs already."""
 
 import re
-import warnings
 from collections.abc import Collection
 from dataclasses import replace
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.experiments.contenders import FUNCTION, OURS, Contender
 from coco.records.labels import RULE, Labels, identity_of, now_text
 from coco.support.systems import quoted
@@ -47,7 +46,7 @@ def admit(
         if contender.kind != OURS and not parts.items() <= before.items():
             cause = "its earlier runs did not record all that now counts, so it cannot be"
             advice = f"if it has changed since, use --redo {quoted(label)}"
-            warnings.warn(f"{label}: {cause} compared in full; {advice}", stacklevel=2)
+            warn(f"{label}: {cause} compared in full; {advice}")
     if not has_runs or edits or labels.parts(label) is None:
         labels.define(label, contender.definition)
     labels.record(label, identity=identity, parts=parts, accepted=edits, ignored=contender.ignored)
@@ -56,10 +55,8 @@ def admit(
 
 def changes_of(labels: Labels, contender: Contender) -> list[str]:
     """Returns the ways in which the contender differs from the solver that has its label."""
-    definition, now = (
-        labels.definition(contender.label),
-        _without(contender.parts, contender.ignored),
-    )
+    definition = labels.definition(contender.label)
+    now = _without(contender.parts, contender.ignored)
     if (before := labels.parts(contender.label)) is None:  # 0.1.0 has only the definition
         name = definition.partition(" ")[0]
         if definition == contender.definition:
@@ -96,9 +93,8 @@ def _change(name: str, before: str | None, now: str | None) -> str:
     source starts with ?.
     """
     if "?" in ((before or " ")[0], (now or " ")[0]):
-        return (
-            f"{name} cannot be compared, as it has no file or that was edited after it had started"
-        )
+        cause = "it has no file or that was edited after it had started"
+        return f"{name} cannot be compared, as {cause}"
     if before is None or now is None:
         value = before or now or "#"
         shown = "" if value.startswith("#") else f" ({value})"

@@ -2,10 +2,9 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterable, Mapping
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.formats.keys import closest
 from coco.support.systems import split_command
 
@@ -35,15 +34,13 @@ def words_of(label: str, template: str | Iterable[object]) -> list[str]:
         if name in names_in([unquoted]):
             raise InputError(f"{cause}; to pass it on as it is, write {{{{{name}}}}}")
         # Within quotes, it may be code for awk or Python.
-        warnings.warn(f"{cause}, and is passed on; {{{{{name}}}}} says so", stacklevel=2)
+        warn(f"{cause}, and is passed on; {{{{{name}}}}} says so")
     for name in PLACEHOLDERS:
-        is_set = name in os.environ or re.search(
-            rf"\b{name}=|\b(for|read) {name}\b", " ".join(words)
-        )
+        assignment = rf"\b{name}=|\b(for|read) {name}\b"
+        is_set = name in os.environ or re.search(assignment, " ".join(words))
         if any(f"${{{name}}}" in word for word in words) and not is_set:
-            cause = (
-                f"has ${{{name}}}, a variable that nothing sets; for our value, write {{{name}}}"
-            )
+            cause = f"has ${{{name}}}, a variable that nothing sets; "
+            cause += f"for our value, write {{{name}}}"
             raise InputError(f"the command {label!r} {cause}")
     if "instance" not in names_in(words):
         cause = "has no {instance}, so it cannot know its problem"

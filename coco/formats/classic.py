@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from coco.errors import InputError, excerpt, located
+from coco.errors import InputError, blaming, excerpt, fault_in
 from coco.formats.numbers import NumberReader
 from coco.formats.rows import build_instance
 from coco.formats.ttp_header import OPLIB_SETTINGS
@@ -23,30 +23,25 @@ LONGEST_CLASSIC = 1 << 26  # characters
 def read_classic(path: PathLike, text: str, name: str) -> Instance:
     """The first two points are the start and the end. Distances are not rounded."""
     lines = enumerate(re.sub(REMARK, "", text).rstrip("\x1a\n ").removesuffix("EOF").split("\n"), 1)
-    words, numbers, rows = (
-        {k: line.split() for k, line in lines if line.strip()},
-        NumberReader(),
-        [],
-    )
+    words = {number: line.split() for number, line in lines if line.strip()}
+    numbers, rows = NumberReader(), list[list[float]]()
     for word in (word for row in words.values() for word in row if "," in word):
         numbers.learn_from(word)
     for line, row in words.items():
-        try:
+        with blaming(path, line):
             if rows and len(row) != 3:
                 found = f"found {len(row)} in {excerpt(' '.join(row))}"
                 raise InputError(f"expected the 3 values of one point (x, y, score), but {found}")
             rows.append([numbers.read(word) for word in row])
-        except InputError as error:
-            raise InputError(located(path, line, str(error))) from None
     (budget, paths), points, (first, *others) = rows[0], np.array(rows[1:]), words
     if paths != 1:
         cause = f"this asks for {paths:g} paths, which is a fleet; we solve for one thief"
-        raise InputError(located(path, first, cause))
+        raise fault_in(path, cause, first)
     if len(points) < 2:
-        raise InputError(located(path, others[-1], "the end point is missing; is it truncated?"))
+        raise fault_in(path, "the end point is missing; is it truncated?", others[-1])
 
     def blame(_: str, row: int | None, cause: str) -> InputError:
-        return InputError(located(path, first if row is None else others[row], cause))
+        return fault_in(path, cause, first if row is None else others[row])
 
     cities = np.arange(1.0, len(points) + 1)
     items = np.column_stack([cities, points[:, 2], 0 * cities, cities])

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from coco.errors import InputError, excerpt, located
+from coco.errors import InputError, blaming, excerpt, fault_in, located
 from coco.formats.numbers import NumberReader
 from coco.formats.text import COLOUR_CODE, read_blocks, read_text
 from coco.support.arrays import Bools, Floats, Ints
@@ -24,7 +24,7 @@ def paths_of(stem: PathLike) -> list[PathLike]:
     if is_stream(stem):
         return [stem]
     if os.fspath(stem).endswith(("/", os.sep)):
-        raise InputError(located(stem, None, "name the files too, not only their folder"))
+        raise fault_in(stem, "name the files too, not only their folder")
     name = re.sub(r"\.[xf]$", "", os.fspath(stem))
     return [f"{name}.x", f"{name}.f"]
 
@@ -57,17 +57,15 @@ def read_values(path: PathLike) -> tuple[Floats, Floats]:
     for word in (word for _, words in rows for word in words):
         numbers.learn_from(word)
     for line, words in rows:
-        try:
+        with blaming(path, line):
             if len(words) != 2:
                 raise InputError(f"expected a time and a profit, not {excerpt(lines[line - 1])}")
             values.append([numbers.read(word) for word in words])
             if not np.isfinite(values[-1]).all():
                 raise InputError("a time or a profit is not finite")
-        except InputError as error:
-            raise InputError(located(path, line, str(error))) from None
         digits.append([_last_digit(word) for word in words])
     if not values:
-        raise InputError(located(path, None, "the file has no times and profits"))
+        raise fault_in(path, "the file has no times and profits")
     return without_negation(np.array(values), path), np.array(digits)
 
 

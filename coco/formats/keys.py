@@ -1,10 +1,9 @@
 """Keys that a reader does not know. They may change the problem, so none passes in silence."""
 
-import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from coco.errors import excerpt, located
+from coco.errors import excerpt, warn_about
 from coco.support.files import PathLike
 
 LIKENESS = 0.8  # how similar a key must be to a known one to count as misspelt
@@ -21,7 +20,6 @@ def warn_of_unknown(path: PathLike, keys: dict[str, int | None], known: Iterable
         cause = f"the key {excerpt(key)} is not part of the problem that we solve, and is ignored"
         if meant := closest(key, known):
             cause += f"; did you mean {meant}?"
-        warnings.warn(located(path, line, cause), stacklevel=2)
+        warn_about(path, cause, line)
     if len(keys) > MOST_NAMED:
-        cause = f"{len(keys) - MOST_NAMED} more unknown keys are ignored"
-        warnings.warn(located(path, None, cause), stacklevel=2)
+        warn_about(path, f"{len(keys) - MOST_NAMED} more unknown keys are ignored")

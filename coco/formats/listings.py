@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from coco.errors import InputError, excerpt, located
+from coco.errors import InputError, excerpt, fault_in
 from coco.formats._scanner import scan_rows
 from coco.formats.text import COMMENT_LINE
 from coco.support.arrays import Ints
@@ -20,6 +20,8 @@ PLAN_SECTION = re.compile(r"^[ \t]*PP[ _]SECTION[ \t:]*", FLAGS)
 SECTION_END = re.compile(r"-1\b|EOF|(PP|DEPOT)[ _]SECTION", FLAGS)
 TOUR_LABEL = re.compile(r"""\b(tour|route)["']?[ \t]*[:=]""", FLAGS)
 PLAN_LABEL = re.compile(r"""\b(plan|packing|(?<!of )items)["']?[ \t]*[:=]""", FLAGS)
+TOUR_MARK = re.compile(f"{TOUR_LABEL.pattern}|{TOUR_SECTION.pattern}", FLAGS)
+PLAN_MARK = re.compile(f"{PLAN_LABEL.pattern}|{PLAN_SECTION.pattern}", FLAGS)
 LENGTH_LINE = re.compile(
     r"^[ \t]*([a-z]+[ _]){0,3}(length|cost|distance)[ \t:=]*\d[-+\d.,e]*[ \t]*$", FLAGS
 )
@@ -48,13 +50,17 @@ class Listing:
     stated: dict[str, float] = field(default_factory=dict)  # OPLib's NODES, SCORE and COST
 
 
+def without_wrappers(text: str) -> str:
+    return WRAPPING.sub("", SCALAR.sub(lambda match: match[1] or match[2], text))
+
+
 class Lister:
     def __init__(self, path: PathLike, text: str, cities: int) -> None:
         self.path, self.cities, self._counted = path, cities, (0, 1)
         self._is_plain = not NOT_PLAIN.search(text)  # which spares a front's file many passes
         self.text = (text if self._is_plain else COMMENT_LINE.sub("", text)).rstrip().rstrip("\x1a")
         if "(" in self.text or "_" in self.text:
-            self.text = WRAPPING.sub("", SCALAR.sub(lambda m: m[1] or m[2], self.text))
+            self.text = without_wrappers(self.text)
 
     def listings(self) -> list[Listing]:
         """Returns a tour, then its plan if there is one, and so on for each solution."""
@@ -72,17 +78,13 @@ class Lister:
             return [found[0], Listing(found[1].line, numbers)]
         if len(found) > 1 and len(found) % 2:
             line = self.text.split("\n")[found[-1].line - 1]
-            cause = f"{excerpt(line)} follows the picked items"
-            raise InputError(located(self.path, found[-1].line, cause))
+            raise fault_in(self.path, f"{excerpt(line)} follows the picked items", found[-1].line)
         return found
 
     def _has_wrapped_plan(self, found: list[Listing]) -> bool:
         """Returns whether a whole tour is followed by its items on several short lines."""
-        if (
-            len(found) < 3
-            or len(found[0].numbers) < self.cities
-            or any(one.form for one in found[1:])
-        ):
+        has_tour = len(found) >= 3 and len(found[0].numbers) >= self.cities
+        if not has_tour or any(one.form for one in found[1:]):
             return False
         *widths, last = (len(one.numbers) for one in found[1:])
         is_unbroken = found[-1].line - found[1].line == len(found) - 2
@@ -101,14 +103,12 @@ class Lister:
             if start := title.search(self.text):
                 end = SECTION_END.search(self.text, start.end())
                 found.append(self._listing(start.end(), end.start() if end else None, form))
-        stated = {
-            key.upper(): float(value.replace(",", "."))
-            for key, value in STATED_VALUE.findall(self.text)
-        }
+        values = STATED_VALUE.findall(self.text)
+        stated = {key.upper(): float(value.replace(",", ".")) for key, value in values}
         if len(found[0].numbers) < stated.get("NODES", 0):
             cause = f"ROUTE_NODES is {stated['NODES']:.0f}, but the file lists "
             cause += f"{len(found[0].numbers)} cities; is it truncated?"
-            raise InputError(located(self.path, found[0].line, cause))
+            raise fault_in(self.path, cause, found[0].line)
         return [replace(found[0], stated=stated), *found[1:]]
 
     def _labelled(self) -> list[Listing]:
@@ -131,9 +131,8 @@ class Lister:
         found, done = [], 0
         for inner in (*INNER_LIST.finditer(self.text), None):
             end = inner.start() if inner else len(self.text)
-            found += [
-                self._listing(*m.span()) for m in OUTSIDE_LISTS.finditer(self.text, done, end)
-            ]
+            outside = OUTSIDE_LISTS.finditer(self.text, done, end)
+            found += [self._listing(*match.span()) for match in outside]
             if inner:
                 found.append(self._inside(inner))
                 done = inner.end()
@@ -220,4 +219,4 @@ class Lister:
         return self._counted[1]
 
     def _error(self, place: int, cause: str) -> InputError:
-        return InputError(located(self.path, self._line(place), cause))
+        return fault_in(self.path, cause, self._line(place))

@@ -17,10 +17,8 @@ def without_grouping(cells: list[str]) -> list[str]:
     marks = {one[1] for one in matches if one and (one[2] or one[3] or one[1] not in ",.")}
     if {",", "."} <= marks:  # the file mixes two conventions, so a cell must speak for itself
         matches = [one if one and (one[2] or one[3]) else None for one in matches]
-    return [
-        cell.replace(one[1], "") if one and one[1] in marks else cell
-        for cell, one in zip(cells, matches, strict=True)
-    ]
+    pairs = zip(cells, matches, strict=True)
+    return [cell.replace(one[1], "") if one and one[1] in marks else cell for cell, one in pairs]
 
 
 class NumberReader:
@@ -32,6 +30,12 @@ class NumberReader:
     def learn_from(self, word: str) -> None:
         if COMMA_NUMBER.fullmatch(word) and not GROUPED.fullmatch(word):
             self.has_decimal_comma = True
+
+    def read_row(self, words: list[str]) -> list[float]:
+        for word in words:
+            if "," in word:
+                self.learn_from(word)
+        return [self.read(word) for word in words]
 
     def read(self, word: str) -> float:
         word = word.replace("\N{MINUS SIGN}", "-")

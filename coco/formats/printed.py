@@ -5,14 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from coco.errors import InfeasibleError, InputError
-from coco.formats.listings import (
-    PLAN_LABEL,
-    PLAN_SECTION,
-    SCALAR,
-    TOUR_LABEL,
-    TOUR_SECTION,
-    WRAPPING,
-)
+from coco.formats.listings import PLAN_MARK, TOUR_MARK, without_wrappers
 from coco.formats.solutions import SolutionFile, longest_solution
 from coco.formats.text import COLOUR_CODE
 from coco.instance import Instance
@@ -48,12 +41,10 @@ class Printed:
 
     def _keep(self, line: str) -> bool:
         cities = len(self._instance.coordinates)
-        is_plain = NUMBERS.fullmatch(line) or NUMBERS.fullmatch(
-            WRAPPING.sub("", SCALAR.sub("0", line))
-        )
-        if not is_plain and (TOUR_LABEL.search(line) or TOUR_SECTION.search(line)):
+        is_plain = NUMBERS.fullmatch(line) or NUMBERS.fullmatch(without_wrappers(line))
+        if not is_plain and TOUR_MARK.search(line):
             self._lines, self._has_label = [], True
-        elif not line or not (is_plain or PLAN_LABEL.search(line) or PLAN_SECTION.search(line)):
+        elif not line or not (is_plain or PLAN_MARK.search(line)):
             return False
         count = len(FIGURE.findall(line, 0, 40 * cities))
         if not self._rules.may_skip_cities:

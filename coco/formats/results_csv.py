@@ -3,14 +3,13 @@
 import csv
 import io
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from unicodedata import normalize
 
-from coco.errors import InputError, excerpt, located
+from coco.errors import InputError, blaming, excerpt, fault_in, located, warn, warn_about
 from coco.formats.columns import NEEDED_ROLES, roles_in
 from coco.formats.numbers import NumberReader, without_grouping
 from coco.formats.spreadsheets import unguarded
@@ -43,16 +42,16 @@ class ResultsTable:
 
     def __init__(self, path: PathLike, chosen: dict[str, str]) -> None:
         guess = located(path, None, "it is not UTF-8, so its names were read as Windows-1252")
-        blocks = read_blocks(path, on_guess=lambda: warnings.warn(guess, stacklevel=2))
+        blocks = read_blocks(path, on_guess=lambda: warn(guess))
         text = read_text(path, blocks, LONGEST_TABLE, "a table of results")
         text = COLOUR_CODE.sub("", text).replace("\0", "").rstrip("\x1a\n ")
         self.path, self.chosen = path, chosen
         self.header, rest = _from_header(path, io.StringIO(text).readlines(), chosen)
         self.places, doubts = roles_in(self.header, chosen)
         for doubt in doubts:
-            warnings.warn(located(path, None, doubt), stacklevel=2)
+            warn_about(path, doubt)
         if not (lines := list(self._whole(rest))):
-            raise InputError(located(path, None, "the table has no results"))
+            raise fault_in(path, "the table has no results")
         self.rows = list(self._rows(lines))
 
     def columns_text(self) -> str:
@@ -72,8 +71,7 @@ class ResultsTable:
             if not any(cells) or is_comment or [cell.lower() for cell in cells] == header:
                 continue
             if len(cells) <= last or any(cells[len(header) :]):
-                cause = f"expected {width} values, but found {len(cells)}"
-                raise InputError(located(self.path, line, cause))
+                raise fault_in(self.path, f"expected {width} values, but found {len(cells)}", line)
             yield line, cells + [""] * (len(header) - len(cells))
 
     def _rows(self, lines: list[Line]) -> Iterator[Row]:
@@ -89,14 +87,12 @@ class ResultsTable:
         for (line, cells), instance, algorithm, gain, is_feasible in zip(
             lines, column("instance"), column("algorithm"), gains, verdicts, strict=True
         ):
-            try:
+            with blaming(self.path, line):
                 if not instance or not algorithm:
                     raise InputError("the instance or the algorithm is empty")
                 value = numbers.read(gain) if is_feasible and gain.lower() not in NO_VALUE else None
                 if value is not None and not math.isfinite(value):
                     raise InputError(f"the gain {excerpt(gain)} is not finite")
-            except InputError as error:
-                raise InputError(located(self.path, line, str(error))) from None
             yield Row(instance, algorithm, value, line, cells, is_feasible)
 
     def _verdicts(self, lines: list[Line]) -> list[bool]:
@@ -109,7 +105,7 @@ class ResultsTable:
                 if unknown := [mark for mark in marks if mark not in meanings]:
                     cause = f"{excerpt(unknown[0])} under {self.header[place]!r} is neither true "
                     cause += "nor false, so such rows count as feasible"
-                    warnings.warn(located(self.path, None, cause), stacklevel=2)
+                    warn_about(self.path, cause)
             return [meanings.get(mark, True) for mark in marks]
         return [True] * len(lines)
 
@@ -127,7 +123,7 @@ def _parsed(path: PathLike, lines: list[str], start: int, delimiter: str) -> Ite
         for cells in reader:
             yield start + reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
-        raise InputError(located(path, start + reader.line_num, str(error))) from None
+        raise fault_in(path, str(error), start + reader.line_num) from None
 
 
 def _from_header(
@@ -150,4 +146,4 @@ def _from_header(
     cause += f"among {excerpt(', '.join(names), 200)}; name it with --column {missing[0]}=NAME"
     if {"algorithm", "gain"} <= {*missing}:
         cause += ". A table needs a row for each run, and not a column for each solver"
-    raise InputError(located(path, None, cause))
+    raise fault_in(path, cause)

@@ -2,15 +2,12 @@
 
 import math
 import os
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coco.errors import InfeasibleError, InputError, located
+from coco.errors import InfeasibleError, InputError, blaming, fault_in, located, warn_about
 from coco.formats.instances import as_instance
 from coco.formats.listings import Lister, Listing
 from coco.formats.plans import READINGS, read_plan
@@ -60,11 +57,11 @@ class SolutionFile:
         entries = [found[start : start + 2] for start in range(0, len(found), 2)]
         if self.number and self.number > len(entries):
             cause = f"there is no solution {self.number}: the file holds {len(entries)}"
-            raise InputError(located(self.path, None, cause))
+            raise fault_in(self.path, cause)
         if len(entries) > 1 and not many and not self.number:
             cause = f"the file holds {len(entries)} solutions, and one is needed; choose it with "
             cause += "--solution N, or with read_solution(..., number=N)"
-            raise InputError(located(self.path, found[2].line, cause))
+            raise fault_in(self.path, cause, found[2].line)
         return [entries[self.number - 1]] if self.number else entries
 
     def tour(self, listing: Listing, instance: Instance) -> Ints:
@@ -72,7 +69,7 @@ class SolutionFile:
 
         A tour may be listed in any rotation, and a route without either of its ends.
         """
-        with self._blaming(listing.line):
+        with blaming(self.path, listing.line):
             return rules_of(instance).from_file(listing.numbers)
 
     def solution(self, entry: list[Listing], instance: Instance) -> Solution:
@@ -83,13 +80,13 @@ class SolutionFile:
             return self._with_all_items(entry[0], instance)
         if len(entry) == 1:
             cause = "no list of picked items follows the tour; write [] for none"
-            raise InputError(located(self.path, entry[0].line, cause))
+            raise fault_in(self.path, cause, entry[0].line)
         cities, items = entry
         tour, first = self.tour(cities, instance), rules.first_number(cities.numbers)
         if not rules.may_skip_cities and cities.numbers[0] != first:
             cause = f"the tour starts at city {cities.numbers[0]}, not at city {first}"
             raise InfeasibleError(located(self.path, cities.line, cause))
-        with self._blaming(items.line):
+        with blaming(self.path, items.line):
             plan = read_plan(items, instance, first, self.items)
         return Solution._of(instance, tour, plan)
 
@@ -99,27 +96,18 @@ class SolutionFile:
         plan = np.isin(instance.item_cities, route)
         found = unchecked(instance, route, plan)[0]
         for key, value in (("SCORE", found.profit), ("COST", found.distance)):
-            if not math.isclose(
-                stated := listing.stated.get(key, value), value, rel_tol=STATED_PRECISION
-            ):
+            stated = listing.stated.get(key, value)
+            if not math.isclose(stated, value, rel_tol=STATED_PRECISION):
                 cause = f"ROUTE_{key} is {stated:.15g}, but on this instance it is {value:.15g}"
-                warnings.warn(located(self.path, None, cause), stacklevel=2)
+                warn_about(self.path, cause)
         return Solution._of(instance, route, plan)
 
     def feasible(self, entry: list[Listing], instance: Instance) -> Solution:
         """Returns the solution, and refuses one that is too heavy or too slow by its line."""
         solution = self.solution(entry, instance)
-        with self._blaming(entry[-1].line):
+        with blaming(self.path, entry[-1].line):
             measure(instance, solution)
         return solution
-
-    @contextmanager
-    def _blaming(self, line: int) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            kind = InfeasibleError if isinstance(error, InfeasibleError) else InputError
-            raise kind(located(self.path, line, str(error))) from None
 
 
 def longest_solution(instance: Instance) -> int:

@@ -16,10 +16,8 @@ def csv_text(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """
     buffer = io.StringIO()
     for row in (header, *rows):
-        csv.writer(buffer).writerow(
-            f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell) else cell
-            for cell in row
-        )
+        cells = (f"'{c}" if isinstance(c, str) and FORMULA_START.match(c) else c for c in row)
+        csv.writer(buffer).writerow(cells)
     return buffer.getvalue()
 
 

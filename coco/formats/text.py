@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-from coco.errors import InputError, located
+from coco.errors import fault_in
 from coco.support.files import PathLike, opened
 
 BLOCK_CHARACTERS = 1 << 16  # the most that is held at once: small blocks make a bad one cheap
@@ -64,13 +64,12 @@ def read_blocks(
                         block = mended
                     yield block.replace("\ufeff", "").replace("\xa0", " ")
         except EOFError:
-            raise InputError(located(path, None, "the compressed file is truncated")) from None
+            raise fault_in(path, "the compressed file is truncated") from None
         except (gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
-            cause = f"the compressed file is damaged ({error})"
-            raise InputError(located(path, None, cause)) from None
+            raise fault_in(path, f"the compressed file is damaged ({error})") from None
         except UnicodeError:
             cause = "the file starts as UTF-16 or UTF-32 text, but is truncated or damaged"
-            raise InputError(located(path, None, cause)) from None
+            raise fault_in(path, cause) from None
 
 
 def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> str:
@@ -79,8 +78,7 @@ def read_text(path: PathLike, blocks: Iterator[str], limit: int, kind: str) -> s
     for block in blocks:
         size += len(block)
         if size > limit:
-            cause = f"the file is over the limit of {limit:,} characters for {kind}"
-            raise InputError(located(path, None, cause))
+            raise fault_in(path, f"the file is over the limit of {limit:,} characters for {kind}")
         parts.append(block)
     return "".join(parts)
 
@@ -105,7 +103,7 @@ def whole_lines(
                 return
         if len(rest) > LONGEST_LINE:
             cause = f"the line is over the limit of {LONGEST_LINE:,} characters"
-            raise InputError(located(path, lines_read() + 1, cause))
+            raise fault_in(path, cause, lines_read() + 1)
     if rest:
         yield (_without_html(HTML_END.split(rest)[0]) if is_html else rest) + "\n"
 
@@ -131,11 +129,11 @@ def _decompressed(path: PathLike, source: Any) -> "io.BufferedReader[_FullReads]
         file = io.BufferedReader(_FullReads(lzma.LZMAFile(file)))  # noqa: SIM115 (owns no file)
     if NUMPY_FILE.match(file.peek(HEAD_BYTES)):
         cause = "this is a file of NumPy's; open it with numpy.load, and pass its arrays in Python"
-        raise InputError(located(path, None, f"{cause}, as examples/from_arrays.py shows"))
+        raise fault_in(path, f"{cause}, as examples/from_arrays.py shows")
     for kind, mark in FOREIGN_ARCHIVES.items():
         if mark.match(file.peek(HEAD_BYTES)):
             cause = f"this is a {kind} archive; unpack it first (gzip and xz are read directly)"
-            raise InputError(located(path, None, cause))
+            raise fault_in(path, cause)
     return file
 
 

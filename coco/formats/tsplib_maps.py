@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from coco.errors import InputError, excerpt, located
+from coco.errors import blaming, excerpt, fault_in
 from coco.formats.numbers import NumberReader
 from coco.formats.text import HTML_START, read_blocks, whole_lines
 from coco.formats.ttp import COMMENT, FREE_LINES, LINES_PER_ROW
@@ -28,19 +28,15 @@ def read_map(path: PathLike, cities: int) -> Floats:
         for number, line in zip(range(1, FREE_LINES + LINES_PER_ROW * cities), lines, strict=False):
             if not has_begun:
                 if (stated := DIMENSION.match(line)) and int(stated[1]) != cities:
-                    raise InputError(located(path, number, f"{stated[1]} cities are not {cities}"))
+                    raise fault_in(path, f"{stated[1]} cities are not {cities}", number)
                 has_begun = bool(COORDINATES.match(line))
             elif words := COMMENT.split(line)[0].split():
                 if len(words) != 3 or words[0][0].isalpha():
                     cause = f"expected city {len(rows) + 1} of {cities}, not {excerpt(line)}"
-                    raise InputError(located(path, number, f"{cause}; is the file truncated?"))
-                try:
-                    for word in words if "," in line else ():
-                        numbers.learn_from(word)
-                    rows.append([numbers.read(word) for word in words])
-                except InputError as error:
-                    raise InputError(located(path, number, str(error))) from None
+                    raise fault_in(path, f"{cause}; is the file truncated?", number)
+                with blaming(path, number):
+                    rows.append(numbers.read_row(words))
                 if len(rows) == cities:
                     return np.array(sorted(rows))[:, 1:]
     cause = f"it lists {len(rows)} of {cities} cities" if has_begun else "no NODE_COORD_SECTION"
-    raise InputError(located(path, None, f"{cause}; is the file truncated?"))
+    raise fault_in(path, f"{cause}; is the file truncated?")

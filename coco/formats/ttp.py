@@ -1,14 +1,13 @@
 """Instances in the style of TSPLIB: a header, a table of cities, and one of items or scores."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from coco.errors import InputError, excerpt, located
+from coco.errors import InputError, blaming, excerpt, fault_in, warn_about
 from coco.formats import matrices
 from coco.formats._scanner import scan_rows
 from coco.formats.keys import closest
@@ -82,9 +81,8 @@ class TtpReader:
             self.characters_read += len(text)
             while text:
                 if self.table is self.matrix and len(self.first_widths) < 3:
-                    widths = (
-                        len(COMMENT.split(line)[0].split()) for line in text.split("\n", 9)[:9]
-                    )
+                    lines = text.split("\n", 9)[:9]
+                    widths = (len(COMMENT.split(line)[0].split()) for line in lines)
                     self.first_widths += filter(None, widths)
                 text = self._add_line_by_line(self._add_clean_rows(text))
             self._check_growth()
@@ -98,10 +96,9 @@ class TtpReader:
             layout, cities = self.header.layout(), self.values["cities"]
             settings["distances"] = matrices.unfolded(numbers, layout, cities)
             if likelier := matrices.likelier_layout(numbers, layout, cities, self.first_widths):
-                cause = (
-                    f"the rows look like {likelier}, but were read as {layout}, as the header says"
-                )
-                warnings.warn(located(self.path, self.matrix.title_line, cause), stacklevel=2)
+                cause = f"the rows look like {likelier}, but were read as {layout}, "
+                cause += "as the header says"
+                warn_about(self.path, cause, self.matrix.title_line)
         items = self._scores_as_items() if self.header.is_oplib else self.items.array()
         instance = build_instance(self.cities.array(), items, settings, self._blame)
         self.header.warn_of_unknown_keys()
@@ -127,9 +124,8 @@ class TtpReader:
         width = len(self.table.columns)
         numbers, offsets, lines, size = scan_rows(text.encode(errors="replace"), width)
         if len(offsets):
-            self._store(
-                numbers.reshape(-1, width) if width else numbers, self.lines_read + 1 + offsets
-            )
+            rows = numbers.reshape(-1, width) if width else numbers
+            self._store(rows, self.lines_read + 1 + offsets)
             self.last_text_line = self.lines_read + 1 + int(offsets[-1])
         self.lines_read += lines
         return text[size:]  # what was read is ASCII
@@ -198,10 +194,8 @@ class TtpReader:
         if KEY_LINE.match(line):
             raise self._error(number, f"{excerpt(line)} must come before the first section")
         if table.columns and len(words) != len(table.columns):
-            cause = (
-                f"expected the {len(table.columns)} values of one {table.noun} "
-                f"({', '.join(table.columns)}), but found {len(words)} in {excerpt(line)}"
-            )
+            cause = f"expected the {len(table.columns)} values of one {table.noun} "
+            cause += f"({', '.join(table.columns)}), but found {len(words)} in {excerpt(line)}"
             is_like_an_item = self.goods is self.items and len(words) == len(self.items.columns)
             if "," in line or ";" in line:
                 cause += "; separate values by spaces or tabs, not by commas or semicolons"
@@ -210,13 +204,8 @@ class TtpReader:
             elif table.noun == "city" and is_like_an_item:
                 cause += "; is the line ITEMS SECTION missing?"
             raise self._error(number, cause)
-        try:
-            if "," in line:
-                for word in words:
-                    self.numbers.learn_from(word)
-            return [self.numbers.read(word) for word in words]
-        except InputError as error:
-            raise self._error(number, str(error)) from None
+        with blaming(self.path, number):
+            return self.numbers.read_row(words)
 
     def _store(self, rows: Floats, lines: Ints) -> None:
         table = self.table
@@ -241,10 +230,8 @@ class TtpReader:
     def _check_growth(self) -> None:
         rows = self.cities.count + self.picture.count + self.goods.count
         rows += self.matrix.count // DISTANCES_PER_ROW
-        if (
-            self.characters_read > FREE_CHARACTERS + CHARACTERS_PER_ROW * rows
-            or self.lines_read > FREE_LINES + LINES_PER_ROW * rows
-        ):
+        is_too_long = self.characters_read > FREE_CHARACTERS + CHARACTERS_PER_ROW * rows
+        if is_too_long or self.lines_read > FREE_LINES + LINES_PER_ROW * rows:
             cause = f"the file expands past the size limit for its {rows:,} rows of data"
             raise self._error(self.lines_read, cause)
 
@@ -261,12 +248,8 @@ class TtpReader:
             raise self.header.blame("distance_type", "EXPLICIT needs an EDGE_WEIGHT_SECTION")
         if is_explicit and not self.cities.title_line:
             self.cities.expected = 0
-        for table in (
-            self.cities,
-            self.matrix,
-            self.goods,
-            *([self.picture] if self.picture.title_line else []),
-        ):
+        pictures = [self.picture] if self.picture.title_line else []
+        for table in (self.cities, self.matrix, self.goods, *pictures):
             if table.count < table.expected:
                 cause = f"{self._promise(table)}, but the file lists {table.count} {table.name}"
                 if table is self.table or not table.title_line:
@@ -288,7 +271,7 @@ class TtpReader:
         return self._error((self.cities if field == "cities" else self.goods).line_of(row), cause)
 
     def _error(self, line: int, cause: str) -> InputError:
-        return InputError(located(self.path, line, cause))
+        return fault_in(self.path, cause, line)
 
 
 def _count_key(table: Table) -> str:

@@ -1,10 +1,9 @@
 """The `KEY: value` lines at the top of a .ttp, .thop or OPLib file."""
 
 import re
-import warnings
 from typing import Any
 
-from coco.errors import FieldError, InputError, excerpt, located
+from coco.errors import FieldError, InputError, blaming, excerpt, fault_in, warn_about
 from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.matrices import check_layout
 from coco.formats.numbers import NumberReader
@@ -65,7 +64,7 @@ class Header:
         text = value[0].strip()
         if field not in ("name", "tsplib_type") and self.text.get(field, text) != text:
             cause = f"{key} is given again, and differs from line {self.line[field]}"
-            raise InputError(located(self.path, line_number, cause))
+            raise fault_in(self.path, cause, line_number)
         self.text[field], self.line[field] = text, line_number
 
     def values(self, end_line: int) -> dict[str, Any]:
@@ -87,7 +86,7 @@ class Header:
     def _oplib_values(self, end_line: int) -> dict[str, Any]:
         if "ROUTE NODES" in self.unknown:
             cause = "this is a route in OPLib's form, not an instance"
-            raise InputError(located(self.path, self.unknown["ROUTE NODES"], cause))
+            raise fault_in(self.path, cause, self.unknown["ROUTE NODES"])
         fields = ("cities", "cost_limit", "distance_type")
         values = self._converted({field: self.text.get(field, "") for field in fields}, end_line)
         self.line["max_time"] = self.line["cost_limit"]
@@ -138,9 +137,8 @@ class Header:
         text = self.text
         is_thop = "max_time" in text and "renting_rate" not in text
         if (visit_all := TRUTHS.get(text.get("visit_all", str(not is_thop)).upper())) is None:
-            raise self.blame(
-                "visit_all", f"VISIT ALL: {excerpt(text['visit_all'])} is not yes or no"
-            )
+            cause = f"VISIT ALL: {excerpt(text['visit_all'])} is not yes or no"
+            raise self.blame("visit_all", cause)
         if visit_all:
             self._ignore(text.keys() & {"end_city", "max_time"})
             return {}
@@ -148,22 +146,19 @@ class Header:
         if "renting_rate" not in text and closest(KEYS["renting_rate"], self.unknown):
             raise self._missing("renting_rate", 0)
         end = "1" if "visit_all" in text else text.get("cities", "")
-        return {"end_city": end} | {
-            one: text[one] for one in ("end_city", "max_time") if one in text
-        }
+        given = {one: text[one] for one in ("end_city", "max_time") if one in text}
+        return {"end_city": end} | given
 
     def layout(self) -> str:
-        try:
+        with blaming(self.path, self.line.get("layout")):
             return check_layout(self.text.get("layout", ""))
-        except InputError as error:
-            raise self.blame("layout", str(error)) from None
 
     def warn_of_unknown_keys(self) -> None:
         misplaced = [key for key in ROUTE_KEYS.values() if key in self.unknown]
         for key in [] if self.is_oplib else misplaced:
             cause = f"the key {key!r} is ignored, as all cities are visited; for orienteering, "
             line = self.unknown.pop(key)
-            warnings.warn(located(self.path, line, f"{cause}add VISIT ALL: no"), stacklevel=2)
+            warn_about(self.path, f"{cause}add VISIT ALL: no", line)
         known = ["COST_LIMIT"] if self.is_oplib else (KEYS | ROUTE_KEYS).values()
         warn_of_unknown(self.path, self.unknown, known)
 
@@ -173,13 +168,13 @@ class Header:
             if field not in self.line and (key := closest(meant.replace("_", " "), self.unknown)):
                 cause = f"unknown key {excerpt(key)}; did you mean {meant}?"
                 if key != meant:
-                    return InputError(located(self.path, self.unknown[key], cause))
+                    return fault_in(self.path, cause, self.unknown[key])
         cause = f"the header has no value for {_key(field)}"
         cause += "" if field in self.line else "; all keys must come before the sections"
-        return InputError(located(self.path, self.line.get(field, end_line), cause))
+        return fault_in(self.path, cause, self.line.get(field, end_line))
 
     def blame(self, field: str, cause: str) -> InputError:
-        return InputError(located(self.path, self.line.get(field), cause))
+        return fault_in(self.path, cause, self.line.get(field))
 
     def _convert(self, field: str, text: str) -> str | float:
         if field == "distance_type":
@@ -199,11 +194,11 @@ class Header:
                 kind = self.text.get("tsplib_type", "")
                 kind = f" of type {excerpt(kind)}" if kind else ""
                 cause = f"this is a plain TSPLIB file{kind}, with no items and no knapsack"
-                raise InputError(located(self.path, min(self.line.values()), cause))
+                raise fault_in(self.path, cause, min(self.line.values()))
             if not found:
                 cause = "this is not a travelling thief instance: no header such as DIMENSION"
                 cause += "; examples/real_stops.py shows how to read a CSV file of stops"
-                raise InputError(located(self.path, end_line, cause))
+                raise fault_in(self.path, cause, end_line)
 
 
 def header_of(instance: Instance) -> dict[str, str | float]:

@@ -44,9 +44,8 @@ def _pieces(instance: Instance) -> Iterator[str]:
         yield "DISPLAY_DATA_SECTION\n"
     yield from _rows(np.arange(1, len(instance.coordinates) + 1), *instance.coordinates.T)
     yield "ITEMS SECTION\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):\n"
-    yield from _rows(
-        instance.item_numbers, instance.profits, instance.weights, instance.item_cities + 1
-    )
+    item_cities = instance.item_cities + 1
+    yield from _rows(instance.item_numbers, instance.profits, instance.weights, item_cities)
 
 
 def _rows(*columns: Floats | Ints) -> Iterator[str]:

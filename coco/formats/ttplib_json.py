@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coco.errors import FieldError, InputError, excerpt, located
+from coco.errors import FieldError, InputError, excerpt, fault_in
 from coco.formats.keys import closest, warn_of_unknown
 from coco.formats.rows import build_instance
 from coco.formats.text import COMMENT_LINE, read_text
@@ -35,14 +35,13 @@ TABLES = {
 def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
     def blame(field: str, row: int | None, cause: str) -> InputError:
         place = f"{TABLES[field][0]}[{row}]: " if row is not None else ""
-        return InputError(located(path, None, place + cause))
+        return fault_in(path, place + cause)
 
     document = _parse(path, read_text(path, blocks, MAX_CHARACTERS, "JSON"))
     if "nodes" not in document and any("matrix" in key.lower() for key in document):
-        cause = (
-            "this is a distance-matrix JSON file, which is not read; use Instance(distances=...)"
-        )
-        raise InputError(located(path, 1, cause))
+        cause = "this is a distance-matrix JSON file, which is not read; "
+        cause += "use Instance(distances=...)"
+        raise fault_in(path, cause, 1)
     required = (*(key for table in TABLES.values() for key in table[:2]), *JSON_KEYS.values())
     for key in required:
         if key not in document:
@@ -65,18 +64,17 @@ def read_json(path: PathLike, blocks: Iterator[str]) -> Instance:
 
 def _parse(path: PathLike, text: str) -> dict[str, Any]:
     if sum(map(text.count, ",[{")) > MAX_VALUES:
-        cause = f"the file is over the limit of {MAX_VALUES:,} values for JSON"
-        raise InputError(located(path, None, cause))
+        raise fault_in(path, f"the file is over the limit of {MAX_VALUES:,} values for JSON")
     if not text.lstrip().startswith("{"):
         text = COMMENT_LINE.sub("", text)
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         cause = f"the JSON is truncated or damaged ({error.msg})"
-        raise InputError(located(path, error.lineno, cause)) from None
+        raise fault_in(path, cause, error.lineno) from None
     except (RecursionError, ValueError):
         cause = "the JSON is nested too deeply, or holds a number that is too long"
-        raise InputError(located(path, None, cause)) from None
+        raise fault_in(path, cause) from None
     return dict(document)
 
 

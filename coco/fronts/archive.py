@@ -118,9 +118,8 @@ def objectives(points: Iterable[Point]) -> tuple[Floats, Floats]:
 
 def point_of(instance: Instance, solution: Solution) -> Point:
     found = measure(instance, solution)
-    return Point(
-        found.time, found.profit, solution.tour.astype(np.intc), np.packbits(solution.plan)
-    )
+    tour, bits = solution.tour.astype(np.intc), np.packbits(solution.plan)
+    return Point(found.time, found.profit, tour, bits)
 
 
 def front_of(instance: Instance, points: tuple[Point, ...], max_time: float | None) -> Front:

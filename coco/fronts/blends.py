@@ -29,9 +29,8 @@ def fill_with_blends(packer: Packer, stop: Stop) -> None:
     roots = np.sqrt(np.diff(times) * np.diff(profits))
     within = np.diff(times.clip(max=archive.max_time)) / np.diff(times).clip(min=1e-300)
     counts = np.ceil(SURPLUS * archive.size * roots / (roots @ within or np.inf)).astype(int)
-    for steps, (low, high), (low_rate, high_rate) in zip(
-        counts, pairwise(points), pairwise(rates), strict=True
-    ):
+    stretches = zip(counts, pairwise(points), pairwise(rates), strict=True)
+    for steps, (low, high), (low_rate, high_rate) in stretches:
         if steps < 2 or stop.due:
             continue
         pairs = [(low, high)]

@@ -23,18 +23,15 @@ LANDMARKS = 24  # cities from which a map is laid out
 
 def check_distance_type(distance_type: object) -> str:
     if (name := str(distance_type).upper()) not in DISTANCE_TYPES:
-        raise FieldError(
-            f"unsupported distance type {excerpt(distance_type)}; use {', '.join(DISTANCE_TYPES)}",
-            "distance_type",
-        )
+        cause = f"unsupported distance type {excerpt(distance_type)}"
+        raise FieldError(f"{cause}; use {', '.join(DISTANCE_TYPES)}", "distance_type")
     return name
 
 
 def check_matrix_size(cities: float) -> None:
     if cities > MAX_MATRIX_CITIES:
-        cause = (
-            f"{cities:,.0f} cities are more than the limit of {MAX_MATRIX_CITIES:,} for a matrix"
-        )
+        cause = f"{cities:,.0f} cities are more than the limit of {MAX_MATRIX_CITIES:,} "
+        cause += "for a matrix"
         raise FieldError(cause, "cities")
 
 

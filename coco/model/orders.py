@@ -19,10 +19,8 @@ def from_city_zero(tour: Ints) -> Ints:
 def check_known(tour: Ints, cities: int, first_number: int) -> None:
     last_number = first_number + cities - 1
     if (index := first_true((tour < first_number) | (tour > last_number))) is not None:
-        raise InfeasibleError(
-            f"the tour has an unknown city {tour[index]}; "
-            f"cities run from {first_number} to {last_number}"
-        )
+        cause = f"the tour has an unknown city {tour[index]}"
+        raise InfeasibleError(f"{cause}; cities run from {first_number} to {last_number}")
 
 
 def check_permutation(tour: Ints, cities: int, first_number: int) -> None:

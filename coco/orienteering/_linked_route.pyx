@@ -7,8 +7,6 @@ load, so that is a little optimistic. *Measuring* walks the whole route, and is 
 
 cimport cython
 
-from coco._core cimport Problem
-
 import numpy as np
 
 VISIT = np.dtype([("next", "i4"), ("previous", "i4"), *(

@@ -2,8 +2,6 @@
 
 cimport cython
 
-from coco._core cimport Problem
-from coco.orienteering._linked_route cimport Totals
 from coco.orienteering._limits cimport penalty
 
 import numpy as np

@@ -60,10 +60,8 @@ class Breeding:
                 idle, best_mean = 0, -np.inf
             before, spent = spent, budget.spent(self._work() - started)
             to_come = max(tuning.fewest_generations, tuning.generations - generations)
-            affordable = min(
-                size * (1 - spent) / max((spent - before) * to_come, 1e-9),
-                first_size * ((1 - spent) / tuning.cutting_share) ** 2,
-            )
+            by_pace = size * (1 - spent) / max((spent - before) * to_come, 1e-9)
+            affordable = min(by_pace, first_size * ((1 - spent) / tuning.cutting_share) ** 2)
             is_too_large = size > tuning.fewest_members and affordable < tuning.smallest_cut * size
             if spent < 1 and is_too_large:
                 survivors = max(tuning.fewest_members, size // 2, int(affordable))

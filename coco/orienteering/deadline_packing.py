@@ -30,9 +30,8 @@ def route_along(instance: Instance, cities: Ints, plan: Bools | None = None) -> 
 
 def is_feasible(route: Route) -> bool:
     problem = route.problem
-    return bool(
-        np.asarray(route.load)[-1] <= problem.load_limit and route.time() <= problem.deadline
-    )
+    fits = np.asarray(route.load)[-1] <= problem.load_limit
+    return bool(fits and route.time() <= problem.deadline)
 
 
 def pack_on_time(
@@ -82,10 +81,8 @@ def pack_on_time(
 
 def check_on_time(route: Route) -> None:
     if (time := route.time()) > route.problem.deadline:
-        raise InfeasibleError(
-            f"even with an empty knapsack the route takes {time:.15g}, "
-            f"which is past the deadline of {route.problem.instance.max_time:.15g}"
-        )
+        cause = f"even with an empty knapsack the route takes {time:.15g}, which is past"
+        raise InfeasibleError(f"{cause} the deadline of {route.problem.instance.max_time:.15g}")
 
 
 def least_gain(problem: Problem) -> float:

@@ -43,9 +43,8 @@ class Loader:
         time = float(lengths @ np.interp(shares[:-1], reference_shares, reference.paces))
         scale = max(1, time / (problem.deadline or 1))
         prices = np.zeros(problem.cities)
-        prices[route] = (
-            self.time_price * np.interp(shares, reference_shares, reference.delays)[: len(route)]
-        )
+        delays = np.interp(shares, reference_shares, reference.delays)
+        prices[route] = self.time_price * delays[: len(route)]
         # All prices then rise alike, until the items that pay are no heavier than the load.
         margins = route_map.ratio - prices[route_map.item_city]
         items = np.flatnonzero(route_map.is_on(route)[route_map.item_city] & (margins >= 0))

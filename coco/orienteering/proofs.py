@@ -50,9 +50,8 @@ def try_every_route(context: SolverContext, route_map: RouteMap) -> bool:
     between = [city for city in problem.source_city.tolist() if city not in (0, *end)]
     if len(between) > MOST_ENUMERATED or problem.items > ENUMERATED_ITEMS:
         return False
-    riches = np.bincount(
-        instance.item_cities, np.maximum(instance.profits, 0), len(instance.coordinates)
-    )
+    profits = np.maximum(instance.profits, 0)
+    riches = np.bincount(instance.item_cities, profits, len(instance.coordinates))
     is_proven, stop = True, context.stop.within(context.stop.seconds_left / 2)
     for cities in chain.from_iterable(permutations(between, k) for k in range(len(between) + 1)):
         tour = np.array([0, *cities, *end])

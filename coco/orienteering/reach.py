@@ -33,9 +33,8 @@ def useful_cities_and_items(instance: Instance) -> tuple[Bools, Bools]:
 def _in_time(instance: Instance, out: Floats, back: Floats) -> tuple[Bools, Bools]:
     deadline, home = instance._deadline * (1 + 1e-9), instance.item_cities
     laden = out[home] / instance.max_speed + back[home] / speeds(instance, instance.weights)
-    return (out + back) / instance.max_speed <= deadline, (laden <= deadline) & (
-        instance.profits > 0
-    )
+    is_reached = (out + back) / instance.max_speed <= deadline
+    return is_reached, (laden <= deadline) & (instance.profits > 0)
 
 
 def _least_ways(instance: Instance, end: int, is_exact: bool) -> Floats:

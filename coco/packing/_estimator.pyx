@@ -9,10 +9,6 @@ from libc.math cimport INFINITY
 
 cimport cython
 
-from coco.support._control cimport Stop
-from coco._core cimport Route
-from coco.packing._prices cimport Prices
-from coco.packing._packing_dp cimport PackingDP
 
 cdef enum:
     # These set the programme's width. A wider one finds better plans, and judges fewer tours.

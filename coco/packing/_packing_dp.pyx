@@ -16,8 +16,6 @@ from libc.math cimport INFINITY, fabs
 
 cimport cython
 
-from coco.support._control cimport Stop
-from coco._core cimport Route
 from coco.packing._states cimport (
     Beam, State, beam_for, extend_trail, merge_states, pick_along, survives)
 from coco.support._sums cimport Sum, add_to, total_of

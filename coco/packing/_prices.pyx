@@ -13,8 +13,6 @@ from libc.math cimport INFINITY, sqrt
 
 cimport cython
 
-from coco._core cimport Route
-
 import numpy as np
 
 FINE_PRICES = 1e-7  # the precision of a plan that is kept

@@ -24,9 +24,8 @@ def pack_quickly(route: Route, stop: Stop, precision: float = FINE_PRICES) -> No
     weight, ratio = np.asarray(problem.weight), np.asarray(problem.ratio)
     for _ in range(TOP_UPS):
         before = route.gain
-        wanted = np.flatnonzero(
-            (weight <= problem.load_limit - np.asarray(route.load)[-1]) & ~route.copy_plan()
-        )
+        room = problem.load_limit - np.asarray(route.load)[-1]
+        wanted = np.flatnonzero((weight <= room) & ~route.copy_plan())
         if not len(wanted):
             return
         worth = ratio[wanted] - _slopes(route)[wanted]

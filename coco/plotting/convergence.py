@@ -97,9 +97,8 @@ def frame_the_climb(ax: Axes, quantity: str = "gain", top: str = "best") -> None
     ax.grid(axis="y", color="0.9", lw=0.6)
     ax.set_axisbelow(True)
     best_first = (lines[place] for place in np.argsort(-finals, kind="stable"))
-    plain_legend(
-        ax, {str(line.get_gid()): line for line in best_first}, loc="best", handlelength=3.5
-    )
+    entries_by_name = {str(line.get_gid()): line for line in best_first}
+    plain_legend(ax, entries_by_name, loc="best", handlelength=3.5)
 
 
 def _scale_gains(ax: Axes, finals: Any, lowest: float, top: str) -> float:
@@ -108,10 +107,8 @@ def _scale_gains(ax: Axes, finals: Any, lowest: float, top: str) -> float:
     unit, gaps = abs(best) or (best - lowest) or 1.0, best - finals
     fine = unit * np.clip(gaps[gaps > 0].min(initial=np.inf) / unit, *FINEST_GAPS)
     depth = max(SHALLOWEST * unit, 2.5 * gaps.max())
-    ax.set_yscale(
-        "function",
-        functions=(lambda y: np.arcsinh((y - best) / fine), lambda y: best + fine * np.sinh(y)),
-    )
+    scale = (lambda y: np.arcsinh((y - best) / fine), lambda y: best + fine * np.sinh(y))
+    ax.set_yscale("function", functions=scale)
     ax.set_ylim(best - depth, best + 0.6 * fine)
     steps = (1, 2, 5) if depth < 300 * fine else (1,)
     ticks = [step * 10.0**power for power in range(-3, 20) for step in steps]

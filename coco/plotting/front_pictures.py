@@ -1,7 +1,6 @@
 """Pictures of fronts."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.formats.front_files import paths_of, read_values, without_negation
 from coco.front_result import Front
 from coco.fronts.hypervolume import undominated
@@ -53,11 +52,8 @@ def plot_front(
     if isinstance(front, Front):
         points = np.column_stack([front.times, front.profits])
     elif isinstance(front, str | os.PathLike):
-        path = (
-            front
-            if os.path.isfile(front) and not str(front).endswith(".x")
-            else paths_of(front)[-1]
-        )
+        is_values = os.path.isfile(front) and not str(front).endswith(".x")
+        path = front if is_values else paths_of(front)[-1]
         points, label = read_values(path)[0], label or os.path.basename(path).removesuffix(".f")
     elif (points := real_array(given, "profits", "a value")).shape[1:] != (2,) or not len(points):
         raise InputError(f"a front has rows of time and profit, not the shape {points.shape}")
@@ -69,7 +65,7 @@ def plot_front(
     name = label or f"front {count + 1}"
     if hidden := len(np.unique(points, axis=0)) - len(times):
         cause = f"{hidden} of its {len(points)} points are dominated, and are not drawn"
-        warnings.warn(f"{name}: {cause}; the columns are time and profit", stacklevel=2)
+        warn(f"{name}: {cause}; the columns are time and profit")
     ax.step(times, profits, where="post", marker=marker, ms=3.5, lw=0.9, mfc="none", gid=name)
     ax.set(xlabel="travel time", ylabel="profit")
     lines = {str(line.get_gid()): line for line in ax.get_lines() if line.get_gid()}

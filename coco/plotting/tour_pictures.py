@@ -71,16 +71,8 @@ def plot_tour(
             tail = points[k] + 0.55 * steps[k]
             arrow = {"arrowstyle": "-|>", "color": "black", "mutation_scale": 16, "lw": 0}
             ax.annotate("", tuple(tail + 0.01 * heading), tuple(tail), arrowprops=arrow)
-    ax.scatter(
-        points[0, 0],
-        points[0, 1],
-        s=240,
-        marker="*",
-        c="limegreen",
-        ec="black",
-        zorder=4,
-        label="start",
-    )
+    x, y = points[0]
+    ax.scatter(x, y, s=240, marker="*", c="limegreen", ec="black", zorder=4, label="start")
     if instance.end_city:
         end = {"s": 110, "marker": "s", "c": "white", "ec": "black", "zorder": 4}
         ax.scatter(points[-1, 0], points[-1, 1], label="end", **end)  # type: ignore[arg-type]
@@ -89,12 +81,8 @@ def plot_tour(
         x, y = skipped.T
         ax.scatter(x, y, s=size, fc="none", ec="0.6", lw=0.7, zorder=1, label="skipped")
     ax.autoscale_view()
-    ax.figure.colorbar(
-        edges,
-        ax=ax,
-        label="load (% of capacity)",
-        shrink=0.7 if rules_of(instance).may_skip_cities else 0.8,
-    )
+    shrink = 0.7 if rules_of(instance).may_skip_cities else 0.8
+    ax.figure.colorbar(edges, ax=ax, label="load (% of capacity)", shrink=shrink)
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.02), frameon=False, handletextpad=0.1)
     _title(ax, instance, gain)
     return ax

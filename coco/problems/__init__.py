@@ -19,7 +19,5 @@ def require_all_cities(instance: Instance, who: str) -> None:
 
 
 def needs_all_cities(who: str) -> InputError:
-    return InputError(
-        f"{who} needs a tour of all cities, and cannot take an orienteering instance "
-        "(visit_all=False)"
-    )
+    cause = "needs a tour of all cities, and cannot take an orienteering instance"
+    return InputError(f"{who} {cause} (visit_all=False)")

@@ -6,7 +6,6 @@ A run's own file is written last and atomically, so a run is either wholly there
 import ast
 import json
 import shutil
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
@@ -17,7 +16,7 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from coco.errors import InputError, located
+from coco.errors import fault_in, warn_about
 from coco.formats.spreadsheets import csv_text
 from coco.records.file_names import escaped, file_names_for
 from coco.records.runs import Run, Runs
@@ -30,29 +29,9 @@ MANIFEST = "experiment.json"
 REPLACED = "replaced"  # the folder for runs that others have replaced
 COMPANIONS = (".sol", ".x", ".log")  # the files that belong to a run's own file
 COLUMNS = (
-    "instance",
-    "algorithm",
-    "seed",
-    "gain",
-    "runtime",
-    "iterations",
-    "optimal",
-    "version",
-    "machine",
-    "error",
-    "format",
-    "warning",
-    "overrun",
-    "hypervolume",
-    "commit",
-    "identity",
-    "date",
-    "libraries",
-    "time_limit",
-    "max_iterations",
-    "workers",
-    "neighbours",
-    "start_tours",
+    *("instance", "algorithm", "seed", "gain", "runtime", "iterations", "optimal", "version"),
+    *("machine", "error", "format", "warning", "overrun", "hypervolume", "commit", "identity"),
+    *("date", "libraries", "time_limit", "max_iterations", "workers", "neighbours", "start_tours"),
 )
 
 
@@ -63,14 +42,12 @@ class Folder:
     @cached_property
     def _file_names(self) -> dict[str, dict[str, str]]:
         """Returns the names on the disk of those instances and labels that need another."""
-        return (
-            dict(self.manifest().get("file_names", {})) if (self.path / MANIFEST).exists() else {}
-        )
+        has_manifest = (self.path / MANIFEST).exists()
+        return dict(self.manifest().get("file_names", {})) if has_manifest else {}
 
     def manifest(self) -> dict[str, Any]:
         if not (self.path / MANIFEST).is_file():
-            cause = f"this is not an experiment folder: it has no {MANIFEST}"
-            raise InputError(located(self.path, None, cause))
+            raise fault_in(self.path, f"this is not an experiment folder: it has no {MANIFEST}")
         manifest = _load(self.path / MANIFEST)
         check_manifest(self.path / MANIFEST, manifest)
         return manifest
@@ -85,7 +62,7 @@ class Folder:
         if strays:
             cause = "this is not the place of the run that it holds, so it does not count"
             more = f"; nor do {len(strays) - 1} more such files" * (len(strays) > 1)
-            warnings.warn(located(strays[0], None, cause + more), stacklevel=2)
+            warn_about(strays[0], cause + more)
         runs = Runs(sorted(found, key=lambda run: (run.instance, run.algorithm, run.seed)))
         runs._folder, runs._manifest = str(self.path), manifest
         return runs
@@ -101,8 +78,7 @@ class Folder:
         self.path.mkdir(parents=True, exist_ok=True)
         is_new = not (self.path / MANIFEST).exists()
         if is_new and any((self.path / name).exists() for name in ("runs", "runs.csv")):
-            cause = f"it has runs but no {MANIFEST}; choose another folder"
-            raise InputError(located(self.path, None, cause))
+            raise fault_in(self.path, f"it has runs but no {MANIFEST}; choose another folder")
         import filelock  # late, since it is slow to import
 
         with ExitStack() as stack:
@@ -110,12 +86,10 @@ class Folder:
                 lock = filelock.FileLock(self.path / ".lock", timeout=0, fallback_to_soft=False)
                 stack.enter_context(lock)
             except filelock.Timeout:
-                raise InputError(
-                    located(self.path, None, "another bench is running here")
-                ) from None
+                raise fault_in(self.path, "another bench is running here") from None
             except OSError as error:  # as on some cluster file systems; writes stay atomic
                 cause = f"cannot lock the folder ({error.strerror}); run only one bench here"
-                warnings.warn(located(self.path, None, cause), stacklevel=2)
+                warn_about(self.path, cause)
             known = self._known_instances(settings, checksums)
             if is_new:
                 self.write_manifest({"settings": settings, "instances": {}})
@@ -131,7 +105,7 @@ class Folder:
         # This can happen with two benches and no locks.
         if own.exists() and not (earlier := read_run(own)).error:
             cause = f"it held another finished run, which is now in {self.set_aside([earlier])}"
-            warnings.warn(located(own, None, cause), stacklevel=2)
+            warn_about(own, cause)
         if solution:
             write_atomically(self.solution_of(run), solution)
         if log:
@@ -188,9 +162,7 @@ class Folder:
         return self.file_of(run).with_suffix(".log")
 
     def write_table(self, runs: Runs) -> None:
-        values = (
-            vars(run) | sources_of(run.statistics) | {"format": FORMAT} for run in runs._scored()
-        )
+        values = (vars(r) | sources_of(r.statistics) | {"format": FORMAT} for r in runs._scored())
         parameters = _parameters_by_label(runs._manifest or {})
         columns = [*COLUMNS, *sorted({name for own in parameters.values() for name in own})]
         values = (run | parameters.get(str(run["algorithm"]), {}) for run in values)
@@ -198,10 +170,9 @@ class Folder:
         try:
             write_atomically(self.path / "runs.csv", csv_text(columns, rows))
         except PermissionError as error:  # as on Windows, while a spreadsheet has it open
-            cause = (
-                f"it is out of date, as it cannot be replaced ({error.strerror}); all runs are kept"
-            )
-            warnings.warn(located(self.path / "runs.csv", None, cause), stacklevel=2)
+            cause = f"it is out of date, as it cannot be replaced ({error.strerror}); "
+            cause += "all runs are kept"
+            warn_about(self.path / "runs.csv", cause)
 
     def _known_instances(
         self, settings: dict[str, Any], checksums: dict[str, str]
@@ -212,14 +183,14 @@ class Folder:
         for name in manifest["settings"] | settings:
             if (stored := manifest["settings"].get(name)) != (value := settings.get(name)):
                 cause = f"its runs have {name} {stored}, not {value}; choose another folder"
-                raise InputError(located(self.path, None, cause))
+                raise fault_in(self.path, cause)
         known: dict[str, str] = manifest["instances"]
         for name, checksum in checksums.items():
             # A file that never gave a result may be mended.
             is_solved = any(p.suffix in (".sol", ".x") for p in self.place_of(name).glob("*"))
             if is_solved and known.get(name, checksum) != checksum:
                 cause = f"its runs of {name} were made on a different file; choose another folder"
-                raise InputError(located(self.path, None, cause))
+                raise fault_in(self.path, cause)
         return known
 
 
@@ -266,12 +237,12 @@ def _load(path: Path) -> dict[str, Any]:
     try:
         stored = json.loads(path.read_bytes())
     except (ValueError, RecursionError) as error:
-        raise InputError(located(path, getattr(error, "lineno", None), "damaged JSON")) from None
+        raise fault_in(path, "damaged JSON", getattr(error, "lineno", None)) from None
     if not isinstance(stored, dict) or not isinstance(stored.get("format"), int):
-        raise InputError(located(path, None, "it has no format version"))
+        raise fault_in(path, "it has no format version")
     if stored["format"] > FORMAT:
         cause = f"format {stored['format']} is newer than this release reads ({FORMAT}); upgrade"
-        raise InputError(located(path, None, cause))
+        raise fault_in(path, cause)
     return stored
 
 

@@ -47,9 +47,8 @@ def tasks() -> dict[str, Task]:
         found[name] = Task(row["content"], None, _box(row), SUITE_STUDY, best, SUITE_STUDY)
     for name, row in packaged_table("coco.records", "competition.csv").items():
         content, best = known_checksums()[name][:CONTENT_DIGITS], float(row["best"])
-        found[name] = Task(
-            content, int(row["size"]), _box(row), COMPETITION, best, row["best_source"]
-        )
+        size = int(row["size"])
+        found[name] = Task(content, size, _box(row), COMPETITION, best, row["best_source"])
     return found
 
 

@@ -56,10 +56,8 @@ class Labels:
     def remarks(self, label: str) -> list[str]:
         ignored = ", ".join(self.ignored(label))
         remarks = [f"changes of {ignored} were ignored."] if ignored else []
-        return remarks + [
-            f"an edit was accepted as harmless on {edit['date'][:10]} ({edit['changes']})."
-            for edit in self.edits(label)
-        ]
+        form = "an edit was accepted as harmless on {date:.10} ({changes})."
+        return remarks + [form.format_map(edit) for edit in self.edits(label)]
 
     def with_budget(self, run: Run) -> Run:
         """Returns the run with its budget. Rows of 0.1.0 lack it, but the manifest tells it."""

@@ -103,9 +103,8 @@ def with_hypervolumes(runs: list[Run], max_time: float | None) -> list[Run]:
     for run in runs:
         points.setdefault(run.instance, []).extend(run.front or [])
     boxes = {name: box_around(found, max_time) for name, found in points.items() if found}
-    for name, content in {
-        (run.instance, run.content) for run in runs if run.hypervolume is not None
-    }:
+    in_a_box = {(run.instance, run.content) for run in runs if run.hypervolume is not None}
+    for name, content in in_a_box:
         if task := task_of(content):
             boxes[name] = task.box
     return [

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin
 
-from coco.errors import InputError, located
+from coco.errors import fault_in
 from coco.records.runs import Run
 
 FIRST_FIELDS = 13  # the fields of a run that every release has written
@@ -36,9 +36,9 @@ def run_of(path: Path, stored: dict[str, Any]) -> Run:
     run = Run(**{name: stored[name] for name in shape if name in stored})
     for name in ("history", "front"):
         if any(len(point) != 2 for point in stored.get(name) or ()):
-            raise InputError(located(path, None, f"{name} is missing or damaged"))
+            raise fault_in(path, f"{name} is missing or damaged")
     if math.isinf(run.gain or 0) or not (run.gain is not None or run.front or run.error):
-        raise InputError(located(path, None, "gain is missing or damaged"))
+        raise fault_in(path, "gain is missing or damaged")
     return run
 
 
@@ -47,7 +47,7 @@ def _check(
 ) -> None:
     for name, kind in shape.items():
         if not (_fits(stored[name], kind) if name in stored else name not in needed):
-            raise InputError(located(path, None, f"{name} is missing or damaged"))
+            raise fault_in(path, f"{name} is missing or damaged")
 
 
 def _fits(value: Any, kind: Any) -> bool:

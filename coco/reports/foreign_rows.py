@@ -5,14 +5,13 @@ It would make a sample look larger than it is, and so could give a false signifi
 
 import math
 import posixpath
-import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
-from coco.errors import InputError, located
+from coco.errors import InputError, fault_in, located, warn_about
 from coco.formats.columns import place_of
 from coco.formats.instances import EXTENSIONS
 from coco.formats.results_csv import ResultsTable, Row
@@ -69,9 +68,8 @@ class ForeignRuns:
                 self._warn(f"{' and '.join(sorted(distinct))} count as different instances")
             names |= {one: paths[one] if len(distinct) > 1 else stems[one] for one in group}
             self.paths |= {names[one]: paths[one] for one in group if "/" in paths[one]}
-        return [
-            replace(r, instance=names[r.instance], algorithm=composed(r.algorithm)) for r in rows
-        ]
+        rows = [replace(row, algorithm=composed(row.algorithm)) for row in rows]
+        return [replace(row, instance=names[row.instance]) for row in rows]
 
     def _by_budget(self, rows: list[Row]) -> list[Row]:
         """Returns the rows, with a name for each budget that an algorithm had on one instance."""
@@ -105,9 +103,8 @@ class ForeignRuns:
             # Two runs may also have taken different times, but their gains would not rise with them.
             is_curve = place in places.get("step", ()) or _chance_of_order([group], 1) < 0.5
             if is_curve and len(set(steps)) == len(steps) and all(step >= 0 for step in steps):
-                cause = (
-                    f"a run has a row for each {self._name(place)}, and only its last one counts"
-                )
+                cause = f"a run has a row for each {self._name(place)}, "
+                cause += "and only its last one counts"
                 self._warn(cause, group[1].line)
                 return group[steps.index(max(steps))]
         other = next(row for row in group if row.gain != first.gain)
@@ -127,9 +124,8 @@ class ForeignRuns:
         is_curve, chance = False, _chance_of_order(curves, 1)
         for sample in samples if role == "step" else ():
             own = _stretches(sample, place)
-            is_counted = (
-                len(sample) - len(own) > 1 and len({_number(s[0], place) for s in own}) == 1
-            )
+            starts = {_number(stretch[0], place) for stretch in own}
+            is_counted = len(sample) - len(own) > 1 and len(starts) == 1
             # Some people call their repeated runs iterations. The gains of those go up and down.
             falls = any((b.gain or 0) < (a.gain or 0) for one in own for a, b in pairwise(one))
             is_curve |= is_counted and not (falls and self._name(place).startswith("'iter"))
@@ -160,10 +156,10 @@ class ForeignRuns:
     def _warn(self, cause: str, line: int | None = None) -> None:
         if cause not in self.warned:
             self.warned.add(cause)
-            warnings.warn(located(self.table.path, line, cause), stacklevel=2)
+            warn_about(self.table.path, cause, line)
 
     def _refusal(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(located(self.table.path, line, cause))
+        return fault_in(self.table.path, cause, line)
 
 
 def _stretches(rows: list[Row], place: int) -> list[list[Row]]:

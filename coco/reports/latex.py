@@ -98,9 +98,8 @@ class Layout:
         room = HEIGHT_POINTS / line - len(self.table.note) * DIGIT * em / PAGE_POINTS
         room = max(room, HEIGHT_POINTS / line / 2)
         names = self.headings or [str(row[0]) for row in self.table.rows]
-        texts = self.table.cells(
-            escaped, r"\textbf{%s}", r"$^\star$%s", STACKED if self.is_stacked else SIDE_BY_SIDE
-        )[1:]
+        spread = STACKED if self.is_stacked else SIDE_BY_SIDE
+        texts = self.table.cells(escaped, r"\textbf{%s}", r"$^\star$%s", spread)[1:]
         heights = [self._height(row) for row in self.table.rows]
         has_gaps = bool(self.headings) or max(heights) > 1
         pages, used = [list[str]()], 0.0
@@ -116,9 +115,8 @@ class Layout:
                         pages[-1].append(r"\addlinespace[0.3em]")
                     if self.headings:
                         pages[-1].append(self._heading(name))
-                    used += 0.4 * has_gaps + bool(self.headings) * math.ceil(
-                        len(name) * LETTER * em / PAGE_POINTS
-                    )
+                    heading_lines = math.ceil(len(name) * LETTER * em / PAGE_POINTS)
+                    used += 0.4 * has_gaps + bool(self.headings) * heading_lines
                 pages[-1].append(self._row(texts[k], is_first or bool(self.headings)))
                 used += heights[k]
         return pages
@@ -144,9 +142,8 @@ class Layout:
     def _height(self, row: list[Cell]) -> int:
         """Returns about how many lines the row takes on the narrowest page."""
         spare = (PAGE_POINTS - GAP_POINTS * (len(row) - 1)) / SIZES[self.size][0] - sum(self.least)
-        lines = [
-            1 + (self.is_stacked and isinstance(one, Figure) and bool(one.deviation)) for one in row
-        ]
+        has_spread = any(isinstance(one, Figure) and one.deviation for one in row)
+        lines = [1 + (self.is_stacked and has_spread)]
         for k in self.texts:
             width = min(self.wanted[k], self.least[k] + self._share(k) * max(spare, 0))
             if (length := LETTER * len(str(row[k]))) > width:
@@ -161,9 +158,8 @@ class Layout:
     def _measure(self) -> None:
         table, columns = self.table, range(len(self.table.header))
         self.texts = [k for k in columns if not table.is_numeric(k)]
-        self.least = [
-            NARROWEST_TEXT if k in self.texts else self._figures_width(k) for k in columns
-        ]
+        texts = self.texts
+        self.least = [NARROWEST_TEXT if k in texts else self._figures_width(k) for k in columns]
         self.wanted = list(self.least)
         for k in self.texts:
             longest = max(len(table.header[k]), *(len(str(row[k])) for row in table.rows))
@@ -197,11 +193,5 @@ def _halves(table: Table) -> list[Table]:
     if middle == names:
         return [table]
     parts = [range(middle), [*range(names), *range(middle, len(table.header))]]
-    return [
-        replace(
-            table,
-            header=[table.header[k] for k in part],
-            rows=[[row[k] for k in part] for row in table.rows],
-        )
-        for part in parts
-    ]
+    halves = ([[row[k] for k in part] for row in (table.header, *table.rows)] for part in parts)
+    return [replace(table, header=list(map(str, head)), rows=rows) for head, *rows in halves]

@@ -43,10 +43,9 @@ def escaped(text: str) -> str:
 
     It may break after an underscore or a slash, and inside any long word.
     """
-    pieces = re.findall(
-        rf"[^\s_/MW@-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|.",
-        "".join(map(_typesettable, unicodedata.normalize("NFC", printable(text)))),
-    )
+    text = "".join(map(_typesettable, unicodedata.normalize("NFC", printable(text))))
+    piece_form = rf"[^\s_/MW@-]{{1,{2 * UNBROKEN}}}(?![^\s_/-])[_/-]?|[^\s_/-]{{{UNBROKEN}}}|."
+    pieces = re.findall(piece_form, text)
     result = ""
     for piece, following in zip(pieces, [*pieces[1:], " "], strict=False):
         may_break = not (piece.isspace() or following.isspace())

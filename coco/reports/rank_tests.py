@@ -42,10 +42,8 @@ def friedman(ranks: Floats) -> tuple[float | None, float]:
     widest_first = np.argsort(-ranges)
     is_common = np.cumsum(weights[widest_first]) >= SIGNIFICANCE * weights.sum()
     by_chance = float(ranges[widest_first[is_common.argmax()]]) / instances
-    return (
-        p_value if instances > 1 and algorithms > 2 else None,
-        max(by_chance, critical_difference(algorithms, instances)),
-    )
+    difference = max(by_chance, critical_difference(algorithms, instances))
+    return p_value if instances > 1 and algorithms > 2 else None, difference
 
 
 @cache

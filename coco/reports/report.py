@@ -1,23 +1,16 @@
 """`report`: the paper's tables, and the tests that reviewers ask for."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import astuple, fields, replace
 
-from coco.errors import InputError
+from coco.errors import InputError, warn
 from coco.formats.spreadsheets import csv_text
 from coco.records.front_tasks import FRONT_SOURCES
+from coco.records.runs import Run
+from coco.reports import published
 from coco.reports.comparisons import samples_of
 from coco.reports.conditions import conditions_table
 from coco.reports.latex import as_latex
-from coco.reports.published import (
-    OPLIB_SOURCES,
-    ROUTE_SOURCES,
-    SOURCES,
-    SUITE_SOURCES,
-    published_oplib,
-    published_routes,
-)
 from coco.reports.scores import Score, score_all
 from coco.reports.selection import Names, chosen, listed
 from coco.reports.significance import AGAINST_THE_BEST, comparison_tables, rdi_table
@@ -41,6 +34,11 @@ GAIN_COLUMNS: list[Column] = [
     ("Best", "best", AMOUNT),
     ("Deviation", "deviation", AMOUNT),
 ]
+BEST_COLUMNS: list[Column] = [("A12", "a12", ".2f"), ("Holm p", "rank_sum_p", "p")]
+SEARCH_NOTE = (
+    "Accepted reversals per start tour and direction, their mean length as a share of the tour, "
+    "and the share of a run's start tours that were distinct."
+)
 SEARCH_COLUMNS: list[Column] = [
     ("Reversals", "reversals", ".1f"),
     ("Length %", "reversal_length", ".1f"),
@@ -102,15 +100,13 @@ def report(
     if unknown := [name for name in names if name not in TABLE_NAMES]:
         raise InputError(f"unknown table {unknown[0]!r}; choose from {', '.join(TABLE_NAMES)}")
     collection, labels = chosen(collect(folder, columns), algorithms, instances)
-    scores = [
-        replace(score, verified=score.algorithm not in collection.unverified)
-        for score in score_all(collection.runs, collection.has_fronts)
-    ]
+    scores = score_all(collection.runs, collection.has_fronts)
+    scores = [replace(one, verified=one.algorithm not in collection.unverified) for one in scores]
     if format == "csv" and tables is None:
         return csv_text([field.name for field in fields(Score)], [astuple(s) for s in scores])
     made = {table.name: table for table in _tables(collection, scores, labels) if table.rows}
     if tables is not None and (empty := [name for name in names if name not in made]):
-        warnings.warn(f"these runs give no rows for the table {', '.join(empty)}", stacklevel=2)
+        warn(f"these runs give no rows for the table {', '.join(empty)}")
     shown = [_with_marks_explained(made[name]) for name in names if name in made]
     shown[:1] = (replace(one, note=" ".join([one.note, *collection.accounts])) for one in shown[:1])
     if format == "csv":
@@ -133,41 +129,23 @@ def _tables(collection: Collection, scores: list[Score], labels: list[str]) -> l
         conditions_table(runs, [text for _, text in collection.remarks]),
         rdi_table(scores, samples, labels),
         *comparison_tables(samples),
-        _listing(
-            "best",
-            "Against the best mean",
-            AGAINST_THE_BEST,
-            scores,
-            [("A12", "a12", ".2f"), ("Holm p", "rank_sum_p", "p")],
-        ),
-        _listing(
-            "search",
-            "Search",
-            "Accepted reversals per start tour and direction, their mean length as a share of the "
-            "tour, and the share of a run's start tours that were distinct.",
-            scores,
-            SEARCH_COLUMNS,
-        ),
+        _listing("best", "Against the best mean", AGAINST_THE_BEST, scores, BEST_COLUMNS),
+        _listing("search", "Search", SEARCH_NOTE, scores, SEARCH_COLUMNS),
         (_gaps_of_fronts if collection.has_fronts else _gaps)(scores),
-        Table(
-            "Failed runs",
-            "They are left out of all figures. Running the bench again tries them again.",
-            ["Instance", "Algorithm", "Seed", "Error"],
-            [[r.instance, r.algorithm, Figure(str(r.seed)), r.error] for r in runs if r.error],
-            "failed",
-        ),
-        Table(
-            "Overruns",
-            "These runs took longer than their limit, plus 2%, plus 0.3 s. They count as they are.",
-            ["Instance", "Algorithm", "Seed", "Seconds"],
-            [
-                [run.instance, run.algorithm, Figure(str(run.seed)), cell_of(run.runtime, ".2f")]
-                for run in runs
-                if run.overrun
-            ],
-            "overruns",
-        ),
+        *_odd_runs(runs),
     ]
+
+
+def _odd_runs(runs: list[Run]) -> Iterator[Table]:
+    def row(run: Run, last: Cell) -> list[Cell]:
+        return [run.instance, run.algorithm, Figure(str(run.seed)), last]
+
+    header, rows = ["Instance", "Algorithm", "Seed"], [row(r, r.error) for r in runs if r.error]
+    note = "They are left out of all figures. Running the bench again tries them again."
+    yield Table("Failed runs", note, [*header, "Error"], rows, "failed")
+    rows = [row(run, cell_of(run.runtime, ".2f")) for run in runs if run.overrun]
+    note = "These runs took longer than their limit, plus 2%, plus 0.3 s. They count as they are."
+    yield Table("Overruns", note, [*header, "Seconds"], rows, "overruns")
 
 
 def _gains(scores: list[Score], method: str) -> Table:
@@ -188,20 +166,22 @@ def _hypervolumes(scores: list[Score], method: str) -> Table:
 def _gaps(scores: list[Score]) -> Table:
     compared = {score.published_as for score in scores if score.record is not None}
     notes = []
-    if compared - published_routes().keys() - published_oplib().keys():
+    if compared - published.published_routes().keys() - published.published_oplib().keys():
         notes.append(
             "Own mean is that algorithm's in Namazi 2019. Published values come from other "
-            f"machines, mostly at 600 s. {_cited(SOURCES)}"
+            f"machines, mostly at 600 s. {_cited(published.SOURCES)}"
         )
-    if any(score.record_source in SUITE_SOURCES for score in scores):
-        notes.append(_cited(SUITE_SOURCES))
-    if compared & published_routes().keys():
+    if any(score.record_source in published.SUITE_SOURCES for score in scores):
+        notes.append(_cited(published.SUITE_SOURCES))
+    if compared & published.published_routes().keys():
         notes.append(
             "In orienteering, the best mean is that of ACO++. Its papers had a second for every "
-            f"ten items, on a 2010 Xeon. {_cited(ROUTE_SOURCES)}"
+            f"ten items, on a 2010 Xeon. {_cited(published.ROUTE_SOURCES)}"
         )
-    if compared & published_oplib().keys():
-        notes.append(f"OPLib's published scores took up to five hours. {_cited(OPLIB_SOURCES)}")
+    if compared & published.published_oplib().keys():
+        notes.append(
+            f"OPLib's published scores took up to five hours. {_cited(published.OPLIB_SOURCES)}"
+        )
     note = " ".join(notes)
     return _listing("published", "Gap of the mean to published values", note, scores, GAP_COLUMNS)
 
@@ -212,9 +192,8 @@ def _gaps_of_fronts(scores: list[Score]) -> Table:
         f"runs, with no limit on a front's size. {_cited(FRONT_SOURCES)}"
     )
     columns = [("Gap %", "gap_to_record", "+.2f"), ("Best", "record", ".6f"), GAP_COLUMNS[-1]]
-    return _listing(
-        "published", "Gap of the mean to the best published value", note, scores, columns
-    )
+    title = "Gap of the mean to the best published value"
+    return _listing("published", title, note, scores, columns)
 
 
 def _cited(sources: dict[str, str]) -> str:
@@ -225,9 +204,8 @@ def _with_marks_explained(table: Table) -> Table:
     cells = (*table.header, *(cell for row in table.rows for cell in row))
     if not any(isinstance(cell, str) and cell.endswith(UNVERIFIED) for cell in cells):
         return table
-    return replace(
-        table, note=f"{table.note} {UNVERIFIED} As reported elsewhere, and not verified."
-    )
+    note = f"{table.note} {UNVERIFIED} As reported elsewhere, and not verified."
+    return replace(table, note=note)
 
 
 def _listing(name: str, title: str, note: str, scores: list[Score], columns: list[Column]) -> Table:
@@ -236,6 +214,5 @@ def _listing(name: str, title: str, note: str, scores: list[Score], columns: lis
         cells = [cell_of(getattr(score, one), pattern) for _, one, pattern in columns]
         if any(cells):
             rows.append([score.instance, score.algorithm, *cells])
-    return Table(
-        title, note, ["Instance", "Algorithm", *(column[0] for column in columns)], rows, name
-    )
+    header = ["Instance", "Algorithm", *(column[0] for column in columns)]
+    return Table(title, note, header, rows, name)

@@ -1,12 +1,12 @@
 """The figures of a report: one `Score` for each algorithm on each instance."""
 
-import warnings
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any
 
+from coco.errors import warn
 from coco.records.front_tasks import tasks
 from coco.records.runs import Run
 from coco.reports.published import PUBLISHED_ALGORITHMS, published_name, published_values
@@ -87,36 +87,29 @@ def _score_instance(rivals: dict[str, list[Run]], of_fronts: bool) -> list[Score
             continue
         mean, cities = fmean(sample), max(run.cities for run in runs)
         counts = sum((Counter(run.statistics) for run in runs), Counter[str]())
-        scores.append(
-            Score(
-                instance,
-                name,
-                runs=len(sample),
-                failed=len(runs) - len(sample),
-                mean=mean,
-                best=max(sample),
-                deviation=stdev(sample) if len(sample) > 1 else None,
-                rdi=rdi(mean, min(everything), max(everything)),
-                reversals=_ratio(counts["reversals"], counts["ascents"]),
-                reversal_length=_ratio(
-                    100 * counts["reversed_cities"], counts["reversals"] * cities
-                ),
-                distinct_start_tours=_ratio(
-                    100 * counts["distinct_start_tours"], counts["start_tours"]
-                ),
-                gap_to_own_published_mean=_gap(
-                    mean, published.get(name) if name in PUBLISHED_ALGORITHMS else None
-                ),
-                gap_to_best_published_mean=_gap(mean, published.get("best_mean")),
-                gap_to_record=_gap(mean, published.get("record")),
-                record=float(published["record"]) if published else None,
-                record_source=published.get("record_source", ""),
-                **tests[name],
-                overruns=sum(run.overrun for run in runs),
-                published_as=known,
-                box=box,
-            )
+        own_mean = published.get(name) if name in PUBLISHED_ALGORITHMS else None
+        score = Score(
+            instance,
+            name,
+            runs=len(sample),
+            failed=len(runs) - len(sample),
+            mean=mean,
+            best=max(sample),
+            deviation=stdev(sample) if len(sample) > 1 else None,
+            rdi=rdi(mean, min(everything), max(everything)),
+            reversals=_ratio(counts["reversals"], counts["ascents"]),
+            reversal_length=_ratio(100 * counts["reversed_cities"], counts["reversals"] * cities),
+            distinct_start_tours=_ratio(
+                100 * counts["distinct_start_tours"], counts["start_tours"]
+            ),
+            gap_to_own_published_mean=_gap(mean, own_mean),
+            gap_to_best_published_mean=_gap(mean, published.get("best_mean")),
+            gap_to_record=_gap(mean, published.get("record")),
+            record=float(published["record"]) if published else None,
+            record_source=published.get("record_source", ""),
+            overruns=sum(run.overrun for run in runs),
         )
+        scores.append(replace(score, published_as=known, box=box, **tests[name]))
     return scores
 
 
@@ -127,7 +120,7 @@ def _published_name(runs: list[Run]) -> str:
     found = {published_name(name, cities, content) for content in contents}
     if found != {name} and published_name(name, cities, ""):
         cause = "its numbers are not those of the published instance of that name"
-        warnings.warn(f"{name}: {cause}, so those values are not used", stacklevel=2)
+        warn(f"{name}: {cause}, so those values are not used")
     return found.pop() if len(found) == 1 else ""
 
 

@@ -31,9 +31,8 @@ def rdi_table(scores: list[Score], samples: Samples, labels: list[str]) -> Table
         leader = max(rivals.values(), key=lambda score: score.t_test_p is not None)
         values = {name: score.rdi or 0.0 for name, score in rivals.items()}
         marked = _marked(algorithms, values, leader.algorithm if leader.significant else None)
-        rows.append(
-            [instance, *marked, cell_of(leader.anova_p, "p"), cell_of(leader.t_test_p, "p")]
-        )
+        p_values = cell_of(leader.anova_p, "p"), cell_of(leader.t_test_p, "p")
+        rows.append([instance, *marked, *p_values])
         tests.setdefault(leader.test, []).append(instance)
 
     names, instances = common_ground(samples)
@@ -63,10 +62,8 @@ def comparison_tables(samples: Samples) -> list[Table]:
     tables = []
     if ranked := ranking(samples):
         count, difference = len(ranked.ranks), ranked.critical_difference
-        note = (
-            f"Of mean gains, on the instances that all of these solved ({ranked.instances}); 1 is "
-            "best, and ties share a mean rank."
-        )
+        note = f"Of mean gains, on the instances that all of these solved ({ranked.instances}); "
+        note += "1 is best, and ties share a mean rank."
         if ranked.left_out:
             note += f" Left out, for lack of results: {', '.join(ranked.left_out)}."
         if ranked.friedman_p is not None:
@@ -98,9 +95,8 @@ def comparison_tables(samples: Samples) -> list[Table]:
 def _groups(instances: list[str]) -> dict[str, list[str]]:
     by_category: dict[str, list[str]] = {}
     for name in instances:
-        by_category.setdefault(published_values().get(name, {}).get("category", ""), []).append(
-            name
-        )
+        category = published_values().get(name, {}).get("category", "")
+        by_category.setdefault(category, []).append(name)
     categories = sorted(filter(None, by_category)) if len(by_category) > 1 else []
     groups = {f"Average, category {category}": by_category[category] for category in categories}
     return groups | ({"Average": instances} if instances else {})
@@ -108,10 +104,8 @@ def _groups(instances: list[str]) -> dict[str, list[str]]:
 
 def _sources_of_p(tests: dict[str, list[str]]) -> str:
     regular, others = tests.get(BY_DISTRIBUTION), tests.get(BY_PERMUTATION)
-    permuted = (
-        f"permutations, all of them or {RESAMPLES:,} seeded ones, since the samples are small, "
-        "uneven or much tied"
-    )
+    permuted = f"permutations, all of them or {RESAMPLES:,} seeded ones, since the samples are "
+    permuted += "small, uneven or much tied"
     if regular and others:
         if len(regular) < len(others):
             few, usual, rare = regular, permuted, f"the {BY_DISTRIBUTION}"
@@ -127,9 +121,5 @@ def _sources_of_p(tests: dict[str, list[str]]) -> str:
 
 def _marked(algorithms: list[str], values: dict[str, float], starred: str | None) -> list[Cell]:
     best = max(values.values())
-    return [
-        Figure(f"{values[name]:.1f}", values[name] == best, name == starred)
-        if name in values
-        else ""
-        for name in algorithms
-    ]
+    cells = {k: Figure(f"{one:.1f}", one == best, k == starred) for k, one in values.items()}
+    return [cells.get(name, "") for name in algorithms]

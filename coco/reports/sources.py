@@ -2,14 +2,13 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from coco.errors import InputError, located
+from coco.errors import InputError, fault_in, warn, warn_about
 from coco.formats.columns import Columns, checked_columns, place_of
 from coco.formats.results_csv import ResultsTable
 from coco.records.folder import Folder
@@ -104,14 +103,12 @@ def collect(sources: Sources, columns: Columns | None = None) -> Collection:
                 {(run.instance, run.seed) for run in own},
             )
             label = _label_for(composed(algorithm), entry, origin.name, entries)
-            collection.runs += (
-                replace(run, algorithm=label, instance=composed(run.instance)) for run in own
-            )
+            named = (replace(run, algorithm=label, instance=composed(run.instance)) for run in own)
+            collection.runs += named
             if origin.table or not _are_intact(own, origin):
                 collection.unverified.add(label)
-            collection.remarks += (
-                (frozenset([label]), f"{label}: {remark}") for remark in labels.remarks(algorithm)
-            )
+            for remark in labels.remarks(algorithm):
+                collection.remarks.append((frozenset([label]), f"{label}: {remark}"))
             code[label] = labels.code(algorithm)
     collection.runs.sort(key=lambda run: (run.instance, run.algorithm, run.seed))
     collection.remarks = [*dict.fromkeys(collection.remarks), *_other_versions(code)]
@@ -134,14 +131,13 @@ def _accounts(tables: list[ForeignRuns], columns: dict[str, str]) -> list[str]:
     for role, name in columns.items():
         if name and not any(place_of(name, one.table.header) for one in tables):
             known = ", ".join(dict.fromkeys(cell for one in tables for cell in one.table.header))
-            raise InputError(
-                f"no CSV file has a column {name!r} for the {role}; they have: {known}"
-            )
+            cause = f"no CSV file has a column {name!r} for the {role}"
+            raise InputError(f"{cause}; they have: {known}")
     paths: dict[str, str] = {}
     for name, path in (pair for one in tables for pair in one.paths.items()):
         if paths.setdefault(name, path) != path:
             cause = f"two tables have {paths[name]} and {path}, which both count as {name}"
-            warnings.warn(f"{cause}; if they differ, give them different names", stacklevel=2)
+            warn(f"{cause}; if they differ, give them different names")
     accounts = [printable(one.account()) for one in tables]
     for account in accounts if sys.stderr else ():
         print(f"coco: {account}", file=sys.stderr)
@@ -152,7 +148,7 @@ def _warn_of_unlike_fronts(runs: list[Run]) -> None:
     in_a_box = {run.instance for run in runs if run.hypervolume is not None}
     for name in sorted(in_a_box & {r.instance for r in runs if r.front and r.hypervolume is None}):
         cause = "all fronts are measured in its published box, but some were made with no max_time"
-        warnings.warn(f"{name}: {cause}; make those again with --redo", stacklevel=2)
+        warn(f"{name}: {cause}; make those again with --redo")
 
 
 def _first_copies(runs: list[Run], source: str, seen: set[object]) -> list[Run]:
@@ -164,7 +160,7 @@ def _first_copies(runs: list[Run], source: str, seen: set[object]) -> list[Run]:
         seen.add(key)
     if copies := len(runs) - len(kept):
         cause = f"{copies} runs of {runs[0].algorithm} are copies of others, and count only once"
-        warnings.warn(located(source, None, cause), stacklevel=2)
+        warn_about(source, cause)
     return kept
 
 
@@ -182,7 +178,7 @@ def _are_intact(runs: list[Run], origin: Origin) -> bool:
         if is_lost or (run.history_verified and run.gain != run.history[-1][-1]):
             cause = "its solution is missing" if is_lost else "its gain does not end its history"
             which = f"{run.algorithm} on {run.instance} with seed {run.seed}"
-            warnings.warn(f"{which}: {cause}; see coco check RUNS --instances PATH", stacklevel=2)
+            warn(f"{which}: {cause}; see coco check RUNS --instances PATH")
             return False
     return True
 
@@ -209,11 +205,7 @@ def _label_for(
             earlier.taken |= entry.taken
             earlier.identities |= entry.identities
             return label
-    choices = (
-        algorithm,
-        f"{algorithm} ({Path(source).absolute().name})",
-        f"{algorithm} ({source})",
-    )
+    choices = (algorithm, *(f"{algorithm} ({x})" for x in (Path(source).absolute().name, source)))
     label = next((one for one in choices if one not in namesakes), f"{algorithm} {len(namesakes)}")
     namesakes[label] = entry
     return label
@@ -242,7 +234,7 @@ def _origins(sources: Sources, columns: dict[str, str]) -> Iterator[Origin]:
             raise InputError(f"expected {kinds}, not {type(source).__name__}")
         name = getattr(source, "_folder", "") or f"source {number}"
         if not source:
-            raise InputError(located(name, None, "the experiment has no runs yet"))
+            raise fault_in(name, "the experiment has no runs yet")
         for part in _without_mixing(list(source), getattr(source, "_manifest", None)):
             yield Origin(name, *part, folder=getattr(source, "_folder", ""))
 
@@ -266,4 +258,4 @@ def _compare_files(path: PathLike, own: dict[str, str], known: dict[str, str]) -
     for name, checksum in own.items():
         if known.setdefault(name, checksum) != checksum:
             cause = f"its file of {name} differs from an earlier folder's; is it the same instance?"
-            warnings.warn(located(path, None, cause), stacklevel=2)
+            warn_about(path, cause)

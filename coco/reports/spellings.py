@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable
 
+from coco.errors import warn
 from coco.records.runs import Run
 
 INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")
@@ -31,15 +31,13 @@ def warn_of_lookalikes(runs: list[Run], from_tables: set[str], known: Iterable[s
         present += [other for other in solvers if other < name and _plain(other) == _plain(name)]
         if meant := sorted({*present}) or [one for one in known if _is_suite_name(name, one)]:
             cause = f"the instance {name!r} counts as one of its own"
-            warnings.warn(
-                f"{cause}; did you mean {' or '.join(meant[:MOST_SUGGESTED])}?", stacklevel=2
-            )
+            warn(f"{cause}; did you mean {' or '.join(meant[:MOST_SUGGESTED])}?")
     first: dict[str, str] = {}
     for name in sorted({run.algorithm for run in runs}):
         other = first.setdefault(_plain(name), name)
         if other != name and {other, name} <= from_tables:
             cause = f"{other!r} and {name!r} count as two algorithms"
-            warnings.warn(f"{cause}; if they are one, spell them alike", stacklevel=2)
+            warn(f"{cause}; if they are one, spell them alike")
 
 
 def _plain(name: str) -> str:
@@ -52,6 +50,5 @@ def _is_short_for(name: str, full: str) -> bool:
 
 def _is_suite_name(name: str, full: str) -> bool:
     """Returns whether it is a name such as a280_n1395, which the competitions use for a file."""
-    return (
-        bool(re.fullmatch(r"\w+_n\d+", _plain(name))) and name != full and _is_short_for(name, full)
-    )
+    is_competitions = bool(re.fullmatch(r"\w+_n\d+", _plain(name)))
+    return is_competitions and name != full and _is_short_for(name, full)

@@ -17,7 +17,7 @@ from coco.support.arrays import Floats
 SIGNIFICANCE = 0.05
 SAME_GAIN = 1e-9  # gains within this share of each other differ only by rounding
 # Samples are regular if all have this many runs, at least half of them distinct, and none has a
-# quarter more than another. bench/calibration.py checks these limits.
+# quarter more than another. tests/calibration.py checks these limits.
 REGULAR_RUNS = 10
 REGULAR_PAIRS = 20
 MOST_IMBALANCE = 1.25

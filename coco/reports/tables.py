@@ -99,15 +99,8 @@ def as_csv(table: Table) -> str:
     columns: list[list[object]] = []
     for heading, *cells in zip(table.header, *table.rows, strict=True):
         figures = [cell if isinstance(cell, Figure) else None for cell in cells]
-        columns.append(
-            [
-                heading,
-                *(
-                    Decimal(one.text) if one else cell
-                    for one, cell in zip(figures, cells, strict=True)
-                ),
-            ]
-        )
+        values = (Decimal(cell.text) if isinstance(cell, Figure) else cell for cell in cells)
+        columns.append([heading, *values])
         if any(one and one.deviation for one in figures):
             columns.append([f"{heading} deviation", *(one and one.deviation for one in figures)])
     header, *rows = zip(*columns, strict=True)

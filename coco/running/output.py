@@ -2,11 +2,11 @@
 
 import tempfile
 import time
-import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from coco.errors import warn
 from coco.running.best import Savable
 from coco.support.files import PathLike, check_output, is_stream, seconds_to_write
 
@@ -56,7 +56,7 @@ class OutputFile:
             self._saved = best
         except OSError as error:
             if not self._has_warned:
-                warnings.warn(f"cannot save yet, will try again: {error}", stacklevel=2)
+                warn(f"cannot save yet, will try again: {error}")
             self._has_warned = True
         self._save_seconds = time.perf_counter() - started
         self._next_save = started + max(SAVE_SECONDS, self._save_seconds / SAVE_SHARE)

@@ -7,13 +7,13 @@ import math
 import queue
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
 
+from coco.errors import warn
 from coco.result import Interrupted
 from coco.running.best import BestSoFar
 from coco.running.context import Context
@@ -158,12 +158,10 @@ class Supervisor:
         left = self.context.stop.seconds_left
         spent = time.perf_counter() - self.started
         clock = duration(spent) + (f", {duration(left)} left" if left < math.inf else "")
-        self.line.show(
-            f"{self.best.status()} | {clock} | iterations {self.context.tally.iterations}",
-            spent / (spent + left) if left < math.inf else None,
-        )
+        text = f"{self.best.status()} | {clock} | iterations {self.context.tally.iterations}"
+        self.line.show(text, spent / (spent + left) if left < math.inf else None)
 
     def _pass_on_warnings(self) -> None:
         while self.context.tally.pending_warnings:
             self.line.close()
-            warnings.warn(self.context.tally.pending_warnings.popleft(), stacklevel=2)
+            warn(self.context.tally.pending_warnings.popleft())

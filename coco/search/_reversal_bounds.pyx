@@ -15,8 +15,6 @@ from libc.string cimport memset
 
 cimport cython
 
-from coco._core cimport Route, Trends
-
 import numpy as np
 
 cdef enum:

@@ -8,8 +8,6 @@ near a change, so that a kick costs far less than a sweep.
 
 cimport cython
 
-from coco._core cimport Route
-
 import numpy as np
 
 TOTALS = np.dtype([("time", "f8"), ("slope", "f8"), ("distance", "f8"), ("moment", "f8")])

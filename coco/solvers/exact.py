@@ -33,10 +33,8 @@ def solve(context: SolverContext) -> None:
             f"this instance has {cities:,} and {items:,}; use algorithm auto"
         )
     if not prove(context, TABLE_ENTRIES, MAX_STATES) and not context.stop.due:
-        raise InputError(
-            f"the exact solver reached its memory limit of {MAX_STATES:,} states (about 1 GB); "
-            "use algorithm auto"
-        )
+        cause = f"the exact solver reached its memory limit of {MAX_STATES:,} states (about 1 GB)"
+        raise InputError(f"{cause}; use algorithm auto")
 
 
 def prove_if_quick(context: SolverContext) -> bool:

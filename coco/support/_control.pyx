@@ -1,7 +1,6 @@
 """Random numbers and the stop signal, both usable without the GIL."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY
 
 cimport cython
 

@@ -79,9 +79,8 @@ def candidates_within(
     if np.array_equal(cities, ring) and len(cities) == len(place) and not is_route:
         return whole
     is_dense = is_route and len(cities) > DENSE_SHARE * len(place)
-    links = [
-        (ring[:-1], ring[1:]) if is_dense else _pairs_by_place(np.asarray(part.point), 0, True)
-    ]
+    points = np.asarray(part.point)
+    links = [(ring[:-1], ring[1:]) if is_dense else _pairs_by_place(points, 0, True)]
     if is_dense or part.instance.distances is not None:
         place[cities] = ring
         tails, heads = np.repeat(place, np.diff(whole.first)), place[whole.cities]

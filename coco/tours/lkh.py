@@ -62,14 +62,9 @@ class Effort:
     extra_candidates: int = 4
 
     def parameters(self, seed: int) -> str:
-        settings: dict[str, object] = {
-            "RUNS": 1,
-            "SEED": seed,
-            "PRECISION": 10,
-            "MOVE_TYPE": self.move_depth,
-            "MAX_TRIALS": self.trials,
-            "INITIAL_TOUR_ALGORITHM": self.construction,
-        }
+        settings: dict[str, object] = {"RUNS": 1, "SEED": seed, "PRECISION": 10}
+        settings |= {"MOVE_TYPE": self.move_depth, "MAX_TRIALS": self.trials}
+        settings["INITIAL_TOUR_ALGORITHM"] = self.construction
         if self.ascent_period:
             settings["CANDIDATE_SET_TYPE"] = "DELAUNAY"
             settings["INITIAL_PERIOD"] = self.ascent_period

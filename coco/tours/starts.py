@@ -66,9 +66,8 @@ class StartTours:
         tours: list[Ints | None] = [start]
         if self.is_thorough_lkh_wanted(seconds, kicks):
             tours.append(self._from_lkh(THOROUGH, seconds / LKH_MARGIN))
-        best = min(
-            (t for t in tours if t is not None), key=lambda t: np.sum(Route(problem, t).edge_length)
-        )
+        found = (tour for tour in tours if tour is not None)
+        best = min(found, key=lambda tour: np.sum(Route(problem, tour).edge_length))
         return self.kicked(best, stop.seconds_left, kicks)
 
     def kicked(self, start: Ints, seconds: float, kicks: float, region: Ints | None = None) -> Ints:
@@ -160,6 +159,5 @@ class StartTours:
 def _fingerprint(tour: Ints) -> bytes:
     """Returns a digest of the tour that is the same for both directions."""
     forwards = tour[1:].astype(np.int32)
-    return hashlib.blake2b(
-        min(forwards.tobytes(), forwards[::-1].tobytes()), digest_size=12
-    ).digest()
+    lowest = min(forwards.tobytes(), forwards[::-1].tobytes())
+    return hashlib.blake2b(lowest, digest_size=12).digest()

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import shutil
 import subprocess
 import sys
@@ -136,8 +135,9 @@ def test_in_generated_instances_both_travel_and_packing_matter(kind, level, layo
     assert 0.1 < found.gain / found.profit < 0.8
 
 
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_progress_line(instance_file):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     with start(*COCO, "solve", instance_file, "--time-limit", 1, stderr=terminal) as process:
         assert process.communicate()[0].startswith("gain")
         assert b"\rgain" in os.read(screen, 4096)  # after any warning

@@ -23,8 +23,11 @@ def cheats(instance, *, time_limit, seed):
 
 def hangs(instance, *, time_limit, seed):
     """Its child leaves the session and loses its parent, as a daemon does."""
-    script = f"setsid sleep 3600 & echo $! > {os.environ['ORPHANS']}/$!"
-    subprocess.run(["sh", "-c", script.replace("setsid", "setsid" * (sys.platform == "linux"))])
+    sleeper = [sys.executable, "-c", "import time; time.sleep(3600)"]
+    code = f"""import subprocess, sys
+daemon = subprocess.Popen({sleeper}, start_new_session=sys.platform == "linux")
+open({os.environ["ORPHANS"]!r} + f"/{{daemon.pid}}", "w").close()"""
+    subprocess.run([sys.executable, "-c", code])
     time.sleep(3600)
 
 

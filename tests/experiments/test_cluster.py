@@ -11,6 +11,7 @@ from distributed.comm.core import CommClosedError
 from coco.experiments.cluster_pool import ClusterPool
 
 
+@needs_signals
 def test_workers_may_be_missing_stall_while_data_is_sent_and_die(cluster, instance_file):
     bench = cluster.bench(instance_file, "--seeds", 5, "--time-limit", 0.3, "--jobs", 3)
     wait_until(lambda: "has no workers" in cluster.log.read_text())

@@ -2,8 +2,8 @@
 
 import dataclasses
 import os
+import platform
 import re
-import shlex
 import shutil
 import sys
 import time
@@ -12,15 +12,14 @@ from pathlib import Path
 
 import psutil
 import pytest
-from cases import COCO, finished, is_alive, start, table_of, wait_until
+from cases import COCO, finished, is_alive, program, start, table_of, template, wait_until
 
 import coco
 
 SOLVERS = Path(__file__).with_name("solvers_of_others.py")
-PROGRAM = (
-    f"{shlex.join([sys.executable, str(SOLVERS)])} {{instance}} {{seconds}} {{seed}} {{output}}"
-)
-FIVE = ["--seeds", 1, "--time-limit", 0.2, "--kill-after", 2, "--command", f"program={PROGRAM}"]
+PROGRAM = template(sys.executable, SOLVERS) + " {instance} {seconds} {seed} {output}"
+HUNG = 2 if sys.platform == "linux" and platform.machine() == "x86_64" else 20  # emulation is slow
+FIVE = ["--seeds", 1, "--time-limit", 0.2, "--kill-after", HUNG, "--command", f"program={PROGRAM}"]
 FIVE += [
     f"--algorithm={name}"
     for name in ("auto", *(f"{SOLVERS}:{f}" for f in ("fair", "cheats", "hangs")))
@@ -41,7 +40,7 @@ def orphans(tmp_path, monkeypatch):
 def assert_two_of_five_failed(out, instance_file):
     rows = {row["algorithm"]: row for row in table_of(out)}
     assert "over the capacity" in rows.pop("cheats")["error"]
-    assert "hung, and was killed after 2 s" in rows.pop("hangs")["error"]
+    assert f"hung, and was killed after {HUNG} s" in rows.pop("hangs")["error"]
     assert rows.keys() == {"auto", "fair", "program"}
     for label, row in rows.items():
         solution = out / "runs" / row["instance"] / f"{label}-1.sol"
@@ -89,8 +88,8 @@ def test_each_kind_of_answer_and_failure(instance_file, tmp_path):
         "ours": partial(coco.run, algorithm="s5", workers=1),
         "options": "s5:max_iterations=1,time_limit=60,workers=1",
     }
-    commands = {"prints": "sh -c 'echo $1; echo []' {instance} " + repr(str([*range(40)]))}
-    commands |= {"mumbles": "echo {instance}", "fails": "ls --nonsense {instance}"}
+    commands = {"prints": program("print([*range(40)]); print([])"), "fails": program("1 / 0")}
+    commands["mumbles"] = program("print('hello')")
     with pytest.warns(UserWarning, match="boasts on small: it claims a gain of 1000000000, not"):
         runs = coco.bench(
             instance_file, algorithms=algorithms, commands=commands, out=tmp_path / "out", **ONCE
@@ -100,7 +99,7 @@ def test_each_kind_of_answer_and_failure(instance_file, tmp_path):
     assert runs["options"].iterations == 1 and not runs["options"].overrun
     assert runs["../late"].overrun and runs["../late"].runtime > 0.58
     assert re.match(r"ZeroDivisionError: division by zero \(.*, line \d+", runs["raises"].error)
-    assert "crashed" in runs["dies"].error and "signal 6" in runs["dies"].error
+    assert re.search("crashed.*(signal 6|exit status)", runs["dies"].error)
     assert "returned NoneType" in runs["forgets"].error
     assert "the order is (tour, plan)" in runs["swaps"].error
     assert "what it printed, line 1" in runs["mumbles"].error and "crashed" in runs["fails"].error
@@ -128,7 +127,10 @@ def test_a_label_keeps_its_meaning(instance_file, tmp_path):
         (["--command", "a=echo {instanse}"], "did you mean {instance}"),
         (["--command", "a=echo {instance} > {output}"], "without a shell"),
         (["--command", "a=./absent {instance}"], "not a program"),
-        (["--command", "a=echo {instance}", "--max-iterations", 1], "needs a time limit"),
+        (
+            ["--command", f"a={template(sys.executable)} {{instance}}", "--max-iterations", 1],
+            "needs a time limit",
+        ),
     ],
 )
 def test_a_bad_solver_is_refused_before_any_run(arguments, cause, cli, instance_file, tmp_path):

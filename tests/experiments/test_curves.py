@@ -2,10 +2,6 @@
 
 import itertools
 import math
-import os
-import selectors
-import shlex
-import signal
 import sys
 import time
 import tracemalloc
@@ -13,13 +9,13 @@ import warnings
 
 import numpy as np
 import pytest
+from cases import program, template
 
 import coco
 from coco.experiments import function_runs
 from coco.experiments.answers import MOST_MOMENTS, BestAnswer, Call, Failure
 from coco.experiments.contenders import contenders_of
 from coco.experiments.logs import LOG_BYTES, Log
-from coco.experiments.process_guard import ProcessGuard
 from coco.experiments.program_runs import ProgramRun
 from coco.experiments.shipping import load, packed
 from coco.experiments.templates import filled, words_of
@@ -64,7 +60,7 @@ def counts(instance, *, time_limit, seed, step=1):
 
 def test_a_function_that_yields_and_programs_that_print_or_rewrite_get_curves(tmp_path):
     (script := tmp_path / "program.py").write_text(PROGRAM)
-    command = shlex.join([sys.executable, str(script)]) + " {instance}"
+    command = template(sys.executable, script) + " {instance}"
     solvers = {"algorithms": yields, "commands": {"a": command, "b": command + " {output}"}}
     with pytest.warns(UserWarning, match="did not count.*over the capacity"):
         runs = coco.bench(RICH, **solvers, seeds=1, time_limit=100, jobs=3, out=tmp_path / "out")
@@ -79,7 +75,7 @@ def test_a_function_that_yields_and_programs_that_print_or_rewrite_get_curves(tm
 
 
 def test_each_version_of_an_output_file_that_is_seen_enters_the_curve(tmp_path):
-    run = ProgramRun(Call(None, "", 1, 1, None, 1, None, Log()), RICH)
+    run = ProgramRun(Call(None, "", 1, 1, None, 1, None, Log(), ""), RICH)
     run.output = tmp_path / "output"
     for items in ("", "1", "1,2"):
         run.output.write_text(f"[1,2,3,4]\n[{items}]\n")
@@ -89,7 +85,9 @@ def test_each_version_of_an_output_file_that_is_seen_enters_the_curve(tmp_path):
 
 
 def test_a_solver_that_has_answered_is_stopped_at_its_limit(tmp_path):
-    words = ["sh", "-c", "echo [1,2,3,4]; echo [1]; exec sleep 3600", "{instance}"]
+    words = program(
+        "import time; print([1, 2, 3, 4], [1], sep='\\n', flush=True); time.sleep(3600)"
+    )
     solvers = {"algorithms": yields_once, "commands": {"prints": words}}
     with warnings.catch_warnings(action="ignore"):  # a slow machine makes them late
         runs = coco.bench(RICH, **solvers, seeds=1, time_limit=0.1, kill_after=3600, out=tmp_path)
@@ -168,7 +166,7 @@ def test_a_template_that_would_mislead_is_refused(rest, cause):
 def test_a_figure_in_brackets_costs_no_printed_route(figure, tmp_path):
     instance = coco.generate(30, 1, visit_all=False)
     (best := coco.run(instance, max_iterations=1)).solution.write(tmp_path / "best.sol")
-    words = ["sh", "-c", f"echo '{figure}'; cat {tmp_path / 'best.sol'}", "{instance}"]
+    words = program(f"print({figure + chr(10) + (tmp_path / 'best.sol').read_text()!r})")
     with pytest.warns(UserWarning, match="did not count"):
         (run,) = coco.bench(
             instance, algorithms=[], commands={"p": words}, seeds=1, out=tmp_path / "o"
@@ -182,30 +180,32 @@ def test_a_solver_that_stops_yielding_is_told_that_only_yields_count(instance_fi
         time.sleep(3600)
 
     monkeypatch.setattr(function_runs, "SILENT_SECONDS", 0.1)
-    monkeypatch.setattr(function_runs, "ProcessGuard", GentleGuard)
+    monkeypatch.setattr("coco.support.systems.become_guardian", lambda _: None)
+    monkeypatch.setattr("signal.signal", lambda *_: None)  # this process is the test's
     (contender,) = contenders_of(rare, None, False)
-    call = Call(contender, str(instance_file), 1, math.inf, 5, math.inf, None, Log())
+    call = Call(
+        contender,
+        str(instance_file),
+        1,
+        math.inf,
+        5,
+        math.inf,
+        None,
+        Log(),
+        str(instance_file.parent),
+    )
     with pytest.raises(Failure, match="only yields are counted"):
         function_runs.FunctionRun(call, coco.read(instance_file)).answer()
-
-
-class GentleGuard(ProcessGuard):
-    """It kills only what it adopted, since this process is the test's."""
-
-    def __enter__(self):
-        self._parent, self._groups, self._pipes = os.getppid(), [], selectors.DefaultSelector()
-        return self
-
-    def __exit__(self, *_):
-        os.killpg(self._groups[0], signal.SIGKILL)
 
 
 def test_a_run_has_one_blas_thread_unless_the_user_says_otherwise(
     instance_file, monkeypatch, tmp_path
 ):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False), monkeypatch.setenv("MKL_NUM_THREADS", "3")
-    words = ["sh", "-c", "echo $OMP_NUM_THREADS and $MKL_NUM_THREADS >&2; exit 1", "{instance}"]
-    with pytest.warns(UserWarning, match="crashed: 1 and 3"):
+    monkeypatch.delenv("VECLIB_MAXIMUM_THREADS", raising=False)
+    names = ["OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
+    words = program(f"import os, sys; sys.exit(' and '.join(map(os.getenv, {names})))")
+    with pytest.warns(UserWarning, match="crashed: 1 and 3 and 1"):
         coco.bench(instance_file, algorithms=[], commands={"p": words}, seeds=1, out=tmp_path / "o")
 
 

@@ -1,10 +1,19 @@
 import errno
 import shutil
-import signal
 
 import psutil
 import pytest
-from cases import COCO, finished, is_alive, start, table_of, wait_until
+from cases import (
+    COCO,
+    IS_WINDOWS,
+    finished,
+    is_alive,
+    needs_links,
+    start,
+    start_interruptible,
+    table_of,
+    wait_until,
+)
 
 import coco
 
@@ -60,28 +69,14 @@ def test_a_failed_run_stops_no_other_and_is_tried_again(cli, instance_file, tmp_
     assert [row["error"] for row in table_of(out)] == ["", ""]
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
-def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instance_file, tmp_path):
-    out = tmp_path / "out"
-    arguments = [
-        "bench",
-        instance_file,
-        "--seeds",
-        5,
-        "--time-limit",
-        0.3,
-        "--jobs",
-        2,
-        "--out",
-        out,
-    ]
-    with start(*COCO, *arguments) as process:
+@pytest.mark.parametrize("ending", ["kill", "terminate", "Ctrl-C"])
+def test_a_killed_bench_resumes_with_exactly_one_row_per_run(ending, cli, instance_file, tmp_path):
+    out, trigger = tmp_path / "out", tmp_path / "trigger"
+    arguments = ["bench", instance_file, "--seeds=5", "--time-limit=0.3", "--jobs=1", "--out", out]
+    with start_interruptible(*arguments, trigger=trigger) as process:
         wait_until(lambda: finished(out))
-        process.send_signal(signal.SIGSTOP)
-        assert "another bench is running" in cli(*arguments)[2]
-        children = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(number)
-        process.send_signal(signal.SIGCONT)
+        children = wait_until(lambda: psutil.Process(process.pid).children(recursive=True))
+        trigger.touch() if ending == "Ctrl-C" else getattr(process, ending)()
         process.communicate(timeout=60)
     wait_until(lambda: not any(map(is_alive, children)))
     before = finished(out)
@@ -92,6 +87,16 @@ def test_a_killed_bench_resumes_with_exactly_one_row_per_run(number, cli, instan
     ]
 
 
+def test_a_second_bench_in_one_folder_is_refused(instance_file, tmp_path, cli):
+    arguments = ["bench", instance_file, "--time-limit=3600", "--jobs=1", "--out", tmp_path / "out"]
+    with start(*COCO, *arguments) as process:
+        try:
+            wait_until((tmp_path / "out/experiment.json").exists)
+            assert "another bench is running" in cli(*arguments)[2]
+        finally:
+            process.kill()
+
+
 def test_a_row_records_that_elkai_gave_no_tours(instance_file, tmp_path, fake_elkai):
     fake_elkai("raise ImportError('absent')")
     with pytest.warns(UserWarning, match="auto on small: elkai gave no tour"):
@@ -99,6 +104,7 @@ def test_a_row_records_that_elkai_gave_no_tours(instance_file, tmp_path, fake_el
     assert "weaker" in run.warning and table_of(tmp_path / "out")[0]["warning"] == run.warning
 
 
+@needs_links
 def test_links_are_followed_even_in_a_circle(instance_file, tmp_path):
     (folder := tmp_path / "links").mkdir()
     (folder / "up").symlink_to(tmp_path)
@@ -110,7 +116,7 @@ def test_a_folder_that_cannot_be_locked_still_works(instance_file, tmp_path, mon
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr("fcntl.flock", refuse)
+    monkeypatch.setattr("msvcrt.locking" if IS_WINDOWS else "fcntl.flock", refuse)
     with pytest.warns(UserWarning, match="cannot lock"):
         (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, time_limit=0.05)
     assert run.gain

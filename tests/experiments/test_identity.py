@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import finished
+from cases import finished, needs_a_shell, template
 
 import coco
 from coco.experiments.contenders import contenders_of
@@ -251,8 +251,9 @@ def test_the_user_decides_what_else_counts_and_what_does_not(enter, cli, instanc
 
 
 def test_a_file_that_first_appears_while_a_program_runs_is_its_output(enter, instance_file):
-    enter({"run.sh": f"date +%N | tee -a $1 >&2; echo '{[*range(40)]}'; echo '[]'"})
-    options = {"algorithms": [], "commands": {"p": "sh run.sh trace.txt {instance}"}, "out": "o"}
+    enter({"run.py": "import sys; open(sys.argv[1], 'a').write('a'); print([*range(40)], [])"})
+    command = template(sys.executable) + " run.py trace.txt {instance}"
+    options = {"algorithms": [], "commands": {"p": command}, "out": "o"}
     for seeds in (2, 4):
         runs = coco.bench(instance_file, **options, **ONCE | {"seeds": seeds})
     assert len({run.identity for run in runs}) == 1 and not any(run.error for run in runs)
@@ -299,7 +300,7 @@ def test_a_moved_project_resumes_in_a_new_process_until_its_helper_changes(insta
         "import multiprocessing, time, coco, helpers\n"
         "def city(k): return k\n"
         "def mine(instance, *, time_limit, seed):\n"
-        "    for method in ('fork', 'spawn'):\n"
+        "    for method in multiprocessing.get_all_start_methods():\n"
         "        with multiprocessing.get_context(method).Pool(1) as pool:\n"
         "            tour = pool.map(city, range(40))\n"
         "    return tour, helpers.plan(len(instance.profits))\n"
@@ -314,6 +315,7 @@ def test_a_moved_project_resumes_in_a_new_process_until_its_helper_changes(insta
     assert "the code of plan has changed" in bench(moved)
 
 
+@needs_a_shell
 def test_a_rebuilt_program_is_refused(instance_file, tmp_path):
     (program := tmp_path / "solver").write_text(f"#!/bin/sh\necho '{[*range(40)]}'; echo '[]'")
     program.chmod(0o755)

@@ -4,11 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+from cases import needs_a_shell
+
 import coco
 
 MANUAL = Path(__file__).parents[2] / "docs/experiments.md"
 
 
+@needs_a_shell
 def test_the_manuals_slurm_script_gives_the_report_of_one_bench(tmp_path):
     (script,) = re.findall(r"^#!/bin/bash\n#SBATCH.*?(?=^```)", MANUAL.read_text(), re.M | re.S)
     script = script.replace("--time-limit 600", "--max-iterations 1")

@@ -50,7 +50,7 @@ def test_redo_waits_for_a_solver_that_loads_and_then_sets_the_old_runs_aside(her
         assert status == 2 and "m does not load" in errors and "SyntaxError" in errors
         assert coco.read_runs("mine") == old
     Path("solver.py").write_text(SOLVER.replace("range(12)", "[0, *range(11, 0, -1)]"))
-    with pytest.warns(UserWarning, match="the old runs of m are now in mine/replaced/2"):
+    with pytest.warns(UserWarning, match="the old runs of m are now in mine.replaced.2"):
         coco.bench(
             "in/tour.ttp",
             algorithms={"m": "solver.py:mine"},
@@ -90,7 +90,9 @@ def test_a_sound_experiment_passes(here, cli):
             lambda run: edit(f"{run}.json", '"gain": ', '"gain": 1e9, "was": '),
             "stored gain is 1000000000.0",
         ),
-        (lambda run: edit(f"{run}.json", '"gain": ', '"gain": NaN, "was": '), "stored gain is nan"),
+        (lambda run: edit(f"{run}.json", '"gain": ', '"gain": NaN, "was": '), "gain is missing or"),
+        (lambda run: edit(f"{run}.json", '"history": [', '"history": [1, '), "history is missing"),
+        (lambda _: edit("out/runs.csv", "tour,'=v1.5,1,", "tour\n"), "the table is damaged"),
         (
             lambda run: edit(f"{run}.json", '"history": [', '"history": [[0, 1e9], '),
             "history reaches",

@@ -9,7 +9,7 @@ import tarfile
 
 import numpy as np
 import pytest
-from cases import COCO
+from cases import COCO, needs_a_shell
 from fuzz import CLEAN, SOLUTIONS, TOURS, as_json
 
 import coco
@@ -124,6 +124,7 @@ def test_a_tar_archive_is_named(mode, save, instance):
         coco.read(save(content.getvalue()))
 
 
+@needs_a_shell
 def test_pipes_and_standard_streams(instance, tmp_path):
     coco_ = " ".join(COCO)
     script = f"""set -e -o pipefail

@@ -9,7 +9,7 @@ import signal
 
 import numpy as np
 import pytest
-from cases import COCO, random_instance, start, wait_until, with_enough_time
+from cases import COCO, needs_signals, random_instance, start, wait_until, with_enough_time
 from families import families
 
 import coco
@@ -119,6 +119,7 @@ def test_bad_settings_are_refused(flag, cause, cli, instance_file):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@needs_signals
 def test_a_signal_keeps_the_front_so_far(number, cli, instance_file, tmp_path):
     arguments = ["--size", 9, "--time-limit", 3600, "--output", tmp_path / "a", "--json"]
     with start(*COCO, "front", instance_file, *arguments) as process:

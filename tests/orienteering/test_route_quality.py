@@ -5,8 +5,8 @@ import itertools
 
 import numpy as np
 import pytest
+from real_maps import NO_ROAD, town
 from routes import all_routes, lengths, random_route_instance, totals
-from sparse_roads import NO_ROAD, town
 
 import coco
 from coco.reports.published import published_values

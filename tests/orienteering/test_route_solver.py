@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from roads import road_network
+from real_maps import road_network
 from routes import SETTINGS, optimum, random_route_instance
 
 import coco

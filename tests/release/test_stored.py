@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cases import needs_a_shell
 
 import coco
 from coco.records.folder import Folder
@@ -93,6 +94,7 @@ def test_fronts_matrices_and_labelled_solvers_open_whole(cli):
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot be compared in full")
+@needs_a_shell
 def test_what_the_second_release_stored_opens_and_resumes(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / "1a0d573", tmp_path / "copy"))
     stored = pickle.loads(Path("objects.pickle").read_bytes())
@@ -108,6 +110,7 @@ def test_what_the_second_release_stored_opens_and_resumes(cli, tmp_path, monkeyp
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot be compared in full")
+@needs_a_shell
 def test_routes_and_labels_with_identities_open_and_resume(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / "orienteering", tmp_path / "copy"))
     stored = pickle.loads(Path("objects.pickle").read_bytes())
@@ -123,6 +126,7 @@ def test_routes_and_labels_with_identities_open_and_resume(tmp_path, monkeypatch
 
 
 @pytest.mark.parametrize("release", ["9de8094", "text-identities"])
+@needs_a_shell
 def test_a_function_a_scripts_function_and_a_program_resume(release, tmp_path):
     def resume():
         done = subprocess.run(

@@ -1,4 +1,4 @@
-"""No star and no p that the sample cannot support. bench/calibration.py is the long form."""
+"""No star and no p that the sample cannot support. calibration.py is the long form."""
 
 import csv
 import io

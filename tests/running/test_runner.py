@@ -13,7 +13,16 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 import pytest
-from cases import COCO, is_alive, random_instance, start, wait_until, with_enough_time
+from cases import (
+    COCO,
+    is_alive,
+    needs_links,
+    random_instance,
+    start,
+    start_interruptible,
+    wait_until,
+    with_enough_time,
+)
 
 import coco
 from coco.solvers import SOLVERS
@@ -197,7 +206,7 @@ def test_ctrl_c_in_python_raises_with_the_best_solution():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux kills orphans at once")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_leaves_a_valid_file_and_no_child(number, tmp_path, instance_file, fake_elkai):
     fake_elkai("import time; time.sleep(3600)")
     output = tmp_path / "best.sol"
@@ -205,13 +214,37 @@ def test_a_signal_leaves_a_valid_file_and_no_child(number, tmp_path, instance_fi
     with start(*COCO, *arguments) as process:
         wait_until(output.exists)
         children = wait_until(psutil.Process(process.pid).children)
-        process.send_signal(number)
+        process.send_signal(getattr(signal, number))
         out, _ = process.communicate(timeout=60)
     wait_until(lambda: not any(map(is_alive, children)))
     instance = coco.read(instance_file)
     gain = coco.evaluate(instance, coco.read_solution(output, instance)).gain
-    if number != signal.SIGKILL:
+    if number != "SIGKILL":
         assert (process.returncode, json.loads(out)["gain"]) == (130, gain)
+
+
+@pytest.mark.parametrize("command", ["solve", "front"])
+def test_ctrl_c_saves_the_best_and_leaves_no_child(command, tmp_path, instance_file, cli):
+    output, trigger = tmp_path / "best.x", tmp_path / "trigger"
+    arguments = [command, instance_file, "--time-limit", FOREVER, "--output", output, "--json"]
+    with start_interruptible(*arguments, trigger=trigger) as process:
+        wait_until(output.exists)
+        children = psutil.Process(process.pid).children(recursive=True)
+        trigger.touch()
+        out, _ = process.communicate(timeout=60)
+    wait_until(lambda: not any(map(is_alive, children)))
+    assert process.returncode == 130 and json.loads(out)["interrupted"]
+    assert cli("check", instance_file, output)[0] == 0
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="on macOS, an orphan ends only with its tour")
+def test_lkh_dies_with_a_killed_parent(tmp_path, instance_file, fake_elkai):
+    fake_elkai(f"import os, time; os.mkdir({str(tmp_path / 'began')!r}); time.sleep(3600)")
+    with start(*COCO, "solve", instance_file, "--time-limit", FOREVER, "--workers", 1) as process:
+        wait_until((tmp_path / "began").exists)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+    assert children and wait_until(lambda: not any(map(is_alive, children)))
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "coco"])
@@ -220,7 +253,9 @@ def test_a_signal_leaves_a_valid_file_and_no_child(number, tmp_path, instance_fi
 )
 def test_our_own_tours_stand_in_for_a_broken_elkai(source, algorithm, fake_elkai, good):
     fake_elkai(source)
-    with pytest.warns(UserWarning, match=r"elkai gave no tour .*(absent|signal 9)") as caught:
+    with pytest.warns(
+        UserWarning, match=r"elkai gave no tour .*(absent|(signal|status) 9)"
+    ) as caught:
         result = coco.run(SMALL, algorithm=algorithm, max_iterations=8, seed=1, workers=2)
     assert len(caught) == 1 and result.gain > 0.7 * good.gain
 
@@ -296,6 +331,7 @@ def test_a_full_disk_keeps_the_previous_file_and_the_run(tmp_path, monkeypatch):
     assert coco.evaluate(SMALL, coco.read_solution(rescued, SMALL)).gain > 0
 
 
+@needs_links
 def test_writing_keeps_links_and_permissions(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.touch(mode=0o640)

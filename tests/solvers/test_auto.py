@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -193,9 +194,14 @@ run(0.1), run(None), run(0.1)
     assert printed.splitlines() == ["0 False", "1 True", "0 True"]
 
 
-def test_the_papers_solver_warns_when_it_has_no_time_for_delaunay():
-    with pytest.warns(UserWarning, match="Delaunay neighbours, which need a time limit of 5 s"):
-        hurried = coco.run(coco.generate(50), algorithm="coco", time_limit=0.2, workers=1)
-    counted = coco.run(coco.generate(50), algorithm="coco", max_iterations=1, workers=1)
-    assert "neighbours: nearest" in hurried.summary()
-    assert "neighbours: Delaunay" in counted.summary() and "Delaunay" not in str(counted.warnings)
+@pytest.mark.parametrize("algorithm", ["coco", "solver1", "solver2", "solver3"])
+def test_the_papers_solvers_use_delaunay_if_it_takes_under_half_of_the_limit(
+    algorithm, monkeypatch
+):
+    instance = coco.generate(50)  # which imports SciPy, so that only the cities count
+    solve = partial(coco.run, instance, algorithm=algorithm, workers=1, max_iterations=1)
+    monkeypatch.setattr("coco.tours.tour_map.DELAUNAY_SECONDS", 1)
+    with pytest.warns(UserWarning, match="Delaunay neighbours, which need a time limit of 100 s"):
+        assert "neighbours: nearest" in solve(time_limit=99).summary()
+    for result in (solve(time_limit=101), solve()):
+        assert "neighbours: Delaunay" in result.summary() and "Delaunay" not in str(result.warnings)

@@ -42,9 +42,8 @@ class Race:
     def run(self, plan_share: float = 0) -> Member:
         """Returns the best tour. The search over whole plans gets that share of the budget."""
         team, work, cities = self.team, max(1, self.budget.expected_work), self.team.problem.cities
-        stages = stages_for(
-            self.tuning, work, cities, team.size, self.is_about_length(), plan_share
-        )
+        is_about_length = self.is_about_length()
+        stages = stages_for(self.tuning, work, cities, team.size, is_about_length, plan_share)
         left = total = sum(stage.share for stage in stages)
         for stage in stages:
             if team.context.stop.due:
@@ -86,13 +85,11 @@ class Race:
             case "anneal":
                 tuning, work = self.tuning, budget.expected_work * team.size
                 temperature = first_temperature(tuning, work, team.problem.cities)
-                settings = AnnealSettings(
-                    temperature, tuning.last_long_slack, tuning.last_long_heat
-                )
+                slack, heat = tuning.last_long_slack, tuning.last_long_heat
+                settings = AnnealSettings(temperature, slack, heat)
                 return team.anneal(population[0], settings, budget)
             case "cycle":
                 return [team.cycle(best, budget)]
             case "plans":
-                return team.share_out(
-                    search_plans, [ranked([best, *self.leaders])] * team.size, budget
-                )
+                leaders = ranked([best, *self.leaders])
+                return team.share_out(search_plans, [leaders] * team.size, budget)

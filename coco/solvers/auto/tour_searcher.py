@@ -215,9 +215,8 @@ class TourSearcher:
     def _configure(self, settings: AnnealSettings) -> None:
         tuning = self.tuning
         is_small = self.problem.cities <= tuning.small_map_cities
-        share = settings.long_share or (
-            tuning.small_map_long_share if is_small else tuning.long_share
-        )
+        usual_share = tuning.small_map_long_share if is_small else tuning.long_share
+        share = settings.long_share or usual_share
         self.annealer.configure(settings.long_slack, settings.long_heat, share)
 
 

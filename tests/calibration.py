@@ -1,6 +1,6 @@
 """How often equal solvers get a star, or a p under 0.05. Each share should be at most 5%.
 
-python bench/calibration.py [--reports 1000]
+The tests draw a few reports. For many: python tests/calibration.py [--reports 1000]
 """
 
 import argparse

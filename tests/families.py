@@ -1,4 +1,4 @@
-"""Seeded families of instances that are nothing like the benchmark, for tests and robustness.py.
+"""Seeded families of instances that are nothing like the benchmark, also for bench/robustness.py.
 
 A family crosses a map with a kind of items, a capacity, a rent and a range of speeds.
 """

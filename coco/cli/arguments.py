@@ -1,0 +1,52 @@
+"""The arguments that several commands have."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from coco.formats.columns import NAMES
+from coco.formats.plans import MEANINGS
+
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
+
+
+def _role_and_name(text: str) -> tuple[str, ...]:
+    if "=" not in text:
+        raise argparse.ArgumentTypeError(f"write ROLE=NAME, not {text!r}")
+    return text.partition("=")[::2]
+
+
+# For each, the keywords of `add_argument`.
+SHARED: dict[str, dict[str, Any]] = {
+    "instance": {"help": "a .ttp, .thop, OPLib or other instance file, plain or compressed, or -"},
+    "--json": {"action": "store_true", "help": "print one JSON object"},
+    "--time-limit": {"type": float, "metavar": "S", "help": "seconds (default: 10)"},
+    "--seed": {"type": int, "metavar": "N", "help": "default: a fresh one, which is reported"},
+    "--workers": {"type": int, "metavar": "K", "help": "threads (default: the CPUs available)"},
+    "--size": {"type": int, "metavar": "N", "help": "the most solutions of a front (default: 100)"},
+    "--max-time": {"type": float, "metavar": "T", "help": "the hypervolume's reference time"},
+    "--items": {
+        "choices": MEANINGS,
+        "help": f"if the file is ambiguous: {', or '.join(MEANINGS.values())}",
+    },
+    "--solution": {"dest": "number", "type": int, "metavar": "N"}
+    | {"help": "which one of a file of several, such as a front's .x file, counted from 1"},
+    "--column": {"action": "append", "type": _role_and_name, "metavar": "ROLE=NAME"}
+    | {"help": f"a CSV file's column for {', '.join(NAMES)}, or no NAME for none; repeat it"},
+}
+
+
+def add_command(
+    commands: Commands, name: str, purpose: str, main: Callable[..., int], shared: str = ""
+) -> argparse.ArgumentParser:
+    """Adds a command, with those of the `SHARED` arguments that `shared` lists."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=purpose, description=purpose)
+    parser.set_defaults(main=main)
+    for argument in shared.split():
+        parser.add_argument(argument, **SHARED[argument])
+    return parser
+
+
+def keywords(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Returns those options, for a function whose parameters have the same names."""
+    return {name: getattr(options, name) for name in names}
