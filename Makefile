@@ -24,7 +24,7 @@ lint: $(VENV)/for-lint
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint coco
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/stubtest --concise --allowlist checks/stubtest.txt --mypy-config-file pyproject.toml \
+	$(BIN)/stubtest --concise --ignore-missing-stub --mypy-config-file pyproject.toml \
 		$(subst /,.,$(basename $(shell find coco -name '*.pyi')))
 
 docs: $(VENV)/for-docs

@@ -1,4 +1,4 @@
-"""What the checks share: installing what they need, and compiling the kernels for another system."""
+"""What the checks share: installing what they need, and building the package."""
 
 import os
 import runpy
@@ -12,6 +12,8 @@ from typing import Any
 from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parents[1]
+# It lies outside the project, since Wine links to the whole disk, and tools follow links.
+WORKSHOP = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "coco-checks")
 PYTHON = "3.11"  # the oldest that we support
 NEEDS = runpy.run_path(str(ROOT / "requirements.py"))
 # A Jupyter kernel needs more of Windows than Wine has, and is too slow under emulation.
@@ -54,7 +56,7 @@ def install_wheels(folder: Path, platforms: Iterable[str], needs: list[str]) -> 
 def cross_build(site: Path, target: str, suffix: str, *arguments: object) -> None:
     """Puts the package into `site`, with kernels that Zig's Clang has compiled for the target.
 
-    The C files and the flags are those of setup.py. The `arguments` come last, and so overrule them.
+    The C files and the flags are those of setup.py. The `arguments` overrule them.
     """
     with patch("setuptools.setup") as setup:
         flags = runpy.run_path("setup.py")["flags_for"]("unix")[0]

@@ -4,8 +4,8 @@ import os
 
 from building import (
     NEEDS,
-    ROOT,
     TEST_NEEDS,
+    WORKSHOP,
     cross_build,
     install_from_debian,
     install_wheels,
@@ -13,7 +13,7 @@ from building import (
 )
 from trying import Build
 
-HERE = ROOT / "build/arm"
+HERE = WORKSHOP / "arm"
 KERNELS = "tests/test_core.py tests/test_distances.py tests/packing tests/search tests/tours"
 KERNELS += " tests/crossover tests/exact tests/annealing/test_annealing.py tests/test_toolbox.py"
 KERNELS += " tests/orienteering/test_route_kernels.py"

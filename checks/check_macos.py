@@ -1,8 +1,8 @@
 """Compiles every kernel for macOS on ARM. Nothing can run them here."""
 
-from building import ROOT, cross_build, python_for
+from building import WORKSHOP, cross_build, python_for
 
-HERE = ROOT / "build/macos"
+HERE = WORKSHOP / "macos"
 
 headers = python_for("osx-arm64", HERE / "python") / "include/python3.11"
 options = ["-Wall", "-Werror", "-O1", "-undefined", "dynamic_lookup"]

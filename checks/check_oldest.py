@@ -1,9 +1,9 @@
 """Runs the quick tests and those of reports on the oldest declared version of each dependency."""
 
-from building import NEEDS, ROOT, TEST_NEEDS, own_build
+from building import NEEDS, TEST_NEEDS, WORKSHOP, own_build
 from trying import Build
 
-HERE = ROOT / "build/oldest"
+HERE = WORKSHOP / "oldest"
 
 declared = [*NEEDS["ALWAYS"], *NEEDS["extras"](["plot", "cluster"])]
 oldest = [need.replace(">=", "==") for need in declared]

@@ -1,8 +1,8 @@
 """Builds the plain C that MSVC gets on this system. It must give the same seeded results."""
 
-from building import ROOT, own_build
+from building import WORKSHOP, own_build
 from trying import Build
 
-HERE = ROOT / "build/plain-c"
+HERE = WORKSHOP / "plain-c"
 
 Build(HERE, own_build(HERE, COCO_PLAIN_C="1")).compare_seeded_runs()

@@ -4,8 +4,8 @@ import os
 
 from building import (
     NEEDS,
-    ROOT,
     TEST_NEEDS,
+    WORKSHOP,
     cross_build,
     install_from_debian,
     install_wheels,
@@ -13,7 +13,7 @@ from building import (
 )
 from trying import Build
 
-HERE = ROOT / "build/windows"
+HERE = WORKSHOP / "windows"
 PROCESSES = "tests/running tests/tours tests/experiments tests/test_systems.py tests/release"
 
 install_from_debian("wine", "wine64")

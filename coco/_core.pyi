@@ -1,3 +1,5 @@
+from typing import final
+
 from numpy.typing import ArrayLike
 
 from coco.instance import Instance
@@ -5,6 +7,7 @@ from coco.support.arrays import Bools, Ints
 
 # Fields typed ArrayLike are memoryviews: np.asarray gives an array without a copy.
 
+@final
 class Problem:
     instance: Instance
     source_city: Ints
@@ -35,8 +38,9 @@ class Problem:
         wanted: Bools | bool | None = None,
     ) -> None: ...
     def tabulate(self) -> None: ...
-    def part(self, cities: Ints, tie: float = 0) -> Problem: ...
+    def part(self, cities: Ints, tie: float = 0.0) -> Problem: ...
 
+@final
 class Route:
     problem: Problem
     tour: ArrayLike
@@ -54,6 +58,7 @@ class Route:
     def copy_tour(self) -> Ints: ...
     def copy_plan(self) -> Bools: ...
 
+@final
 class Trends:
     lowest_ratio: ArrayLike
     highest_ratio: ArrayLike

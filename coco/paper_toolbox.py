@@ -225,8 +225,8 @@ class PaperToolbox(Toolbox):
 
     def _segments(self, firsts: ArrayLike, lasts: ArrayLike) -> tuple[Ints, Ints]:
         names, highest = ("position", "the positions that can move"), self._problem.cities - 1
-        ends = (indices(end, *names, 1, highest) for end in (firsts, lasts))
-        firsts, lasts = paired(*ends, "firsts and lasts")
+        firsts, lasts = (indices(end, *names, 1, highest) for end in (firsts, lasts))
+        firsts, lasts = paired(firsts, lasts, "firsts and lasts")
         if (wrong := firsts > lasts).any():
             first, last = firsts[wrong][0], lasts[wrong][0]
             raise InputError(f"the first position, {first}, lies after the last, {last}")

@@ -111,8 +111,8 @@ class Toolbox:
             The distance of each pair, in their common shape.
         """
         last = self._problem.cities - 1
-        ends = (indices(end, "city", "cities", 0, last) for end in (tails, heads))
-        tails, heads = paired(*ends, "tails and heads")
+        tails, heads = (indices(end, "city", "cities", 0, last) for end in (tails, heads))
+        tails, heads = paired(tails, heads, "tails and heads")
         return lengths_between(self.instance, tails.ravel(), heads.ravel()).reshape(tails.shape)[()]
 
     def neighbours(self, count: int = 8) -> Ints:
@@ -172,7 +172,7 @@ class Toolbox:
             The tour.
         """
         route = self._route(tour, plan)
-        interruptibly(TourDescent(route, self._candidates, len(route.tour)).improve)
+        interruptibly(TourDescent(route, self._candidates, self._problem.cities).improve)
         # The kernels do not see items without profit, whose weight could tip the balance.
         tours = np.array([self._tour(tour), route.copy_tour()], np.int64)
         better: Ints = tours[np.argmax(self.evaluate(tours, plan).gain)]

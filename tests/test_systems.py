@@ -121,6 +121,7 @@ def test_a_python_that_is_reached_by_a_link_is_not_the_users_code(tmp_path, monk
     Path("solver.py").write_text(f"import random, fractions\n{SOLVER}")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"), prepend=os.pathsep)
     assert parts_of("solver.py:mine").keys() == {
+        "the function",
         "the file solver.py",
         "in solver.py, the code of mine",
     }

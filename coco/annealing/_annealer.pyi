@@ -1,3 +1,5 @@
+from typing import final
+
 from coco._core import Problem
 from coco.annealing._linked_tour import LinkedTour
 from coco.annealing._long_moves import Proposer
@@ -7,6 +9,7 @@ from coco.support._control import Random, Stop
 from coco.support.arrays import Ints
 from coco.tours.candidates import Candidates
 
+@final
 class Annealer:
     estimator: Estimator
     linked: LinkedTour

@@ -1,7 +1,9 @@
 from collections.abc import Sequence
+from typing import final
 
 from coco.annealing._linked_tour import Judge, LinkedTour
 
+@final
 class LocalJudge(Judge):
     def __init__(self, linked: LinkedTour) -> None: ...
     def assess(

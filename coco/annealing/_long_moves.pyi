@@ -1,4 +1,13 @@
+from typing import final
+
+from coco.annealing._global_judge import GlobalJudge
+from coco.support._control import Random, Stop
+
+@final
 class Proposer:
+    def __init__(
+        self, global_judge: GlobalJudge, table: object, reach: object, random: Random, stop: Stop
+    ) -> None: ...
     def propose(self, work: float, wanted: int, temperature: float) -> int: ...
     def keep(self, segments: list[tuple[int, int, bool]]) -> None: ...
     def apply(self) -> int: ...

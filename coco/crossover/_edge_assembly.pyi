@@ -1,8 +1,11 @@
+from typing import final
+
 from coco._core import Problem
 from coco.support._control import Random
 from coco.support.arrays import Ints
 from coco.tours.candidates import Candidates
 
+@final
 class EdgeAssembly:
     def __init__(self, problem: Problem, candidates: Candidates, random: Random) -> None: ...
     def combine(self, tour: Ints, variants: list[Ints]) -> Ints: ...

@@ -1,9 +1,11 @@
 from collections.abc import Iterator
+from typing import final
 
 from coco._core import Problem
 from coco.support._control import Random
 from coco.support.arrays import Floats, Ints
 
+@final
 class RouteAssembly:
     def __init__(self, problem: Problem, end: int, table: object, random: Random) -> None: ...
     def children(

@@ -1,4 +1,7 @@
+from typing import final
+
 from coco._core import Problem
 
+@final
 class SubsetBounds:
     def __init__(self, problem: Problem, levels: int) -> None: ...

@@ -1,7 +1,10 @@
+from typing import final
+
 from coco._core import Problem
 from coco.support._control import Stop
 from coco.support.arrays import Bools
 
+@final
 class Subsets:
     is_out_of_room: bool
     def __init__(self, problem: Problem, levels: int, room: int) -> None: ...

@@ -19,9 +19,10 @@ Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 GENERATED = re.compile(r"^<(frozen|attrs)|__create_fn__|__annotate__")  # in a file's or code's name
 SYSTEM_FOLDERS = ("/bin", "/sbin", "/lib", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/share")
 STANDARD = Path(sysconfig.get_path("stdlib"))
-NAMED_FOLDERS = (*SYSTEM_FOLDERS, STANDARD, STANDARD.with_name("DLLs"), Path(__file__).parents[1])
+NAMED_FOLDERS = [*map(Path, SYSTEM_FOLDERS), STANDARD, STANDARD.with_name("DLLs")]
+NAMED_FOLDERS += [Path(__file__).parents[1], Path(ast.__file__).parent]
 # Homebrew reaches its Python by a link, so that one file has two paths.
-LIBRARY_FOLDERS = {*NAMED_FOLDERS, *map(os.path.realpath, NAMED_FOLDERS), Path(ast.__file__).parent}
+LIBRARY_FOLDERS = {*NAMED_FOLDERS, *(folder.resolve() for folder in NAMED_FOLDERS)}
 
 
 def add_part(parts: dict[str, str], name: str, value: str) -> None:

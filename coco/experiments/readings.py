@@ -31,7 +31,7 @@ class Readings:
                 self._variables.append((os.fsdecode(name), file))
             return self._get_variable(environment, name)
 
-        type(os.environ).__getitem__ = get_variable  # type: ignore[method-assign, assignment]
+        type(os.environ).__getitem__ = get_variable  # type: ignore[method-assign]
         sys.addaudithook(self._hear)
         return self
 
@@ -46,7 +46,7 @@ class Readings:
         return [path for path in data if os.path.isfile(path) and is_users(path)]
 
     def variables(self, is_users: Callable[[Path], bool]) -> list[str]:
-        """Returns the variables that the user's code asked for. A copy of them all tells nothing."""
+        """Returns the variables that the user asked for. A copy of them all tells nothing."""
         counts = Counter(name for name, file in self._variables if is_users(Path(file)))
         copies = min((counts[name] for name in self._names), default=0)
         counts -= Counter(dict.fromkeys(self._names, copies))

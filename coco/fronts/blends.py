@@ -27,7 +27,7 @@ def fill_with_blends(packer: Packer, stop: Stop) -> None:
     times, profits = objectives(points)
     # The hypervolume is largest if each gap gets points in proportion to the root of its area.
     roots = np.sqrt(np.diff(times) * np.diff(profits))
-    within = np.diff(times.clip(max=archive.max_time)) / np.diff(times).clip(min=1e-300)
+    within = np.diff(times.clip(max=archive.max_time or np.inf)) / np.diff(times).clip(min=1e-300)
     counts = np.ceil(SURPLUS * archive.size * roots / (roots @ within or np.inf)).astype(int)
     stretches = zip(counts, pairwise(points), pairwise(rates), strict=True)
     for steps, (low, high), (low_rate, high_rate) in stretches:

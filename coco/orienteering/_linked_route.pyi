@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from coco.support.arrays import Ints
 
 Totals = dict[str, float]
 
+@final
 class LinkedRoute:
     size: int
     totals: Totals

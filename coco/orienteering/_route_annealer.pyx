@@ -51,7 +51,7 @@ cdef class RouteAnnealer:
     cdef Detours detours            # or None
     cdef int[::1] anchor            # by city: after which it was last seen to fit best
     cdef Random random
-    cdef Stop stop
+    cdef public Stop stop
     cdef bint is_growing            # then nothing leaves the route
     cdef readonly long long proposed
     cdef Padding behind
@@ -63,13 +63,13 @@ cdef class RouteAnnealer:
         self.detours = None if roads is None else Detours(self.judge, roads)
         self.anchor = np.zeros(problem.cities, np.intc)
 
-    def grow(self, double time_price, double load_price, Stop stop):
+    def grow(self, double time_price, double load_price):
         """Adds what pays at falling prices, until a limit is passed or the stop comes due."""
         cdef int _proposal, size, steps = 0, idle = 0
         cdef long long before
         self.is_growing, self.judge.is_exact = True, False
         with nogil:
-            while steps < GROWTH_STEPS and self.has_room() and not stop.reached():
+            while steps < GROWTH_STEPS and self.has_room() and not self.stop.reached():
                 self.judge.fix_prices(time_price, load_price)
                 before, size = self.judge.accepted, self.linked.size
                 for _proposal in range(2 * self.round_size()):

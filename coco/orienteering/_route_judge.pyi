@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,7 @@ from coco.support.arrays import Ints
 
 def penalty_between(limit: dict[str, float], old: float, new: float) -> float: ...
 
+@final
 class RouteJudge:
     work: int
     accepted: int
@@ -17,7 +20,7 @@ class RouteJudge:
         route: Ints,
         plan: NDArray[np.uint8],
         prices: tuple[float, float] = (0, 0),
-        stiffness: float = 1,
+        stiffness: float = 1.0,
     ) -> None: ...
     def minimise_time(self, is_soft: bool) -> None: ...
     def best(self) -> tuple[Ints, NDArray[np.uint8]]: ...

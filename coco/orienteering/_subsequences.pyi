@@ -1,9 +1,12 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
 from coco._core import Problem
 from coco.support.arrays import Floats, Ints
 
+@final
 class Subsequences:
     work: int
     def __init__(

@@ -51,12 +51,15 @@ class RouteSearch:
     def begin(self) -> None:
         """Submits a first route, which is grown from the direct one, and the user's start."""
         searcher, route_map = self.searchers[0], self.route_map
-        stop = self.context.stop
-        if stop.seconds_left < FIRST_ROUTE_SECONDS:
-            stop = Stop(FIRST_ROUTE_SECONDS)
-        grown = searcher.submit(searcher.grown(route_map.direct, stop))
+        if is_hurried := self.context.stop.seconds_left < FIRST_ROUTE_SECONDS:
+            searcher.annealer.stop = Stop(FIRST_ROUTE_SECONDS)
+        grown = searcher.submit(searcher.grown(route_map.direct))
         if grown.gain == -math.inf:  # it grew past the deadline, and no plan can mend that
             grown = searcher.submit(Member(*searcher.judge.best(), searcher.judge.prices))
+        spare = Budget(searcher.annealer.stop.seconds_left / 4, math.inf)
+        if is_hurried and searcher.fitting_work < spare.expected_work:
+            searcher.fitted(grown, spare)  # growing alone leaves much of the time unused
+        searcher.annealer.stop = self.context.stop
         if self.context.initial:
             route = route_map.renumbered(self.context.initial[0])
             searcher.submit(Member(route, np.zeros_like(grown.plan), grown.prices))

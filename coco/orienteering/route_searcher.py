@@ -17,7 +17,7 @@ from coco.orienteering.subsequences import fitted
 from coco.running.budget import Budget
 from coco.running.context import SolverContext
 from coco.scoring.numbering import solution_of
-from coco.support._control import Random, Stop
+from coco.support._control import Random
 from coco.support.arrays import Ints
 
 FEWEST_CITIES = 10  # a shorter route gets the work of one with this many
@@ -50,18 +50,17 @@ class RouteSearcher:
     def work(self) -> int:
         return self.judge.work + self.breeder.work + self.shrinker.work + self._other_work
 
-    def grown(self, route: Ints, stop: Stop) -> Member:
+    def grown(self, route: Ints) -> Member:
         """Adds to the route whatever pays at falling prices, until it just passes a limit."""
         problem, route_map = self.problem, self.route_map
         self.judge.start(route, np.zeros(problem.items, np.uint8))
         time_price = route_map.most_profit / problem.deadline if problem.deadline else 0
         load_price = route_map.load_price * self.random.random()
-        self.annealer.grow(max(time_price, 2 * problem.renting_rate), load_price, stop)
+        self.annealer.grow(max(time_price, 2 * problem.renting_rate), load_price)
         return Member(*self.linked.state(), self.judge.prices)
 
     def grown_start(self) -> Member:
-        route = through_waypoints(self.route_map, self.random, self.tuning)
-        return self.grown(route, self.context.stop)
+        return self.grown(through_waypoints(self.route_map, self.random, self.tuning))
 
     def anneal_start(self, start: Member, budget: Budget) -> tuple[float, Member]:
         """Anneals a start briefly. Returns a rough gain for it, and its last state."""

@@ -1,7 +1,10 @@
+from typing import final
+
 from coco._core import Route
 from coco.support._control import Stop
 from coco.support.arrays import Ints
 
+@final
 class Estimator:
     route: Route
     is_exact: bool

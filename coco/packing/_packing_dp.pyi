@@ -1,7 +1,10 @@
+from typing import final
+
 from coco._core import Route
 from coco.support._control import Stop
 from coco.support.arrays import Floats
 
+@final
 class PackingDP:
     bound: float
     is_out_of_room: bool

@@ -1,9 +1,12 @@
+from typing import final
+
 from numpy.typing import ArrayLike
 
 from coco._core import Route
 
 FINE_PRICES: float
 
+@final
 class Prices:
     route: Route
     price: ArrayLike

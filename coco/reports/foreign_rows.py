@@ -100,7 +100,7 @@ class ForeignRuns:
             return first
         for place in (*places.get("step", ()), *places.get("time", ())):
             steps = [_number(row, place) for row in group]
-            # Two runs may also have taken different times, but their gains would not rise with them.
+            # Two runs may also differ in time, but their gains would not rise with it.
             is_curve = place in places.get("step", ()) or _chance_of_order([group], 1) < 0.5
             if is_curve and len(set(steps)) == len(steps) and all(step >= 0 for step in steps):
                 cause = f"a run has a row for each {self._name(place)}, "

@@ -193,5 +193,6 @@ def _halves(table: Table) -> list[Table]:
     if middle == names:
         return [table]
     parts = [range(middle), [*range(names), *range(middle, len(table.header))]]
-    halves = ([[row[k] for k in part] for row in (table.header, *table.rows)] for part in parts)
-    return [replace(table, header=list(map(str, head)), rows=rows) for head, *rows in halves]
+    headers = [[table.header[k] for k in part] for part in parts]
+    bodies = [[[row[k] for k in part] for row in table.rows] for part in parts]
+    return [replace(table, header=headers[half], rows=bodies[half]) for half in (0, 1)]

@@ -1,7 +1,10 @@
+from typing import final
+
 from coco._core import Route
 from coco.support._control import Random, Stop
 from coco.support.arrays import Floats, Ints
 
+@final
 class Flips:
     route: Route
     def __init__(self, route: Route) -> None: ...

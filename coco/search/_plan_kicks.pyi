@@ -1,7 +1,10 @@
+from typing import final
+
 from coco._core import Route
 from coco.support._control import Random, Stop
 from coco.tours.candidates import Candidates
 
+@final
 class PlanKicks:
     work: int
     def __init__(

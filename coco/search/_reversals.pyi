@@ -1,8 +1,11 @@
+from typing import final
+
 from coco._core import Route
 from coco.support._control import Stop
 from coco.support.arrays import Floats, Ints
 from coco.tours.candidates import Candidates
 
+@final
 class Reversals:
     accepted: int
     reversed_cities: int

@@ -1,7 +1,10 @@
+from typing import final
+
 from coco._core import Route
 from coco.support._control import Stop
 from coco.tours.candidates import Candidates
 
+@final
 class TourDescent:
     work: int
     def __init__(

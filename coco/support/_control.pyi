@@ -1,3 +1,6 @@
+from typing import final
+
+@final
 class Stop:
     interruption: BaseException | None
     def __init__(self, seconds: float = ..., listens: bool = ...) -> None: ...
@@ -8,6 +11,7 @@ class Stop:
     @property
     def seconds_left(self) -> float: ...
 
+@final
 class Random:
     def __init__(self, seed: int) -> None: ...
     def draw_below(self, limit: int) -> int: ...

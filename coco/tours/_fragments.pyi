@@ -1,5 +1,8 @@
+from typing import final
+
 from coco.support.arrays import Ints
 
+@final
 class Fragments:
     count: int
     def __init__(self, cities: int) -> None: ...

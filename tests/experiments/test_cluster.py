@@ -4,7 +4,7 @@ import logging
 import signal
 
 import psutil
-from cases import finished, is_alive, wait_until
+from cases import finished, is_alive, needs_signals, wait_until
 from distributed import Client
 from distributed.comm.core import CommClosedError
 

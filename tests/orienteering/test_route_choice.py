@@ -201,7 +201,7 @@ def test_detours_leave_a_route_whose_totals_are_true(limit, seed):
     route_map = route_map_of(instance)
     problem, annealer = route_map.problem, annealer_on(route_map, seed)
     annealer.judge.start(route_map.direct, np.zeros(problem.items, np.uint8))
-    annealer.grow(1, 0, Stop())
+    annealer.grow(1, 0)
     annealer.anneal(2e6, 0.3, False)
     route, plan = annealer.judge.best()
     solution = coco.Solution(problem.source_city[route], plan[np.argsort(problem.source_item)])

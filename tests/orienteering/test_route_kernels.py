@@ -108,7 +108,7 @@ def test_annealing_keeps_sound_routes_and_a_feasible_best(seed, end, has_deadlin
     )
     annealer.judge.start(route_map.direct, np.zeros(problem.items, np.uint8))
     first = annealer.judge.best_gain
-    annealer.grow(1, 1, Stop())
+    annealer.grow(1, 1)
     for temperature in (2, 0.3, 0):
         annealer.anneal(1e6, temperature, is_exact)
         route, plan = annealer.linked.state()

@@ -136,12 +136,14 @@ def test_a_function_a_scripts_function_and_a_program_resume(release, tmp_path):
 
     home = shutil.copytree(STORED / release, tmp_path / "copy")
     before = coco.read_runs(home / "experiment")
-    for name, old, new, change in [
+    edits = [
         ("solver.py", "STEP = 1", "STEP = 2", "the global STEP"),
         ("solver.py", "START > 0", "START > 1", "the code of in_order"),
         ("script.py", "[0, 0]", "[1, 0]", "the global FIRST"),
         ("answer.sh", "[]", "[1]", "the file answer.sh"),
-    ]:
+    ]
+    # The first rule described Python code in another way, so there a warning stands in.
+    for name, old, new, change in edits[-1:] if release == "9de8094" else edits:
         (home / name).write_text((text := (home / name).read_text()).replace(old, new))
         assert change in resume().splitlines()[-1]
         (home / name).write_text(text)
