@@ -73,12 +73,13 @@ TOURS = {
 
 
 def read_table(path):
-    return ForeignRuns(ResultsTable(path, {})).runs
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return ForeignRuns(ResultsTable(path, {})).runs
 
 
 TABLES = {
     "instance,algorithm,gain\na,b,1.5\nc,d,2e3\n": read_table,
-    "instance;algo;seed;gen;fitness;feasible\na;b;1;1;1,5;yes\na;b;1;2;1.200,5;no\n": read_table,
+    "instance;algo;seed;gen;fitness;feasible\na;b;1;1;1,5;yes\na;b;2;2;1.200,5;no\n": read_table,
     "30 1\n0 0 0\n10 0 0\n3 4 10\n7.5 4 20\n": coco.read,
     "time profit\n142.5 0\n1.5e2 100\n": read_values,
 }
