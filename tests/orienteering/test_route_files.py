@@ -151,7 +151,7 @@ def test_what_cannot_take_it_says_so_by_name(thop):
         "'exact'": lambda: coco.run(thop, algorithm="exact"),
         "front": lambda: coco.front(thop),
         "Toolbox.start_tour": kit.start_tour,
-        "Toolbox.anneal": lambda: kit.anneal([0, 3]),
+        "operator of Toolbox": lambda: kit.anneal([0, 3]),
         "profitability": lambda: plotting.plot_profitability(thop, solution),
     }.items():
         with pytest.raises(coco.InputError, match=f"{name}.*cannot take an orienteering"):
