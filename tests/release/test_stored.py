@@ -154,3 +154,22 @@ def test_a_function_a_scripts_function_and_a_program_resume(release, tmp_path):
     assert resume() == ""
     for aside in home.glob("experiment/replaced/*"):
         assert coco.read_runs(aside)[0].content == runs[0].content
+
+
+def test_a_stopped_redo_with_portable_file_names_goes_on(tmp_path, monkeypatch):
+    def resume():
+        command = [sys.executable, "script.py", "mine"]
+        return subprocess.run(command, cwd=home, capture_output=True, text=True).stderr
+
+    home = shutil.copytree(STORED / "680cd85", tmp_path / "copy")
+    before = coco.read_runs(home / "experiment")
+    assert [run.algorithm for run in before].count("mine") == 1 and len(before) == 5
+    monkeypatch.delenv("ITEMS", raising=False)
+    assert "the stopped --redo of mine goes on" in resume()
+    runs = coco.read_runs(home / "experiment")
+    assert len(runs) == 6 and all(run in runs for run in before)
+    assert {(run.algorithm, run.error) for run in runs} == {
+        (label, "") for label in ("nul", "Mine", "mine")
+    }
+    (aside,) = home.glob("experiment/replaced/*")
+    assert len(coco.read_runs(aside)) == 2
