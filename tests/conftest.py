@@ -1,9 +1,10 @@
+import ctypes
 import math
 import os
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from itertools import groupby
 from pathlib import Path
 
@@ -29,6 +30,13 @@ def ordinary_signals():
         for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGCHLD):
             signal.signal(number, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_SETMASK, [])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def outside_the_project(tmp_path_factory):
+    """In the project, a solver's identity would take in each of our folders that it names."""
+    with chdir(tmp_path_factory.mktemp("empty")):
+        yield
 
 
 def pytest_addoption(parser):
@@ -136,4 +144,6 @@ def cli(capsys):
 def cluster(tmp_path):
     with ExitStack() as stack:
         pytest.importorskip("distributed")
+        if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+            pytest.skip("Dask's scheduler never starts under Wine, whose clock it cannot match")
         yield Cluster(tmp_path, stack)

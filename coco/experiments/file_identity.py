@@ -97,6 +97,8 @@ class Files:
             self._add_sources_in(folder)
 
     def add_imported(self, module: str, folder: Path) -> None:
+        if re.match(r"\.?coco(\.|$)", module):
+            return  # a clone of ours that lies near by is not the user's code
         places = [folder, *folder.absolute().parents[:2]]
         places += filter(self.is_users, map(Path, sys.path))
         for name in re.findall(r"\w+", module):

@@ -10,7 +10,7 @@ from coco.records.labels import RULE, Labels, identity_of, now_text
 from coco.support.systems import quoted
 
 MOST_CHANGES = 4  # that a message lists
-FOUND = re.compile("the (file|environment variable) ")
+FOUND = re.compile("the (file|environment variable) |in [^,]*, the (code of|global) ")
 PLAIN = re.compile("the (algorithm|option|command|file|argument [^#]*$)")
 # The parts that a user may ignore, and the names by which to do so.
 IGNORABLE = re.compile(

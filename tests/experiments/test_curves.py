@@ -94,8 +94,7 @@ def test_a_solver_that_has_answered_is_stopped_at_its_limit(tmp_path):
     assert [(run.gain, run.error) for run in runs] == [(GAINS[1], "")] * 2
 
 
-def test_parameters_and_an_iteration_budget_on_the_command_line(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)  # or the word "bench" in this file would name a folder of ours
+def test_parameters_and_an_iteration_budget_on_the_command_line(cli, tmp_path):
     coco.write_instance(RICH, path := tmp_path / "rich.ttp")
     solvers = [f"--algorithm=by{step}={__file__}:counts:step={step}" for step in (1, 3)]
     arguments = ["--max-iterations", 2, "--seeds", "7-7", "--out", tmp_path / "out"]

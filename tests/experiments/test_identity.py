@@ -274,9 +274,7 @@ def test_an_edit_during_a_bench_is_never_stored(edited, enter, instance_file):
     assert f"{edited}" in runs[2].error and "no longer what it was" in runs[2].error
 
 
-def test_a_sweep_is_refused_and_may_be_redone_or_accepted(instance_file, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)  # or the word "bench" in this file would name a folder of ours
-
+def test_a_sweep_is_refused_and_may_be_redone_or_accepted(instance_file, tmp_path):
     def bench(count, **options):
         solver = {"mine": partial(take_first, count=count)}
         return coco.bench(instance_file, algorithms=solver, out=tmp_path / "out", **ONCE | options)

@@ -10,6 +10,7 @@ import pytest
 from cases import experiment, finished, program, start_interruptible, template, wait_until
 
 import coco
+from coco.experiments.file_identity import Files
 
 ANSWER = "return range(40), [0] * 78"
 HEAD = "def mine(instance, *, time_limit, seed):"
@@ -141,3 +142,12 @@ def test_a_program_may_print_ever_better_bare_routes(here):
     command = {"p": template(sys.executable) + " solver.py {instance}"}
     (run,) = coco.bench("a.txt", algorithms=[], commands=command, seeds=1, out="out")
     assert [gain for _, gain in run.history] == [10, 20, 30]
+
+
+def test_a_clone_of_ours_beside_a_solver_is_no_part_of_it(here):
+    for name in ("coco", "cocoa"):
+        Path(name).mkdir()
+        Path(name, "__init__.py").touch()
+    Path("solver.py").write_text("import coco, cocoa\nfrom coco import run")
+    (files := Files()).add(Path("solver.py"))
+    assert list(files.parts) == ["the file cocoa/__init__.py", "the file solver.py"]

@@ -35,7 +35,7 @@ ITEMS SECTION    (INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):
 
 @pytest.fixture
 def thop(tmp_path):
-    (path := tmp_path / "four.thop").write_text(THOP)
+    (path := tmp_path / "four.thop").write_text(THOP, newline="")
     return path
 
 
@@ -105,7 +105,7 @@ def test_check_names_each_fault(text, status, words, thop, tmp_path, cli):
     ],
 )
 def test_a_faulty_header_is_refused_with_its_line(old, new, message, thop):
-    thop.write_text(THOP.replace(old, new))
+    thop.write_text(THOP.replace(old, new), newline="")
     with pytest.raises(coco.InputError, match=message):
         coco.read(thop)
 
