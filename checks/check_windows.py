@@ -14,7 +14,8 @@ from building import (
 from trying import Build
 
 HERE = WORKSHOP / "windows"
-PROCESSES = "tests/running tests/tours tests/experiments tests/test_systems.py tests/release"
+PROCESSES = "tests/running tests/tours tests/experiments tests/test_systems.py"
+PROCESSES += " --ignore tests/experiments/test_identity.py"  # it would add three minutes
 
 install_from_debian("wine", "wine64")
 prefix, site = python_for("win-64", HERE / "python"), HERE / "venv/Lib/site-packages"

@@ -135,7 +135,7 @@ def _described(error: BaseException) -> str:
 
 
 def main() -> None:
-    caller = Caller(os.fdopen(os.dup(1), "wb"))
+    caller = Caller(os.fdopen(os.dup(1), "wb", closefd=False))
     os.dup2(2, 1)  # what the function prints goes to its log
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(line_buffering=True, encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]

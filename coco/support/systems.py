@@ -59,8 +59,11 @@ if sys.platform == "win32":
         return child
 
     def signal_group(leader: Process, *, kills: bool) -> None:
-        with suppress(OSError):
-            leader.kill() if kills else leader.send_signal(signal.CTRL_BREAK_EVENT)
+        if kills:
+            with suppress(OSError):
+                leader.kill()
+        elif leader.poll() is None:  # with no console, send_signal would raise SystemError
+            ctypes.windll.kernel32.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, leader.pid)
 
 else:
 

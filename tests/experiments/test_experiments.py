@@ -116,7 +116,7 @@ def test_a_folder_that_cannot_be_locked_still_works(instance_file, tmp_path, mon
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr("msvcrt.locking" if IS_WINDOWS else "fcntl.flock", refuse)
+    monkeypatch.setattr("filelock.FileLock._acquire" if IS_WINDOWS else "fcntl.flock", refuse)
     with pytest.warns(UserWarning, match="cannot lock"):
         (run,) = coco.bench(instance_file, out=tmp_path / "out", seeds=1, time_limit=0.05)
     assert run.gain
