@@ -9,7 +9,7 @@ from pathlib import Path
 from packaging.tags import Tag
 
 ALWAYS = [
-    "numpy>=1.26",
+    "numpy>=1.26.1",  # the first that opens results which were pickled with NumPy 2
     "numpy>=2; sys_platform == 'win32'",  # where its integers had 32 bits before
     "scipy>=1.13",
     "cloudpickle>=3",
