@@ -11,6 +11,7 @@ import tempfile
 import time
 import timeit
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import fmean, stdev
@@ -25,26 +26,26 @@ from coco.running.workers import create_workers
 from coco.solvers.coco import restart
 
 PAGE = Path(__file__).parents[1] / "docs/build_on_coco.md"
+TIMINGS = 5
 
 
-def times(instance: coco.Instance, algorithm_1: Any, starts: int) -> tuple[float, float]:
+def times(instance: coco.Instance, algorithm_1: Any, tours: list[Any], seed: int) -> list[float]:
     """Returns the seconds of the parts and of the solver. Neither makes tours or neighbours."""
-    kit = coco.PaperToolbox(instance, 1)
-    tours = [kit.lkh_tour() for _ in range(starts)]
+    kit = coco.PaperToolbox(instance, seed)
     kit.delaunay_neighbours()
     kit.lkh_tour = list(tours).pop
     started = time.perf_counter()
-    try:
+    with suppress(IndexError):  # the tours are used up
         for _ in algorithm_1(kit, kit.tsp_solver):
             pass
-    except IndexError:  # the tours are used up
-        parts = time.perf_counter() - started
-    (worker,) = create_workers(context_for(instance, np.inf, 1, 1, starts), Problem(instance))
+    parts, left = time.perf_counter() - started, list(tours)
+    context = context_for(instance, np.inf, seed, 1, len(tours))
+    (worker,) = create_workers(context, Problem(instance))
     worker.map.candidates()
-    worker.tours.next = lambda _: tours.pop()
+    worker.tours.next = lambda _: left.pop()
     started = time.perf_counter()
     restart(worker, pgch=True, boundary=True)
-    return parts, time.perf_counter() - started
+    return [parts, time.perf_counter() - started]
 
 
 def leads(runs: list[coco.Run]) -> Iterator[float]:
@@ -67,7 +68,10 @@ def main() -> None:
         for path in options.instances:
             kit = coco.PaperToolbox(path, 1)
             plan = kit.insertion(tour := kit.start_tour())
-            parts, solver = times(kit.instance, algorithm_1, max(1, 10_000 // len(tour)))
+            tours = [kit.lkh_tour() for _ in range(max(1, 10_000 // len(tour)))]
+            # The order of the flips is random, and decides how many rounds a search takes.
+            tries = [times(kit.instance, algorithm_1, tours, seed) for seed in range(TIMINGS)]
+            parts, solver = np.mean(tries, axis=0)
             move = partial(kit.pgch, tour, plan, len(tour) // 4, len(tour) // 2)
             calls = move, partial(kit.boundary_items, tour, plan)
             pgch, boundary = (1e4 * min(timeit.repeat(call, number=100)) for call in calls)
