@@ -1,6 +1,8 @@
 """Builds the kernels for Windows, in the plain C that MSVC gets, and tests them under Wine."""
 
+import atexit
 import os
+import subprocess
 
 from building import (
     NEEDS,
@@ -23,6 +25,7 @@ os.environ |= {"WINEPREFIX": str(HERE / "wine"), "WINEDEBUG": "-all"}
 os.environ["WINEPATH"] = str(prefix / "Library/bin")
 os.environ["WINEDLLOVERRIDES"] = "ucrtbase=n,b;mscoree,mshtml="  # Wine's own lacks what NumPy calls
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+atexit.register(subprocess.run, ["wineserver", "--kill"])  # of this prefix alone
 if not site.exists():  # in a virtual environment, a launcher stands between parent and child
     Build(HERE, "wine", prefix / "python.exe").call("-m", "venv", "--without-pip", HERE / "venv")
 # pip reads the markers of this system, and so would miss what only Windows needs.

@@ -4,6 +4,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from threading import Thread
 
 from building import CHOSEN_TESTS, ROOT, run
 
@@ -18,11 +19,17 @@ class Build:
         """Runs that Python, shows what it prints, and returns it. Wine needs pipes for that."""
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         words, lines = [*self.python, *map(str, arguments)], []
-        with subprocess.Popen(words, cwd=place, errors="replace", **pipes) as child:
-            child.stdin.close()
+        child = subprocess.Popen(words, cwd=place, errors="replace", **pipes)
+        child.stdin.close()
+
+        def pass_on() -> None:
             for line in child.stdout:
                 print(line, end="", flush=True)
                 lines.append(line)
+
+        (reader := Thread(target=pass_on, daemon=True)).start()
+        child.wait()
+        reader.join(5)  # a process that is left behind would keep the pipe open for ever
         if child.returncode:
             sys.exit(f"failed with status {child.returncode}: {' '.join(words)}")
         return "".join(lines)

@@ -1,5 +1,6 @@
 import errno
 import shutil
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -69,13 +70,21 @@ def test_a_failed_run_stops_no_other_and_is_tried_again(cli, instance_file, tmp_
     assert [row["error"] for row in table_of(out)] == ["", ""]
 
 
+def running_descendants(pid):
+    """On Windows, a child stays suspended if its parent is killed in the act of creating it."""
+    with suppress(psutil.Error, OSError):
+        found = psutil.Process(pid).children(recursive=True)
+        jobs = [one for one in found if any("job_" in word for word in one.cmdline())]
+        return found if any(job.cpu_times().user > 0.1 for job in jobs) else []
+
+
 @pytest.mark.parametrize("ending", ["kill", "terminate", "Ctrl-C"])
 def test_a_killed_bench_resumes_with_exactly_one_row_per_run(ending, cli, instance_file, tmp_path):
     out, trigger = tmp_path / "out", tmp_path / "trigger"
     arguments = ["bench", instance_file, "--seeds=5", "--time-limit=0.3", "--jobs=1", "--out", out]
     with start_interruptible(*arguments, trigger=trigger) as process:
         wait_until(lambda: finished(out))
-        children = wait_until(lambda: psutil.Process(process.pid).children(recursive=True))
+        children = wait_until(lambda: running_descendants(process.pid))
         trigger.touch() if ending == "Ctrl-C" else getattr(process, ending)()
         process.communicate(timeout=60)
     wait_until(lambda: not any(map(is_alive, children)))
