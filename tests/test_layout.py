@@ -38,3 +38,14 @@ def test_no_two_modules_share_a_name():
     modules = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pyx")]
     counts = Counter(path.stem for path in modules if path.stem != "__init__")
     assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_the_folders_of_tests_mirror_the_package():
+    folders = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
+    assert folders - {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == {"release"}
+
+
+def test_one_module_asks_which_system_it_runs_on():
+    question = re.compile(r"sys\.platform|os\.name|platform\.system|IS_WINDOWS")
+    asking = [path for path in PACKAGE.rglob("*.py") if question.search(path.read_text("utf-8"))]
+    assert asking == [PACKAGE / "support/systems.py"]

@@ -16,7 +16,7 @@ from coco.instance import Instance
 from coco.records.migration import former_name
 from coco.rules import rules_of
 from coco.support.files import PathLike, is_stream
-from coco.support.systems import DEVICE_NAME, IS_WINDOWS
+from coco.support.systems import names_a_device
 
 LONGEST_NAME = 60  # characters, so that it can name a folder
 INSTANCE_FILE = re.compile(r"[^.].*\.(ttp|thop|oplib)(\.gz|\.xz|\.bz2|\.zst)?", re.IGNORECASE)
@@ -77,7 +77,7 @@ def _saved(instance: Instance, scratch: Path) -> Path:
     names = chain([name], (f"{name}-{number}" for number in count(2)))
     taken = [path.stem for path in scratch.glob("*/*")]
     name = next(one for one in names if one not in taken)
-    if IS_WINDOWS and DEVICE_NAME.match(name):
+    if names_a_device(name):
         raise InputError(f"no file may have the name {name} on Windows; rename the instance")
     (place := scratch / str(len(taken))).mkdir()  # two names may differ only in case
     path = place / (name + rules_of(instance).suffix)

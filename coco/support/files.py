@@ -9,15 +9,14 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from coco.support.systems import IS_WINDOWS, writing_to_a_pipe
+from coco.support.systems import replace_file, writing_to_a_pipe
 
 PathLike = str | os.PathLike[str]
 STANDARD = "-"  # as a string, it names standard input or output
-REPLACING_PAUSES = (0.002, 0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
@@ -43,16 +42,7 @@ def write_together(contents: Mapping[PathLike, Iterable[bytes]]) -> None:
                 _fill(draft, target, parts)
                 drafts.append((draft, target))
         for draft, target in drafts:
-            _replace(draft, target)
-
-
-def _replace(draft: Path, target: Path) -> None:
-    """Windows cannot replace a file while another program has it open, so this waits for that."""
-    for pause in REPLACING_PAUSES if IS_WINDOWS else ():
-        with suppress(PermissionError):
-            return os.replace(draft, target)
-        time.sleep(pause)
-    draft.replace(target)
+            replace_file(draft, target)
 
 
 def _fill(draft: Path, target: Path, parts: Iterable[bytes]) -> None:

@@ -1,4 +1,4 @@
-"""All that must differ between Linux, macOS and Windows: processes, signals and command lines."""
+"""All that must differ between Linux, macOS and Windows: processes, signals, files and commands."""
 
 import ctypes
 import errno
@@ -22,6 +22,7 @@ import psutil
 IS_WINDOWS = sys.platform == "win32"
 DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)  # on Windows
 PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER = 1, 36
+REPLACING_PAUSES = (0.002, 0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
 
 # A child of ours runs this first. On Linux, the kernel then kills it when the thread that started
 # it ends, even by SIGKILL. On Windows, its job does that. On macOS, an orphan ends when it next
@@ -134,6 +135,20 @@ def without_writers() -> Iterator[None]:
         for process in paused:
             with suppress(psutil.Error):
                 process.resume()
+
+
+def replace_file(draft: Path, target: Path) -> None:
+    """Renames the draft. Windows refuses while another program has the target open, so it waits."""
+    for pause in REPLACING_PAUSES if IS_WINDOWS else ():
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    draft.replace(target)
+
+
+def names_a_device(name: str) -> bool:
+    """Returns whether this system keeps the name for a device, so that no file may have it."""
+    return IS_WINDOWS and bool(DEVICE_NAME.match(name))
 
 
 def version_of(path: Path) -> tuple[int, ...] | None:

@@ -1,5 +1,6 @@
 """What Windows and macOS need. Most of it is simulated, so that it is tested everywhere."""
 
+import dataclasses
 import errno
 import os
 import re
@@ -97,9 +98,16 @@ def test_on_windows_a_file_that_is_open_for_a_moment_is_replaced_later(tmp_path,
             raise refusals.pop()
         replace(*paths)
 
-    monkeypatch.setattr(files, "IS_WINDOWS", True), monkeypatch.setattr(os, "replace", busy)
+    monkeypatch.setattr(systems, "IS_WINDOWS", True), monkeypatch.setattr(os, "replace", busy)
     files.write_atomically(tmp_path / "a", "new")
     assert (tmp_path / "a").read_text() == "new" and not refusals
+
+
+def test_on_windows_an_instance_that_is_named_like_a_device_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(systems, "IS_WINDOWS", True)
+    instance = dataclasses.replace(coco.generate(5), name="aux")
+    with pytest.raises(coco.InputError, match="no file may have the name aux"):
+        coco.bench(instance, seeds=1, time_limit=0.1, out=tmp_path)
 
 
 def test_a_table_that_a_spreadsheet_holds_open_costs_no_run(tmp_path, monkeypatch):
