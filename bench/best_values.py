@@ -19,6 +19,7 @@ import math
 import re
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
@@ -35,10 +36,12 @@ from coco.datasets.fetching import SuiteSource
 from coco.datasets.packaged import packaged_rows
 from coco.datasets.published import OURS, published_values
 from coco.formats.contents import content_of
+from coco.solution import solution_text
 from coco.support.files import write_atomically
 
 DATASETS = Path(suite.__file__).parent
 SINGLE_RUNS = Path(__file__).with_name("single_runs.csv")  # the gain of each first run of `search`
+SOLUTIONS = Path(__file__).with_name("solutions")  # for maps whose tours are not in the package
 COLUMNS = ("instance", "benchmark", "cities", "content", "source", "gain", "upper_bound", "tour")
 SMALL_MAPS = [name for name, one in suite.maps().items() if one.cities <= 200 or name == "a280"]
 MOST_STORED_CITIES = 280
@@ -169,8 +172,14 @@ def prove(options: argparse.Namespace, store: Store, pool: ProcessPoolExecutor) 
 def add(options: argparse.Namespace, store: Store, _: ProcessPoolExecutor) -> None:
     for path in options.solutions:
         instance = instance_of(options, name := path.name.partition(".")[0])
-        store.offer(row_of(name, instance, coco.read_solution(path, instance).tour))
-    store.save()
+        tour = coco.read_solution(path, instance).tour
+        store.offer(row := row_of(name, instance, tour))
+        is_best = store.rows[name]["gain"] == row["gain"]
+        if is_best and not row["tour"]:
+            text = solution_text(coco.pack(instance, tour, time_limit=math.inf).solution)
+            write_atomically(SOLUTIONS / f"{name}.sol.xz", lzma.compress(text.encode()))
+        store.save()
+        print(f"{name}: {row['gain']} is {'the' if is_best else 'below the'} best of ours")
 
 
 def recomputed(options: argparse.Namespace, row: dict[str, str]) -> bool:
@@ -178,8 +187,7 @@ def recomputed(options: argparse.Namespace, row: dict[str, str]) -> bool:
     if row["tour"]:
         tour = np.array(row["tour"].split(), int)
     else:
-        path = Path(__file__).with_name("solutions") / f"{row['instance']}.sol.xz"
-        tour = coco.read_solution(path, instance).tour
+        tour = coco.read_solution(SOLUTIONS / f"{row['instance']}.sol.xz", instance).tour
     again = row_of(row["instance"], instance, tour)
     is_same = math.isclose(float(again["gain"]), float(row["gain"]), rel_tol=1e-11, abs_tol=1e-6)
     return is_same and again["content"] == row["content"]
@@ -207,22 +215,28 @@ def table(_: argparse.Namespace, store: Store, __: ProcessPoolExecutor) -> None:
         print(
             f"| {label} | {len(known)} | {lead} | {sum(best.optimal for best in known)} | {gap} |"
         )
-    final = {name: float(store.rows[name]["gain"]) for name in store.single_runs}
-    short = [
-        name
-        for name, gain in store.single_runs.items()
-        if gain < final[name] - 1e-3 * abs(final[name])
-    ]
-    print(
-        f"\nA single run was within 0.1% on {len(final) - len(short)} of {len(final)}. The others:"
-    )
-    print(*short, sep="\n")
+    _print_single_runs(store)
+
+
+def _print_single_runs(store: Store) -> None:
+    shortfalls: dict[str, list[float]] = defaultdict(list)
+    for name, gain in store.single_runs.items():
+        final = float(store.rows[name]["gain"])
+        map_name, items, kind, level = name.split("_")
+        per_city = int(items[1:]) // (suite.maps()[map_name].cities - 1)
+        for group in ("all", kind, f"{per_city:2} per city", f"level {level}", f"map {map_name}"):
+            shortfalls[group].append((final - gain) / abs(final))
+    print("\n| instances | first run within 0.1% | within 1% | worst |")
+    print("| --- | ---: | ---: | ---: |")
+    for group, found in sorted(shortfalls.items()):
+        near, fair = (sum(one <= share for one in found) for share in (1e-3, 1e-2))
+        print(f"| {group} | {near} of {len(found)} | {fair} | {-max(found):.2%} |")
 
 
 def _groups(store: Store) -> Iterator[tuple[str, list[str]]]:
     groups: dict[str, list[str]] = {}
     for name, row in store.rows.items():
-        label = name.split("_")[0] if row["tour"] else "the paper's larger maps"
+        label = name.split("_")[0] if row["tour"] else "larger maps"
         groups.setdefault(
             "Wu's open instances" if row["benchmark"] == "tiny" else label, []
         ).append(name)

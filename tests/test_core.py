@@ -1,6 +1,5 @@
 import csv
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +8,6 @@ from twins import Twin
 
 import coco
 from coco._core import Problem, Route, Trends
-from coco.datasets.published import published_values
 from coco.formats.numbering import solution_of
 from coco.support._control import Random, Stop
 from coco.support._digits import comma_separated
@@ -109,19 +107,6 @@ def test_published_solutions_evaluate_to_their_published_gains(shared):
         solution = coco.read_solution(shared / f"solutions/{row['instance']}.sol", instance)
         expected = pytest.approx(float(row["published_gain"]), abs=0.01)
         assert coco.evaluate(instance, solution).gain == expected
-
-
-def test_the_kept_solutions_have_the_gains_that_the_docs_report(shared):
-    root = Path(__file__).parents[1]
-    table = (root / "docs/benchmarks.md").read_text()
-    paths = sorted(root.glob("bench/solutions/*.sol.xz"))
-    assert len(paths) == 60
-    for path in paths:
-        name = path.name.removesuffix(".sol.xz")
-        instance = coco.read(shared / f"instances/benchmark/{name}.ttp")
-        gain = coco.evaluate(instance, coco.read_solution(path, instance)).gain
-        category = published_values()[name]["category"]
-        assert f"| {name.split('_')[0]} {category} | {gain:,.2f} |" in table
 
 
 def test_an_inner_stop_comes_due_with_the_outer_but_not_the_reverse():

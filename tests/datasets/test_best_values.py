@@ -6,6 +6,7 @@ import json
 import pickle
 import random
 import runpy
+from argparse import Namespace
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ from coco.datasets.fetching import SuiteSource
 from coco.datasets.packaged import packaged_bytes, packaged_rows
 from coco.datasets.published import OURS, known_name, rows_by_instance
 
+BENCH = Path(__file__).parents[2] / "bench"
 PROVEN, OPEN = "eil76_n750_uncorr_10", "a280_n1395_uncorr-similar-weights_05"
 
 
@@ -75,6 +77,16 @@ def test_a_seeded_sample_of_stored_tours_has_the_stored_gains(maps):
         gain = coco.evaluate(source.built(row["instance"]), best.solution).gain
         assert gain == pytest.approx(best.gain, rel=1e-11) and best.gain == float(row["gain"])
     assert coco.best_known("pla33810_n338090_uncorr_10").solution is None
+
+
+def test_the_kept_solutions_reach_each_value_whose_tour_is_not_in_the_package(shared):
+    paths = {path.name.removesuffix(".sol.xz"): path for path in BENCH.glob("solutions/*.sol.xz")}
+    rows = {row["instance"]: row for row in packaged_rows("own.csv")}
+    assert paths.keys() >= {name for name, row in rows.items() if not row["tour"]}
+    source = SuiteSource(shared / "instances/maps")
+    for name, path in paths.items():
+        gain, best = coco.evaluate(source.built(name), path).gain, float(rows[name]["gain"])
+        assert gain == pytest.approx(best, rel=1e-11) or (rows[name]["tour"] and gain < best), name
 
 
 def test_a_pickle_keeps_its_solution_when_the_stored_tours_change(maps, monkeypatch):
@@ -138,7 +150,7 @@ def test_a_report_marks_new_and_impossible_gains(tmp_path):
 
 
 def test_the_store_only_raises_a_gain_or_lowers_a_bound():
-    store = runpy.run_path(str(Path(__file__).parents[2] / "bench/best_values.py"))["Store"]()
+    store = runpy.run_path(str(BENCH / "best_values.py"))["Store"]()
 
     def after(gain, bound):
         store.offer({"instance": "a", "gain": gain, "upper_bound": bound, "tour": f"of {gain}"})
@@ -148,3 +160,19 @@ def test_the_store_only_raises_a_gain_or_lowers_a_bound():
     assert after("6", "") == ["6", "9", "of 6"] and after("2", "6") == ["6", "6", "of 6"]
     with pytest.raises(SystemExit, match="above the bound"):
         after("7", "")
+
+
+def test_a_submitted_solution_on_a_large_map_is_kept_only_if_it_is_better(maps, tmp_path):
+    script, name = runpy.run_path(str(BENCH / "best_values.py")), "u574_n573_uncorr_01"
+    add, store, instance = script["add"], script["Store"](), SuiteSource(maps).built(name)
+    store.rows, store.save = {}, lambda: None
+    add.__globals__["SOLUTIONS"] = tmp_path
+    poor = coco.pack(instance, range(574))
+    good = coco.run(instance, max_iterations=1, seed=1, workers=1)
+    gains = []
+    for submitted in (poor, good, poor):
+        submitted.solution.write(path := tmp_path / f"{name}.sol")
+        add(Namespace(maps=maps, solutions=[path]), store, None)
+        gains.append(coco.evaluate(instance, tmp_path / f"{name}.sol.xz").gain)
+        assert float(store.rows[name]["gain"]) == pytest.approx(gains[-1], rel=1e-11)
+    assert gains[0] < gains[1] == gains[2]
