@@ -1,7 +1,7 @@
 """Orienteering's two benchmarks: the gaps to published profits, as a table.
 
-python bench/routes.py FOLDER [--share 0.01] [--seed 1]
-python bench/routes.py FOLDER --oplib [--seed 1]
+python bench/routes.py FOLDER [--share 0.01] [--every 5] [--seed 1]
+python bench/routes.py FOLDER --oplib [--every 5] [--seed 1]
 
 A run gets that share of the papers' budget, but at least half a second. On OPLib it gets 1 s for
 up to 400 cities, and otherwise 10 s.
@@ -41,9 +41,11 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--oplib", action="store_true")
     parser.add_argument("--share", type=float, default=0.01)
+    parser.add_argument("--every", type=int, default=1, help="take every so many instances")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    rows = published_on("oplib") if options.oplib else published_on("orienteering")
+    published = published_on("oplib" if options.oplib else "orienteering")
+    rows = dict(list(published.items())[:: options.every])
     with ProcessPoolExecutor(2) as pool:
         gains = dict(zip(rows, pool.map(partial(gain, options), rows), strict=True))
     for group in sorted({group for name in rows for group in groups_of(name)}):
