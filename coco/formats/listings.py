@@ -39,6 +39,7 @@ WRAPPING = re.compile(r"(?:\b\w+\.)?\b(?:array|tensor)(?=\()|\b(?:dtype=[\w.']+|
 INNER_LIST = re.compile(r"[\[(]([^\[\]()]*)([\])]|\Z)")
 OUTSIDE_LISTS = re.compile(r"[^\s,\[\]()][^\n\[\]()]*")
 NOT_PLAIN = re.compile(r"[^0-9 \t\n]")
+NOT_ONLY_LISTS = re.compile(r"[^0-9 \t\n,\[\]]")
 BITS = re.compile(r"[01]+")
 LARGEST_NUMBER = 1e15
 
@@ -67,7 +68,8 @@ def without_wrappers(text: str) -> str:
 class Lister:
     def __init__(self, path: PathLike, text: str, cities: int) -> None:
         self.path, self.cities, self._counted = path, cities, (0, 1)
-        self._is_plain = not NOT_PLAIN.search(text)  # which spares a front's file many passes
+        # Our own files hold only lists, and searching a long one for words would eat a run's time.
+        self._is_plain = not NOT_ONLY_LISTS.search(text)
         self._statements = [] if self._is_plain else list(statements_in(without_wrappers(text)))
         self.text = (text if self._is_plain else COMMENT_LINE.sub("", text)).rstrip().rstrip("\x1a")
         if "(" in self.text or "_" in self.text:

@@ -14,6 +14,7 @@ from fuzz import CLEAN, SOLUTIONS, TOURS, as_json
 
 import coco
 from coco.formats._scanner import scan_rows
+from coco.formats.listings import Lister
 
 
 @pytest.fixture
@@ -35,6 +36,24 @@ def instance(save):
 def test_each_form_of_a_solution(form, line_end, save, instance):
     path = save(SOLUTIONS[form].replace("\n", line_end))
     assert coco.read_solution(path, instance) == coco.Solution([0, 2, 1, 3], [1, 0, 1])
+
+
+def test_a_file_of_lists_alone_reads_as_it_does_with_a_comment():
+    """The comment makes the reader search for words, which it spares the other file."""
+
+    def outcome(text):
+        try:
+            entries = Lister("a.sol", text, 4).entries()
+        except coco.InputError as error:
+            return str(error)
+        return [[(one.line, one.numbers.tolist(), one.form) for one in entry] for entry in entries]
+
+    pieces = ["[1,3,2,4]", "[1, 3]", "[]", "1 3 2 4", "0", "1", "[", "]", ",", " ", "\n", "\n"]
+    rng = random.Random(1)
+    texts = ["".join(rng.choices(pieces, k=rng.randint(1, 6))) for _ in range(500)]
+    outcomes = list(map(outcome, texts))
+    assert outcomes == [outcome(f"{text}\n# a comment") for text in texts]
+    assert {type(one) for one in outcomes} == {str, list}
 
 
 @pytest.mark.parametrize("form", [*TOURS, *SOLUTIONS])
