@@ -12,6 +12,7 @@ from families import Family
 from twins import brute_force
 
 import coco
+from coco.exact.prover import Prover
 from coco.harness.best import BestSolution
 
 
@@ -29,6 +30,19 @@ def test_exact_equals_brute_force_over_all_tours(seed):
 def test_the_programme_over_sets_steps_in_where_walks_tie():
     family = Family("grid", "three-ratios", 0.002, 0.001, 0.1, 16)
     assert coco.run(family.instance(1, items=60), algorithm="exact", max_iterations=1).optimal
+
+
+@pytest.mark.parametrize(("cities", "share"), [(14, 0.5), (24, 0.45)])
+def test_a_long_round_of_a_proof_cannot_take_the_time_of_the_race(cities, share, monkeypatch):
+    granted = []
+
+    def prover(route, known, stop, *others, **settings):
+        granted.append(stop.seconds_left)
+        return Prover(route, known, stop, *others, **settings)
+
+    monkeypatch.setattr("coco.solvers.auto.proof.Prover", prover)
+    assert coco.run(coco.generate(cities, 1), time_limit=1000, seed=1, workers=1).optimal
+    assert 0.9 * share < min(granted) / 1000 <= max(granted) / 1000 <= share
 
 
 def test_exact_refuses_a_large_map():

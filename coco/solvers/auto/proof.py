@@ -16,8 +16,15 @@ MEMORY_SHARE = 0.5  # of the machine's, at most
 
 class Proof:
     def __init__(
-        self, context: SolverContext, problem: Problem, workers: int, most_bytes: float
+        self,
+        context: SolverContext,
+        problem: Problem,
+        workers: int,
+        most_bytes: float,
+        most_seconds: float = math.inf,
     ) -> None:
+        """After `most_seconds` it ends for good, even within a round, which can take long."""
+
         def parallel(task: Callable[[int], None], count: int) -> None:
             in_parallel(task, range(count), context.halt)
 
@@ -26,14 +33,14 @@ class Proof:
         self.prover = Prover(
             route,
             route.gain,
-            context.stop,
+            context.stop.within(most_seconds),
             min(most_bytes, MEMORY_SHARE * memory_limit()),
             seed=context.seed,
             workers=workers,
             parallel=parallel,
         )
         self._rounds = self.prover.rounds()
-        self.has_ended = False  # with a proof, or for want of memory
+        self.has_ended = False  # with a proof, or for want of memory or time
 
     def advance(
         self, budget: Budget, book: Callable[[int], None], widest_gap: float = math.inf

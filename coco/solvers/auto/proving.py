@@ -43,7 +43,8 @@ def prove_if_tiny(context: SolverContext, route: Route, limits: SubsetLimits) ->
     stop, best = context.stop, context.best
     if not (optimum := optimum_by_subsets(route, stop)):
         budget = Budget(TINY_SHARE * stop.seconds_left, TINY_WORK)
-        Proof(context, route.problem, 1, AUTO_BYTES).advance(budget, book=lambda _: None)
+        proof = Proof(context, route.problem, 1, AUTO_BYTES, budget.seconds)
+        proof.advance(budget, book=lambda _: None)
     if not optimum and not best.is_optimal:
         optimum = optimum_by_subsets(route, stop.within(SETS_SHARE * stop.seconds_left), limits)
     if optimum:
@@ -82,7 +83,9 @@ class Proving:
         best = race_once(team, budget.anew(TRIAL_SHARES[0]).capped(work), best)
         trial = budget.anew(TRIAL_SHARES[1])
         widest_gap = LIKELY_GAP + 0.5 * math.log10(trial.expected_work * team.size / LIKELY_WORK)
-        best = self._prove(team, trial, best, AUTO_BYTES, widest_gap)
+        # A run with no time limit has further budgets, in which its proof must be able to go on.
+        seconds = trial.seconds if self._context.stop.seconds_left < math.inf else math.inf
+        best = self._prove(team, trial, best, AUTO_BYTES, seconds, widest_gap)
         if self._is_over:
             return best
         return race_once(team, budget.rest((team.work - started) / team.size), best)
@@ -92,12 +95,19 @@ class Proving:
         return self._context.stop.due or self._context.best.is_optimal
 
     def _prove(
-        self, team: Team, budget: Budget, best: Member, memory: float, widest_gap: float = math.inf
+        self,
+        team: Team,
+        budget: Budget,
+        best: Member,
+        memory: float,
+        seconds: float = math.inf,
+        widest_gap: float = math.inf,
     ) -> Member:
         if self._is_over:
             return best
         team.context.tally.begin("prove")
-        self._proof = proof = self._proof or Proof(self._context, team.problem, team.size, memory)
+        proof = self._proof or Proof(self._context, team.problem, team.size, memory, seconds)
+        self._proof = proof
         proof.advance(budget, team.book, widest_gap)
         found = proof.prover.found
         return ranked([best, team.leader.adopt(found)])[0] if found else best
