@@ -69,9 +69,12 @@ class Lister:
     def __init__(self, path: PathLike, text: str, cities: int) -> None:
         self.path, self.cities, self._counted = path, cities, (0, 1)
         # Our own files hold only lists, and searching a long one for words would eat a run's time.
-        self._is_plain = not NOT_ONLY_LISTS.search(text)
-        self._statements = [] if self._is_plain else list(statements_in(without_wrappers(text)))
-        self.text = (text if self._is_plain else COMMENT_LINE.sub("", text)).rstrip().rstrip("\x1a")
+        self._is_only_lists = not NOT_ONLY_LISTS.search(text)
+        self._statements: list[Statement] = []
+        if not self._is_only_lists:
+            self._statements = list(statements_in(without_wrappers(text)))
+            text = COMMENT_LINE.sub("", text)
+        self.text = text.rstrip().rstrip("\x1a")
         if "(" in self.text or "_" in self.text:
             self.text = without_wrappers(self.text)
 
@@ -82,9 +85,9 @@ class Lister:
         """
         if not self.text.strip():
             raise self._error(0, "the file is empty")
-        if not self._is_plain and TOUR_SECTION.search(self.text):
+        if not self._is_only_lists and TOUR_SECTION.search(self.text):
             return self._with_statements(self._sections())
-        if not self._is_plain and TOUR_LABEL.search(self.text):
+        if not self._is_only_lists and TOUR_LABEL.search(self.text):
             return self._with_statements(self._labelled())
         return self._with_statements(self._unlabelled(tours_suffice))
 
@@ -102,7 +105,7 @@ class Lister:
         ]
 
     def _unlabelled(self, tours_suffice: bool) -> list[Entry]:
-        if not self._is_plain:
+        if not self._is_only_lists:
             self._drop_text_around_lists()
         found = self._bracketed() if "[" in self.text or "(" in self.text else self._bare()
         if tours_suffice and self._are_all_tours(found):
